@@ -1,0 +1,290 @@
+//! The ranks of a run, and their collective operations.
+
+use std::cell::Cell;
+
+use mpi::collective::SystemOperation;
+use mpi::datatype::{Partition, PartitionMut};
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+/// MPI counts are 32-bit, so long messages travel in pieces of this many items.
+const PIECE: usize = 1 << 27;
+
+/// MPI from its start to its end. Dropping it finalises, which every rank must do together.
+pub struct Session(Universe);
+
+impl Session {
+    /// Starts MPI; `None` if this process has done so before.
+    pub fn start() -> Option<Self> {
+        mpi::initialize().map(Self)
+    }
+
+    pub fn world(&self) -> Comm {
+        let world = self.0.world();
+        Comm { rank: world.rank() as usize, size: world.size() as usize, world: Some(world), traffic: Cell::default() }
+    }
+
+    /// Ends every rank at once, for a fault that the others cannot be told of.
+    pub fn abort(exit_code: i32) -> ! {
+        SimpleCommunicator::world().abort(exit_code)
+    }
+}
+
+/// What one rank has sent so far.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Traffic {
+    /// Messages to one other rank.
+    pub messages: u64,
+    /// Bytes in those messages and in gathers and scatters.
+    pub bytes: u64,
+    /// Operations that involve all ranks.
+    pub collectives: u64,
+}
+
+pub struct Comm {
+    world: Option<SimpleCommunicator>,
+    rank: usize,
+    size: usize,
+    traffic: Cell<Traffic>,
+}
+
+impl Comm {
+    /// One rank with no MPI behind it.
+    pub fn solo() -> Self {
+        Self { world: None, rank: 0, size: 1, traffic: Cell::default() }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// The communicator, for libraries that talk MPI themselves; `None` when there is one rank.
+    pub fn mpi(&self) -> Option<&SimpleCommunicator> {
+        self.world.as_ref().filter(|_| self.size > 1)
+    }
+
+    pub fn traffic(&self) -> Traffic {
+        self.traffic.get()
+    }
+
+    fn count(&self, messages: usize, bytes: usize, collectives: u64) {
+        let before = self.traffic.get();
+        self.traffic.set(Traffic {
+            messages: before.messages + messages as u64,
+            bytes: before.bytes + bytes as u64,
+            collectives: before.collectives + collectives,
+        });
+    }
+
+    fn collective(&self) -> Option<&SimpleCommunicator> {
+        self.mpi().inspect(|_| self.count(0, 0, 1))
+    }
+
+    fn reduce<T: Equivalence + Copy, const N: usize>(&self, local: [T; N], operation: SystemOperation) -> [T; N] {
+        let mut global = local;
+        if let Some(world) = self.collective() {
+            world.all_reduce_into(&local[..], &mut global[..], operation);
+        }
+        global
+    }
+
+    /// Several sums in one reduction.
+    /// # Collective
+    pub fn sum<const N: usize>(&self, local: [f64; N]) -> [f64; N] {
+        self.reduce(local, SystemOperation::sum())
+    }
+
+    /// Several maxima in one reduction. NaN counts as infinite, so that all ranks see the same value.
+    /// # Collective
+    pub fn max<const N: usize>(&self, local: [f64; N]) -> [f64; N] {
+        self.reduce(local.map(|x| if x.is_nan() { f64::INFINITY } else { x }), SystemOperation::max())
+    }
+
+    /// # Collective
+    pub fn total(&self, count: u64) -> u64 {
+        self.reduce([count], SystemOperation::sum())[0]
+    }
+
+    /// # Collective
+    pub fn largest(&self, value: u64) -> u64 {
+        self.reduce([value], SystemOperation::max())[0]
+    }
+
+    /// # Collective
+    pub fn any(&self, flag: bool) -> bool {
+        self.total(u64::from(flag)) > 0
+    }
+
+    /// The sum of `count` over the lower ranks.
+    /// # Collective
+    pub fn offset(&self, count: u64) -> u64 {
+        let mut through_here = count;
+        if let Some(world) = self.collective() {
+            world.scan_into(&count, &mut through_here, SystemOperation::sum());
+        }
+        through_here - count
+    }
+
+    /// The value that `make` gives on `sender`, on every rank.
+    /// # Collective
+    pub fn broadcast_from<T: Serialize + DeserializeOwned>(&self, sender: usize, make: impl FnOnce() -> T) -> T {
+        let Some(world) = self.collective() else { return make() };
+        let root = world.process_at_rank(sender as i32);
+        let mut bytes = if self.rank == sender { encode(&make()) } else { Vec::new() };
+        let mut length = bytes.len() as u64;
+        root.broadcast_into(&mut length);
+        bytes.resize(length as usize, 0);
+        bytes.chunks_mut(PIECE).for_each(|piece| root.broadcast_into(piece));
+        decode(&bytes)
+    }
+
+    /// Runs `make` on the root alone and gives every rank its value.
+    /// # Collective
+    pub fn on_root<T: Serialize + DeserializeOwned>(&self, make: impl FnOnce() -> T) -> T {
+        self.broadcast_from(0, make)
+    }
+
+    /// If any rank failed, gives all ranks the error of the lowest such rank.
+    /// # Collective
+    pub fn agree<T, E: Serialize + DeserializeOwned>(&self, result: Result<T, E>) -> Result<T, E> {
+        let rank = if result.is_err() { self.rank } else { self.size };
+        let first = self.reduce([rank as u64], SystemOperation::min())[0] as usize;
+        if first == self.size {
+            return result;
+        }
+        Err(self.broadcast_from(first, || result.err()).expect("the sender holds an error"))
+    }
+
+    /// Every rank's value, in rank order, on the root; nothing elsewhere.
+    /// # Collective
+    pub fn gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        self.route(vec![(0, value)]).into_iter().map(|(_, value)| value).collect()
+    }
+
+    /// Every rank's value, in rank order.
+    /// # Collective
+    pub fn all_gather<T: Serialize + DeserializeOwned>(&self, value: T) -> Vec<T> {
+        let all = self.gather(value);
+        self.on_root(|| all)
+    }
+
+    /// Gives each rank what `make(rank)` returns on the root, which holds one such value at a time.
+    /// # Collective
+    pub fn scatter<T: Serialize + DeserializeOwned>(&self, mut make: impl FnMut(usize) -> T) -> T {
+        let Some(world) = self.collective() else { return make(0) };
+        if !self.is_root() {
+            let mut bytes = Vec::new();
+            receive(world, 0, &mut bytes);
+            return decode(&bytes);
+        }
+        for rank in 1..self.size {
+            self.swap::<u8>(&[(rank, encode(&make(rank)))], &mut []);
+        }
+        make(0)
+    }
+
+    /// Delivers each `(rank, value)`, at most one to a rank. Returns `(sender, value)` in rank order.
+    /// # Collective
+    pub fn route<T: Serialize + DeserializeOwned>(&self, outgoing: Vec<(usize, T)>) -> Vec<(usize, T)> {
+        let Some(world) = self.collective() else { return outgoing };
+        let (mut arrived, remote): (Vec<_>, Vec<_>) = outgoing.into_iter().partition(|(rank, _)| *rank == self.rank);
+        let remote: Vec<_> = remote.into_iter().map(|(rank, value)| (rank, encode(&value))).collect();
+        let (mut sends, mut receives) = (vec![0u8; self.size], vec![0u8; self.size]);
+        remote.iter().for_each(|(rank, _)| sends[*rank] = 1);
+        world.all_to_all_into(&sends[..], &mut receives[..]);
+        let mut incoming: Vec<_> = (0..self.size).filter(|&r| receives[r] == 1).map(|r| (r, Vec::new())).collect();
+        self.swap(&remote, &mut incoming);
+        arrived.extend(incoming.into_iter().map(|(rank, bytes)| (rank, decode(&bytes))));
+        arrived.sort_by_key(|(rank, _)| *rank);
+        arrived
+    }
+
+    /// Sends each outgoing buffer to its rank, and fills each incoming one from its rank.
+    pub(crate) fn swap<T: Equivalence + Copy + Default>(
+        &self,
+        outgoing: &[(usize, Vec<T>)],
+        incoming: &mut [(usize, Vec<T>)],
+    ) {
+        let Some(world) = self.mpi() else { return };
+        mpi::request::scope(|scope| {
+            let mut requests = Vec::with_capacity(outgoing.len());
+            for (rank, items) in outgoing {
+                self.count(1, size_of_val(&items[..]), 0);
+                // A piece that is not full, even an empty one, ends the message.
+                for start in (0..=items.len()).step_by(PIECE) {
+                    let piece = &items[start..items.len().min(start + PIECE)];
+                    requests.push(world.process_at_rank(*rank as i32).immediate_send(scope, piece));
+                }
+            }
+            incoming.iter_mut().for_each(|(rank, items)| receive(world, *rank, items));
+            requests.into_iter().for_each(|request| request.wait_without_status());
+        });
+    }
+
+    /// Joins every rank's `local` into `all` on the root, which alone needs `counts` and `all`.
+    /// # Collective
+    pub fn gather_values(&self, local: &[f64], counts: &[usize], all: &mut [f64]) {
+        let Some(world) = self.collective() else { return all.copy_from_slice(local) };
+        self.count(0, size_of_val(local), 0);
+        let root = world.process_at_rank(0);
+        if self.is_root() {
+            let (counts, starts) = segments(counts);
+            root.gather_varcount_into_root(local, &mut PartitionMut::new(all, counts, starts));
+        } else {
+            root.gather_varcount_into(local);
+        }
+    }
+
+    /// The reverse of [`Comm::gather_values`].
+    /// # Collective
+    pub fn scatter_values(&self, all: &[f64], counts: &[usize], local: &mut [f64]) {
+        let Some(world) = self.collective() else { return local.copy_from_slice(all) };
+        let root = world.process_at_rank(0);
+        if self.is_root() {
+            self.count(0, size_of_val(all), 0);
+            let (counts, starts) = segments(counts);
+            root.scatter_varcount_into_root(&Partition::new(all, counts, starts), local);
+        } else {
+            root.scatter_varcount_into(local);
+        }
+    }
+}
+
+fn segments(counts: &[usize]) -> (Vec<i32>, Vec<i32>) {
+    let counts: Vec<i32> = counts.iter().map(|&count| count as i32).collect();
+    let starts = counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
+    (counts, starts)
+}
+
+fn receive<T: Equivalence + Copy + Default>(world: &SimpleCommunicator, sender: usize, items: &mut Vec<T>) {
+    let mut filled = 0;
+    loop {
+        let (message, status) = world.process_at_rank(sender as i32).matched_probe();
+        let count = status.count(T::equivalent_datatype()) as usize;
+        items.resize(filled + count, T::default());
+        message.matched_receive_into(&mut items[filled..]);
+        filled += count;
+        if count < PIECE {
+            return;
+        }
+    }
+}
+
+fn encode<T: Serialize>(value: &T) -> Vec<u8> {
+    postcard::to_stdvec(value).expect("plain data serialises")
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> T {
+    postcard::from_bytes(bytes).expect("all ranks run one binary")
+}

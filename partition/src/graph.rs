@@ -1,0 +1,135 @@
+//! Partitions and fill-reducing orders of an undirected graph, by METIS.
+
+use std::ptr::null_mut;
+
+use thiserror::Error;
+
+#[derive(Debug, Error)]
+pub enum MetisError {
+    #[error("a graph with {0} edges is too large for METIS; use a coarser mesh with mesh.refine, or more ranks")]
+    TooLarge(usize),
+    #[error("METIS failed: {0}")]
+    Failed(String),
+}
+
+/// Adjacency lists, with each edge listed from both ends and no loops.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    starts: Vec<usize>,
+    neighbours: Vec<u32>,
+}
+
+impl Graph {
+    /// From each edge once, in any order and direction.
+    pub fn from_edges(vertices: usize, edges: &[(u32, u32)]) -> Self {
+        let mut starts = vec![0; vertices + 1];
+        edges.iter().flat_map(|&(a, b)| [a, b]).for_each(|end| starts[end as usize + 1] += 1);
+        (0..vertices).for_each(|v| starts[v + 1] += starts[v]);
+        let (mut next, mut neighbours) = (starts.clone(), vec![0; 2 * edges.len()]);
+        for (from, to) in edges.iter().flat_map(|&(a, b)| [(a as usize, b), (b as usize, a)]) {
+            neighbours[next[from]] = to;
+            next[from] += 1;
+        }
+        Self { starts, neighbours }
+    }
+
+    /// From the neighbours of vertex v at `neighbours[starts[v]..starts[v + 1]]`.
+    pub fn from_lists(starts: Vec<usize>, neighbours: Vec<u32>) -> Self {
+        Self { starts, neighbours }
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn neighbours(&self, vertex: usize) -> &[u32] {
+        &self.neighbours[self.starts[vertex]..self.starts[vertex + 1]]
+    }
+
+    fn for_metis(&self) -> Result<(Vec<metis::Idx>, Vec<metis::Idx>), MetisError> {
+        if self.neighbours.len().max(self.starts.len()) > metis::Idx::MAX as usize {
+            return Err(MetisError::TooLarge(self.neighbours.len() / 2));
+        }
+        Ok((self.starts.iter().map(|&s| s as metis::Idx).collect(), self.neighbours.iter().map(|&n| n as _).collect()))
+    }
+
+    /// The part of each vertex, with part p given `shares[p]` of the weight (1 a vertex unless `weights`
+    /// says otherwise) and few edges cut. Parts may be empty or disconnected.
+    pub fn partition(&self, shares: &[f64], weights: Option<&[u32]>) -> Result<Vec<u32>, MetisError> {
+        let (vertices, total) = (self.vertices(), shares.iter().sum::<f64>());
+        let used: Vec<u32> = (0..shares.len() as u32).filter(|&part| shares[part as usize] > 0.0).collect();
+        // METIS prints complaints when it has too few vertices for its parts.
+        if used.len() < 2 || vertices < 4 * used.len() || self.neighbours.is_empty() {
+            return Ok((0..vertices).map(|v| used.get(v * used.len() / vertices).copied().unwrap_or(0)).collect());
+        }
+        let (starts, neighbours) = self.for_metis()?;
+        let targets: Vec<_> = used.iter().map(|&part| (shares[part as usize] / total) as metis::Real).collect();
+        let weights: Option<Vec<_>> = weights.map(|all| all.iter().map(|&w| w as metis::Idx).collect());
+        let failed = |error: &dyn std::error::Error| MetisError::Failed(error.to_string());
+        let mut graph = metis::Graph::new(1, used.len() as metis::Idx, &starts, &neighbours)
+            .map_err(|error| failed(&error))?
+            .set_tpwgts(&targets);
+        if let Some(weights) = &weights {
+            graph = graph.set_vwgt(weights);
+        }
+        let mut parts = vec![0; vertices];
+        graph.part_recursive(&mut parts).map_err(|error| failed(&error))?;
+        Ok(parts.into_iter().map(|part| used[part as usize]).collect())
+    }
+
+    /// The vertices in a nested-dissection order of elimination.
+    pub fn nested_dissection(&self) -> Result<Vec<u32>, MetisError> {
+        if self.neighbours.is_empty() {
+            return Ok((0..self.vertices() as u32).collect());
+        }
+        let (mut starts, mut neighbours) = self.for_metis()?;
+        let mut vertices = self.vertices() as metis::Idx;
+        let (mut order, mut inverse) = (vec![0; self.vertices()], vec![0; self.vertices()]);
+        // SAFETY: the `metis` crate does not wrap this call. The arrays have the lengths that METIS reads and
+        // writes for this vertex count, and null selects unit weights and default options.
+        let status = unsafe {
+            metis_sys::METIS_NodeND(
+                &mut vertices,
+                starts.as_mut_ptr(),
+                neighbours.as_mut_ptr(),
+                null_mut(),
+                null_mut(),
+                order.as_mut_ptr(),
+                inverse.as_mut_ptr(),
+            )
+        };
+        if status != metis_sys::rstatus_et_METIS_OK {
+            return Err(MetisError::Failed(format!("nested dissection ended with status {status}")));
+        }
+        Ok(order.into_iter().map(|vertex| vertex as u32).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chain(vertices: u32) -> Graph {
+        Graph::from_edges(vertices as usize, &(1..vertices).map(|v| (v - 1, v)).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn parts_get_their_shares() {
+        let parts = chain(300).partition(&[2.0, 0.0, 1.0], None).unwrap();
+        let size = |part| parts.iter().filter(|&&p| p == part).count();
+        assert!(size(0).abs_diff(200) <= 3 && size(1) == 0 && size(0) + size(2) == 300);
+    }
+
+    #[test]
+    fn more_parts_than_vertices_leaves_some_empty() {
+        assert_eq!(chain(2).partition(&[1.0; 6], None).unwrap(), [0, 3]);
+    }
+
+    #[test]
+    fn dissection_ends_near_the_middle_of_a_chain() {
+        let mut order = chain(1000).nested_dissection().unwrap();
+        assert!((350..650).contains(&order[999]));
+        order.sort_unstable();
+        assert!(order.into_iter().eq(0..1000));
+    }
+}

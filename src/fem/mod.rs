@@ -1,0 +1,1 @@
+//! Elements, supports and loads.

@@ -1,0 +1,1 @@
+//! The criteria: pointwise physics that knows no mesh and no MPI.
