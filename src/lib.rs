@@ -11,3 +11,4 @@ mod material;
 mod mesh;
 mod model;
 mod output;
+mod text;
