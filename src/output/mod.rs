@@ -1,1 +1,23 @@
-//! Result files.
+//! Result files: the summary, the path and its plot, the fields, and the stores that a later run reads.
+//!
+//! Every file is written under a temporary name and then renamed, so a reader, a full disk or a kill
+//! meets either the old file or the new one.
+
+mod arrays;
+mod directory;
+mod growing;
+mod manifest;
+mod plot;
+mod report;
+mod series;
+mod store;
+mod stored_mesh;
+mod svg;
+mod xdmf;
+
+#[cfg(test)]
+mod tests;
+
+pub use directory::Directory;
+pub use series::{FieldSeries, SeriesIndex, write_snapshot};
+pub use store::Store;

@@ -1,0 +1,91 @@
+//! Catches a launcher that does not match the MPI library. It then starts N copies that each take
+//! themselves for a whole one-rank job, and nothing else would complain.
+
+use partition::Comm;
+
+use crate::failure::Failure;
+
+const SRUN_CURE: &str = "Tell srun which interface this MPI speaks: `srun --mpi=pmix` for Open MPI, \
+    `srun --mpi=pmi2` for MPICH and Intel MPI (`srun --mpi=list` shows the choices), or start the job with mpirun";
+const MPIRUN_CURE: &str = "Use the mpirun of the MPI library that limitload-mpi was built with";
+
+/// The variables in which a launcher gives the number of copies and this copy's place.
+struct Launcher {
+    name: &'static str,
+    size: &'static str,
+    rank: &'static str,
+    cure: &'static str,
+}
+
+/// Innermost first: mpirun may start its daemons through srun, whose variables the ranks then inherit.
+/// `SLURM_NTASKS` would be wrong here, as it is also set for a lone command in a batch script.
+const LAUNCHERS: [Launcher; 3] = [
+    Launcher {
+        name: "Open MPI's mpirun",
+        size: "OMPI_COMM_WORLD_SIZE",
+        rank: "OMPI_COMM_WORLD_RANK",
+        cure: MPIRUN_CURE,
+    },
+    Launcher { name: "MPICH's or Intel's mpiexec", size: "PMI_SIZE", rank: "PMI_RANK", cure: MPIRUN_CURE },
+    Launcher { name: "srun", size: "SLURM_STEP_NUM_TASKS", rank: "SLURM_PROCID", cure: SRUN_CURE },
+];
+
+/// Fails in every stray copy. The message is empty in all but the first, and is then not to be printed.
+pub fn check(comm: &Comm) -> Result<(), Failure> {
+    diagnose(comm.size(), |name| std::env::var(name).ok())
+}
+
+fn diagnose(ranks: usize, variable: impl Fn(&str) -> Option<String>) -> Result<(), Failure> {
+    if ranks > 1 || variable("LIMITLOAD_SEPARATE_COPIES").is_some() {
+        return Ok(());
+    }
+    let number = |name| variable(name)?.trim().parse::<u64>().ok();
+    // `srun --mpi=pmi2` sets the variables of MPICH's launcher, which alone adds this one.
+    let is_srun_in_disguise = |launcher: &Launcher| {
+        launcher.size == "PMI_SIZE"
+            && variable("SLURM_STEP_NUM_TASKS").is_some()
+            && variable("MPI_LOCALNRANKS").is_none()
+    };
+    let mut candidates = LAUNCHERS.iter().filter(|launcher| !is_srun_in_disguise(launcher));
+    match candidates.find_map(|launcher| Some((launcher, number(launcher.size)?))) {
+        None | Some((_, 0 | 1)) => Ok(()),
+        Some((launcher, _)) if number(launcher.rank).is_some_and(|rank| rank > 0) => Err(Failure::Input(String::new())),
+        Some((Launcher { name, cure, .. }, copies)) => Err(Failure::Input(format!(
+            "{name} started {copies} separate one-rank copies instead of one job on {copies} ranks. {cure}. \
+             If the copies are meant to be separate, set LIMITLOAD_SEPARATE_COPIES=1"
+        ))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn message(ranks: usize, environment: &str) -> Option<String> {
+        let variable = |name: &str| {
+            environment.split(' ').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')).map(str::to_owned)
+        };
+        diagnose(ranks, variable).err().map(|failure| failure.to_string())
+    }
+
+    #[test]
+    fn the_first_stray_copy_names_the_cure() {
+        for pmi in ["", "PMI_SIZE=4 PMI_RANK=0"] {
+            let first = message(1, &format!("SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0 {pmi}")).unwrap();
+            assert!(first.contains("4 separate") && first.contains("--mpi=pmix"), "{first}");
+        }
+        assert_eq!(message(1, "SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=3").unwrap(), "");
+        assert!(message(1, "PMI_SIZE=2 PMI_RANK=0").unwrap().contains("built with"));
+    }
+
+    #[test]
+    fn proper_launches_pass() {
+        assert_eq!(message(1, ""), None);
+        assert_eq!(message(4, "SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=1"), None);
+        assert_eq!(message(1, "SLURM_NTASKS=64 SLURM_PROCID=0"), None);
+        assert_eq!(message(1, "SLURM_NTASKS=64 SLURM_STEP_NUM_TASKS=1 SLURM_PROCID=0"), None);
+        assert_eq!(message(1, "SLURM_STEP_NUM_TASKS=2 OMPI_COMM_WORLD_SIZE=1"), None);
+        assert_eq!(message(1, "SLURM_STEP_NUM_TASKS=2 PMI_SIZE=1 MPI_LOCALNRANKS=1"), None);
+        assert_eq!(message(1, "SLURM_STEP_NUM_TASKS=2 LIMITLOAD_SEPARATE_COPIES=1"), None);
+    }
+}

@@ -1,0 +1,193 @@
+//! HDF5 files of arrays whose rows are spread over the ranks.
+//!
+//! The root lays the file out, with each dataset in one piece, and every rank then writes its own rows straight
+//! to their place. Unlike MPI-IO this has no collective step in which a full disk could leave ranks waiting,
+//! and it leaves no locks behind after a kill.
+
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use hdf5::types::VarLenUnicode;
+use hdf5::{H5Type, dataset::AllocTime, dataset::FillTime};
+use partition::Comm;
+
+use super::directory::{Directory, Keeper, Temporary, cannot_write, close};
+use crate::failure::Failure;
+
+/// Data and metadata share no page, which the root's node could otherwise write back stale over NFS.
+const PAGE: u64 = 4096;
+
+/// Where a rank's rows lie among those of all ranks.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub start: u64,
+    pub rows: usize,
+    pub total: u64,
+}
+
+impl Span {
+    /// # Collective
+    pub fn new(comm: &Comm, rows: usize) -> Self {
+        Self { start: comm.offset(rows as u64), rows, total: comm.total(rows as u64) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Values<'a> {
+    Real(&'a [f64]),
+    Unsigned(&'a [u64]),
+    Signed(&'a [i64]),
+}
+
+impl Values<'_> {
+    fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Real(values) => bytemuck::cast_slice(values),
+            Self::Unsigned(values) => bytemuck::cast_slice(values),
+            Self::Signed(values) => bytemuck::cast_slice(values),
+        }
+    }
+}
+
+/// One rank's rows of a dataset of `span.total` × `width` eight-byte numbers.
+pub struct Array<'a> {
+    name: String,
+    span: Span,
+    width: usize,
+    values: Values<'a>,
+}
+
+impl<'a> Array<'a> {
+    pub fn new(name: impl Into<String>, span: Span, width: usize, values: Values<'a>) -> Self {
+        let name = name.into();
+        assert_eq!(values.bytes().len(), span.rows * width * 8, "{name} needs {width} values in each row");
+        Self { name, span, width, values }
+    }
+}
+
+pub struct ArrayFile<'a> {
+    pub name: &'a str,
+    /// Strings at the top of the file, as the root has them.
+    pub texts: &'a [(&'a str, &'a str)],
+    pub arrays: &'a [Array<'a>],
+    /// Whether the file must be on the disk before it replaces the one of its name.
+    pub durable: bool,
+}
+
+impl ArrayFile<'_> {
+    /// Writes the file, and once it has its name runs `then` on the root.
+    /// # Collective
+    pub fn write(
+        &self,
+        comm: &Comm,
+        directory: &Directory,
+        then: impl FnOnce(&Keeper) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let mut _guard = None;
+        let (temporary, offsets, widths) = directory.on_root(comm, |keeper| {
+            let temporary = keeper.temporary_name();
+            let path = &_guard.insert(Temporary(keeper.join(&temporary))).0;
+            let offsets = self.lay_out(path).map_err(|error| keeper.cannot_write(self.name, cause(&error)))?;
+            Ok((temporary, offsets, self.arrays.iter().map(|array| array.width).collect::<Vec<_>>()))
+        })?;
+        let fits = |(array, width): (&Array, &usize)| array.width == *width || array.span.rows == 0;
+        assert!(self.arrays.iter().zip(&widths).all(fits), "the ranks disagree on a width in {}", self.name);
+
+        let temporary = directory.path().join(temporary);
+        let filled = self.fill(&temporary, &offsets, comm.is_root());
+        comm.agree(filled.map_err(|error| cannot_write(&directory.path().join(self.name), error)))?;
+        directory.on_root(comm, |keeper| {
+            keeper.publish(&temporary, self.name)?;
+            if self.durable {
+                keeper.sync();
+            }
+            then(keeper)
+        })
+    }
+
+    /// Creates the file with all but the arrays' values, and gives the place of each array in it.
+    fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<u64>> {
+        let file = hdf5::File::with_options()
+            .with_fapl(|access| access.sec2().file_locking(false).alignment(1, PAGE).small_data_block_size(0))
+            .create(path)?;
+        for (name, text) in self.texts {
+            let text: VarLenUnicode = text.parse().map_err(|error| format!("{name}: {error}"))?;
+            file.new_attr::<VarLenUnicode>().create(*name)?.write_scalar(&text)?;
+        }
+        let reserve = |array: &Array| {
+            let builder = file.new_dataset_builder().no_chunk().alloc_time(Some(AllocTime::Early));
+            let builder = builder.fill_time(FillTime::Never);
+            let typed = match array.values {
+                Values::Real(_) => builder.empty::<f64>(),
+                Values::Unsigned(_) => builder.empty::<u64>(),
+                Values::Signed(_) => builder.empty::<i64>(),
+            };
+            let dataset = typed.shape([array.span.total as usize, array.width]).create(array.name.as_str())?;
+            let of_nothing = (dataset.size() == 0).then_some(0);
+            dataset.offset().or(of_nothing).ok_or_else(|| format!("HDF5 gave {} no place", array.name).into())
+        };
+        let offsets = self.arrays.iter().map(reserve).collect::<hdf5::Result<_>>();
+        file.close().and(offsets)
+    }
+
+    fn fill(&self, path: &Path, offsets: &[u64], is_root: bool) -> io::Result<()> {
+        if !is_root && self.arrays.iter().all(|array| array.span.rows == 0) {
+            return Ok(());
+        }
+        let file = File::options().write(true).open(path).map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::other("not all ranks see the directory; it must be on a shared disk"),
+            _ => error,
+        })?;
+        for (array, offset) in self.arrays.iter().zip(offsets) {
+            file.write_all_at(array.values.bytes(), offset + array.span.start * array.width as u64 * 8)?;
+        }
+        if self.durable {
+            file.sync_all()?;
+        }
+        close(file)
+    }
+}
+
+/// The system's own words, if HDF5 quotes them among its flags and addresses.
+pub fn cause(error: &hdf5::Error) -> String {
+    let text = error.to_string();
+    let quoted = text.split_once("error message = '").and_then(|(_, rest)| rest.split_once('\''));
+    quoted.map_or(text.as_str(), |(message, _)| message).to_owned()
+}
+
+pub fn open(path: &Path) -> hdf5::Result<hdf5::File> {
+    hdf5::File::with_options().with_fapl(|access| access.sec2().file_locking(false)).open(path)
+}
+
+pub fn read_text(file: &hdf5::File, name: &str) -> hdf5::Result<String> {
+    let text = file.attr(name)?.read_scalar::<VarLenUnicode>()?;
+    String::from_utf8(text.as_bytes().to_vec()).map_err(|_| format!("{name} is not text").into())
+}
+
+/// The rows and the width of a dataset.
+pub fn shape(file: &hdf5::File, name: &str) -> hdf5::Result<[usize; 2]> {
+    match file.dataset(name)?.shape()[..] {
+        // A damaged size must not become an allocation.
+        [rows, width] if rows.max(1).saturating_mul(width.max(1)) as u64 <= file.size() / 8 => Ok([rows, width]),
+        _ => Err(format!("{name} has an impossible shape").into()),
+    }
+}
+
+pub fn read_rows<T: H5Type>(file: &hdf5::File, name: &str, rows: Range<usize>, width: usize) -> hdf5::Result<Vec<T>> {
+    let [total, stored_width] = shape(file, name)?;
+    if stored_width != width || rows.end > total {
+        return Err(format!("{name} has the wrong shape").into());
+    }
+    if rows.is_empty() || width == 0 {
+        return Ok(Vec::new());
+    }
+    Ok(file.dataset(name)?.read_slice_2d((rows, ..))?.into_raw_vec_and_offset().0)
+}
+
+/// This rank's even share of `total` rows.
+pub fn even_share(comm: &Comm, total: usize) -> Range<usize> {
+    total * comm.rank() / comm.size()..total * (comm.rank() + 1) / comm.size()
+}

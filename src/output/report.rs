@@ -1,0 +1,65 @@
+//! The files that the root writes alone: `path.csv`, `summary.json` and the plots.
+
+use partition::Comm;
+
+use super::directory::{Directory, SUMMARY};
+use super::growing::GrowingText;
+use super::plot;
+use crate::failure::Failure;
+use crate::record::{PathPoint, Summary};
+
+const PATH_COLUMNS: &str = "alpha,zeta,stored_energy,complementary_energy,plastic_share,newton,krylov,seconds\n";
+
+/// `path.csv` as last written.
+#[derive(Default)]
+pub struct PathTable {
+    rows: Vec<PathPoint>,
+    text: GrowingText,
+}
+
+impl Directory {
+    /// Makes `path.csv` hold these points. Only those that the last call lacked cost time.
+    /// # Collective
+    pub fn write_path(&self, comm: &Comm, path: &[PathPoint]) -> Result<(), Failure> {
+        self.on_root(comm, |keeper| {
+            let table = &mut *self.path_table.borrow_mut();
+            if table.rows.is_empty() || !path.starts_with(&table.rows) {
+                *table = PathTable::default();
+                table.text.push(PATH_COLUMNS);
+            }
+            for point in &path[table.rows.len()..] {
+                table.text.push(&path_row(point));
+                table.rows.push(*point);
+            }
+            table.text.publish(keeper, "path.csv", "")
+        })
+    }
+
+    /// Writes the root's summary and its plots. `summary.json` comes last: where it is, all else is too.
+    /// # Collective
+    pub fn write_summary(&self, comm: &Comm, summary: &Summary) -> Result<(), Failure> {
+        self.on_root(comm, |keeper| {
+            let plotted = keeper.replace("path.svg", &plot::path(summary)).and_then(|()| {
+                if summary.rounds.is_empty() {
+                    keeper.remove("bounds.svg")
+                } else {
+                    keeper.replace("bounds.svg", &plot::bracket(summary))
+                }
+            });
+            // The numbers matter more than their picture, and may still fit on the disk.
+            if let Err(failure) = plotted {
+                tracing::warn!("{failure}");
+            }
+            let json = serde_json::to_string_pretty(summary).map_err(Failure::run)?;
+            keeper.replace(SUMMARY, &(json + "\n"))
+        })
+    }
+}
+
+/// `{:?}` gives the shortest digits that read back exactly, with an exponent where that is shorter.
+fn path_row(point: &PathPoint) -> String {
+    let PathPoint { alpha, zeta, stored_energy, complementary_energy, plastic_share, newton, krylov, seconds } = point;
+    format!(
+        "{alpha:?},{zeta:?},{stored_energy:?},{complementary_energy:?},{plastic_share:?},{newton},{krylov},{seconds:.4}\n"
+    )
+}

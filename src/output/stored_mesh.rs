@@ -1,0 +1,159 @@
+//! A mesh in a store: plain datasets with a row per cell, which `docs/results.md` describes.
+
+use partition::Comm;
+
+use super::arrays::{Array, Span, Values, cause, even_share, read_rows, read_text, shape};
+use crate::mesh::{Cell, LocalMesh, Point, Role, Tag, edges};
+
+const CHECKSUM: &str = "mesh_checksum";
+/// A tag is its corner bits, its role and the role's index. Role 0 fills the unused places of a row.
+const TAG_WIDTH: usize = 3;
+const SUPPORT: u64 = 1;
+const LOAD: u64 = 2;
+
+/// One rank's rows.
+pub struct MeshColumns {
+    span: Span,
+    dim: usize,
+    /// Of `midpoints`: zero if no cell is curved.
+    midpoint_width: usize,
+    tag_width: usize,
+    ids: Vec<u64>,
+    vertices: Vec<u64>,
+    corners: Vec<f64>,
+    /// NaN in a straight cell.
+    midpoints: Vec<f64>,
+    material: Vec<u64>,
+    region: Vec<i64>,
+    tags: Vec<u64>,
+    checksum: String,
+}
+
+impl MeshColumns {
+    /// # Collective
+    pub fn new(comm: &Comm, mesh: &LocalMesh) -> Self {
+        let LocalMesh { dim, cells } = mesh;
+        let is_curved = comm.any(cells.iter().any(|cell| cell.midpoints.is_some()));
+        let midpoint_count = if is_curved { edges(*dim).len() } else { 0 };
+        let most_tags = comm.largest(cells.iter().map(|cell| cell.tags.len() as u64).max().unwrap_or(0)) as usize;
+        let midpoints = |cell: &Cell| cell.midpoints.as_deref().copied().unwrap_or([[f64::NAN; 3]; 6]);
+        let tags = |cell: &Cell, place: usize| cell.tags.get(place).map_or([0; TAG_WIDTH], encode);
+        Self {
+            span: Span::new(comm, cells.len()),
+            dim: *dim,
+            midpoint_width: 3 * midpoint_count,
+            tag_width: TAG_WIDTH * most_tags,
+            ids: cells.iter().map(|cell| cell.id).collect(),
+            vertices: cells.iter().flat_map(|cell| &cell.vertices[..=*dim]).copied().collect(),
+            corners: cells.iter().flat_map(|cell| cell.corners[..=*dim].as_flattened()).copied().collect(),
+            midpoints: cells
+                .iter()
+                .flat_map(|cell| midpoints(cell).into_iter().take(midpoint_count))
+                .flatten()
+                .collect(),
+            material: cells.iter().map(|cell| cell.material.into()).collect(),
+            region: cells.iter().map(|cell| cell.region).collect(),
+            tags: cells.iter().flat_map(|cell| (0..most_tags).flat_map(move |place| tags(cell, place))).collect(),
+            checksum: checksum(comm, mesh),
+        }
+    }
+
+    /// The attribute's name and text.
+    pub fn checksum(&self) -> (&str, &str) {
+        (CHECKSUM, &self.checksum)
+    }
+
+    pub fn arrays(&self) -> [Array<'_>; 7] {
+        [
+            Array::new("mesh/ids", self.span, 1, Values::Unsigned(&self.ids)),
+            Array::new("mesh/vertices", self.span, self.dim + 1, Values::Unsigned(&self.vertices)),
+            Array::new("mesh/corners", self.span, 3 * (self.dim + 1), Values::Real(&self.corners)),
+            Array::new("mesh/midpoints", self.span, self.midpoint_width, Values::Real(&self.midpoints)),
+            Array::new("mesh/material", self.span, 1, Values::Unsigned(&self.material)),
+            Array::new("mesh/region", self.span, 1, Values::Signed(&self.region)),
+            Array::new("mesh/tags", self.span, self.tag_width, Values::Unsigned(&self.tags)),
+        ]
+    }
+}
+
+/// An even share of the cells, or what is wrong with the file.
+/// # Collective
+pub fn read(comm: &Comm, file: &hdf5::File) -> Result<LocalMesh, String> {
+    let share = read_share(comm, file).and_then(|mesh| Ok((mesh, read_text(file, CHECKSUM)?)));
+    let (mesh, expected) = comm.agree(share.map_err(|error| format!("in its mesh, {}", cause(&error))))?;
+    if checksum(comm, &mesh) == expected { Ok(mesh) } else { Err("its mesh fails the checksum".to_owned()) }
+}
+
+fn read_share(comm: &Comm, file: &hdf5::File) -> hdf5::Result<LocalMesh> {
+    let [total, corner_count] = shape(file, "mesh/vertices")?;
+    let [_, midpoint_width] = shape(file, "mesh/midpoints")?;
+    let [_, tag_width] = shape(file, "mesh/tags")?;
+    if !matches!((corner_count, midpoint_width), (3, 0 | 9) | (4, 0 | 18)) {
+        return Err("the cells are neither triangles nor tetrahedra".into());
+    }
+    let rows = even_share(comm, total);
+    let ids: Vec<u64> = read_rows(file, "mesh/ids", rows.clone(), 1)?;
+    let vertices: Vec<u64> = read_rows(file, "mesh/vertices", rows.clone(), corner_count)?;
+    let corners: Vec<f64> = read_rows(file, "mesh/corners", rows.clone(), 3 * corner_count)?;
+    let midpoints: Vec<f64> = read_rows(file, "mesh/midpoints", rows.clone(), midpoint_width)?;
+    let material: Vec<u32> = read_rows(file, "mesh/material", rows.clone(), 1)?;
+    let region: Vec<i64> = read_rows(file, "mesh/region", rows.clone(), 1)?;
+    let tags: Vec<u64> = read_rows(file, "mesh/tags", rows, tag_width)?;
+
+    let cell = |i: usize| {
+        let midpoints = row(&midpoints, i, midpoint_width);
+        Cell {
+            id: ids[i],
+            vertices: padded(row(&vertices, i, corner_count)),
+            corners: points(row(&corners, i, 3 * corner_count)),
+            midpoints: midpoints.first().is_some_and(|x| !x.is_nan()).then(|| Box::new(points(midpoints))),
+            material: material[i],
+            region: region[i],
+            tags: row(&tags, i, tag_width).as_chunks().0.iter().filter_map(decode).collect(),
+        }
+    };
+    Ok(LocalMesh { dim: corner_count - 1, cells: (0..ids.len()).map(cell).collect() })
+}
+
+fn row<T>(values: &[T], index: usize, width: usize) -> &[T] {
+    &values[index * width..][..width]
+}
+
+fn padded<T: Copy + Default, const N: usize>(values: &[T]) -> [T; N] {
+    std::array::from_fn(|i| values.get(i).copied().unwrap_or_default())
+}
+
+fn points<const N: usize>(coordinates: &[f64]) -> [Point; N] {
+    padded(coordinates.as_chunks().0)
+}
+
+fn encode(tag: &Tag) -> [u64; TAG_WIDTH] {
+    match tag.role {
+        Role::Support(index) => [tag.corners.into(), SUPPORT, index.into()],
+        Role::Load(index) => [tag.corners.into(), LOAD, index.into()],
+    }
+}
+
+fn decode(&[corners, role, index]: &[u64; TAG_WIDTH]) -> Option<Tag> {
+    let role = match role {
+        SUPPORT => Role::Support(index as u32),
+        LOAD => Role::Load(index as u32),
+        _ => return None,
+    };
+    Some(Tag { corners: corners as u8, role })
+}
+
+/// A sum of hashes of the cells, so it does not depend on their order or on who holds them.
+/// # Collective
+fn checksum(comm: &Comm, mesh: &LocalMesh) -> String {
+    let hash = |cell: &Cell| {
+        let midpoints = cell.midpoints.iter().flat_map(|points| &points[..edges(mesh.dim).len()]);
+        let coordinates = cell.corners[..=mesh.dim].iter().chain(midpoints).flatten().map(|x| x.to_bits());
+        let words = [cell.id, cell.material.into(), cell.region as u64].into_iter();
+        let words = words.chain(cell.vertices[..=mesh.dim].iter().copied()).chain(coordinates);
+        let mix = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        // The high half is the well-mixed one, and 2³² such halves cannot overflow the sum.
+        words.chain(cell.tags.iter().flat_map(encode)).fold(1, mix) >> 32
+    };
+    comm.total(mesh.cells.iter().map(hash).sum()).to_string()
+}

@@ -1,0 +1,191 @@
+//! A line chart as SVG. All its text is the program's own.
+
+const WIDTH: f64 = 800.0;
+const HEIGHT: f64 = 480.0;
+const LEFT: f64 = 84.0;
+/// The labels of the levels stand to the right of this.
+const RIGHT: f64 = 590.0;
+const TOP: f64 = 52.0;
+const BOTTOM: f64 = 420.0;
+const LABEL_HEIGHT: f64 = 17.0;
+/// Beyond this many, the dots of a curve merge into a thick line.
+const MOST_DOTS: usize = 80;
+
+pub struct Curve {
+    pub points: Vec<[f64; 2]>,
+    pub colour: &'static str,
+}
+
+/// A labelled horizontal line.
+pub struct Level {
+    pub value: f64,
+    pub label: String,
+    pub colour: &'static str,
+}
+
+pub struct Chart {
+    pub title: String,
+    pub x_label: &'static str,
+    pub y_label: &'static str,
+    pub x: Axis,
+    pub y: Axis,
+    pub curves: Vec<Curve>,
+    pub levels: Vec<Level>,
+}
+
+pub struct Axis {
+    is_logarithmic: bool,
+    /// The ends, as logarithms on a logarithmic axis.
+    range: [f64; 2],
+}
+
+impl Axis {
+    /// Holds all finite values, with a margin except at zero.
+    pub fn linear(values: impl IntoIterator<Item = f64>) -> Self {
+        let [low, high] = extent(values).unwrap_or([0.0, 1.0]);
+        let margin = [0.05 * (high - low), 1e-6 * high.abs()].into_iter().fold(0.0, f64::max);
+        let margin = if margin > 0.0 { margin } else { 1.0 };
+        Self { is_logarithmic: false, range: [if low == 0.0 { 0.0 } else { low - margin }, high + margin] }
+    }
+
+    /// Logarithmic if the positive values span more than `ratio`, and otherwise linear from zero.
+    pub fn spanning(values: &[f64], ratio: f64) -> Self {
+        match extent(values.iter().map(|value| value.log10())) {
+            Some([low, high]) if high - low > ratio.log10() => {
+                let margin = 0.03 * (high - low);
+                Self { is_logarithmic: true, range: [low - margin, high + margin] }
+            }
+            _ => Self::linear(values.iter().copied().chain([0.0])),
+        }
+    }
+
+    /// From 0 at the lower end to 1 at the upper; not finite for a value that the axis cannot show.
+    fn share(&self, value: f64) -> f64 {
+        let place = if self.is_logarithmic { value.log10() } else { value };
+        (place - self.range[0]) / (self.range[1] - self.range[0])
+    }
+
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let [low, high] = self.range;
+        let mut ticks: Vec<_> = if self.is_logarithmic {
+            let multiples: &[f64] = if high - low < 2.5 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+            let decades = (low.floor() as i32..=high.ceil() as i32).step_by(1 + ((high - low) / 9.0) as usize);
+            let tick = |multiple: f64, decade: i32| (multiple * 10f64.powi(decade), decade);
+            decades.flat_map(|decade| multiples.iter().map(move |&multiple| tick(multiple, decade))).collect()
+        } else {
+            let least = (high - low) / 8.0;
+            let decade = least.log10().floor() as i32;
+            let step = [1.0, 2.0, 5.0].into_iter().find(|step| step * 10f64.powi(decade) >= least);
+            let (step, decade) = step.map_or((1.0, decade.saturating_add(1)), |step| (step, decade));
+            let step = step * 10f64.powi(decade);
+            (0..10).map(|i| (((low / step).ceil() + f64::from(i)) * step, decade)).collect()
+        };
+        ticks.retain(|(value, _)| (-1e-9..=1.0).contains(&self.share(*value)));
+        ticks.into_iter().map(|(value, decade)| (value, tick_label(value, decade))).collect()
+    }
+}
+
+fn extent(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    finite.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
+
+/// The value down to its digit of 10^`decade`.
+fn tick_label(value: f64, decade: i32) -> String {
+    let leading = (value.abs().log10() + 1e-9).floor() as i32;
+    match leading {
+        _ if value == 0.0 => "0".to_owned(),
+        -4..=5 => format!("{value:.*}", (-decade).max(0) as usize),
+        _ => format!("{value:.*e}", (leading - decade).max(0) as usize),
+    }
+}
+
+/// Moves ascending heights as little as keeps them a label apart and inside the frame.
+pub fn spread(heights: &mut [f64]) {
+    let mut free = TOP;
+    for height in heights.iter_mut() {
+        *height = height.max(free);
+        free = *height + LABEL_HEIGHT;
+    }
+    let mut free = BOTTOM;
+    for height in heights.iter_mut().rev() {
+        *height = height.min(free);
+        free = *height - LABEL_HEIGHT;
+    }
+}
+
+impl Chart {
+    pub fn render(&self) -> String {
+        let mut svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" width=\"{WIDTH}\" \
+             height=\"{HEIGHT}\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n\
+             <rect width=\"{WIDTH}\" height=\"{HEIGHT}\" fill=\"white\"/>\n"
+        );
+        svg += &text([LEFT, 30.0], "font-size=\"17\"", &self.title);
+        svg += &self.frame();
+        svg += &self.marked_levels();
+        svg.extend(self.curves.iter().map(|curve| self.curve(curve)));
+        svg + "</svg>\n"
+    }
+
+    fn across(&self, x: f64) -> f64 {
+        LEFT + (RIGHT - LEFT) * self.x.share(x)
+    }
+
+    fn down(&self, y: f64) -> f64 {
+        BOTTOM + (TOP - BOTTOM) * self.y.share(y)
+    }
+
+    fn frame(&self) -> String {
+        const MIDDLE: &str = "text-anchor=\"middle\"";
+        let mut svg = String::new();
+        for (value, label) in self.x.ticks() {
+            let x = self.across(value);
+            svg += &line(&[[x, TOP], [x, BOTTOM]], "#e8e8e8", "");
+            svg += &text([x, BOTTOM + 19.0], MIDDLE, &label);
+        }
+        for (value, label) in self.y.ticks() {
+            let y = self.down(value);
+            svg += &line(&[[LEFT, y], [RIGHT, y]], "#e8e8e8", "");
+            svg += &text([LEFT - 7.0, y + 4.5], "text-anchor=\"end\"", &label);
+        }
+        svg += &line(&[[LEFT, TOP], [LEFT, BOTTOM], [RIGHT, BOTTOM]], "#444", "");
+        svg += &text([(LEFT + RIGHT) / 2.0, BOTTOM + 44.0], MIDDLE, self.x_label);
+        svg + &text([-(TOP + BOTTOM) / 2.0, 20.0], &format!("{MIDDLE} transform=\"rotate(-90)\""), self.y_label)
+    }
+
+    fn marked_levels(&self) -> String {
+        let mut levels: Vec<_> = self.levels.iter().filter(|level| level.value.is_finite()).collect();
+        levels.sort_by(|a, b| b.value.total_cmp(&a.value));
+        let mut heights: Vec<_> = levels.iter().map(|level| self.down(level.value)).collect();
+        spread(&mut heights);
+        let mark = |(level, height): (&Level, f64)| {
+            let y = self.down(level.value);
+            line(&[[LEFT, y], [RIGHT, y]], level.colour, "stroke-dasharray=\"6 4\"")
+                + &line(&[[RIGHT, y], [RIGHT + 16.0, height]], level.colour, "")
+                + &text([RIGHT + 20.0, height + 4.5], &format!("fill=\"{}\"", level.colour), &level.label)
+        };
+        levels.into_iter().zip(heights).map(mark).collect()
+    }
+
+    fn curve(&self, curve: &Curve) -> String {
+        let points = curve.points.iter().map(|&[x, y]| [self.across(x), self.down(y)]);
+        let points: Vec<_> = points.filter(|point| point.iter().all(|place| place.is_finite())).collect();
+        let dot =
+            |[x, y]: &[f64; 2]| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{}\"/>\n", curve.colour);
+        let mut svg = line(&points, curve.colour, "stroke-width=\"2\" stroke-linejoin=\"round\"");
+        if points.len() <= MOST_DOTS {
+            svg.extend(points.iter().map(dot));
+        }
+        svg
+    }
+}
+
+fn line(points: &[[f64; 2]], colour: &str, style: &str) -> String {
+    let points: Vec<_> = points.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+    format!("<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" {style}/>\n", points.join(" "))
+}
+
+fn text([x, y]: [f64; 2], style: &str, words: &str) -> String {
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{words}</text>\n")
+}
