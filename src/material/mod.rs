@@ -1,1 +1,21 @@
 //! The criteria: pointwise physics that knows no mesh and no MPI.
+//!
+//! Σ(e) is the projection of Ce on the admissible stresses, in the inner product of C⁻¹.
+
+mod drucker_prager;
+mod elasticity;
+mod energy;
+mod law;
+mod mohr_coulomb;
+mod plane_stress;
+mod spectral;
+mod strength;
+mod tensor;
+#[cfg(test)]
+mod tests;
+
+pub use elasticity::Elasticity;
+pub use law::{Dissipation, Law};
+pub use spectral::principal_values;
+pub use strength::Criterion;
+pub use tensor::{Tangent, Tensor, full_tensor};

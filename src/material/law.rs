@@ -1,0 +1,213 @@
+//! A criterion with its elasticity, in one kind of model: all that the solver asks of a material.
+
+use super::drucker_prager::DruckerPrager;
+use super::mohr_coulomb::MohrCoulomb;
+use super::plane_stress::invariants;
+use super::tensor::{combine, norm};
+use super::{Criterion, Elasticity, Tangent, Tensor, energy};
+use crate::job::{Kind, Material};
+
+/// The relative error that evaluating a criterion may leave.
+pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
+
+/// A stress this close to the yield surface, relative to its size, counts as on it.
+const ON_SURFACE: f64 = 1e-12;
+
+/// With less friction than this, the apex is so far away that its work would magnify the rounding of tr ε.
+const LEAST_FRICTION: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Law {
+    pub criterion: Criterion,
+    pub elasticity: Elasticity,
+    pub kind: Kind,
+}
+
+/// For every admissible σ, σ:ε ≤ power + |tr σ/3| · violation; for an elastic material, |σ| · violation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dissipation {
+    /// The largest σ:ε of an admissible stress, for the strain with ε's deviator that obeys the flow rule.
+    pub power: f64,
+    /// How far ε is from that strain.
+    pub violation: f64,
+}
+
+impl Dissipation {
+    /// From the power on the boundary of the flow cone, and the dilation beyond what that boundary needs.
+    /// The apex, at the mean stress cohesion/friction, works on a surplus.
+    pub(super) fn of_cone(power: f64, surplus: f64, friction: f64, cohesion: f64) -> Self {
+        if surplus > 0.0 && friction >= LEAST_FRICTION {
+            return Self { power: power + cohesion / friction * surplus, violation: 0.0 };
+        }
+        Self { power, violation: surplus.abs() }
+    }
+}
+
+/// Every criterion reads demand ≤ cohesion + friction, in units of shear stress. Demand less friction is convex,
+/// and both grow in proportion to the stress.
+pub(super) struct Shear {
+    pub demand: f64,
+    pub friction: f64,
+    pub cohesion: f64,
+}
+
+impl Law {
+    /// With the strengths divided by `reduction`, the λ of strength reduction.
+    pub fn new(material: &Material, kind: Kind, reduction: f64) -> Self {
+        let elasticity = Elasticity::new(material.young, material.poisson);
+        Self { criterion: Criterion::new(&material.strength, reduction), elasticity, kind }
+    }
+
+    /// C; for plane stress the condensed 3 × 3 block.
+    pub fn hooke(&self) -> Tangent {
+        self.elasticity.hooke(self.kind).matrix()
+    }
+
+    /// C⁻¹; for plane stress the inverse of the condensed block.
+    pub fn compliance(&self) -> Tangent {
+        self.elasticity.hooke(self.kind).inverse().matrix()
+    }
+
+    /// Σ
+    pub fn stress(&self, strain: &Tensor) -> Tensor {
+        self.project(strain, None).unwrap_or_else(|| self.elasticity.hooke(self.kind).apply(strain))
+    }
+
+    /// Σ, DΣ, and whether the point has yielded.
+    pub fn stress_and_tangent(&self, strain: &Tensor) -> (Tensor, Tangent, bool) {
+        let mut tangent = Tangent::default();
+        match self.project(strain, Some(&mut tangent)) {
+            Some(stress) => (stress, tangent, true),
+            None => {
+                let hooke = self.elasticity.hooke(self.kind);
+                (hooke.apply(strain), hooke.matrix(), false)
+            }
+        }
+    }
+
+    /// `None` if the strain is elastic.
+    #[inline(always)]
+    fn project(&self, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
+        let (elasticity, plane_stress) = (self.elasticity, self.kind == Kind::PlaneStress);
+        let circle = match self.criterion {
+            Criterion::Elastic => return None,
+            Criterion::Energy { gamma } => return energy::project(gamma, elasticity.hooke(self.kind), strain, tangent),
+            Criterion::DruckerPrager { slope, cohesion } => {
+                let cone = DruckerPrager { slope, cohesion };
+                if !plane_stress {
+                    return cone.project(elasticity, strain, tangent);
+                }
+                cone.project_plane(elasticity, invariants(strain))?
+            }
+            Criterion::MohrCoulomb { sin_friction, strength } => {
+                let pyramid = MohrCoulomb { sin_friction, strength };
+                if !plane_stress {
+                    return pyramid.project(elasticity, strain, tangent);
+                }
+                pyramid.project_plane(elasticity, invariants(strain))?
+            }
+        };
+        Some(circle.stress(strain, tangent))
+    }
+
+    fn shear(&self, stress: &Tensor) -> Shear {
+        match self.criterion {
+            Criterion::Elastic => Shear { demand: 0.0, friction: 0.0, cohesion: f64::INFINITY },
+            Criterion::Energy { gamma } => {
+                let (scale, compliance) = (self.elasticity.shear.sqrt(), self.elasticity.hooke(self.kind).inverse());
+                Shear { demand: scale * energy::norm(compliance, stress), friction: 0.0, cohesion: scale * gamma }
+            }
+            Criterion::DruckerPrager { slope, cohesion } => DruckerPrager { slope, cohesion }.shear(stress),
+            Criterion::MohrCoulomb { sin_friction, strength } => MohrCoulomb { sin_friction, strength }.shear(stress),
+        }
+    }
+
+    /// The part of the yield function that grows with the stress.
+    fn net_demand(&self, stress: &Tensor) -> f64 {
+        let shear = self.shear(stress);
+        shear.demand - shear.friction
+    }
+
+    /// The strength in pure shear; 0 for an elastic or cohesionless material.
+    pub fn stress_scale(&self) -> f64 {
+        if self.criterion == Criterion::Elastic { 0.0 } else { self.shear(&[0.0; 6]).cohesion }
+    }
+
+    /// Shear demand over capacity: 1 on the yield surface, with its apex, and more or infinite outside.
+    pub fn utilisation(&self, stress: &Tensor) -> f64 {
+        let Shear { demand, friction, cohesion } = self.shear(stress);
+        let capacity = cohesion + friction;
+        if (demand - capacity).abs() <= ON_SURFACE * (demand + friction.abs()) {
+            1.0
+        } else if capacity > 0.0 {
+            demand / capacity
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// The convex yield function, in units of shear stress: at most 0 for an admissible stress.
+    pub fn yield_excess(&self, stress: &Tensor) -> f64 {
+        let Shear { demand, friction, cohesion } = self.shear(stress);
+        demand - friction - cohesion
+    }
+
+    /// The largest t ≥ 0 up to which start + t · increment stays admissible.
+    pub fn first_yield(&self, start: &Tensor, increment: &Tensor) -> f64 {
+        if self.criterion == Criterion::Elastic {
+            return f64::INFINITY;
+        }
+        let (cohesion, size) = (self.stress_scale(), norm(start));
+        let (initial, growth) = (self.net_demand(start), self.net_demand(increment));
+        if initial > cohesion + ON_SURFACE * size {
+            return 0.0;
+        }
+        if growth <= 0.0 {
+            return f64::INFINITY;
+        }
+        if size == 0.0 {
+            return cohesion / growth;
+        }
+        // The slack lets a stress slide along a flat face. The triangle inequality gives the bracket.
+        let level = initial.max(cohesion) + ROUNDING * size;
+        let mut inside = (level - initial) / growth;
+        let mut outside = (level + self.net_demand(&start.map(|component| -component))) / growth;
+        while outside - inside > ROUNDING * outside {
+            let middle = if outside > 4.0 * inside { inside.sqrt() * outside.sqrt() } else { 0.5 * (inside + outside) };
+            if middle <= inside {
+                break;
+            }
+            if self.net_demand(&combine(1.0, start, middle, increment)) <= level {
+                inside = middle;
+            } else {
+                outside = middle;
+            }
+        }
+        if inside * norm(increment) <= ON_SURFACE * size { 0.0 } else { inside }
+    }
+
+    /// The support function of the admissible stresses. In plane stress εzz is free, so every strain can flow.
+    pub fn dissipation(&self, strain: &Tensor) -> Dissipation {
+        let plane_stress = self.kind == Kind::PlaneStress;
+        let flowing = |power| Dissipation { power, violation: 0.0 };
+        match self.criterion {
+            Criterion::Elastic => {
+                let squares = strain[..self.kind.components()].iter().map(|component| component * component);
+                Dissipation { power: 0.0, violation: squares.sum::<f64>().sqrt() }
+            }
+            Criterion::Energy { gamma } => flowing(gamma * energy::norm(self.elasticity.hooke(self.kind), strain)),
+            Criterion::DruckerPrager { slope, cohesion } => {
+                let cone = DruckerPrager { slope, cohesion };
+                if plane_stress { flowing(cone.plane_power(invariants(strain))) } else { cone.dissipation(strain) }
+            }
+            Criterion::MohrCoulomb { sin_friction, strength } => {
+                let pyramid = MohrCoulomb { sin_friction, strength };
+                if plane_stress {
+                    flowing(pyramid.plane_power(invariants(strain)))
+                } else {
+                    pyramid.dissipation(strain)
+                }
+            }
+        }
+    }
+}
