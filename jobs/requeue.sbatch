@@ -1,0 +1,22 @@
+#!/bin/bash
+# Solves a job that may outlast the time limit:  sbatch jobs/requeue.sbatch jobs/slope-3d.toml --set mesh.refine=2
+#
+# Shortly before the limit Slurm sends USR1, and the solver writes a checkpoint and exits with 75. The job then goes
+# back into the queue and resumes, as it does after pre-emption. See plain.sbatch for the PATH and SLURM_MPI_TYPE.
+#SBATCH --job-name=limitload
+#SBATCH --ntasks=2
+#SBATCH --time=01:00:00
+#SBATCH --signal=USR1@60
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+interrupted=75
+# A time limit too short for one step would otherwise requeue for ever.
+most_restarts=20
+
+srun --mpi="${SLURM_MPI_TYPE:-pmix}" limitload-mpi --resume "$@"
+status=$?
+if ((status == interrupted && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then
+    scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"
