@@ -1,0 +1,1 @@
+"""The studies behind the figures in docs/. Run them with bench/run."""

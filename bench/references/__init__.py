@@ -1,0 +1,1 @@
+"""Collapse loads found without finite elements, to compare the solver with."""

@@ -1,0 +1,57 @@
+"""The linear systems that limitload-mpi exports for its peers."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_matrix
+
+from bench.launch import scratch, solve
+
+ELASTIC = 0
+
+
+@dataclass(frozen=True)
+class Exported:
+    directory: Path
+    seconds: float
+    """Ours, for the factorisation and one solve to an error of 1e-6."""
+    iterations: int
+
+
+@dataclass(frozen=True)
+class System:
+    matrix: Any
+    """SciPy's CSR, with both triangles."""
+    points: NDArray[np.float64]
+    right_side: NDArray[np.float64]
+
+
+def export(job: Path, name: str, settings: Mapping[str, object], indices: list[int]) -> list[Exported]:
+    """Runs the job on 2 ranks. Lists all its factorisations in order, of which only `indices` have files."""
+    directory = scratch(f"{name}-systems")
+    shutil.rmtree(directory)
+    solve(job, name, settings, flags=["--export-systems", directory, "--export-only", ",".join(map(str, indices))])
+    return [
+        Exported(directory / f"system-{k['index']}", k["factor_seconds"] + k["solve_seconds"], k["krylov"])
+        for k in json.loads((directory / "timings.json").read_text())
+    ]
+
+
+def read(directory: Path) -> System:
+    """Sums the ranks' matrices. Stored zeros stay, so that the peers see whole blocks of nodes."""
+    ranks = range(len(list(directory.glob("rank-*.mtx"))))
+    nodes = np.vstack([np.loadtxt(directory / f"rank-{rank}.nodes", ndmin=2) for rank in ranks])
+    # The first line of each file after its comments holds the sizes.
+    entries = np.vstack([np.loadtxt(directory / f"rank-{rank}.mtx", comments="%", ndmin=2)[1:] for rank in ranks])
+    mirrored = entries[entries[:, 0] != entries[:, 1]][:, [1, 0, 2]]
+    rows, columns, values = np.vstack([entries, mirrored]).T
+    right_side = nodes[:, 3:]
+    indices = (rows.astype(np.int32) - 1, columns.astype(np.int32) - 1)
+    matrix = coo_matrix((values, indices), shape=(right_side.size, right_side.size)).tocsr()
+    return System(matrix, nodes[:, : right_side.shape[1]], right_side.ravel())
