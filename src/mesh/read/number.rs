@@ -1,0 +1,55 @@
+//! Numbers as mesh files write them.
+
+pub fn unsigned(word: &[u8]) -> Option<u64> {
+    let digits = word.strip_prefix(b"+").unwrap_or(word);
+    if digits.is_empty() {
+        return None;
+    }
+    digits.iter().try_fold(0_u64, |value, &byte| {
+        let digit = byte.is_ascii_digit().then(|| u64::from(byte - b'0'))?;
+        value.checked_mul(10)?.checked_add(digit)
+    })
+}
+
+pub fn integer(word: &[u8]) -> Option<i64> {
+    match word.strip_prefix(b"-") {
+        Some(digits) => i64::try_from(unsigned(digits)?).ok().map(|value| -value),
+        None => i64::try_from(unsigned(word)?).ok(),
+    }
+}
+
+/// Also takes Fortran's 1.5D+03, and its 1.5-100 with no letter.
+pub fn real(word: &[u8]) -> Option<f64> {
+    let word = str::from_utf8(word).ok()?;
+    word.parse().ok().or_else(|| {
+        let (mantissa, exponent) = word.split_once(['d', 'D']).or_else(|| {
+            let sign = word.rfind(['+', '-'])?;
+            word[..sign].contains('.').then(|| word.split_at(sign))
+        })?;
+        format!("{mantissa}e{exponent}").parse().ok()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fortran_exponents_are_read() {
+        for word in ["1.5e3", "1.5D+03", "+15d2", "1.5+003", "1500."] {
+            assert_eq!(real(word.as_bytes()), Some(1500.0), "{word}");
+        }
+        assert_eq!(real(b"-1.5-100"), Some(-1.5e-100));
+        for word in ["", "1-2", "1,5", "D3", "1.0D", "1.0-2.0"] {
+            assert_eq!(real(word.as_bytes()), None, "{word}");
+        }
+    }
+
+    #[test]
+    fn integers_do_not_wrap() {
+        assert_eq!(unsigned(b"18446744073709551615"), Some(u64::MAX));
+        assert_eq!(unsigned(b"18446744073709551616"), None);
+        assert_eq!(integer(b"9223372036854775808"), None);
+        assert_eq!(integer(b"-12"), Some(-12));
+    }
+}

@@ -1,0 +1,38 @@
+//! From the numbers in a file, which may be sparse and unsorted, to indices.
+
+use rustc_hash::FxHashMap;
+
+const ABSENT: u32 = u32::MAX;
+
+/// A table for small tags and a hash map for the rest, so that memory follows the count and not the largest tag.
+#[derive(Debug, Default)]
+pub struct TagMap {
+    dense: Vec<u32>,
+    sparse: FxHashMap<u64, u32>,
+    len: usize,
+    expected: usize,
+}
+
+impl TagMap {
+    /// Lets the table take the high tags that come early in an unsorted file.
+    pub fn expect(&mut self, more: usize) {
+        self.expected = self.len + more;
+    }
+
+    /// The tag must be new.
+    pub fn insert(&mut self, tag: u64, index: u32) {
+        self.len += 1;
+        if tag < 4 * self.len.max(self.expected) as u64 + 64 {
+            let tag = tag as usize;
+            self.dense.resize(self.dense.len().max(tag + 1), ABSENT);
+            self.dense[tag] = index;
+        } else {
+            self.sparse.insert(tag, index);
+        }
+    }
+
+    pub fn get(&self, tag: u64) -> Option<u32> {
+        let dense = usize::try_from(tag).ok().and_then(|tag| self.dense.get(tag));
+        dense.filter(|&&index| index != ABSENT).or_else(|| self.sparse.get(&tag)).copied()
+    }
+}
