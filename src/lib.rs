@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 mod analysis;
+mod cli;
 mod failure;
 mod fem;
 mod job;

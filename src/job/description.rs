@@ -4,6 +4,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+/// The most cells that refinement may make, on all ranks together.
+pub const MAX_CELLS: u64 = 100_000_000_000;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     /// The job file, for messages.

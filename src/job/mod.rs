@@ -1,5 +1,47 @@
 //! From TOML to a checked description of the job.
 
+mod conditions;
 mod description;
+mod duration;
+mod error;
+mod materials;
+mod sections;
+mod settings;
+mod stepping;
+mod syntax;
+mod tree;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
 
 pub use description::*;
+pub use error::JobError;
+pub use tree::nearest;
+
+/// The version of the job file that this program reads.
+pub const FORMAT: u64 = 1;
+
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// Reads the job file, applies each `KEY=VALUE` of `settings` in turn, and checks all that needs no mesh.
+pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {
+    let unreadable = |reason: String| JobError::Unreadable { path: path.to_owned(), reason };
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(format!("{error}; check the path")))?;
+    let looks_like_mesh = [&b"$MeshFormat"[..], b"<?xml", b"<Xdmf", b"*"].iter().any(|start| bytes.starts_with(start));
+    if looks_like_mesh {
+        return Err(unreadable("it looks like a mesh; `limitload-mpi init MESH` prints a job for it".into()));
+    }
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(unreadable(format!("it is over {} MiB, the limit for a job file", MAX_FILE_BYTES >> 20)));
+    }
+    let text = crate::text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
+    let job = syntax::parse_document(&text).and_then(|mut root| {
+        settings.iter().try_for_each(|setting| settings::apply(&mut root, setting))?;
+        sections::job(path, &root)
+    });
+    job.map_err(|fault| JobError::Invalid { path: path.to_owned(), fault })
+}

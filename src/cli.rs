@@ -1,0 +1,140 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Solve(SolveOptions),
+    Init { mesh: PathBuf },
+    Verify { directory: PathBuf },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SolveOptions {
+    pub job: PathBuf,
+    pub output: PathBuf,
+    /// Each `KEY=VALUE`, in the order given.
+    pub settings: Vec<String>,
+    pub resume: bool,
+    pub check: bool,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  limitload-mpi init slope.msh > slope.toml
+  limitload-mpi slope.toml --check
+  mpirun -n 64 limitload-mpi slope.toml --set mesh.refine=2 --set material.0.cohesion=12
+
+Progress and warnings go to standard error, the result to standard output.
+
+Exit codes:
+   0  converged: the job got what it asked for
+   1  failed: the solver or the system failed, or a cap was reached; finished steps are kept
+   2  bad command, job or mesh; earlier results are untouched
+   3  unbounded: there is no finite limit; collapsed: the fixed loads or a requested factor exceed the capacity
+  75  interrupted by a signal or run.time_limit; continue with --resume";
+
+/// Finds the collapse load of a structure, or the factor of safety of a slope.
+/// Start it with mpirun or srun; with no launcher it runs on one rank.
+#[derive(Parser)]
+#[command(name = "limitload-mpi", version, after_help = AFTER_HELP, verbatim_doc_comment)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true, arg_required_else_help = true)]
+#[command(disable_help_subcommand = true)]
+struct Arguments {
+    /// The job file (TOML)
+    #[arg(required = true)]
+    job: Option<PathBuf>,
+    /// Where the results go [default: <job stem>.out in the current directory]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Override one key of the job, as in mesh.refine=2 or material.0.cohesion=12; repeatable
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// Continue from the checkpoint in DIR; with none there, start afresh
+    #[arg(long)]
+    resume: bool,
+    /// Check the job and the mesh, list the mesh's groups and estimate memory, but solve nothing
+    #[arg(long)]
+    check: bool,
+    #[command(subcommand)]
+    tool: Option<Tool>,
+}
+
+#[derive(Subcommand)]
+enum Tool {
+    /// Print a commented job for a mesh's groups
+    Init {
+        /// A Gmsh (.msh), Abaqus or CalculiX (.inp), or XDMF (.xdmf) mesh
+        mesh: PathBuf,
+    },
+    /// Recheck the bounds stored in a result directory
+    Verify {
+        /// The results of a job with analysis.bounds = true
+        #[arg(value_name = "DIR")]
+        directory: PathBuf,
+    },
+}
+
+/// `args` starts with the program's name. `--help` and `--version` come back as errors with exit code 0.
+pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
+    let Arguments { job, output, settings, resume, check, tool } = Arguments::try_parse_from(args)?;
+    match (tool, job) {
+        (Some(Tool::Init { mesh }), _) => Ok(Command::Init { mesh }),
+        (Some(Tool::Verify { directory }), _) => Ok(Command::Verify { directory }),
+        (None, Some(job)) => {
+            let output = output.unwrap_or_else(|| default_output(&job));
+            Ok(Command::Solve(SolveOptions { job, output, settings, resume, check }))
+        }
+        (None, None) => Err(Arguments::command().error(ErrorKind::MissingRequiredArgument, "name a job file")),
+    }
+}
+
+fn default_output(job: &Path) -> PathBuf {
+    let mut name = job.file_stem().unwrap_or_default().to_owned();
+    name.push(".out");
+    name.into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn run(line: &str) -> Result<Command, clap::Error> {
+        parse(["limitload-mpi"].into_iter().chain(line.split_whitespace()).map(OsString::from))
+    }
+
+    #[test]
+    fn results_go_to_the_current_directory_by_default() {
+        let Ok(Command::Solve(options)) = run("jobs/plate.v2.toml") else { panic!("not a solve") };
+        assert_eq!((options.output, options.resume, options.check), ("plate.v2.out".into(), false, false));
+    }
+
+    #[test]
+    fn options_go_on_either_side_of_the_job() {
+        let settings = vec!["a.b=[1,2]".into(), "c=-1".into()];
+        let expected = SolveOptions { job: "j.toml".into(), output: "out".into(), settings, resume: true, check: true };
+        let command = run("--set a.b=[1,2] --check j.toml --output out --set=c=-1 --resume");
+        assert_eq!(command.unwrap(), Command::Solve(expected));
+    }
+
+    #[test]
+    fn tools_take_one_path() {
+        assert_eq!(run("init a.msh").unwrap(), Command::Init { mesh: "a.msh".into() });
+        assert_eq!(run("verify a.out").unwrap(), Command::Verify { directory: "a.out".into() });
+    }
+
+    #[test]
+    fn misuse_exits_with_2_and_help_with_0() {
+        for line in ["", "--check", "init", "a.toml b.toml", "a.toml --resum", "init a.msh --resume", "a.toml --set"] {
+            assert_eq!(run(line).unwrap_err().exit_code(), 2, "{line}");
+        }
+        let (help, version) = (run("--help").unwrap_err(), run("--version").unwrap_err());
+        assert_eq!((help.exit_code(), version.exit_code()), (0, 0));
+        assert!(help.to_string().contains("75  interrupted"));
+        assert!(version.to_string().contains(env!("CARGO_PKG_VERSION")));
+    }
+}

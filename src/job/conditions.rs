@@ -1,0 +1,90 @@
+//! `[[support]]`, `[[load]]`, and the parts of the mesh that they name.
+
+use super::error::Fault;
+use super::tree::{Entry, Value};
+use super::{AXIS_NAMES, Action, Fix, LoadEntry, Selection, Selector, SupportEntry};
+
+pub const SUPPORT_KEYS: [&str; 2] = ["boundary", "fix"];
+pub const LOAD_KEYS: [&str; 6] = ["boundary", "traction", "pressure", "force", "gravity", "scaled"];
+const ACTIONS: [&str; 4] = ["traction", "pressure", "force", "gravity"];
+
+pub fn selection(entry: &Entry) -> Result<Selection, Fault> {
+    entry.items()?.iter().map(selector).collect::<Result<_, _>>().map(Selection)
+}
+
+fn selector(entry: &Entry) -> Result<Selector, Fault> {
+    match entry.value() {
+        Value::Text(name) => Ok(Selector::Name(name.clone())),
+        Value::Integer(tag) => Ok(Selector::Tag(*tag)),
+        Value::Table(pairs) if !pairs.is_empty() => {
+            let table = entry.table(&AXIS_NAMES)?;
+            let [x, y, z] = AXIS_NAMES.map(|axis| table.optional(axis, range));
+            Ok(Selector::Position([x?, y?, z?]))
+        }
+        _ => Err(entry.expected("a group's name, its tag number, or a position such as { x = 0 }")),
+    }
+}
+
+fn range(entry: &Entry) -> Result<[f64; 2], Fault> {
+    match numbers(entry)?[..] {
+        [at] => Ok([at, at]),
+        [from, to] if from <= to => Ok([from, to]),
+        _ => Err(entry.fault("must be one coordinate, or [from, to] with the smaller one first")),
+    }
+}
+
+fn numbers(entry: &Entry) -> Result<Vec<f64>, Fault> {
+    entry.items()?.iter().map(Entry::number).collect()
+}
+
+pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
+    let table = entry.table(&SUPPORT_KEYS)?;
+    let boundary = selection(&table.require("boundary", "\"left\"")?)?;
+    let fix = table.require("fix", "[\"x\", \"y\"]")?;
+    let words = [("x", Some(0)), ("y", Some(1)), ("z", Some(2)), ("normal", None)];
+    let axes: Vec<Option<usize>> = fix.items()?.iter().map(|item| item.choice(&words)).collect::<Result<_, _>>()?;
+    let fix = match axes[..] {
+        [None] => Fix::Normal,
+        _ if axes.contains(&None) => {
+            return Err(fix.fault("\"normal\" stands alone; put the components in a [[support]] of their own"));
+        }
+        _ => Fix::Components([0, 1, 2].map(|axis| axes.contains(&Some(axis)))),
+    };
+    Ok(SupportEntry { boundary, fix })
+}
+
+pub fn load(entry: &Entry) -> Result<LoadEntry, Fault> {
+    let table = entry.table(&LOAD_KEYS)?;
+    let Some((name, value)) = table.at_most_one(&ACTIONS)? else {
+        return Err(entry.fault(format!("the load has no value; add one of {}", ACTIONS.join(", "))));
+    };
+    let action = match name {
+        "traction" => Action::Traction(vector(&value)?),
+        "pressure" => Action::Pressure(value.number()?),
+        "force" => Action::Force(vector(&value)?),
+        _ => Action::Gravity(vector(&value)?),
+    };
+    let boundary = match (&action, table.get("boundary")) {
+        (Action::Gravity(_), Some(boundary)) => {
+            return Err(
+                boundary.fault("gravity acts on every cell with a unit_weight and takes no boundary; remove it")
+            );
+        }
+        (Action::Gravity(_), None) => None,
+        _ => Some(selection(&table.require("boundary", "\"top\"")?)?),
+    };
+    Ok(LoadEntry { boundary, action, scaled: table.optional("scaled", Entry::flag)?.unwrap_or(true) })
+}
+
+fn vector(entry: &Entry) -> Result<Vec<f64>, Fault> {
+    if !matches!(entry.value(), Value::List(_)) {
+        return Err(entry.expected("a vector such as [0, -1]"));
+    }
+    let components = numbers(entry)?;
+    match components.len() {
+        2 | 3 => Ok(components),
+        length => Err(entry.fault(format!(
+            "the vector has length {length}; give 2 components in 2D or 3 in 3D (a decimal comma splits a number)"
+        ))),
+    }
+}

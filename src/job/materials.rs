@@ -1,0 +1,100 @@
+//! `[[material]]`.
+
+use std::f64::consts::FRAC_PI_2;
+use std::path::Path;
+
+use super::conditions::selection;
+use super::error::Fault;
+use super::tree::{Entry, Table};
+use super::{Davis, Material, MaterialEntry, Soil, Strength};
+
+pub const KEYS: [&str; 11] = [
+    "region",
+    "criterion",
+    "young",
+    "poisson",
+    "unit_weight",
+    "gamma",
+    "yield_stress",
+    "cohesion",
+    "friction_angle",
+    "dilation_angle",
+    "davis",
+];
+
+/// Where the keys that depend on the criterion start in [`KEYS`].
+const FIRST_STRENGTH_KEY: usize = 5;
+const SOIL_KEYS: &[&str] = &["cohesion", "friction_angle", "dilation_angle", "davis"];
+
+/// A criterion's keys, and how to read them.
+type Criterion = (&'static [&'static str], fn(&Table) -> Result<Strength, Fault>);
+
+const CRITERIA: [(&str, Criterion); 6] = [
+    ("von_mises", (&["yield_stress"], |table| Ok(Strength::VonMises { yield_stress: yield_stress(table)? }))),
+    ("tresca", (&["yield_stress"], |table| Ok(Strength::Tresca { yield_stress: yield_stress(table)? }))),
+    ("mohr_coulomb", (SOIL_KEYS, |table| soil(table).map(Strength::MohrCoulomb))),
+    ("drucker_prager", (SOIL_KEYS, |table| soil(table).map(Strength::DruckerPrager))),
+    ("energy", (&["gamma"], |table| Ok(Strength::Energy { gamma: table.require("gamma", "10")?.positive()? }))),
+    ("elastic", (&[], |_| Ok(Strength::Elastic))),
+];
+
+/// `alone` says that the job has no other material.
+pub fn material(path: &Path, entry: &Entry, alone: bool) -> Result<MaterialEntry, Fault> {
+    let table = entry.table(&KEYS)?;
+    let region = table.optional("region", selection)?;
+    if region.is_none() && !alone {
+        return Err(entry.fault("`region` is missing; with several materials, each must name its region"));
+    }
+    let (used, read_strength) = table.require("criterion", "\"von_mises\"")?.choice(&CRITERIA)?;
+    if let Some(unused) = KEYS[FIRST_STRENGTH_KEY..].iter().filter(|key| !used.contains(key)).find_map(|k| table.get(k))
+    {
+        let takes = if used.is_empty() { "no strength".into() } else { used.join(", ") };
+        return Err(unused.fault(format!(
+            "the chosen criterion does not use this key (it takes {takes}); remove it or change the criterion"
+        )));
+    }
+    let poisson_range = "above -1 and below 0.5 (use 0.49 for a nearly incompressible material)";
+    let material = Material {
+        young: table.require("young", "206900")?.positive()?,
+        poisson: table.require("poisson", "0.3")?.number_if(poisson_range, |ratio| ratio > -1.0 && ratio < 0.5)?,
+        unit_weight: table.optional("unit_weight", Entry::not_negative)?.unwrap_or(0.0),
+        strength: read_strength(&table)?,
+    };
+    for angle in ["friction_angle", "dilation_angle"].into_iter().filter_map(|key| table.get(key)) {
+        let value = angle.number()?;
+        if value > 0.0 && value < FRAC_PI_2 {
+            let doubt = format!(
+                "{value} looks like radians, but angles are in degrees; if you meant {:.1} degrees, write that",
+                value.to_degrees()
+            );
+            tracing::warn!("{}{}", path.display(), angle.fault(doubt));
+        }
+    }
+    Ok(MaterialEntry { region, material })
+}
+
+fn yield_stress(table: &Table) -> Result<f64, Fault> {
+    table.require("yield_stress", "450")?.positive()
+}
+
+fn soil(table: &Table) -> Result<Soil, Fault> {
+    let cohesion_entry = table.require("cohesion", "10")?;
+    let cohesion = cohesion_entry.not_negative()?;
+    let friction_angle = table
+        .require("friction_angle", "30")?
+        .number_if("at least 0 and below 90 degrees", |angle| (0.0..90.0).contains(&angle))?;
+    if cohesion == 0.0 && friction_angle == 0.0 {
+        return Err(cohesion_entry.fault(
+            "with no cohesion and no friction the material has no strength; make cohesion or friction_angle positive",
+        ));
+    }
+    let range = format!("from 0 to the friction angle, {friction_angle} degrees");
+    let dilation = |entry: &Entry| entry.number_if(&range, |angle| (0.0..=friction_angle).contains(&angle));
+    let davis = |entry: &Entry| entry.choice(&[("A", Davis::A), ("B", Davis::B), ("C", Davis::C)]);
+    Ok(Soil {
+        cohesion,
+        friction_angle,
+        dilation_angle: table.optional("dilation_angle", dilation)?.unwrap_or(friction_angle),
+        davis: table.optional("davis", davis)?.unwrap_or(Davis::B),
+    })
+}

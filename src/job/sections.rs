@@ -1,0 +1,204 @@
+//! The job's sections, and the checks that span several of them.
+
+use std::path::{Path, PathBuf};
+
+use super::error::Fault;
+use super::tree::{Entry, Node, Table, Value};
+use super::{
+    Action, Analysis, Continuation, FORMAT, Fields, Goal, Job, Kind, MeshInput, Method, Order, Solver, conditions,
+    duration, materials, stepping,
+};
+
+const MAX_REFINE: u64 = 12;
+const MAX_SUBDOMAINS: u64 = 1_000_000;
+/// Of `[[material]]`, `[[support]]` and `[[load]]`, each.
+const MAX_ENTRIES: usize = 10_000;
+
+const SECTIONS: [(&str, &[&str]); 10] = [
+    ("mesh", &["file", "facets", "refine"]),
+    ("model", &["kind", "order"]),
+    ("material", &materials::KEYS),
+    ("support", &conditions::SUPPORT_KEYS),
+    ("load", &conditions::LOAD_KEYS),
+    ("analysis", &["type", "tolerance", "bounds", "gap", "max_cells"]),
+    ("continuation", &stepping::KEYS),
+    ("solver", &["subdomains", "method"]),
+    ("run", &["time_limit"]),
+    ("output", &["fields"]),
+];
+
+/// Where a key that is out of place belongs, in words.
+pub fn home_of(key: &str) -> Option<String> {
+    if key == "format" {
+        return Some("before the first section".into());
+    }
+    let homes: Vec<_> = SECTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| *name).collect();
+    (!homes.is_empty()).then(|| format!("in the section `{}`", homes.join("` or `")))
+}
+
+fn section<'a>(root: &Table<'a>, name: &str) -> Result<Table<'a>, Fault> {
+    root.section(name, SECTIONS.iter().find(|section| section.0 == name).map_or(&[], |section| section.1))
+}
+
+fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
+    let entries = root.optional(name, Entry::items)?.unwrap_or_default();
+    match entries.get(MAX_ENTRIES) {
+        Some(extra) => Err(extra.fault(format!("a job may have up to {MAX_ENTRIES} of these; list groups together"))),
+        None => Ok(entries),
+    }
+}
+
+pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
+    check_format(root)?;
+    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(["format"]).collect();
+    let root = Entry::root(root).table(&known)?;
+    let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
+    let file = mesh.require("file", "\"body.msh\" under [mesh]")?;
+    let material_entries = repeated(&root, "material")?;
+    let kinds = [
+        ("plane_strain", Kind::PlaneStrain),
+        ("plane_stress", Kind::PlaneStress),
+        ("axisymmetric", Kind::Axisymmetric),
+        ("solid", Kind::Solid),
+    ];
+    let methods = [("auto", Method::Auto), ("newton", Method::Newton), ("interior_point", Method::InteriorPoint)];
+    let fields = [("all", Fields::All), ("last", Fields::Last), ("none", Fields::None)];
+    let job = Job {
+        path: path.to_owned(),
+        kind: model.optional("kind", |entry| entry.choice(&kinds))?,
+        order: match model.optional("order", |entry| entry.count(1..=2))? {
+            Some(1) => Order::Linear,
+            _ => Order::Quadratic,
+        },
+        materials: material_entries
+            .iter()
+            .map(|entry| materials::material(path, entry, material_entries.len() == 1))
+            .collect::<Result<_, _>>()?,
+        supports: repeated(&root, "support")?.iter().map(conditions::support).collect::<Result<_, _>>()?,
+        loads: repeated(&root, "load")?.iter().map(conditions::load).collect::<Result<_, _>>()?,
+        analysis: analysis(&section(&root, "analysis")?)?,
+        continuation: stepping::continuation(&section(&root, "continuation")?)?,
+        solver: Solver {
+            subdomains: solver.optional("subdomains", |entry| Ok(entry.count(1..=MAX_SUBDOMAINS)? as usize))?,
+            method: solver.optional("method", |entry| entry.choice(&methods))?.unwrap_or(Method::Auto),
+        },
+        time_limit: section(&root, "run")?.optional("time_limit", duration::seconds)?,
+        fields: section(&root, "output")?.optional("fields", |entry| entry.choice(&fields))?.unwrap_or(Fields::All),
+        mesh: MeshInput {
+            refine: mesh.optional("refine", |entry| entry.count(0..=MAX_REFINE))?.unwrap_or(0) as u32,
+            file: existing_file(path, &file)?,
+            facets: mesh.optional("facets", |entry| existing_file(path, entry))?,
+        },
+    };
+    if job.materials.is_empty() {
+        return Err(root.entry.fault("the job has no material; add a [[material]] section"));
+    }
+    check_combinations(&job, &root)?;
+    check_loading(&job, &root)?;
+    Ok(job)
+}
+
+/// Comes first, because a newer format may have keys that this one does not know.
+fn check_format(root: &Node) -> Result<(), Fault> {
+    let Value::Table(pairs) = &root.value else { return Ok(()) };
+    match pairs.iter().find(|pair| pair.0 == "format") {
+        Some((key, node)) if node.value != Value::Integer(FORMAT as i64) => {
+            let wanted = format!("{FORMAT}, the job format of this program (a later one needs a newer limitload-mpi)");
+            Err(Fault { key: key.clone(), ..Entry::root(node).expected(&wanted) })
+        }
+        _ => Ok(()),
+    }
+}
+
+fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
+    let Value::Text(text) = entry.value() else { return Err(entry.expected("a path in quotes")) };
+    if text.contains(char::is_control) {
+        return Err(entry
+            .fault(format!("in {text:?} a backslash has started an escape; write paths with / or in single quotes")));
+    }
+    let directory = job.parent().unwrap_or(Path::new(""));
+    let [written, with_slashes] = [directory.join(text), directory.join(text.replace('\\', "/"))];
+    let path = if written.exists() { written } else { with_slashes };
+    match path.metadata() {
+        Ok(found) if found.is_dir() => Err(entry.fault(format!("{} is a directory; name the file", path.display()))),
+        Ok(_) => Ok(path),
+        Err(error) => {
+            let also = if entry.is_setting() { ", also one given by --set" } else { "" };
+            Err(entry.fault(format!(
+                "cannot open {}: {error}; check the name (a path is relative to the job file{also})",
+                path.display()
+            )))
+        }
+    }
+}
+
+fn analysis(table: &Table) -> Result<Analysis, Fault> {
+    let goals = [("limit_load", Goal::LimitLoad), ("strength_reduction", Goal::StrengthReduction)];
+    let tolerance = |entry: &Entry| entry.number_if("from 1e-9 to 0.1", |value| (1e-9..=0.1).contains(&value));
+    let bounds = table.optional("bounds", Entry::flag)?.unwrap_or(false);
+    let gap = |entry: &Entry| match entry.positive()? {
+        gap if bounds => Ok(gap),
+        _ => Err(entry.fault("the gap is that between the bounds; add bounds = true, or remove gap")),
+    };
+    Ok(Analysis {
+        goal: table.optional("type", |entry| entry.choice(&goals))?.unwrap_or(Goal::LimitLoad),
+        tolerance: table.optional("tolerance", tolerance)?.unwrap_or(1e-3),
+        bounds,
+        gap: table.optional("gap", gap)?,
+        max_cells: table.optional("max_cells", |entry| entry.count(1..=super::MAX_CELLS))?.unwrap_or(200_000),
+    })
+}
+
+fn check_combinations(job: &Job, root: &Table) -> Result<(), Fault> {
+    let refuse = |name: &str, key: &str, problem: &str| {
+        let table = section(root, name)?;
+        Err(table.get(key).unwrap_or(table.entry).fault(problem))
+    };
+    let load_control = matches!(job.continuation, Continuation::Zetas(_));
+    if load_control && job.analysis.goal == Goal::StrengthReduction {
+        let problem = "strength_reduction has no load factor to prescribe; remove zetas, or use type = \"limit_load\"";
+        return refuse("continuation", "zetas", problem);
+    }
+    if load_control && job.analysis.bounds {
+        let problem = "bounds are those of the limit, which a job with zetas does not seek; remove one of the two";
+        return refuse("analysis", "bounds", problem);
+    }
+    if job.analysis.bounds && job.kind == Some(Kind::Axisymmetric) {
+        let problem = "bounds cannot be guaranteed for an axisymmetric model; remove bounds, or mesh a 3D sector \
+                       with fix = \"normal\" on its cut faces";
+        return refuse("analysis", "bounds", problem);
+    }
+    Ok(())
+}
+
+fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
+    let entries = repeated(root, "load")?;
+    let Some(first) = entries.first() else {
+        return Err(root.entry.fault("the job has no load; add a [[load]] section"));
+    };
+    let has_weight = job.materials.iter().any(|entry| entry.material.unit_weight > 0.0);
+    match job.loads.iter().position(|load| matches!(load.action, Action::Gravity(_))) {
+        Some(index) if !has_weight => {
+            return Err(entries[index].fault("gravity acts on no weight; give a material a positive unit_weight"));
+        }
+        None if has_weight => tracing::warn!(
+            "{}: unit_weight has no effect, as no load is gravity; add a [[load]] with a gravity vector for self-weight",
+            job.path.display()
+        ),
+        _ => {}
+    }
+    let any_counts = job.analysis.goal == Goal::StrengthReduction;
+    let driving: Vec<_> = job.loads.iter().zip(&entries).filter(|(load, _)| load.scaled || any_counts).collect();
+    let is_zero = |action: &Action<Vec<f64>>| match action {
+        Action::Pressure(pressure) => *pressure == 0.0,
+        Action::Traction(vector) | Action::Force(vector) | Action::Gravity(vector) => vector.iter().all(|&x| x == 0.0),
+    };
+    match driving.first() {
+        None => Err(first.fault("every load has scaled = false, so the load factor multiplies nothing; scale one")),
+        Some((_, entry)) if driving.iter().all(|(load, _)| is_zero(&load.action)) => {
+            let others = if any_counts { "load" } else { "scaled load" };
+            Err(entry.fault(format!("the load is zero and no other {others} acts; give it a value")))
+        }
+        Some(_) => Ok(()),
+    }
+}
