@@ -17,6 +17,8 @@ pub enum MetisError {
 pub struct Graph {
     starts: Vec<usize>,
     neighbours: Vec<u32>,
+    /// Beside `neighbours`; `None` if all edges weigh the same.
+    edge_weights: Option<Vec<metis::Idx>>,
 }
 
 impl Graph {
@@ -30,12 +32,23 @@ impl Graph {
             neighbours[next[from]] = to;
             next[from] += 1;
         }
-        Self { starts, neighbours }
+        Self { starts, neighbours, edge_weights: None }
+    }
+
+    /// From each edge once, with the cost of cutting it.
+    pub fn from_weighted_edges(vertices: usize, edges: &[((u32, u32), u32)]) -> Self {
+        let graph = Self::from_edges(vertices, &edges.iter().map(|&(ends, _)| ends).collect::<Vec<_>>());
+        let (mut next, mut weights) = (graph.starts.clone(), vec![0; graph.neighbours.len()]);
+        for (end, weight) in edges.iter().flat_map(|&((a, b), weight)| [(a as usize, weight), (b as usize, weight)]) {
+            weights[next[end]] = weight as metis::Idx;
+            next[end] += 1;
+        }
+        Self { edge_weights: Some(weights), ..graph }
     }
 
     /// From the neighbours of vertex v at `neighbours[starts[v]..starts[v + 1]]`.
     pub fn from_lists(starts: Vec<usize>, neighbours: Vec<u32>) -> Self {
-        Self { starts, neighbours }
+        Self { starts, neighbours, edge_weights: None }
     }
 
     pub fn vertices(&self) -> usize {
@@ -71,6 +84,9 @@ impl Graph {
             .set_tpwgts(&targets);
         if let Some(weights) = &weights {
             graph = graph.set_vwgt(weights);
+        }
+        if let Some(weights) = &self.edge_weights {
+            graph = graph.set_adjwgt(weights);
         }
         let mut parts = vec![0; vertices];
         graph.part_recursive(&mut parts).map_err(|error| failed(&error))?;

@@ -1,5 +1,9 @@
 //! The cells of one rank. Each cell carries all that is known about it, so it can move between ranks alone.
 
+use std::array::from_fn;
+
+use partition::{Graph, Key, key_of};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// A 2D mesh has z = 0.
@@ -49,4 +53,50 @@ pub struct Tag {
 pub enum Role {
     Support(u32),
     Load(u32),
+}
+
+/// How the cells of one rank touch, by their places in the rank's list.
+pub(super) struct Facets {
+    /// The two cells at each facet between cells of this rank.
+    pub joined: Vec<(u32, u32)>,
+    /// The other facets, on the boundary or towards another rank: key, then cell and opposite corner.
+    pub open: Vec<(Key, (u32, u8))>,
+}
+
+impl LocalMesh {
+    /// This rank's cells, joined where they share a facet.
+    pub fn cell_graph(&self) -> Graph {
+        Graph::from_edges(self.cells.len(), &self.facets().joined)
+    }
+
+    pub(super) fn facets(&self) -> Facets {
+        let (mut joined, mut open) = (Vec::new(), FxHashMap::default());
+        for (cell, index) in self.cells.iter().zip(0..) {
+            for opposite in 0..=self.dim {
+                let key = key_of((0..=self.dim).filter(|&i| i != opposite).map(|i| cell.vertices[i]));
+                if let Some((other, _)) = open.remove(&key) {
+                    joined.push((other, index));
+                } else {
+                    open.insert(key, (index, opposite as u8));
+                }
+            }
+        }
+        let mut open: Vec<_> = open.into_iter().collect();
+        open.sort_unstable_by_key(|&(_, place)| place);
+        Facets { joined, open }
+    }
+}
+
+impl Cell {
+    /// The area or volume of the straight-sided cell.
+    pub fn volume(&self, dim: usize) -> f64 {
+        let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|k| self.corners[i + 1][k] - self.corners[0][k]));
+        let normal = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+        if dim == 2 { normal[2] / 2.0 } else { (normal[0] * c[0] + normal[1] * c[1] + normal[2] * c[2]) / 6.0 }
+    }
+
+    /// The mean of the corners.
+    pub fn centroid(&self, dim: usize) -> Point {
+        from_fn(|k| self.corners[..=dim].iter().map(|corner| corner[k]).sum::<f64>() / (dim + 1) as f64)
+    }
 }

@@ -1,0 +1,105 @@
+//! How a cell hands its corners, material and tags to the cells that replace it.
+
+use std::array::from_fn;
+
+use partition::Comm;
+
+use crate::mesh::{Cell, LocalMesh, Point, Tag};
+
+/// A corner of a child.
+#[derive(Clone, Copy, Default)]
+pub struct Node {
+    /// The parent's corners that span the smallest entity in which the node lies, as bits.
+    pub support: u8,
+    pub vertex: u64,
+    pub point: Point,
+}
+
+impl Node {
+    pub fn corner(cell: &Cell, corner: usize) -> Self {
+        Self { support: 1 << corner, vertex: cell.vertices[corner], point: cell.corners[corner] }
+    }
+}
+
+/// The same to the last bit from either end.
+pub fn midpoint(a: &Point, b: &Point) -> Point {
+    from_fn(|k| 0.5 * (a[k] + b[k]))
+}
+
+pub fn squared_distance(a: &Point, b: &Point) -> f64 {
+    (0..3).map(|k| (a[k] - b[k]) * (a[k] - b[k])).sum()
+}
+
+/// Appends straight-sided children, with the parent's id. Each row of `table` lists a child's places in `nodes`.
+pub fn push_children(dim: usize, parent: &Cell, nodes: &[Node], table: &[[usize; 4]], cells: &mut Vec<Cell>) {
+    let first = cells.len();
+    cells.extend(table.iter().map(|row| {
+        let corners: [Node; 4] = from_fn(|i| if i <= dim { nodes[row[i]] } else { Node::default() });
+        Cell {
+            vertices: corners.map(|node| node.vertex),
+            corners: corners.map(|node| node.point),
+            midpoints: None,
+            tags: Vec::new(),
+            ..*parent
+        }
+    }));
+    for tag in &parent.tags {
+        let mut tagged_pieces = Vec::new();
+        for (row, child) in table.iter().zip(&mut cells[first..]) {
+            let within = (0..=dim).filter(|&i| nodes[row[i]].support & !tag.corners == 0);
+            let (corners, piece) =
+                within.fold((0u8, 0u16), |(corners, piece), i| (corners | 1 << i, piece | 1 << row[i]));
+            if corners.count_ones() == tag.corners.count_ones() && !tagged_pieces.contains(&piece) {
+                tagged_pieces.push(piece);
+                child.tags.push(Tag { corners, role: tag.role });
+            }
+        }
+    }
+}
+
+/// Splits a cell at a new node: each child has it in the place of one corner of its support.
+pub fn push_star(dim: usize, parent: &Cell, centre: Node, cells: &mut Vec<Cell>) {
+    let nodes: [Node; 5] = from_fn(|i| if i < 4 { Node::corner(parent, i) } else { centre });
+    let replaced = (0..=dim).filter(|corner| centre.support >> corner & 1 == 1);
+    let table: Vec<[usize; 4]> = replaced.map(|corner| from_fn(|i| if i == corner { 4 } else { i })).collect();
+    push_children(dim, parent, &nodes, &table, cells);
+}
+
+/// The first vertex number above all that are in use.
+/// # Collective
+pub fn unused_vertex(comm: &Comm, mesh: &LocalMesh) -> u64 {
+    comm.largest(mesh.cells.iter().flat_map(|cell| cell.vertices).max().unwrap_or(0)) + 1
+}
+
+/// Ends an adaptive refinement: all cells are straight-sided and have unique ids.
+/// # Collective
+pub fn finished(comm: &Comm, mut mesh: LocalMesh) -> LocalMesh {
+    let first = comm.offset(mesh.cells.len() as u64);
+    for (cell, id) in mesh.cells.iter_mut().zip(first..) {
+        (cell.id, cell.midpoints) = (id, None);
+    }
+    mesh
+}
+
+/// Splits each straight-sided cell into one child per facet.
+/// # Collective
+pub fn split_at_centroids(comm: &Comm, mesh: LocalMesh) -> LocalMesh {
+    let all = vec![true; mesh.cells.len()];
+    finished(comm, split_marked_at_centroids(comm, mesh, &all))
+}
+
+/// # Collective
+pub fn split_marked_at_centroids(comm: &Comm, mesh: LocalMesh, marked: &[bool]) -> LocalMesh {
+    let (dim, count) = (mesh.dim, marked.iter().filter(|&&marked| marked).count());
+    let mut vertex = unused_vertex(comm, &mesh) + comm.offset(count as u64);
+    let mut cells = Vec::with_capacity(mesh.cells.len() + dim * count);
+    for (cell, &marked) in mesh.cells.into_iter().zip(marked) {
+        if marked {
+            push_star(dim, &cell, Node { support: (2 << dim) - 1, vertex, point: cell.centroid(dim) }, &mut cells);
+            vertex += 1;
+        } else {
+            cells.push(cell);
+        }
+    }
+    LocalMesh { dim, cells }
+}

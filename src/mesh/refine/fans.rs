@@ -1,0 +1,132 @@
+//! Fans of cells where the stress depends on the direction of approach, which a lower bound cannot do without.
+//!
+//! A *hinge* is a vertex in 2D and an edge in 3D. Each edge of a cell lies opposite one hinge, and halving that
+//! edge divides the cell's angle at the hinge.
+
+use std::array::from_fn;
+use std::hash::BuildHasher;
+
+use partition::{Comm, Key, key_of, sharers};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
+
+use super::bisect::{Edge, edge_of, split_edges};
+use super::children::{finished, split_marked_at_centroids};
+use crate::mesh::{Cell, LocalMesh, Point, edges};
+
+/// Angles are whole numbers of this part of a degree, so that their sum does not depend on its order.
+const DEGREE: u64 = 1_000_000;
+/// Up to this angle a corner needs no fan, even if the load or support changes there.
+const PLAIN_CORNER: u64 = 110 * DEGREE;
+/// Above this angle a corner is re-entrant, and not just a vertex of a polygon that stands for a hole.
+const RE_ENTRANT: u64 = 205 * DEGREE;
+
+/// Splits cells until none has two boundary facets. Then, `levels` times, halves the edges opposite the places
+/// where a load or support ends, where the boundary is re-entrant, and where materials meet on it.
+/// The cells are taken as straight-sided.
+/// # Collective
+pub fn add_fans(comm: &Comm, mesh: LocalMesh, levels: u32) -> LocalMesh {
+    let mut mesh = split_corner_cells(comm, mesh);
+    for _ in 0..levels {
+        let chosen = edges_opposite_singular_hinges(comm, &mesh);
+        mesh = split_edges(comm, mesh, chosen);
+    }
+    finished(comm, mesh)
+}
+
+/// # Collective
+fn split_corner_cells(comm: &Comm, mesh: LocalMesh) -> LocalMesh {
+    let mut chosen = Vec::new();
+    for (cell, outer) in mesh.cells.iter().zip(boundary_facets(comm, &mesh)) {
+        let between_outer = edges(mesh.dim).iter().filter(|ends| ends.iter().all(|corner| outer >> corner & 1 == 1));
+        chosen.extend(between_outer.map(|&ends| edge_of(cell, ends)));
+    }
+    let mesh = split_edges(comm, mesh, chosen);
+    // Where such edges meet, halving them may not be enough.
+    let left: Vec<bool> = boundary_facets(comm, &mesh).iter().map(|outer| outer.count_ones() > 1).collect();
+    split_marked_at_centroids(comm, mesh, &left)
+}
+
+/// For each cell, bit i is set if the facet opposite corner i is on the boundary.
+/// # Collective
+fn boundary_facets(comm: &Comm, mesh: &LocalMesh) -> Vec<u8> {
+    let (open, mut outer) = (mesh.facets().open, vec![0; mesh.cells.len()]);
+    for (&(_, (cell, opposite)), others) in open.iter().zip(sharers(comm, &open)) {
+        outer[cell as usize] |= u8::from(others.is_empty()) << opposite;
+    }
+    outer
+}
+
+/// What some of the cells around a hinge know about it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Hinge {
+    angle: u64,
+    on_boundary: bool,
+    /// The lowest and the highest.
+    materials: [u32; 2],
+    /// The exclusive or of a hash of each role that acts here. A role that goes on past the hinge comes twice.
+    unpaired_roles: u64,
+}
+
+impl Hinge {
+    /// The hinge opposite the edge from corner i to corner j. The facets opposite these corners meet in it.
+    fn of(dim: usize, cell: &Cell, outer: u8, [i, j]: [usize; 2]) -> Self {
+        let edge = 1 << i | 1 << j;
+        let touching = cell.tags.iter().filter(|tag| tag.corners | edge == (2 << dim) - 1);
+        Self {
+            angle: (angle_opposite(dim, cell, [i, j]).to_degrees() * DEGREE as f64).round() as u64,
+            on_boundary: outer & edge != 0,
+            materials: [cell.material; 2],
+            unpaired_roles: touching.fold(0, |roles, tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role))),
+        }
+    }
+
+    fn join(self, other: Self) -> Self {
+        Self {
+            angle: self.angle + other.angle,
+            on_boundary: self.on_boundary || other.on_boundary,
+            materials: [self.materials[0].min(other.materials[0]), self.materials[1].max(other.materials[1])],
+            unpaired_roles: self.unpaired_roles ^ other.unpaired_roles,
+        }
+    }
+
+    fn is_singular(&self) -> bool {
+        (self.unpaired_roles != 0 && self.angle > PLAIN_CORNER)
+            || (self.on_boundary && (self.angle > RE_ENTRANT || self.materials[0] != self.materials[1]))
+    }
+}
+
+/// # Collective
+fn edges_opposite_singular_hinges(comm: &Comm, mesh: &LocalMesh) -> Vec<Edge> {
+    let dim = mesh.dim;
+    let key = |cell: &Cell, ends| key_of(hinge_corners(dim, ends).map(|corner| cell.vertices[corner]));
+    let mut hinges: FxHashMap<Key, Hinge> = FxHashMap::default();
+    for (cell, outer) in mesh.cells.iter().zip(boundary_facets(comm, mesh)) {
+        for &ends in edges(dim) {
+            let part = Hinge::of(dim, cell, outer, ends);
+            hinges.entry(key(cell, ends)).and_modify(|hinge| *hinge = hinge.join(part)).or_insert(part);
+        }
+    }
+    let entries: Vec<_> = hinges.iter().map(|(&key, &hinge)| (key, hinge)).collect();
+    for (&(key, own), others) in entries.iter().zip(sharers(comm, &entries)) {
+        hinges.insert(key, others.into_iter().fold(own, Hinge::join));
+    }
+    let all = mesh.cells.iter().flat_map(|cell| edges(dim).iter().map(move |&ends| (cell, ends)));
+    all.filter(|&(cell, ends)| hinges[&key(cell, ends)].is_singular()).map(|(cell, ends)| edge_of(cell, ends)).collect()
+}
+
+fn hinge_corners(dim: usize, ends: [usize; 2]) -> impl Iterator<Item = usize> {
+    (0..=dim).filter(move |corner| !ends.contains(corner))
+}
+
+/// The cell's angle at the hinge opposite this edge, in radians.
+fn angle_opposite(dim: usize, cell: &Cell, ends: [usize; 2]) -> f64 {
+    let mut hinge = hinge_corners(dim, ends);
+    let origin = cell.corners[hinge.next().expect("a corner besides the edge")];
+    let towards = |corner: usize| -> Point { from_fn(|k| cell.corners[corner][k] - origin[k]) };
+    let dot = |a: &Point, b: &Point| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    let axis = hinge.next().map_or([0.0, 0.0, 1.0], towards);
+    let [a, b] = ends.map(towards);
+    let across = |a: &Point, b: &Point| dot(a, b) - dot(a, &axis) * dot(b, &axis) / dot(&axis, &axis);
+    (across(&a, &b) / (across(&a, &a) * across(&b, &b)).sqrt()).clamp(-1.0, 1.0).acos()
+}

@@ -1,0 +1,261 @@
+//! Every refinement keeps the body, its tags and its conformity.
+
+use std::array::from_fn;
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use partition::Comm;
+
+use super::children::{midpoint, squared_distance};
+use super::*;
+use crate::mesh::{Cell, LocalMesh, Point, Role, Tag, edges};
+
+/// The unit square or cube in n boxes a side, less those whose centre `keep` rejects, cut into simplices.
+pub fn block(dim: usize, n: usize, keep: impl Fn(Point) -> bool) -> LocalMesh {
+    let orders: &[[usize; 3]] = if dim == 2 {
+        &[[0, 1, 2], [1, 0, 2]]
+    } else {
+        &[[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]
+    };
+    let mut cells = Vec::new();
+    let origins = (0..n.pow(dim as u32)).map(|index| [index % n, index / n % n, index / n / n]);
+    for origin in origins.filter(|origin| keep(origin.map(|i| (i as f64 + 0.5) / n as f64))) {
+        for order in orders {
+            let place =
+                |i: usize| from_fn(|k| if i > dim { 0 } else { origin[k] + usize::from(order[..i].contains(&k)) });
+            let places: [[usize; 3]; 4] = from_fn(place);
+            let mut cell = Cell {
+                id: cells.len() as u64,
+                vertices: places.map(|[x, y, z]| (x + (n + 1) * (y + (n + 1) * z)) as u64),
+                corners: places.map(|place| place.map(|i| i as f64 / n as f64)),
+                midpoints: None,
+                material: 0,
+                region: 7,
+                tags: Vec::new(),
+            };
+            if cell.volume(dim) < 0.0 {
+                cell.vertices.swap(0, 1);
+                cell.corners.swap(0, 1);
+            }
+            cells.push(cell);
+        }
+    }
+    LocalMesh { dim, cells }
+}
+
+fn members(corners: u8) -> impl Iterator<Item = usize> {
+    (0..4).filter(move |i| corners >> i & 1 == 1)
+}
+
+fn entity(cell: &Cell, corners: u8) -> BTreeSet<u64> {
+    members(corners).map(|i| cell.vertices[i]).collect()
+}
+
+/// Tags, once each, the entities with `size` corners that all lie where `within` says.
+fn tag(mesh: &mut LocalMesh, role: Role, size: usize, within: impl Fn(Point) -> bool) {
+    let mut seen = BTreeSet::new();
+    for cell in &mut mesh.cells {
+        for corners in (1..2u8 << mesh.dim).filter(|corners| corners.count_ones() as usize == size) {
+            if members(corners).all(|i| within(cell.corners[i])) && seen.insert(entity(cell, corners)) {
+                cell.tags.push(Tag { corners, role });
+            }
+        }
+    }
+}
+
+/// An uneven L-shaped body of two materials, with tags of every dimension on and inside it.
+pub fn specimen(dim: usize) -> LocalMesh {
+    let mut mesh = block(dim, 4, |[x, y, _]| x < 0.5 || y < 0.5);
+    tag(&mut mesh, Role::Support(0), dim, |[_, y, _]| y == 0.0);
+    tag(&mut mesh, Role::Load(0), dim, |[x, y, _]| y == 1.0 && x <= 0.25);
+    tag(&mut mesh, Role::Load(1), 2, |[x, _, z]| x == 0.25 && (dim == 2 || z == 0.5));
+    tag(&mut mesh, Role::Support(1), 1, |[x, y, _]| x == 0.75 && y == 0.25);
+    for cell in &mut mesh.cells {
+        cell.material = u32::from(cell.centroid(dim)[1] < 0.25);
+        for (corner, &vertex) in cell.corners.iter_mut().zip(&cell.vertices).take(dim + 1) {
+            let mut rng = Rng::with_seed(vertex);
+            corner[..dim].iter_mut().for_each(|x| *x += 0.03 * rng.f64());
+        }
+    }
+    mesh
+}
+
+/// 1 for a vertex, else the length or area.
+fn measure(cell: &Cell, corners: u8) -> f64 {
+    match members(corners).map(|i| cell.corners[i]).collect::<Vec<_>>()[..] {
+        [a, b] => squared_distance(&a, &b).sqrt(),
+        [a, b, c] => {
+            let [p, q, r] = [(a, b), (a, c), (b, c)].map(|(from, to)| squared_distance(&from, &to));
+            0.25 * (4.0 * p * q - (p + q - r).powi(2)).sqrt()
+        }
+        _ => 1.0,
+    }
+}
+
+/// Checks the mesh, and returns the measures of its materials, its tags and its boundary.
+/// A hanging vertex would add to the last.
+pub fn checked_measures(mesh: &LocalMesh) -> Vec<f64> {
+    let (dim, mut measures) = (mesh.dim, BTreeMap::<String, f64>::new());
+    let (mut ids, mut tagged, mut points) = (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
+    for cell in &mesh.cells {
+        assert!(cell.volume(dim) > 0.0 && cell.region == 7 && ids.insert(cell.id));
+        *measures.entry(format!("material {}", cell.material)).or_default() += cell.volume(dim);
+        for tag in &cell.tags {
+            assert!(tagged.insert((tag.role, entity(cell, tag.corners))));
+            *measures.entry(format!("{:?}", tag.role)).or_default() += measure(cell, tag.corners);
+        }
+        let mut agree = |corners, point: Point| {
+            let bits = point.map(f64::to_bits);
+            assert_eq!(*points.entry(entity(cell, corners)).or_insert(bits), bits);
+        };
+        (0..=dim).for_each(|i| agree(1 << i, cell.corners[i]));
+        for (edge, &[i, j]) in edges(dim).iter().enumerate() {
+            let straight = midpoint(&cell.corners[i], &cell.corners[j]);
+            agree(1 << i | 1 << j, cell.midpoints.as_ref().map_or(straight, |midpoints| midpoints[edge]));
+        }
+    }
+    let facet =
+        |&(_, (cell, opposite)): &(_, (u32, u8))| measure(&mesh.cells[cell as usize], ((2 << dim) - 1) ^ 1 << opposite);
+    measures.into_values().chain([mesh.facets().open.iter().map(facet).sum()]).collect()
+}
+
+fn assert_same_body(before: &LocalMesh, after: &LocalMesh) {
+    let (before, after) = (checked_measures(before), checked_measures(after));
+    assert_eq!(before.len(), after.len());
+    assert!(before.iter().zip(&after).all(|(a, b)| (a - b).abs() < 1e-11), "{before:?} {after:?}");
+}
+
+/// The least volume over the longest edge to the power dim.
+fn quality(mesh: &LocalMesh) -> f64 {
+    let longest = |cell| edges(mesh.dim).iter().map(|&[i, j]| measure(cell, 1 << i | 1 << j)).fold(0.0, f64::max);
+    mesh.cells.iter().map(|cell| cell.volume(mesh.dim) / longest(cell).powi(mesh.dim as i32)).fold(1.0, f64::min)
+}
+
+fn cells_at(mesh: &LocalMesh, point: Point) -> usize {
+    mesh.cells.iter().filter(|cell| cell.corners[..=mesh.dim].contains(&point)).count()
+}
+
+#[test]
+fn uniform_refinement_keeps_the_body_and_numbers_children_by_parent() {
+    for dim in [2, 3] {
+        let coarse = specimen(dim);
+        let fine = refine_uniformly(&Comm::solo(), coarse.clone());
+        assert_same_body(&coarse, &fine);
+        assert!(fine.cells.iter().map(|cell| cell.id).eq(0..(coarse.cells.len() as u64) << dim));
+    }
+}
+
+#[test]
+fn uniform_refinement_does_not_flatten_tetrahedra() {
+    let mut mesh = specimen(3);
+    mesh.cells.truncate(2);
+    mesh = refine_uniformly(&Comm::solo(), mesh);
+    let first = quality(&mesh);
+    mesh = (0..3).fold(mesh, |mesh, _| refine_uniformly(&Comm::solo(), mesh));
+    assert!(quality(&mesh) >= first * (1.0 - 1e-12));
+}
+
+#[test]
+fn curved_cells_converge_to_their_quadratic_shape() {
+    for dim in [2, 3] {
+        // A quadratic map, which the cells hold exactly. It stretches y by 1 + x/2, and the volume by 5/4.
+        let map = |[x, y, z]: Point| [x, y * (1.0 + 0.5 * x) + 0.3 * x * x + 0.1 * z * z, z];
+        let mut mesh = block(dim, 1, |_| true);
+        for cell in &mut mesh.cells {
+            let mut midpoints = [Point::default(); 6];
+            for (point, &[i, j]) in midpoints.iter_mut().zip(edges(dim)) {
+                *point = map(midpoint(&cell.corners[i], &cell.corners[j]));
+            }
+            (cell.corners, cell.midpoints) = (cell.corners.map(map), Some(Box::new(midpoints)));
+        }
+        mesh = (0..3).fold(mesh, |mesh, _| refine_uniformly(&Comm::solo(), mesh));
+        assert!((checked_measures(&mesh)[0] - 1.25).abs() < 2e-3);
+        for &[x, y, z] in mesh.cells.iter().flat_map(|cell| cell.midpoints.as_deref().unwrap()) {
+            let sixteenths = 16.0 * (y - 0.3 * x * x - 0.1 * z * z) / (1.0 + 0.5 * x);
+            assert!((sixteenths - sixteenths.round()).abs() < 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_curved_cell_agrees_with_its_straight_neighbours() {
+    let mut mesh = specimen(3);
+    let bent = entity(&mesh.cells[100], 0b11);
+    for cell in &mut mesh.cells {
+        let mut midpoints = crate::mesh::EDGES.map(|[i, j]| midpoint(&cell.corners[i], &cell.corners[j]));
+        if let Some(edge) = edges(3).iter().position(|&[i, j]| entity(cell, 1 << i | 1 << j) == bent) {
+            midpoints[edge] = midpoints[edge].map(|x| x + 0.013);
+            cell.midpoints = Some(Box::new(midpoints));
+        }
+    }
+    let fine = refine_uniformly(&Comm::solo(), mesh);
+    checked_measures(&fine);
+    assert!((1..=64).contains(&fine.cells.iter().filter(|cell| cell.midpoints.is_some()).count()));
+}
+
+#[test]
+fn bisection_splits_the_marked_cells_and_conforms() {
+    let mut rng = Rng::with_seed(3);
+    for dim in [2, 3] {
+        let mut mesh = specimen(dim);
+        for _ in 0..4 {
+            let marked: Vec<bool> = mesh.cells.iter().map(|_| rng.u8(..10) == 0).collect();
+            let fine = bisect(&Comm::solo(), mesh.clone(), &marked);
+            assert_same_body(&mesh, &fine);
+            let kept: BTreeSet<_> = fine.cells.iter().map(|cell| cell.vertices).collect();
+            assert!(mesh.cells.iter().zip(marked).all(|(cell, marked)| !marked || !kept.contains(&cell.vertices)));
+            mesh = fine;
+        }
+    }
+}
+
+#[test]
+fn fans_and_centroids_keep_the_body_and_free_the_corners() {
+    for dim in [2, 3] {
+        let lone = LocalMesh { dim, cells: block(dim, 1, |_| true).cells[..1].to_vec() };
+        for mesh in [specimen(dim), lone] {
+            for fine in [add_fans(&Comm::solo(), mesh.clone(), 2), split_at_centroids(&Comm::solo(), mesh.clone())] {
+                assert_same_body(&mesh, &fine);
+                assert!(fine.facets().open.windows(2).all(|pair| pair[0].1.0 != pair[1].1.0));
+            }
+        }
+    }
+}
+
+#[test]
+fn fans_stand_at_the_singular_places_only() {
+    for dim in [2, 3] {
+        let mut mesh = block(dim, 8, |[x, y, z]| (x < 0.75 || y < 0.5) && z < 0.2);
+        tag(&mut mesh, Role::Load(0), dim, |[x, y, _]| y == 1.0 && x <= 0.375);
+        tag(&mut mesh, Role::Support(0), dim, |[_, y, _]| y == 0.0);
+        mesh.cells.iter_mut().for_each(|cell| cell.material = u32::from(cell.centroid(dim)[1] < 0.25));
+        let [plain, fanned] = [0, 2].map(|levels| add_fans(&Comm::solo(), mesh.clone(), levels));
+        let z = if dim == 2 { 0.0 } else { 0.125 };
+        let around = |mesh: &LocalMesh, [x, y]: [f64; 2]| {
+            let on_hinge = |cell: &&Cell| [0.0, z].iter().all(|&z| cell.corners[..=dim].contains(&[x, y, z]));
+            mesh.cells.iter().filter(on_hinge).count()
+        };
+        for singular in [[0.375, 1.0], [0.75, 0.5], [0.0, 0.25]] {
+            assert!(around(&fanned, singular) >= 4 * around(&mesh, singular), "{dim} {singular:?}");
+        }
+        for regular in [[0.0, 1.0], [0.5, 0.0], [0.0, 0.625]].into_iter().filter(|_| dim == 2) {
+            assert_eq!(around(&fanned, regular), around(&plain, regular), "{regular:?}");
+        }
+    }
+}
+
+#[test]
+fn bisection_towards_a_fan_keeps_it_and_stays_local() {
+    let mut mesh = block(2, 4, |_| true);
+    tag(&mut mesh, Role::Load(0), 2, |[x, y, _]| y == 1.0 && x <= 0.5);
+    mesh = add_fans(&Comm::solo(), mesh, 3);
+    let (tip, first_quality) = ([0.5, 1.0, 0.0], quality(&mesh));
+    let blades = cells_at(&mesh, tip);
+    for _ in 0..20 {
+        let (marked, before): (Vec<bool>, _) =
+            (mesh.cells.iter().map(|c| c.corners.contains(&tip)).collect(), mesh.cells.len());
+        mesh = bisect(&Comm::solo(), mesh, &marked);
+        assert!(mesh.cells.len() - before <= 12 * blades, "{before} {}", mesh.cells.len());
+    }
+    assert!(cells_at(&mesh, tip) >= blades && quality(&mesh) >= 0.4 * first_quality);
+}
