@@ -30,13 +30,19 @@ const LAUNCHERS: [Launcher; 3] = [
     Launcher { name: "srun", size: "SLURM_STEP_NUM_TASKS", rank: "SLURM_PROCID", cure: SRUN_CURE },
 ];
 
-/// Fails in every stray copy. The message is empty in all but the first, and is then not to be printed.
+/// Fails in every stray copy. The message is empty in all but the first, and the log drops it.
 pub fn check(comm: &Comm) -> Result<(), Failure> {
-    diagnose(comm.size(), |name| std::env::var(name).ok())
+    diagnose(comm.size(), |name| std::env::var(name).ok()).inspect_err(|failure| {
+        // A launcher may kill all copies when one fails, so let the one with the message go first.
+        if failure.to_string().is_empty() {
+            std::thread::sleep(std::time::Duration::from_secs(1));
+        }
+    })
 }
 
 fn diagnose(ranks: usize, variable: impl Fn(&str) -> Option<String>) -> Result<(), Failure> {
-    if ranks > 1 || variable("LIMITLOAD_SEPARATE_COPIES").is_some() {
+    // In the shell of `srun --pty`, a command runs once however many tasks the step has.
+    if ranks > 1 || variable("SLURM_PTY_PORT").or(variable("LIMITLOAD_SEPARATE_COPIES")).is_some() {
         return Ok(());
     }
     let number = |name| variable(name)?.trim().parse::<u64>().ok();

@@ -50,6 +50,9 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'stat
             parts.push(if field.name() == "message" { format!("{value:?}") } else { format!("{field}={value:?}") });
         });
         let (message, level) = (parts.join(" "), *event.metadata().level());
+        if message.is_empty() {
+            return Ok(());
+        }
         if level == Level::WARN {
             let mut warnings = WARNINGS.lock().unwrap_or_else(PoisonError::into_inner);
             if !warnings.contains(&message) {

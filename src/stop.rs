@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Instant;
 
 use partition::Comm;
@@ -44,6 +44,10 @@ impl Stop {
         for (place, (number, _)) in SIGNALS.into_iter().enumerate() {
             signal_hook::flag::register_usize(number, Arc::clone(&signal), place + 1).expect("it may be caught");
         }
+        // A second Ctrl-C ends the process at once, for a user who does not want to wait.
+        let interrupted = Arc::new(AtomicBool::new(false));
+        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted)).expect("it may be caught");
+        signal_hook::flag::register(SIGINT, interrupted).expect("it may be caught");
         Self { signal, started, time_limit: Cell::new(time_limit), pace: Cell::default() }
     }
 

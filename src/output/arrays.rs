@@ -6,6 +6,7 @@
 
 use std::fs::File;
 use std::io;
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
@@ -19,6 +20,13 @@ use crate::failure::Failure;
 
 /// Data and metadata share no page, which the root's node could otherwise write back stale over NFS.
 const PAGE: u64 = 4096;
+/// More than HDF5 needs to describe one dataset and its group.
+const METADATA_PER_ARRAY: usize = 2048;
+
+/// Starts HDF5. If it starts after MPI, the end of MPI closes its files, and crashes on one that a full disk left open.
+pub fn start_before_mpi() {
+    hdf5::silence_errors(true);
+}
 
 /// Where a rank's rows lie among those of all ranks.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +98,7 @@ impl ArrayFile<'_> {
         let (temporary, offsets, widths) = directory.on_root(comm, |keeper| {
             let temporary = keeper.temporary_name();
             let path = &_guard.insert(Temporary(keeper.join(&temporary))).0;
+            self.try_room(path).map_err(|error| keeper.cannot_write(self.name, error))?;
             let offsets = self.lay_out(path).map_err(|error| keeper.cannot_write(self.name, cause(&error)))?;
             Ok((temporary, offsets, self.arrays.iter().map(|array| array.width).collect::<Vec<_>>()))
         })?;
@@ -108,11 +117,25 @@ impl ArrayFile<'_> {
         })
     }
 
+    fn metadata_size(&self) -> usize {
+        (METADATA_PER_ARRAY * (2 + self.arrays.len())).next_multiple_of(PAGE as usize)
+    }
+
+    /// HDF5 does not recover from a full disk, so meet it first with a plain file as large as HDF5's part.
+    fn try_room(&self, path: &Path) -> io::Result<()> {
+        let texts: usize = self.texts.iter().map(|(_, text)| text.len() + 2 * PAGE as usize).sum();
+        let file = File::create(path)?;
+        file.write_all_at(&vec![0; self.metadata_size() + texts], 0)?;
+        close(file)?;
+        std::fs::remove_file(path)
+    }
+
     /// Creates the file with all but the arrays' values, and gives the place of each array in it.
     fn lay_out(&self, path: &Path) -> hdf5::Result<Vec<u64>> {
-        let file = hdf5::File::with_options()
-            .with_fapl(|access| access.sec2().file_locking(false).alignment(1, PAGE).small_data_block_size(0))
-            .create(path)?;
+        let mut options = without_locks();
+        options.fapl().meta_block_size(self.metadata_size() as u64).small_data_block_size(PAGE).alignment(PAGE, PAGE);
+        // After a failed close HDF5 keeps a handle to freed memory, so a file that cannot be flushed stays open.
+        let file = ManuallyDrop::new(options.create(path)?);
         for (name, text) in self.texts {
             let text: VarLenUnicode = text.parse().map_err(|error| format!("{name}: {error}"))?;
             file.new_attr::<VarLenUnicode>().create(*name)?.write_scalar(&text)?;
@@ -129,8 +152,10 @@ impl ArrayFile<'_> {
             let of_nothing = (dataset.size() == 0).then_some(0);
             dataset.offset().or(of_nothing).ok_or_else(|| format!("HDF5 gave {} no place", array.name).into())
         };
-        let offsets = self.arrays.iter().map(reserve).collect::<hdf5::Result<_>>();
-        file.close().and(offsets)
+        let offsets = self.arrays.iter().map(reserve).collect::<hdf5::Result<_>>()?;
+        file.flush()?;
+        ManuallyDrop::into_inner(file).close()?;
+        Ok(offsets)
     }
 
     fn fill(&self, path: &Path, offsets: &[u64], is_root: bool) -> io::Result<()> {
@@ -158,8 +183,11 @@ pub fn cause(error: &hdf5::Error) -> String {
     quoted.map_or(text.as_str(), |(message, _)| message).to_owned()
 }
 
-pub fn open(path: &Path) -> hdf5::Result<hdf5::File> {
-    hdf5::File::with_options().with_fapl(|access| access.sec2().file_locking(false)).open(path)
+/// HDF5's locks fail on some cluster file systems, and files that never change need none.
+pub fn without_locks() -> hdf5::FileBuilder {
+    let mut options = hdf5::File::with_options();
+    options.fapl().sec2().file_locking(false);
+    options
 }
 
 pub fn read_text(file: &hdf5::File, name: &str) -> hdf5::Result<String> {

@@ -18,6 +18,7 @@ mod xdmf;
 #[cfg(test)]
 mod tests;
 
+pub use arrays::start_before_mpi;
 pub use directory::Directory;
 pub use series::{FieldSeries, SeriesIndex, write_snapshot};
 pub use store::Store;

@@ -20,7 +20,8 @@ const KIND: &str = "limitload-mpi store ";
 const VERSION: u32 = 1;
 
 impl Directory {
-    /// Writes `NAME.h5`, which is on the disk before it replaces the last one. The root's header is the one stored.
+    /// Writes `NAME.h5`, which is on the disk before it replaces the last one. The root's header is the one stored,
+    /// as JSON, so a number in it that may not be finite must be an `Option`.
     /// # Collective
     pub fn save<H: Serialize>(
         &self,
@@ -53,7 +54,10 @@ impl Directory {
 }
 
 pub(super) fn is_store(path: &Path) -> bool {
-    arrays::open(path).and_then(|file| read_text(&file, "format")).is_ok_and(|format| format.starts_with(KIND))
+    arrays::without_locks()
+        .open(path)
+        .and_then(|file| read_text(&file, "format"))
+        .is_ok_and(|format| format.starts_with(KIND))
 }
 
 /// A store open for reading. It keeps its contents even if the file is replaced meanwhile.
@@ -78,7 +82,7 @@ impl Store {
 
     fn read(path: &Path) -> Result<Self, Failure> {
         let unreadable = |error: hdf5::Error| damaged(path, cause(&error));
-        let file = arrays::open(path).map_err(unreadable)?;
+        let file = arrays::without_locks().open(path).map_err(unreadable)?;
         let format = read_text(&file, "format").unwrap_or_default();
         match format.strip_prefix(KIND).and_then(|version| version.parse::<u32>().ok()) {
             Some(VERSION) => {}

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::record::Place;
 
-pub const HEAD: &str = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n";
+pub const HEAD: &str = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n";
 pub const FOOT: &str = "</Domain>\n</Xdmf>\n";
 pub const SERIES_HEAD: &str = "<Grid Name=\"path\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
 pub const SERIES_FOOT: &str = "</Grid>\n";

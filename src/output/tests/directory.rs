@@ -1,0 +1,91 @@
+use std::fs;
+
+use partition::Comm;
+
+use super::{fresh_directory, names_in, series, store};
+use crate::failure::Failure;
+use crate::job::Fields;
+use crate::output::{Directory, FieldSeries, SeriesIndex, manifest};
+use crate::record::{PathPoint, Summary};
+
+fn write_everything(comm: &Comm, directory: &Directory) {
+    directory.write_path(comm, &[PathPoint::default()]).unwrap();
+    series::append(comm, directory, &mut FieldSeries::new(Fields::All, SeriesIndex::default()), 1.0);
+    store::save(comm, directory, &(), 2);
+    directory.write_summary(comm, &Summary::default()).unwrap();
+}
+
+#[test]
+fn one_job_at_a_time() {
+    let (scratch, first) = fresh_directory();
+    let second = Directory::open(&Comm::solo(), scratch.path(), false);
+    assert!(matches!(second, Err(Failure::Input(message)) if message.contains("another job")));
+    drop(first);
+    assert!(Directory::open(&Comm::solo(), scratch.path(), true).is_ok());
+}
+
+#[test]
+fn a_new_run_removes_only_what_was_written() {
+    let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
+    let theirs = ["fields-00001.h5", "fields-mesh-00002.h5", "notes.txt", "summary.json.old"];
+    theirs.iter().for_each(|name| fs::write(scratch.path().join(name), "mine").unwrap());
+    write_everything(&comm, &directory);
+    let mut before = names_in(scratch.path());
+    drop(directory);
+
+    let directory = Directory::open(&comm, scratch.path(), true).unwrap();
+    assert_eq!(names_in(scratch.path()), before);
+    directory.forget_outcome(&comm).unwrap();
+    before.retain(|name| name != "summary.json");
+    assert_eq!(names_in(scratch.path()), before);
+    directory.clear(&comm).unwrap();
+    assert_eq!(names_in(scratch.path()).len(), theirs.len() + 1);
+    assert!(theirs.iter().all(|name| fs::read(scratch.path().join(name)).unwrap() == b"mine"));
+}
+
+#[test]
+fn a_users_file_with_the_name_of_a_result_is_not_overwritten() {
+    let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
+    fs::write(scratch.path().join("path.csv"), "mine").unwrap();
+    assert!(directory.write_path(&comm, &[]).unwrap_err().to_string().contains("path.csv is in the way"));
+    drop(directory);
+    let refusal = Directory::open(&comm, scratch.path(), true);
+    assert!(matches!(refusal, Err(Failure::Input(message)) if message.contains("path.csv is in the way")));
+    assert_eq!(fs::read(scratch.path().join("path.csv")).unwrap(), b"mine");
+    assert_eq!(names_in(scratch.path()), [manifest::NAME, "path.csv"]);
+}
+
+#[test]
+fn a_version_1_manifest_is_read_and_reaches_no_further_than_its_whole_lines() {
+    let scratch = tempfile::tempdir().unwrap();
+    let results = scratch.path().join("results");
+    fs::create_dir(&results).unwrap();
+    let list = "# limitload-mpi manifest, format 1: a new run in this directory removes these files\n\
+                path.csv\n../outside\nfields";
+    for (name, text) in [(manifest::NAME, list), ("path.csv", ""), ("../outside", ""), ("fields", "")] {
+        fs::write(results.join(name), text).unwrap();
+    }
+    Directory::open(&Comm::solo(), &results, false).unwrap().clear(&Comm::solo()).unwrap();
+    assert_eq!(names_in(&results), ["fields", manifest::NAME]);
+    assert_eq!(names_in(scratch.path()), ["outside", "results"]);
+}
+
+#[test]
+fn a_checkpoint_copied_alone_can_be_resumed() {
+    let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
+    store::save(&comm, &directory, &(), 2);
+    let elsewhere = tempfile::tempdir().unwrap();
+    fs::copy(scratch.path().join("checkpoint.h5"), elsewhere.path().join("checkpoint.h5")).unwrap();
+    store::save(&comm, &Directory::open(&comm, elsewhere.path(), true).unwrap(), &(), 2);
+}
+
+#[test]
+fn a_directory_that_cannot_be_written_is_named() {
+    let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
+    let path = scratch.path().to_owned();
+    let under_a_file = Directory::open(&comm, &path.join(manifest::NAME).join("results"), false);
+    assert!(matches!(under_a_file, Err(Failure::Run(message)) if message.starts_with("cannot write")));
+    drop(scratch);
+    let message = directory.save(&comm, "checkpoint", &(), None, &[]).unwrap_err().to_string();
+    assert!(message.contains(&format!("{}/checkpoint.h5: No such file or directory;", path.display())), "{message}");
+}
