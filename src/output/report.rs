@@ -60,6 +60,7 @@ impl Directory {
 fn path_row(point: &PathPoint) -> String {
     let PathPoint { alpha, zeta, stored_energy, complementary_energy, plastic_share, newton, krylov, seconds } = point;
     format!(
-        "{alpha:?},{zeta:?},{stored_energy:?},{complementary_energy:?},{plastic_share:?},{newton},{krylov},{seconds:.4}\n"
+        "{alpha:?},{zeta:?},{stored_energy:?},{complementary_energy:?},\
+         {plastic_share:?},{newton},{krylov},{seconds:.4}\n"
     )
 }
