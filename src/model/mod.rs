@@ -1,6 +1,22 @@
 //! A job bound to its mesh: every group found, every vector in the solver's axes.
 
+mod bind;
+mod distribute;
+mod error;
+mod fingerprint;
+mod geometry;
+mod load;
+mod memory;
+mod report;
+mod restraint;
+mod rigid;
+mod select;
+
 use serde::{Deserialize, Serialize};
+
+pub use distribute::rank_shares;
+pub use fingerprint::Fingerprint;
+pub use load::{Loaded, check, load};
 
 use crate::job::{Action, Fix, Kind, Material, Order};
 

@@ -1,0 +1,136 @@
+//! What a checkpoint must have in common with the job that resumes it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use super::bind::Binding;
+use super::geometry::{self, Frame};
+use crate::job::{Action, Fix, Goal, Job, Kind, Material, Order, Strength};
+use crate::mesh::{Member, Mesh, Point, edges};
+
+/// Changes whenever the same job and mesh would give other contents.
+const FORMAT: u32 = 1;
+
+/// The same on any number of ranks, and for any name, format or line ends of the mesh file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fingerprint {
+    format: u32,
+    /// A hash of the points and cells, in their order.
+    mesh: String,
+    /// By job key, a hash of where each material, support and load applies.
+    places: BTreeMap<String, String>,
+    /// By job key.
+    values: BTreeMap<String, String>,
+}
+
+/// 64-bit FNV-1a of little-endian words.
+fn hash(words: impl Iterator<Item = u64>) -> String {
+    let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    format!("{:016x}", words.flat_map(u64::to_le_bytes).fold(0xcbf2_9ce4_8422_2325, step))
+}
+
+impl Fingerprint {
+    pub(super) fn new(job: &Job, mesh: &Mesh, binding: &Binding) -> Self {
+        let midpoints = mesh.midpoints.iter().flat_map(|cell| &cell[..edges(mesh.dim).len()]);
+        // Adding zero turns -0 into 0.
+        let coordinates = mesh.points.iter().chain(midpoints).flatten().map(|x| (x + 0.0).to_bits());
+        let cells = mesh.cells.iter().flatten().map(|&vertex| u64::from(vertex));
+        let place = |members: &[Member]| hash(members.iter().flat_map(|&m| geometry::identity(mesh, m)).map(u64::from));
+        let mut places = BTreeMap::new();
+        places.insert("the materials' regions".into(), hash(binding.materials.iter().map(|&index| index.into())));
+        for (section, parts) in [("support", &binding.supports), ("load", &binding.loads)] {
+            let placed = parts.iter().enumerate().filter(|(_, members)| !members.is_empty());
+            places.extend(placed.map(|(index, members)| (format!("{section}.{index}.boundary"), place(members))));
+        }
+        let values = physics(job, binding, &Frame::of(mesh));
+        Self { format: FORMAT, mesh: hash(coordinates.chain(cells)), places, values }
+    }
+
+    /// Each difference, such as "the mesh" or "material.0.cohesion: 10 -> 12"; none if a resume is sound.
+    pub fn changes_from(&self, earlier: &Self) -> Vec<String> {
+        if self.format != earlier.format {
+            return vec![format!("the format of the stored job: {} -> {}", earlier.format, self.format)];
+        }
+        let mut changes: Vec<String> = if self.mesh == earlier.mesh {
+            let moved = self.places.iter().filter(|&(key, now)| earlier.places.get(key).is_some_and(|old| old != now));
+            moved.map(|(key, _)| key.clone()).collect()
+        } else {
+            vec!["the mesh".into()]
+        };
+        for key in self.values.keys().chain(earlier.values.keys()).collect::<BTreeSet<_>>() {
+            let [old, now] = [earlier, self].map(|print| print.values.get(key).map_or("none", String::as_str));
+            if old != now {
+                changes.push(format!("{key}: {old} -> {now}"));
+            }
+        }
+        changes
+    }
+}
+
+fn number(value: f64) -> String {
+    (value + 0.0).to_string()
+}
+
+fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, String> {
+    let model = &binding.model;
+    let kind = match model.kind {
+        Kind::PlaneStrain => "plane_strain",
+        Kind::PlaneStress => "plane_stress",
+        Kind::Axisymmetric => "axisymmetric",
+        Kind::Solid => "solid",
+    };
+    let goal = if job.analysis.goal == Goal::LimitLoad { "limit_load" } else { "strength_reduction" };
+    let mut values = BTreeMap::from([
+        ("model.kind".into(), kind.into()),
+        ("model.order".into(), if model.order == Order::Linear { "1" } else { "2" }.into()),
+        ("mesh.refine".into(), job.mesh.refine.to_string()),
+        ("analysis.type".into(), goal.into()),
+    ]);
+    for (index, material) in model.materials.iter().enumerate() {
+        values.extend(properties(material).into_iter().map(|(key, text)| (format!("material.{index}.{key}"), text)));
+    }
+    let list = |items: Vec<String>| format!("[{}]", items.join(", "));
+    for (index, fix) in model.supports.iter().enumerate() {
+        let text = match fix {
+            Fix::Normal => "normal".into(),
+            Fix::Components(held) => list((0..3).filter(|&i| held[i]).map(|i| frame.name(i).into()).collect()),
+        };
+        values.insert(format!("support.{index}.fix"), text);
+    }
+    let vector = |vector: Point| list(frame.listed().into_iter().map(|axis| number(vector[axis])).collect());
+    for (index, load) in model.loads.iter().enumerate() {
+        let (key, text) = match load.action {
+            Action::Traction(traction) => ("traction", vector(traction)),
+            Action::Pressure(pressure) => ("pressure", number(pressure)),
+            Action::Force(force) => ("force", vector(force)),
+            Action::Gravity(gravity) => ("gravity", vector(gravity)),
+        };
+        values.insert(format!("load.{index}.{key}"), text);
+        values.insert(format!("load.{index}.scaled"), load.scaled.to_string());
+    }
+    values
+}
+
+fn properties(&Material { young, poisson, unit_weight, strength }: &Material) -> Vec<(&'static str, String)> {
+    let soil = |soil: crate::job::Soil| {
+        vec![
+            ("cohesion", number(soil.cohesion)),
+            ("friction_angle", number(soil.friction_angle)),
+            ("dilation_angle", number(soil.dilation_angle)),
+            ("davis", format!("{:?}", soil.davis)),
+        ]
+    };
+    let (criterion, mut properties) = match strength {
+        Strength::Elastic => ("elastic", Vec::new()),
+        Strength::Energy { gamma } => ("energy", vec![("gamma", number(gamma))]),
+        Strength::VonMises { yield_stress } => ("von_mises", vec![("yield_stress", number(yield_stress))]),
+        Strength::Tresca { yield_stress } => ("tresca", vec![("yield_stress", number(yield_stress))]),
+        Strength::MohrCoulomb(values) => ("mohr_coulomb", soil(values)),
+        Strength::DruckerPrager(values) => ("drucker_prager", soil(values)),
+    };
+    properties.push(("criterion", criterion.into()));
+    properties
+        .extend([("young", young), ("poisson", poisson), ("unit_weight", unit_weight)].map(|(k, v)| (k, number(v))));
+    properties
+}

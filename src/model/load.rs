@@ -1,0 +1,90 @@
+//! From a job to its model and each rank's cells.
+
+use partition::Comm;
+
+use super::bind::{Binding, bind};
+use super::distribute::{Plan, rank_shares};
+use super::error::ModelError;
+use super::memory::{Estimate, Pool};
+use super::report::report;
+use super::rigid::check_supports;
+use super::{Fingerprint, Model};
+use crate::failure::Failure;
+use crate::job::{Job, Order};
+use crate::mesh::{self, LocalMesh, Mesh};
+
+/// Ranks are rebalanced if one has more than this times its share of the cells.
+const IMBALANCE: f64 = 1.05;
+/// With this many cells a rank, a partition is even enough to last through the remaining refinements.
+const CELLS_TO_BALANCE: u64 = 200;
+
+pub struct Loaded {
+    pub model: Model,
+    pub mesh: LocalMesh,
+    /// On all ranks, after refinement.
+    pub cells: u64,
+    /// What [`check`] returns.
+    pub report: String,
+    pub fingerprint: Fingerprint,
+}
+
+/// The whole mesh with a job that fits it.
+struct Checked {
+    mesh: Mesh,
+    binding: Binding,
+    estimate: Estimate,
+    report: String,
+}
+
+fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
+    let mut mesh = mesh::read(&job.mesh.file, job.mesh.facets.as_deref()).map_err(Failure::input)?;
+    let in_job = |error: ModelError| error.in_job(job);
+    let binding = bind(job, &mut mesh).map_err(in_job)?;
+    check_supports(&mesh, &binding).map_err(in_job)?;
+    let estimate = Estimate::new(&mesh, job.order, job.mesh.refine);
+    estimate.check_cells().map_err(in_job)?;
+    let report = report(job, &mesh, &binding, &estimate, shares);
+    Ok(Checked { mesh, binding, estimate, report })
+}
+
+/// For `--check`: the groups, the size and the memory of a job that is sound. It neither distributes nor refines,
+/// and does not mind this machine's memory, since it may run on a login node.
+/// # Collective
+pub fn check(comm: &Comm, job: &Job) -> Result<String, Failure> {
+    comm.on_root(|| Ok(read_and_check(job, &rank_shares(comm.size(), job.solver.subdomains))?.report))
+}
+
+/// Reads and checks the mesh on the root, gives each rank its cells, and refines them there.
+/// # Collective
+pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
+    let shares = rank_shares(comm.size(), job.solver.subdomains);
+    let pools = comm.gather(Pool::of_this_rank());
+    let mut plan = None;
+    let (model, report, fingerprint) = comm.on_root(|| -> Result<_, Failure> {
+        let Checked { mesh, binding, estimate, report } = read_and_check(job, &shares)?;
+        estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
+        let shared = (binding.model.clone(), report, Fingerprint::new(job, &mesh, &binding));
+        plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
+        Ok(shared)
+    })?;
+    let cells = comm.scatter(move |rank| plan.as_ref().expect("the root has made the plan").cells(rank));
+    let mut mesh = refine(comm, LocalMesh { dim: model.kind.dim(), cells }, job.mesh.refine, &shares)?;
+    if model.order == Order::Linear {
+        mesh.cells.iter_mut().for_each(|cell| cell.midpoints = None);
+    }
+    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, report, fingerprint })
+}
+
+/// # Collective
+fn refine(comm: &Comm, mut mesh: LocalMesh, levels: u32, shares: &[f64]) -> Result<LocalMesh, Failure> {
+    let share = shares[comm.rank()] / shares.iter().sum::<f64>();
+    for level in 1..=levels {
+        mesh = mesh::refine_uniformly(comm, mesh);
+        let cells = comm.total(mesh.cells.len() as u64);
+        let is_worthwhile = level == levels || cells >= CELLS_TO_BALANCE * comm.size() as u64;
+        if is_worthwhile && comm.any(mesh.cells.len() as f64 > (IMBALANCE * share * cells as f64).ceil()) {
+            mesh = mesh::rebalance(comm, mesh, shares)?;
+        }
+    }
+    Ok(mesh)
+}

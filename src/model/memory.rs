@@ -1,0 +1,164 @@
+//! How large the problem becomes, and whether the ranks' machines can hold it.
+
+use std::fs::read_to_string;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::error::ModelError;
+use super::geometry::outer_facets;
+use crate::job::{Job, MAX_CELLS, Order};
+use crate::mesh::Mesh;
+
+const KIB: f64 = 1024.0;
+/// A rank numbers its unknowns with 32 bits.
+const MAX_UNKNOWNS_PER_RANK: f64 = 2e9;
+
+/// The peak memory of a solve on all ranks together. In 3D the factors grow faster than the unknowns.
+fn solver_bytes(dim: usize, unknowns: f64) -> f64 {
+    let per_unknown = if dim == 2 { 2.5 * KIB } else { 12.0 * KIB * (unknowns / 80_000.0).cbrt() };
+    per_unknown * unknowns
+}
+
+/// After `mesh.refine`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub cells: f64,
+    pub unknowns: f64,
+    pub bytes: f64,
+}
+
+impl Estimate {
+    pub fn new(mesh: &Mesh, order: Order, refine: u32) -> Self {
+        let (mut vertices, count) = (mesh.points.len() as f64, mesh.cells.len() as f64);
+        let facets = ((mesh.dim + 1) as f64 * count + outer_facets(mesh).count() as f64) / 2.0;
+        // In 3D, Euler's formula gives the edges; it is off by one for each hole or further piece.
+        let (mut edges, mut triangles, mut tetrahedra) =
+            if mesh.dim == 2 { (facets, count, 0.0) } else { (vertices + facets - count - 1.0, facets, count) };
+        for _ in 0..refine {
+            vertices += edges;
+            edges = 2.0 * edges + 3.0 * triangles + tetrahedra;
+            triangles = 4.0 * triangles + 8.0 * tetrahedra;
+            tetrahedra *= 8.0;
+        }
+        let unknowns = mesh.dim as f64 * if order == Order::Linear { vertices } else { vertices + edges };
+        let cells = if mesh.dim == 2 { triangles } else { tetrahedra };
+        Self { cells, unknowns, bytes: solver_bytes(mesh.dim, unknowns) }
+    }
+
+    /// The limits that no machine lifts.
+    pub fn check_cells(&self) -> Result<(), ModelError> {
+        if self.cells <= MAX_CELLS as f64 {
+            return Ok(());
+        }
+        let problem = format!("this makes {:.1e} cells, over the limit of {MAX_CELLS:e}; refine less", self.cells);
+        Err(ModelError::new("mesh.refine", problem))
+    }
+
+    /// Refuses a refinement that does not fit. A mesh taken as it is gets a warning, since this is an estimate.
+    /// `pools` and `shares` have an item for each rank.
+    pub fn check_fit(&self, job: &Job, pools: &[Option<Pool>], shares: &[f64]) -> Result<(), ModelError> {
+        let total: f64 = shares.iter().sum();
+        let mut drawn: Vec<_> =
+            pools.iter().zip(shares).filter_map(|(pool, share)| Some((pool.as_ref()?, share))).collect();
+        drawn.sort_by_key(|(pool, _)| (&pool.host, &pool.group));
+        for ranks in drawn.chunk_by(|a, b| a.0 == b.0) {
+            let (pool, need) = (ranks[0].0, self.bytes * ranks.iter().map(|rank| rank.1).sum::<f64>() / total);
+            if need <= pool.bytes as f64 {
+                continue;
+            }
+            let shortage = format!(
+                "{} cells with about {} unknowns need about {} of memory, {} of it on {}, where the job may use {}",
+                self.cells,
+                self.unknowns,
+                in_units(self.bytes),
+                in_units(need),
+                pool.host,
+                in_units(pool.bytes as f64)
+            );
+            if job.mesh.refine > 0 {
+                return Err(ModelError::new("mesh.refine", format!("{shortage}; refine less, or use more nodes")));
+            }
+            tracing::warn!("{}: {shortage}; if it is killed, use more nodes", job.path.display());
+            break;
+        }
+        if self.unknowns * shares.iter().copied().fold(0.0, f64::max) / total > MAX_UNKNOWNS_PER_RANK {
+            let problem = format!("a rank would have over {MAX_UNKNOWNS_PER_RANK:e} unknowns; use more ranks");
+            return Err(ModelError::new("mesh.refine", problem));
+        }
+        Ok(())
+    }
+}
+
+pub fn in_units(bytes: f64) -> String {
+    match bytes / (KIB * KIB) {
+        mib if mib < KIB => format!("{} MiB", mib.ceil()),
+        mib if mib < KIB * KIB => format!("{:.1} GiB", mib / KIB),
+        mib => format!("{:.1} TiB", mib / (KIB * KIB)),
+    }
+}
+
+/// Memory that ranks share: a node's, or a control group's on it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pool {
+    pub host: String,
+    pub group: String,
+    pub bytes: u64,
+}
+
+impl Pool {
+    /// The tightest limit on this process; `None` where the system does not tell.
+    pub fn of_this_rank() -> Option<Self> {
+        Self::under(Path::new("/"))
+    }
+
+    fn under(root: &Path) -> Option<Self> {
+        let read = |path: PathBuf| read_to_string(path).ok();
+        let meminfo = read(root.join("proc/meminfo"))?;
+        let kib: u64 = meminfo.split_once("MemTotal:")?.1.split_whitespace().next()?.parse().ok()?;
+        let host = read(root.join("proc/sys/kernel/hostname"))?.trim().to_owned();
+        let mut pool = Self { host, group: String::new(), bytes: kib * 1024 };
+        // Each line is "id:controllers:path", with no controllers in version 2.
+        for line in read(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
+            let (mount, file, path) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+                [_, "", path] => ("sys/fs/cgroup", "memory.max", path),
+                [_, "memory", path] => ("sys/fs/cgroup/memory", "memory.limit_in_bytes", path),
+                _ => continue,
+            };
+            for group in Path::new(path.trim_start_matches('/')).ancestors() {
+                let limit = read(root.join(mount).join(group).join(file)).and_then(|text| text.trim().parse().ok());
+                // Of equal limits the outer one is shared by more ranks.
+                if let Some(bytes) = limit.filter(|&bytes| bytes <= pool.bytes) {
+                    (pool.group, pool.bytes) = (group.display().to_string(), bytes);
+                }
+            }
+        }
+        Some(pool)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_limit_above_the_process_counts() {
+        let root = tempfile::tempdir().unwrap();
+        let write = |path: &str, text: &str| {
+            let path = root.path().join(path);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        };
+        let limit = || Pool::under(root.path()).map(|pool| (pool.group, pool.bytes));
+        assert_eq!(limit(), None);
+        write("proc/meminfo", "MemTotal:   1000 kB\nMemFree: 5 kB\n");
+        write("proc/sys/kernel/hostname", "node1\n");
+        assert_eq!(limit(), Some((String::new(), 1_024_000)));
+        write("proc/self/cgroup", "4:memory:/old\n0::/slurm/job/task\n");
+        write("sys/fs/cgroup/slurm/job/task/memory.max", "max\n");
+        write("sys/fs/cgroup/slurm/job/memory.max", "5000\n");
+        assert_eq!(limit(), Some(("slurm/job".into(), 5000)));
+        write("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "4000\n");
+        assert_eq!(limit(), Some(("old".into(), 4000)));
+    }
+}

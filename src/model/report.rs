@@ -1,0 +1,66 @@
+//! What `--check` prints.
+
+use super::bind::Binding;
+use super::geometry::{self, Extent, Frame, counted, dimension};
+use super::memory::{Estimate, in_units};
+use crate::job::Job;
+use crate::mesh::{Group, Member, Mesh};
+
+/// The name is quoted and escaped, so that it stays on one line.
+pub fn label(group: &Group) -> String {
+    match (&group.name, group.tag) {
+        (Some(name), Some(tag)) => format!("{name:?} (tag {tag})"),
+        (Some(name), None) => format!("{name:?}"),
+        (None, Some(tag)) => format!("tag {tag}"),
+        (None, None) => "(unnamed)".into(),
+    }
+}
+
+/// "12 edges, x = 0, y = 1 to 10", counting the members of the highest dimension.
+fn size_and_extent(mesh: &Mesh, frame: &Frame, members: &[Member]) -> String {
+    let Some(dim) = members.iter().map(|&member| dimension(member)).max() else { return "empty".into() };
+    let count = members.iter().filter(|&&member| dimension(member) == dim).count();
+    format!("{}, {}", counted(mesh, count, dim), frame.extent(Extent::of_members(mesh, members.iter().copied())))
+}
+
+/// Lines that describe the mesh and each of its groups.
+pub fn mesh_lines(mesh: &Mesh, frame: &Frame) -> Vec<String> {
+    let (cells, extent) = (counted(mesh, mesh.cells.len(), mesh.dim), frame.extent(Extent::of_mesh(mesh)));
+    let mut lines = vec![format!("Mesh: {}D, {cells}, {} vertices, {extent}", mesh.dim, mesh.points.len())];
+    lines.push(if mesh.groups.is_empty() { "Groups: none" } else { "Groups:" }.into());
+    let labels: Vec<_> = mesh.groups.iter().map(label).collect();
+    let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0).min(40);
+    for (group, label) in mesh.groups.iter().zip(labels) {
+        lines.push(format!("  {label:width$}  {}", size_and_extent(mesh, frame, &group.members)));
+    }
+    lines
+}
+
+pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, shares: &[f64]) -> String {
+    let frame = Frame::of(mesh);
+    let mut lines = vec![format!("Job: {}, on {}", job.path.display(), job.mesh.file.display())];
+    lines.extend(mesh_lines(mesh, &frame));
+    lines.push("Where the job applies:".into());
+    let mut regions = vec![Vec::new(); job.materials.len()];
+    geometry::cells(mesh).zip(&binding.materials).for_each(|(cell, &material)| regions[material as usize].push(cell));
+    for (section, parts) in [("material", &regions), ("support", &binding.supports), ("load", &binding.loads)] {
+        for (index, members) in parts.iter().enumerate() {
+            let place = if members.is_empty() { "gravity".into() } else { size_and_extent(mesh, &frame, members) };
+            lines.push(format!("  {:12}  {place}", format!("{section}.{index}")));
+        }
+    }
+    let refined = if job.mesh.refine > 0 { format!(" after mesh.refine = {}", job.mesh.refine) } else { String::new() };
+    lines.push(format!("Size: {} cells{refined}, about {} unknowns", estimate.cells, estimate.unknowns));
+    let largest_share = shares.iter().copied().fold(0.0, f64::max) / shares.iter().sum::<f64>();
+    lines.push(format!(
+        "Estimated memory: {} in all, {} per rank on {} rank{}",
+        in_units(estimate.bytes),
+        in_units(estimate.bytes * largest_share),
+        shares.len(),
+        if shares.len() == 1 { "" } else { "s" }
+    ));
+    if job.analysis.bounds {
+        lines.push("The bounds, and refinement towards analysis.gap, need memory beyond this.".into());
+    }
+    lines.join("\n") + "\n"
+}

@@ -1,0 +1,60 @@
+//! The directions in which the supports hold the mesh's vertices.
+
+use std::array::from_fn;
+
+use rustc_hash::FxHashMap;
+
+use super::bind::Binding;
+use super::geometry::{self, dot, length, minus, unit};
+use crate::job::Fix;
+use crate::mesh::{Member, Mesh, Point};
+
+/// Rollers whose normals at a vertex differ by less than about 30 degrees lie on one smooth face.
+const SMOOTH_COSINE: f64 = 0.86;
+
+pub struct Restraint {
+    pub vertex: u32,
+    /// A cell at the vertex.
+    pub cell: u32,
+    pub direction: Point,
+    /// The angle by which `direction` may be off, because flat facets stand in for a curved face.
+    pub doubt: f64,
+}
+
+pub fn for_each_restraint(mesh: &Mesh, binding: &Binding, mut visit: impl FnMut(Restraint)) {
+    let mut held = vec![[false; 3]; mesh.points.len()];
+    let mut rollers = Vec::new();
+    for (fix, members) in binding.model.supports.iter().zip(&binding.supports) {
+        let Fix::Components(components) = fix else {
+            rollers.extend(members.iter().map(|&facet| (facet, geometry::normal(mesh, facet))));
+            continue;
+        };
+        for (&member, axis) in members.iter().flat_map(|m| (0..3).filter(|&a| components[a]).map(move |a| (m, a))) {
+            for vertex in geometry::vertices(mesh, member) {
+                if !std::mem::replace(&mut held[vertex as usize][axis], true) {
+                    let direction = from_fn(|i| f64::from(i == axis));
+                    visit(Restraint { vertex, cell: member.cell, direction, doubt: 0.0 });
+                }
+            }
+        }
+    }
+    visit_rollers(mesh, &rollers, visit);
+}
+
+fn visit_rollers(mesh: &Mesh, rollers: &[(Member, Point)], mut visit: impl FnMut(Restraint)) {
+    let mut normals_at: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
+    for &(facet, normal) in rollers {
+        geometry::vertices(mesh, facet).for_each(|vertex| normals_at.entry(vertex).or_default().push(normal));
+    }
+    for &(facet, normal) in rollers {
+        let merged = |vertex: u32| {
+            let smooth = normals_at[&vertex].iter().filter(|&&other| dot(other, normal) > SMOOTH_COSINE);
+            (vertex, unit(smooth.fold([0.0; 3], |sum, other| from_fn(|i| sum[i] + other[i]))))
+        };
+        let directions: Vec<_> = geometry::vertices(mesh, facet).map(merged).collect();
+        let doubt = directions.iter().map(|&(_, direction)| length(minus(direction, normal))).fold(0.0, f64::max);
+        for (vertex, direction) in directions {
+            visit(Restraint { vertex, cell: facet.cell, direction, doubt });
+        }
+    }
+}

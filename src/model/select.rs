@@ -1,0 +1,170 @@
+//! Finds the cells, facets, edges or vertices that a name, a tag or a position means.
+
+use super::geometry::{self, Extent, Frame, dimension};
+use super::report::label;
+use crate::job::{Selection, Selector, nearest};
+use crate::mesh::{Group, Member, Mesh};
+
+/// A position picks what lies within this share of the mesh's diagonal from it.
+const POSITION_TOLERANCE: f64 = 1e-6;
+const MAX_LISTED_GROUPS: usize = 60;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Region,
+    Boundary,
+}
+
+/// What one selector picks.
+pub struct Picked {
+    /// How a message names it.
+    pub label: String,
+    /// The highest dimension among the members.
+    pub dim: usize,
+    pub members: Vec<Member>,
+    /// Index of the group; `None` for a position.
+    pub group: Option<usize>,
+    /// Facets that a position covers only in part, and so leaves out.
+    pub cut_facets: usize,
+}
+
+impl Picked {
+    pub fn top_members(&self) -> impl Iterator<Item = Member> {
+        self.members.iter().copied().filter(|&member| dimension(member) == self.dim)
+    }
+}
+
+/// Each entity once, named through its lowest cell, in an order that does not depend on the order given.
+pub fn distinct(mesh: &Mesh, members: impl IntoIterator<Item = Member>) -> Vec<Member> {
+    let mut keyed: Vec<_> = members.into_iter().map(|member| (geometry::identity(mesh, member), member)).collect();
+    keyed.sort_unstable();
+    keyed.dedup_by_key(|entry| entry.0);
+    keyed.into_iter().map(|entry| entry.1).collect()
+}
+
+/// Never empty, nor is any of the picks. The error says what is wrong with the selection.
+pub fn pick(mesh: &Mesh, frame: &Frame, selection: &Selection, purpose: Purpose) -> Result<Vec<Picked>, String> {
+    let mut picks = Vec::new();
+    for selector in &selection.0 {
+        match selector {
+            Selector::Name(name) => picks.extend(best_groups(mesh, &named(mesh, name)?, purpose)?),
+            Selector::Tag(tag) => picks.extend(best_groups(mesh, &tagged(mesh, *tag)?, purpose)?),
+            Selector::Position(ranges) => picks.push(by_position(mesh, frame, ranges, purpose)?),
+        }
+    }
+    Ok(picks)
+}
+
+fn groups_where(mesh: &Mesh, test: impl Fn(&Group) -> bool) -> Vec<usize> {
+    (0..mesh.groups.len()).filter(|&index| test(&mesh.groups[index])).collect()
+}
+
+fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
+    let exact = groups_where(mesh, |group| group.name.as_deref() == Some(name));
+    if !exact.is_empty() {
+        return Ok(exact);
+    }
+    let lower = name.to_lowercase();
+    let loose = groups_where(mesh, |group| group.name.as_ref().is_some_and(|own| own.to_lowercase() == lower));
+    if loose.windows(2).any(|pair| mesh.groups[pair[0]].name != mesh.groups[pair[1]].name) {
+        return Err(format!("{name:?} could be any of {}; write it in the same letter case", listing(mesh, &loose)));
+    }
+    if !loose.is_empty() {
+        return Ok(loose);
+    }
+    name.parse().ok().and_then(|tag| tagged(mesh, tag).ok()).ok_or_else(|| {
+        let near = nearest(name, mesh.groups.iter().filter_map(|group| group.name.as_deref()));
+        let advice = near.map_or(".".into(), |near| format!("; did you mean {near:?}?"));
+        format!("the mesh has no group {name:?}{advice} {}", alternatives(mesh))
+    })
+}
+
+fn tagged(mesh: &Mesh, tag: i64) -> Result<Vec<usize>, String> {
+    let found = groups_where(mesh, |group| group.tag == Some(tag));
+    if found.is_empty() {
+        Err(format!("the mesh has no group with tag {tag}. {}", alternatives(mesh)))
+    } else {
+        Ok(found)
+    }
+}
+
+fn alternatives(mesh: &Mesh) -> String {
+    if mesh.groups.is_empty() {
+        return "It has no groups at all, so pick by position, as in { x = 0 }".into();
+    }
+    format!("Its groups are {}", listing(mesh, &groups_where(mesh, |_| true)))
+}
+
+fn listing(mesh: &Mesh, groups: &[usize]) -> String {
+    let mut labels: Vec<_> = groups.iter().take(MAX_LISTED_GROUPS).map(|&index| label(&mesh.groups[index])).collect();
+    if groups.len() > MAX_LISTED_GROUPS {
+        labels.push(format!("and {} more, which `limitload-mpi init MESH` lists", groups.len() - MAX_LISTED_GROUPS));
+    }
+    labels.join(", ")
+}
+
+/// Of groups that share a name or tag, a region takes the cells and a boundary the highest dimension below them.
+fn best_groups(mesh: &Mesh, candidates: &[usize], purpose: Purpose) -> Result<Vec<Picked>, String> {
+    let filled = || candidates.iter().copied().filter(|&index| !mesh.groups[index].members.is_empty());
+    let dims = filled().map(|index| mesh.groups[index].dim);
+    let Some(dim) = dims.max_by_key(|&dim| (purpose == Purpose::Region || dim < mesh.dim, dim)) else {
+        return Err(format!("the group {} is empty; fill it in the mesher or name another", listing(mesh, candidates)));
+    };
+    if purpose == Purpose::Region && dim < mesh.dim {
+        let regions = groups_where(mesh, |group| group.dim == mesh.dim);
+        let cure = if regions.is_empty() {
+            "the mesh has no group of cells, so leave region out or pick by position".into()
+        } else {
+            format!("the groups of cells are {}", listing(mesh, &regions))
+        };
+        return Err(format!("{} is a boundary, not a group of cells; {cure}", listing(mesh, candidates)));
+    }
+    let picked = |index: usize| {
+        let group = &mesh.groups[index];
+        Picked { label: label(group), dim, members: group.members.clone(), group: Some(index), cut_facets: 0 }
+    };
+    Ok(filled().filter(|&index| mesh.groups[index].dim == dim).map(picked).collect())
+}
+
+fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpose: Purpose) -> Result<Picked, String> {
+    let given = ranges.iter().enumerate().filter_map(|(axis, range)| Some((axis, (*range)?)));
+    let ranges: Vec<(usize, [f64; 2])> =
+        given.map(|(axis, range)| Ok((frame.solver_axis(axis)?, range))).collect::<Result<_, String>>()?;
+    let written = |&(axis, [from, to]): &(usize, [f64; 2])| {
+        format!("{} = {}", frame.name(axis), if from == to { from.to_string() } else { format!("[{from}, {to}]") })
+    };
+    let label = format!("{{ {} }}", ranges.iter().map(written).collect::<Vec<_>>().join(", "));
+    let slack = POSITION_TOLERANCE * frame.size;
+    let within = |value: f64, [from, to]: [f64; 2]| value >= from - slack && value <= to + slack;
+    let inside: Vec<bool> =
+        mesh.points.iter().map(|point| ranges.iter().all(|&(axis, range)| within(point[axis], range))).collect();
+    let covered = |member: &Member| geometry::vertices(mesh, *member).all(|vertex| inside[vertex as usize]);
+
+    let mut members: Vec<_> = match purpose {
+        Purpose::Region => geometry::cells(mesh).filter(covered).collect(),
+        Purpose::Boundary => geometry::outer_facets(mesh).filter(covered).collect(),
+    };
+    for dim in [1, 0] {
+        if members.is_empty() && purpose == Purpose::Boundary {
+            members = distinct(mesh, geometry::entities(mesh, dim).filter(covered));
+        }
+    }
+    let Some(&first) = members.first() else {
+        let what = if purpose == Purpose::Region { "whole cell" } else { "vertex" };
+        let spans = frame.extent(Extent::of_mesh(mesh));
+        return Err(format!("no {what} lies at {label}; the mesh spans {spans}. Move or widen the position"));
+    };
+
+    let is_cut = |facet: &Member| {
+        let Extent { low, high } = Extent::of_members(mesh, [*facet]);
+        let overlaps = |&(axis, range): &(usize, [f64; 2])| {
+            let reaches_in = range[0] < range[1] && high[axis] > range[0] + slack && low[axis] < range[1] - slack;
+            reaches_in || within(low[axis], range) && within(high[axis], range)
+        };
+        !covered(facet) && ranges.iter().all(overlaps)
+    };
+    // Any box cuts the facets that run out of it, so only a patch of a plane is worth a warning.
+    let is_patch = purpose == Purpose::Boundary && ranges.iter().any(|(_, [from, to])| from == to);
+    let cut_facets = if is_patch { geometry::outer_facets(mesh).filter(is_cut).count() } else { 0 };
+    Ok(Picked { label, dim: dimension(first), members, group: None, cut_facets })
+}
