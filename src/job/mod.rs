@@ -9,6 +9,8 @@ mod sections;
 mod settings;
 mod stepping;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::fs::File;

@@ -5,12 +5,15 @@ mod distribute;
 mod error;
 mod fingerprint;
 mod geometry;
+pub mod init;
 mod load;
 mod memory;
 mod report;
 mod restraint;
 mod rigid;
 mod select;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 

@@ -1,0 +1,116 @@
+//! `init MESH`: a commented job to start from.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::geometry::{Extent, Frame};
+use super::report::{label, mesh_lines};
+use crate::failure::Failure;
+use crate::job::FORMAT;
+use crate::mesh::{self, Group, Mesh};
+
+/// A valid job for the mesh, which holds its lowest part and loads it by its own weight.
+pub fn job_for(mesh: &Path) -> Result<String, Failure> {
+    let Some(name) = mesh.to_str() else {
+        return Err(Failure::Input(format!("{}: a job can only name a path in UTF-8; rename it", mesh.display())));
+    };
+    Ok(template(name, &mesh::read(mesh, None).map_err(Failure::input)?))
+}
+
+/// A TOML string on one line.
+fn quoted(text: &str) -> String {
+    let mut quoted = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => quoted.extend(['\\', character]),
+            _ if character.is_control() => _ = write!(quoted, "\\u{:04X}", character as u32),
+            _ => quoted.push(character),
+        }
+    }
+    quoted + "\""
+}
+
+/// How a job names the group, if it can.
+fn reference(group: &Group) -> Option<String> {
+    group.name.as_deref().map(quoted).or(group.tag.map(|tag| tag.to_string()))
+}
+
+/// The plane through one end of the mesh, as a position.
+fn end_plane(frame: &Frame, axis: usize, at: f64) -> String {
+    format!("{{ {} = {:?} }}", frame.name(axis), frame.coordinate(at))
+}
+
+pub(super) fn template(file: &str, mesh: &Mesh) -> String {
+    let (frame, extent) = (Frame::of(mesh), Extent::of_mesh(mesh));
+    let axes = frame.listed();
+    let up = axes[mesh.dim - 1];
+    let list = |item: &dyn Fn(usize) -> String| axes.iter().map(|&axis| item(axis)).collect::<Vec<_>>().join(", ");
+    let down = |size: &str| list(&|axis| if axis == up { format!("-{size}") } else { "0".into() });
+    let (all_axes, gravity, traction) = (list(&|axis| quoted(frame.name(axis))), down("1"), down("100"));
+    let (bottom, top) = (end_plane(&frame, up, extent.low[up]), end_plane(&frame, up, extent.high[up]));
+    let (across, side) = (frame.name(axes[0]), end_plane(&frame, axes[0], extent.low[axes[0]]));
+    let listing: String = mesh_lines(mesh, &frame).iter().map(|line| format!("# {line}\n")).collect();
+    let example = |of_cells: bool| {
+        let group =
+            mesh.groups.iter().find(|group| (group.dim == mesh.dim) == of_cells && !group.members.is_empty())?;
+        Some(format!("{}  # {}", reference(group)?, label(group)))
+    };
+    let region = example(true).unwrap_or_else(|| format!("{{ {across} = [0, 1] }}"));
+    let boundary = example(false).unwrap_or_else(|| side.clone());
+    let kind = match mesh.dim {
+        2 => format!("\"plane_strain\"  # or plane_stress, or axisymmetric with {} as the radius", frame.name(0)),
+        _ => "\"solid\"".into(),
+    };
+    let file = quoted(file);
+    format!(
+        r#"# A job for limitload-mpi. The material, supports and loads are placeholders: replace them with yours,
+# then run `limitload-mpi JOB --check`. Use any consistent units. Tension is positive; angles are in degrees.
+#
+{listing}#
+# A region or boundary is a group's name or tag, a position such as {side} or {{ {across} = [0, 1] }}, or a list of these.
+format = {FORMAT}
+
+[mesh]
+file = {file}  # relative to this file
+refine = 0  # uniform refinements
+
+[model]
+kind = {kind}
+order = 2
+
+[[material]]  # with several materials, each names its region
+# region = {region}
+criterion = "mohr_coulomb"  # or drucker_prager; von_mises or tresca (yield_stress); energy (gamma); elastic
+young = 40000
+poisson = 0.3
+cohesion = 10
+friction_angle = 20
+unit_weight = 20
+
+[[support]]
+boundary = {bottom}
+fix = [{all_axes}]
+
+# [[support]]
+# boundary = {boundary}
+# fix = "normal"  # a roller
+
+[[load]]
+gravity = [{gravity}]  # times unit_weight
+
+# [[load]]
+# boundary = {top}
+# traction = [{traction}]  # per area; or pressure, along the inward normal; or force, a total
+# scaled = false  # a fixed load, which the load factor does not multiply
+
+[analysis]
+type = "limit_load"  # or strength_reduction, for the factor of safety
+tolerance = 1e-3
+# bounds = true  # also a guaranteed lower and upper bound
+# gap = 0.01  # refine until the bounds are this close
+
+# [run]
+# time_limit = "01:50:00"  # checkpoint and stop before this much wall time has passed
+"#
+    )
+}
