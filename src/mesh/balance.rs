@@ -3,9 +3,10 @@
 //! The root partitions a graph of bounded size: of the cells if they are few, else of small clusters of cells.
 
 use std::array::from_fn;
+use std::hash::BuildHasher;
 
 use partition::{Comm, Graph, sharers};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::local::Facets;
 use super::{Cell, LocalMesh};
@@ -18,6 +19,7 @@ const CLUSTERS_PER_RANK: u64 = 128;
 /// Cells per rank that are sampled to cut the space-filling curve.
 const SAMPLES_PER_RANK: u64 = 64;
 const BITS_PER_AXIS: usize = 21;
+const SMOOTHING_SWEEPS: usize = 100;
 
 /// Gives rank r the share `shares[r]` of the cells, in the order of their ids. The cells may come in any
 /// distribution. One rank alone keeps its mesh as it is.
@@ -68,14 +70,16 @@ fn ranks_along_curve(comm: &Comm, mesh: &LocalMesh, total: u64) -> Vec<u32> {
 
 fn ranks_by_graph(comm: &Comm, mesh: &LocalMesh, cluster_size: usize, shares: &[f64]) -> Result<Vec<u32>, Failure> {
     let Facets { joined, open } = mesh.facets();
-    let (cluster_of, weights) = clusters(&Graph::from_edges(mesh.cells.len(), &joined), cluster_size);
+    let cell_graph = Graph::from_edges(mesh.cells.len(), &joined);
+    let (cluster_of, weights) = clusters(&cell_graph, cluster_size);
     let first = comm.offset(weights.len() as u64) as u32;
     let global = |cell: u32| first + cluster_of[cell as usize];
 
     // Each pair of clusters is reported by the rank of the lower one, with the number of facets between them.
-    let open: Vec<_> = open.into_iter().map(|(key, (cell, _))| (key, global(cell))).collect();
-    let across = sharers(comm, &open);
-    let remote = open.iter().zip(&across).flat_map(|(&(_, own), others)| others.iter().map(move |&other| (own, other)));
+    let entries: Vec<_> = open.iter().map(|&(key, (cell, _))| (key, global(cell))).collect();
+    let across = sharers(comm, &entries);
+    let remote =
+        entries.iter().zip(&across).flat_map(|(&(_, own), others)| others.iter().map(move |&other| (own, other)));
     let local = joined.iter().map(|&(a, b)| (global(a).min(global(b)), global(a).max(global(b))));
     let mut contacts: FxHashMap<(u32, u32), u32> = FxHashMap::default();
     local.chain(remote).filter(|(a, b)| a < b).for_each(|pair| *contacts.entry(pair).or_default() += 1);
@@ -88,7 +92,39 @@ fn ranks_by_graph(comm: &Comm, mesh: &LocalMesh, cluster_size: usize, shares: &[
     let mut parts = comm.agree(graph.partition(shares, Some(&all)).map_err(Failure::run))?.into_iter();
     let mut parts: Vec<Vec<u32>> = weights.iter().map(|own| parts.by_ref().take(own.len()).collect()).collect();
     let parts = comm.scatter(|rank| std::mem::take(&mut parts[rank]));
-    Ok(cluster_of.iter().map(|&cluster| parts[cluster as usize]).collect())
+    let mut ranks: Vec<u32> = cluster_of.iter().map(|&cluster| parts[cluster as usize]).collect();
+    if cluster_size > 1 {
+        let mut pinned = vec![false; ranks.len()];
+        open.iter().zip(&across).for_each(|((_, (cell, _)), others)| pinned[*cell as usize] |= !others.is_empty());
+        smooth(&cell_graph, &pinned, &mut ranks);
+    }
+    Ok(ranks)
+}
+
+/// Wears down the steps that clusters leave in the interface, by moves that cut no more facets than before.
+/// Pinned cells have a neighbour whose part is not known here.
+fn smooth(graph: &Graph, pinned: &[bool], parts: &mut [u32]) {
+    let mut front: Vec<u32> = (0..graph.vertices() as u32).collect();
+    for sweep in 0..SMOOTHING_SWEEPS {
+        let mut next = Vec::new();
+        for cell in front.into_iter().map(|cell| cell as usize).filter(|&cell| !pinned[cell]) {
+            let (own, around) = (parts[cell], graph.neighbours(cell).iter().map(|&other| parts[other as usize]));
+            let contact = |part: u32| around.clone().filter(|&other| other == part).count();
+            let Some(rival) = around.clone().filter(|&part| part != own).max_by_key(|&part| contact(part)) else {
+                continue;
+            };
+            // Ties are settled as by a coin, so that the interface neither sticks nor drifts.
+            let heads = FxBuildHasher.hash_one((cell, sweep)).count_ones() as usize % 2;
+            if contact(rival) + heads > contact(own) {
+                parts[cell] = rival;
+                next.extend(graph.neighbours(cell));
+            }
+            next.push(cell as u32);
+        }
+        next.sort_unstable();
+        next.dedup();
+        front = next;
+    }
 }
 
 /// Grows connected clusters of about `size` vertices. Returns each vertex's cluster and each cluster's size.
