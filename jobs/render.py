@@ -85,7 +85,10 @@ def main() -> None:
     body.ScaleFactor = arguments.warp * math.hypot(*size)
     body.UpdatePipeline(last)
 
-    view = simple.CreateRenderView(ViewTime=last, OrientationAxesVisibility=0)
+    view = simple.CreateRenderView(OrientationAxesVisibility=0)
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = last
     view.UseColorPaletteForBackground, view.Background = 0, (1, 1, 1)
     display = simple.Show(body, view)
     display.Representation = "Surface" if arguments.no_edges else "Surface With Edges"

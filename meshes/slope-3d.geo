@@ -1,6 +1,6 @@
 // Half of a slope 10 high at 45 degrees that stands between two walls 20 apart. Its toe lies on the z axis.
 //   gmsh -3 slope-3d.geo [-setnumber size 0.5]
-DefineConstant[ size = 0.95 ]; // of the cells along the slip surface
+DefineConstant[ size = 1.04 ]; // of the section's cells, halfway up the slip line
 
 Point(1) = {-5, -4, 0};
 Point(2) = {19, -4, 0};
@@ -13,12 +13,14 @@ For i In {1:6}
 EndFor
 Curve Loop(1) = {1:6};
 Plane Surface(1) = {1};
-swept[] = Extrude {0, 0, 10} { Surface{1}; };
+// The mechanism varies little along the slope until it meets the wall, so the layers of cells thin towards it.
+n = Ceil(1 / size);
+swept[] = Extrude {0, 0, 10} { Surface{1}; Layers{{n, n, n, n, n, n}, {0.4, 0.65, 0.8, 0.9, 0.965, 1}}; };
 
-// How far a point lies under the slip surface: roughly a cylinder through the toe, which rises towards the wall.
-depth = "(Sqrt((x + 1.4)^2 + (y - 14.7)^2) - 14.6 + 1.5 * (z / 10)^6)";
+// The cells grow with the distance from the toe, from a circle near the slip line, and in front of the slope.
 Field[1] = MathEval;
-Field[1].F = StrCat(Sprintf("%g * (1 + 0.9 * Max(", size), depth, " - 0.7, 0) + Max(0 - x, 0))");
+Field[1].F = StrCat(Sprintf("%g * (0.3 + 0.07 * Sqrt(x^2 + y^2)", size),
+  " + 0.9 * Max(Abs(Sqrt((x + 1.4)^2 + (y - 14.7)^2) - 14.4) - 0.6, 0) + 0.8 * Max(0 - x, 0))");
 Background Field = 1;
 Mesh.MeshSizeExtendFromBoundary = 0;
 
