@@ -13,7 +13,7 @@ from bench.peers import calculix, cholmod, petsc
 PAGE = "performance.md"
 PLATES = {2: JOBS / "plate.toml", 3: JOBS / "plate-3d.toml"}
 # Of the whole mesh; a little over 30,000 are left when the supported ones are taken away.
-PEER_UNKNOWNS = {2: 30_500, 3: 33_000}
+PEER_UNKNOWNS = {2: 30_500, 3: 33_600}
 # Two refinements give the plate over 130,000 unknowns.
 LARGE_PLATE = {"mesh.refine": 2}
 REPEATS = 3
