@@ -5,7 +5,7 @@ use std::array::from_fn;
 use partition::{Graph, MetisError};
 
 use super::bind::Binding;
-use super::geometry::{length, minus};
+use crate::mesh::vector::{distance, middle};
 use crate::mesh::{Cell, Member, Mesh, Point, Role, Tag, edges};
 
 /// An edge whose middle node is within this share of its length from its middle is straight.
@@ -50,9 +50,8 @@ impl Plan {
         let vertices = mesh.cells[index];
         let corners: [Point; 4] = from_fn(|i| if i <= mesh.dim { mesh.points[vertices[i] as usize] } else { [0.0; 3] });
         let is_curved = |midpoints: &&[Point; 6]| {
-            edges(mesh.dim).iter().zip(*midpoints).any(|(&[a, b], &middle)| {
-                let offset = from_fn(|i| middle[i] - 0.5 * (corners[a][i] + corners[b][i]));
-                length(offset) > STRAIGHT * length(minus(corners[a], corners[b]))
+            edges(mesh.dim).iter().zip(*midpoints).any(|(&[a, b], &node)| {
+                distance(node, middle(corners[a], corners[b])) > STRAIGHT * distance(corners[a], corners[b])
             })
         };
         let from_here = &self.tags[self.tags.partition_point(|(member, _)| member.cell < cell)..];

@@ -98,7 +98,7 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
         };
         values.insert(format!("support.{index}.fix"), text);
     }
-    let vector = |vector: Point| list(frame.listed().into_iter().map(|axis| number(vector[axis])).collect());
+    let vector = |vector: Point| list(vector[..frame.dim].iter().copied().map(number).collect());
     for (index, load) in model.loads.iter().enumerate() {
         let (key, text) = match load.action {
             Action::Traction(traction) => ("traction", vector(traction)),

@@ -3,19 +3,8 @@
 use std::array::from_fn;
 
 use crate::job::AXIS_NAMES;
+use crate::mesh::vector::{cross, dot, middle, minus};
 use crate::mesh::{Member, Mesh, Point};
-
-pub fn minus(a: Point, b: Point) -> Point {
-    from_fn(|i| a[i] - b[i])
-}
-
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-pub fn cross(a: Point, b: Point) -> Point {
-    from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
-}
 
 pub fn length(a: Point) -> f64 {
     dot(a, a).sqrt()
@@ -49,7 +38,7 @@ impl Extent {
     }
 
     pub fn centre(&self) -> Point {
-        from_fn(|i| 0.5 * (self.low[i] + self.high[i]))
+        middle(self.low, self.high)
     }
 
     pub fn diagonal(&self) -> f64 {
@@ -129,8 +118,8 @@ pub fn rounded(value: f64, scale: f64, digits: i32) -> f64 {
 
 /// The mesh file's axes, in which the user writes and reads.
 pub struct Frame {
-    dim: usize,
-    /// The file's axis of each of the solver's.
+    pub dim: usize,
+    /// The file's axis of each of the solver's; those in use are in alphabetical order.
     axes: [usize; 3],
     /// The diagonal of the mesh's box.
     pub size: f64,
@@ -145,15 +134,8 @@ impl Frame {
         AXIS_NAMES[self.axes[solver_axis]]
     }
 
-    /// The solver's axes in use, in the alphabetical order of the file's names for them.
-    pub fn listed(&self) -> Vec<usize> {
-        let mut listed: Vec<_> = (0..self.dim).collect();
-        listed.sort_by_key(|&axis| self.axes[axis]);
-        listed
-    }
-
     fn names(&self) -> Vec<&'static str> {
-        self.listed().into_iter().map(|axis| self.name(axis)).collect()
+        (0..self.dim).map(|axis| self.name(axis)).collect()
     }
 
     pub fn solver_axis(&self, file_axis: usize) -> Result<usize, String> {
@@ -172,7 +154,7 @@ impl Frame {
         let mut vector = [0.0; 3];
         let names = self.names();
         if written.len() == self.dim {
-            self.listed().into_iter().zip(written).for_each(|(axis, &value)| vector[axis] = value);
+            vector[..self.dim].copy_from_slice(written);
         } else if written.len() != 3 || self.axes[2] == 2 {
             // In the xy plane a third component is more likely a slip than a zero: [0,5, 0] for [0.5, 0].
             let comma = if written.len() > self.dim { " (a decimal comma splits a number)" } else { "" };
@@ -206,12 +188,12 @@ impl Frame {
             [low, high] if low == high => format!("{} = {low}", self.name(axis)),
             [low, high] => format!("{} = {low} to {high}", self.name(axis)),
         };
-        self.listed().into_iter().map(range).collect::<Vec<_>>().join(", ")
+        (0..self.dim).map(range).collect::<Vec<_>>().join(", ")
     }
 
     /// "(0, 1.5)", to three digits of `scale`.
     pub fn tuple(&self, point: Point, scale: f64) -> String {
-        let parts: Vec<_> = self.listed().into_iter().map(|axis| rounded(point[axis], scale, 3).to_string()).collect();
+        let parts: Vec<_> = (0..self.dim).map(|axis| rounded(point[axis], scale, 3).to_string()).collect();
         format!("({})", parts.join(", "))
     }
 }

@@ -42,13 +42,12 @@ fn end_plane(frame: &Frame, axis: usize, at: f64) -> String {
 
 pub(super) fn template(file: &str, mesh: &Mesh) -> String {
     let (frame, extent) = (Frame::of(mesh), Extent::of_mesh(mesh));
-    let axes = frame.listed();
-    let up = axes[mesh.dim - 1];
-    let list = |item: &dyn Fn(usize) -> String| axes.iter().map(|&axis| item(axis)).collect::<Vec<_>>().join(", ");
+    let up = mesh.dim - 1;
+    let list = |item: &dyn Fn(usize) -> String| (0..mesh.dim).map(item).collect::<Vec<_>>().join(", ");
     let down = |size: &str| list(&|axis| if axis == up { format!("-{size}") } else { "0".into() });
     let (all_axes, gravity, traction) = (list(&|axis| quoted(frame.name(axis))), down("1"), down("100"));
     let (bottom, top) = (end_plane(&frame, up, extent.low[up]), end_plane(&frame, up, extent.high[up]));
-    let (across, side) = (frame.name(axes[0]), end_plane(&frame, axes[0], extent.low[axes[0]]));
+    let (across, side) = (frame.name(0), end_plane(&frame, 0, extent.low[0]));
     let listing: String = mesh_lines(mesh, &frame).iter().map(|line| format!("# {line}\n")).collect();
     let example = |of_cells: bool| {
         let group =

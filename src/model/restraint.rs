@@ -5,8 +5,9 @@ use std::array::from_fn;
 use rustc_hash::FxHashMap;
 
 use super::bind::Binding;
-use super::geometry::{self, dot, length, minus, unit};
+use super::geometry::{self, unit};
 use crate::job::Fix;
+use crate::mesh::vector::{distance, dot, plus};
 use crate::mesh::{Member, Mesh, Point};
 
 /// Rollers whose normals at a vertex differ by less than about 30 degrees lie on one smooth face.
@@ -49,10 +50,10 @@ fn visit_rollers(mesh: &Mesh, rollers: &[(Member, Point)], mut visit: impl FnMut
     for &(facet, normal) in rollers {
         let merged = |vertex: u32| {
             let smooth = normals_at[&vertex].iter().filter(|&&other| dot(other, normal) > SMOOTH_COSINE);
-            (vertex, unit(smooth.fold([0.0; 3], |sum, other| from_fn(|i| sum[i] + other[i]))))
+            (vertex, unit(smooth.fold([0.0; 3], |sum, &other| plus(sum, 1.0, other))))
         };
         let directions: Vec<_> = geometry::vertices(mesh, facet).map(merged).collect();
-        let doubt = directions.iter().map(|&(_, direction)| length(minus(direction, normal))).fold(0.0, f64::max);
+        let doubt = directions.iter().map(|&(_, direction)| distance(direction, normal)).fold(0.0, f64::max);
         for (vertex, direction) in directions {
             visit(Restraint { vertex, cell: facet.cell, direction, doubt });
         }

@@ -9,9 +9,10 @@ use std::collections::BTreeMap;
 
 use super::bind::Binding;
 use super::error::ModelError;
-use super::geometry::{self, Extent, Frame, counted, cross, dot, length, minus};
+use super::geometry::{self, Extent, Frame, counted, length};
 use super::restraint::{Restraint, for_each_restraint};
 use crate::job::Kind;
+use crate::mesh::vector::{cross, dot, minus, plus};
 use crate::mesh::{Mesh, Point};
 
 /// A direction is trusted to this angle at best. Restraints weigh by the inverse square of their doubt.
@@ -290,8 +291,8 @@ fn in_words(motion: Motion, extent: Extent, frame: &Frame) -> String {
     }
     // The point of the rotation's axis that is nearest to the centre.
     let (offset, centre, size) = (cross(spin, shift), extent.centre(), extent.diagonal());
-    let pivot = frame.tuple(from_fn(|i| centre[i] + size * offset[i] / dot(spin, spin)), size);
-    match frame.listed().len() {
+    let pivot = frame.tuple(plus(centre, size / dot(spin, spin), offset), size);
+    match frame.dim {
         2 => format!("rotation about the point {pivot}"),
         _ => format!("rotation about the axis along {} through {pivot}", direction(spin)),
     }

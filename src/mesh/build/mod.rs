@@ -61,7 +61,7 @@ fn keep_vertices(body: &Body, cells: &mut [[u32; 4]]) -> Vec<Point> {
 fn report_changes(body: &Body, simplices: &Simplices) {
     if body.axes != [0, 1, 2] {
         let [first, second, _] = body.axes.map(|axis| ["x", "y", "z"][axis]);
-        info!("the mesh lies in the {first}{second} plane: its {first} and {second} are the job's x and y");
+        info!("the mesh lies in the {first}{second} plane, so the job's axes are {first} and {second}");
     }
     if simplices.split > 0 {
         let (from, to) = if body.dim == 2 {
