@@ -182,7 +182,7 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
             return Err(entries[index].fault("gravity acts on no weight; give a material a positive unit_weight"));
         }
         None if has_weight => tracing::warn!(
-            "{}: unit_weight has no effect, as no load is gravity; add a [[load]] with a gravity vector for self-weight",
+            "{}: unit_weight has no effect, as no load is gravity; for self-weight, add a [[load]] with gravity",
             job.path.display()
         ),
         _ => {}

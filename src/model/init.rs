@@ -66,7 +66,8 @@ pub(super) fn template(file: &str, mesh: &Mesh) -> String {
 # then run `limitload-mpi JOB --check`. Use any consistent units. Tension is positive; angles are in degrees.
 #
 {listing}#
-# A region or boundary is a group's name or tag, a position such as {side} or {{ {across} = [0, 1] }}, or a list of these.
+# A region or boundary is a group's name or tag, a position such as {side} or {{ {across} = [0, 1] }},
+# or a list of these.
 format = {FORMAT}
 
 [mesh]
