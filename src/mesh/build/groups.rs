@@ -5,9 +5,9 @@ use tracing::warn;
 use super::error::Site;
 use super::incidence::Incidence;
 use super::node_set::NodeSets;
-use super::raw::{Content, RawGroup};
+use super::raw::{Content, RawGroup, Side};
 use super::split::Polygon;
-use crate::mesh::{Group, Member};
+use crate::mesh::{Group, Member, Mesh};
 
 /// Leaves out the groups that have nothing on the body.
 pub fn resolve(incidence: &Incidence) -> Vec<Group> {
@@ -86,21 +86,28 @@ fn add_element(incidence: &Incidence, index: u32, members: &mut Vec<Member>) -> 
 }
 
 /// Each facet through a cell of the element that the file names.
-fn side_members(incidence: &Incidence, sides: &[(u32, u8)]) -> Vec<Member> {
+fn side_members(incidence: &Incidence, sides: &[(u32, Side)]) -> Vec<Member> {
     let body = incidence.body;
     let mut members = Vec::new();
     for &(index, side) in sides {
         let element = body.raw.element(index);
         let find = |nodes: &[u32]| incidence.simplices.of(index).find_map(|cell| incidence.in_cell(cell, nodes));
-        if element.shape.dim() < body.dim {
-            add_element(incidence, index, &mut members);
-        } else if body.dim == 2 {
-            members.extend(find(&element.ends(side.into())));
-        } else {
-            let polygon = Polygon::new(&body.raw, element, element.shape.faces()[usize::from(side)]);
-            members.extend(polygon.triangles().filter_map(|triangle| find(&triangle)));
+        match side {
+            _ if element.shape.dim() < body.dim => _ = add_element(incidence, index, &mut members),
+            Side::Index(edge) if body.dim == 2 => members.extend(find(&element.ends(edge.into()))),
+            Side::Index(face) => {
+                let polygon = Polygon::new(&body.raw, element, element.shape.faces()[usize::from(face)]);
+                members.extend(polygon.triangles().filter_map(|triangle| find(&triangle)));
+            }
+            Side::Outer => {
+                for cell in incidence.simplices.of(index) {
+                    let outer = (0..=body.dim).filter(|&i| incidence.neighbours[cell as usize][i] == Mesh::NO_CELL);
+                    members.extend(outer.map(|opposite| incidence.facet(cell, opposite)));
+                }
+            }
         }
     }
+    members.retain(|member| member.corners.count_ones() as usize == body.dim);
     members.sort_unstable();
     let is_second_side = |member: &Member| {
         let across = incidence.neighbours[member.cell as usize][member.corners.trailing_ones() as usize];
@@ -110,6 +117,5 @@ fn side_members(incidence: &Incidence, sides: &[(u32, u8)]) -> Vec<Member> {
         };
         across < member.cell && members[from..].iter().take_while(|other| other.cell == across).any(faces_back)
     };
-    let is_facet = |member: &Member| member.corners.count_ones() as usize == body.dim;
-    members.iter().filter(|member| is_facet(member) && !is_second_side(member)).copied().collect()
+    members.iter().filter(|member| !is_second_side(member)).copied().collect()
 }

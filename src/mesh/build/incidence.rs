@@ -30,6 +30,10 @@ impl<'a> Incidence<'a> {
         &self.simplices.cells[cell as usize][..=self.body.dim]
     }
 
+    pub fn facet(&self, cell: u32, opposite: usize) -> Member {
+        Member { cell, corners: ((1 << (self.body.dim + 1)) - 1) ^ (1 << opposite) }
+    }
+
     pub fn in_cell(&self, cell: u32, nodes: &[u32]) -> Option<Member> {
         let bit = |node: &u32| self.vertices(cell).iter().position(|vertex| vertex == node).map(|corner| 1 << corner);
         let corners = nodes.iter().try_fold(0_u8, |corners, node| Some(corners | bit(node)?))?;

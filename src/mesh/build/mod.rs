@@ -20,7 +20,7 @@ use self::body::Body;
 pub use self::error::BuildError;
 use self::error::{Position, Site};
 use self::incidence::Incidence;
-pub use self::raw::{Content, MAX_COUNT, RawGroup, RawMesh};
+pub use self::raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use self::shape::Shape;
 use self::split::Simplices;
 use super::{Mesh, Point};
@@ -76,7 +76,7 @@ fn report_changes(body: &Body, simplices: &Simplices) {
     }
     let repeats = simplices.repeats();
     if repeats > 0 {
-        info!("dropped {repeats} elements that repeat earlier ones");
+        info!("{repeats} elements are listed again; each counts once, in all of its groups");
     }
 }
 

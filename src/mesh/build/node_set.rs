@@ -90,7 +90,7 @@ impl<'a> NodeSets<'a> {
             for opposite in (0..=dim).filter(|&i| across[i] == Mesh::NO_CELL && vertices[i] != vertex) {
                 let mut edges = crate::mesh::edges(dim).iter().filter(|edge| !edge.contains(&opposite));
                 if edges.all(|&[i, j]| self.has_edge(cell, vertices[i], vertices[j])) {
-                    members.push(Member { cell, corners: ((1 << (dim + 1)) - 1) ^ (1 << opposite) });
+                    members.push(self.incidence.facet(cell, opposite));
                 }
             }
         }

@@ -30,9 +30,17 @@ pub struct RawGroup {
 pub enum Content {
     /// Those of each dimension become a group of their own.
     Elements(Vec<u32>),
-    /// An element, and the index of one of its faces, or of its edges if it is flat.
-    Sides(Vec<(u32, u8)>),
+    Sides(Vec<(u32, Side)>),
     Nodes(Vec<u32>),
+}
+
+/// A part of an element's boundary. An element below the mesh's dimension is its own only side.
+#[derive(Clone, Copy, Debug)]
+pub enum Side {
+    /// Of a solid's faces, or of a plane element's edges.
+    Index(u8),
+    /// All sides that no other element shares.
+    Outer,
 }
 
 impl RawMesh {

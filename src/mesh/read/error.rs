@@ -50,6 +50,12 @@ pub enum Fault {
     Build(#[from] BuildError),
     #[error(transparent)]
     Gmsh(#[from] super::gmsh::GmshFault),
+    #[error(transparent)]
+    Abaqus(#[from] super::abaqus::AbaqusFault),
+    #[error(transparent)]
+    Xdmf(#[from] super::xdmf::XdmfFault),
+    #[error("this is a Git LFS pointer and not the mesh; fetch that with `git lfs pull`")]
+    LfsPointer,
     #[error("the file is empty; save the mesh again")]
     Empty,
     #[error(

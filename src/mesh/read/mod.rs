@@ -1,9 +1,11 @@
 //! Mesh files. Each reader fills a [`RawMesh`], and the builder does the rest.
 
+mod abaqus;
 mod error;
 mod gmsh;
 mod number;
 mod tags;
+mod xdmf;
 
 use std::path::Path;
 use std::{fs, io};
@@ -12,7 +14,7 @@ pub use self::error::MeshError;
 use self::error::{Fault, Place};
 use super::Mesh;
 use super::build::{RawMesh, build};
-use crate::text;
+use crate::text::{self, TextError};
 
 /// How many groups an element or node may be in, on average. It keeps memory in proportion to the mesh.
 const MAX_GROUPS_EACH: usize = 100;
@@ -33,21 +35,23 @@ fn load(file: &Path) -> io::Result<Vec<u8>> {
 
 fn parse(file: &Path, bytes: &[u8], facets: Option<&Path>) -> Result<RawMesh, MeshError> {
     let fail = |fault: Fault| MeshError::new(file, Place::File, fault);
-    let decoded;
     // A Gmsh file may be binary after its first lines.
-    let content = if matches!(bytes.trim_ascii_start(), [b'$', 1..=0x7f, ..]) {
-        bytes
-    } else {
-        decoded = text::decode(bytes).map_err(|error| match error {
-            text::TextError::Binary(_) => fail(Fault::UnknownFormat),
-            error => fail(error.into()),
-        })?;
-        decoded.as_bytes()
-    };
-    match content.trim_ascii_start().first() {
+    if matches!(bytes.trim_ascii_start(), [b'$', 1..=0x7f, ..]) && facets.is_none() {
+        return gmsh::parse(file, bytes);
+    }
+    let text = text::decode(bytes).map_err(|error| match error {
+        TextError::Binary(_) if facets.is_some() => fail(Fault::FacetsWithoutXdmf),
+        TextError::Binary(_) => fail(Fault::UnknownFormat),
+        error => fail(error.into()),
+    })?;
+    let is_deck = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("inp"));
+    match text.trim_ascii_start().chars().next() {
         None => Err(fail(Fault::Empty)),
+        Some(_) if text.starts_with("version https://git-lfs") => Err(fail(Fault::LfsPointer)),
+        Some('<') => xdmf::parse(file, &text, facets),
         Some(_) if facets.is_some() => Err(fail(Fault::FacetsWithoutXdmf)),
-        Some(b'$') => gmsh::parse(file, content),
+        Some('$') => gmsh::parse(file, text.as_bytes()),
+        Some(first) if first == '*' || is_deck => abaqus::parse(file, &text),
         Some(_) => Err(fail(Fault::UnknownFormat)),
     }
 }

@@ -2,6 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::error::Fault;
+use crate::mesh::Point;
+use crate::mesh::build::{MAX_COUNT, RawMesh};
+
 const ABSENT: u32 = u32::MAX;
 
 /// A table for small tags and a hash map for the rest, so that memory follows the count and not the largest tag.
@@ -28,6 +32,20 @@ impl TagMap {
             self.dense[tag] = index;
         } else {
             self.sparse.insert(tag, index);
+        }
+    }
+
+    /// Returns the node's index. A node may be listed again, at the same place.
+    pub fn add_node(&mut self, raw: &mut RawMesh, tag: u64, point: Point) -> Result<u32, Fault> {
+        match self.get(tag) {
+            None if raw.points.len() >= MAX_COUNT => Err(Fault::TooMany("nodes")),
+            None => {
+                let index = raw.add_node(tag, point);
+                self.insert(tag, index);
+                Ok(index)
+            }
+            Some(earlier) if raw.points[earlier as usize] == point => Ok(earlier),
+            Some(_) => Err(Fault::Redefined { what: "node", tag }),
         }
     }
 

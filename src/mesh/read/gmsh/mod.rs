@@ -16,7 +16,7 @@ use super::error::{Fault, MeshError};
 use super::number;
 use super::tags::TagMap;
 use crate::mesh::Point;
-use crate::mesh::build::{Content, MAX_COUNT, RawGroup, RawMesh};
+use crate::mesh::build::{Content, RawGroup, RawMesh};
 use crate::text;
 
 #[derive(Debug, Error)]
@@ -155,13 +155,7 @@ impl<'a> Reader<'a> {
     }
 
     fn add_node(&mut self, tag: u64, point: Point) -> Result<(), MeshError> {
-        match self.nodes.get(tag) {
-            None if self.raw.points.len() == MAX_COUNT => return Err(self.scanner.error(Fault::TooMany("nodes"))),
-            None => self.nodes.insert(tag, self.raw.add_node(tag, point)),
-            Some(earlier) if self.raw.points[earlier as usize] == point => {}
-            Some(_) => return Err(self.scanner.error(Fault::Redefined { what: "node", tag })),
-        }
-        Ok(())
+        self.nodes.add_node(&mut self.raw, tag, point).map(drop).map_err(|fault| self.scanner.error(fault))
     }
 
     fn element_type(&mut self) -> Result<ElementType, MeshError> {

@@ -1,0 +1,142 @@
+//! Puts the nodes and elements of a deck's instances in one mesh.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::AbaqusFault;
+use super::deck::{Deck, Scope, SetKind};
+use super::element::ElementType;
+use super::placement::Placement;
+use super::sets::Sets;
+use crate::mesh::build::{MAX_COUNT, RawMesh};
+use crate::mesh::read::error::{Fault, MeshError};
+use crate::mesh::read::tags::TagMap;
+
+/// How many times larger than the deck its instances may make a mesh, once that is large.
+pub const MAX_EXPANSION: usize = 1000;
+const SMALL_MESH: usize = 1 << 20;
+
+/// An instance, or the deck's root, with its own numbers for nodes and elements.
+pub struct Piece<'a> {
+    /// Empty for the root.
+    pub name: &'a str,
+    pub scopes: Vec<&'a Scope>,
+    placement: Placement,
+    pub nodes: Numbering,
+    pub elements: Numbering,
+}
+
+#[derive(Default)]
+pub struct Numbering {
+    pub indices: TagMap,
+    pub range: Range<u32>,
+}
+
+/// The index of an element that is not in the mesh, such as a spring.
+pub const DISCRETE: u32 = u32::MAX - 1;
+
+pub struct Assembly<'a> {
+    pub raw: RawMesh,
+    /// The root is the last.
+    pub pieces: Vec<Piece<'a>>,
+    /// The first element of each block, and its type.
+    types: Vec<(u32, ElementType)>,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(deck: &'a Deck, sets: &mut Sets<'a>) -> Result<Self, MeshError> {
+        let mut this = Self { raw: RawMesh::default(), pieces: Vec::new(), types: Vec::new() };
+        for mut piece in pieces(deck)? {
+            this.add_nodes(&mut piece, sets)?;
+            this.add_elements(&mut piece, sets)?;
+            this.pieces.push(piece);
+        }
+        Ok(this)
+    }
+
+    pub fn type_of(&self, element: u32) -> ElementType {
+        self.types[self.types.partition_point(|&(first, _)| first <= element) - 1].1
+    }
+
+    fn add_nodes(&mut self, piece: &mut Piece<'a>, sets: &mut Sets<'a>) -> Result<(), MeshError> {
+        let (raw, numbering) = (&mut self.raw, &mut piece.nodes);
+        let first = raw.points.len() as u32;
+        for block in piece.scopes.iter().flat_map(|scope| &scope.nodes) {
+            numbering.indices.expect(block.nodes.len());
+            let mut set = block.set.as_ref().map(|name| sets.members(self.pieces.len(), SetKind::Nodes, name));
+            for &(tag, point) in &block.nodes {
+                let point = piece.placement.apply(point);
+                let index = numbering.indices.add_node(raw, tag, point).map_err(|fault| block.origin.error(fault))?;
+                set.iter_mut().for_each(|set| set.push(index));
+            }
+        }
+        numbering.range = first..raw.points.len() as u32;
+        Ok(())
+    }
+
+    fn add_elements(&mut self, piece: &mut Piece<'a>, sets: &mut Sets<'a>) -> Result<(), MeshError> {
+        let first = self.raw.element_count();
+        let mut nodes = Vec::new();
+        for block in piece.scopes.iter().flat_map(|scope| &scope.elements) {
+            let indices = &mut piece.elements.indices;
+            indices.expect(block.numbers.len() / block.stride());
+            let mut set = block.set.as_ref().map(|name| sets.members(self.pieces.len(), SetKind::Elements, name));
+            self.types.extend(block.kind.map(|kind| (self.raw.element_count(), kind)));
+            for numbers in block.numbers.chunks_exact(block.stride()) {
+                let element = numbers[0];
+                nodes.clear();
+                for node in block.kind.iter().flat_map(|kind| kind.order).map(|place| numbers[1 + place]) {
+                    let missing = || block.origin.error(Fault::MissingNode { element, node });
+                    nodes.push(piece.nodes.indices.get(node).ok_or_else(missing)?);
+                }
+                let index = match (indices.get(element), block.kind) {
+                    (None, kind) => {
+                        let add = |kind: ElementType| self.raw.add_element(element, kind.shape, nodes.iter().copied());
+                        let index = kind.map_or(DISCRETE, add);
+                        indices.insert(element, index);
+                        index
+                    }
+                    (Some(DISCRETE), None) => DISCRETE,
+                    (Some(earlier), _) if earlier != DISCRETE && self.raw.element(earlier).nodes == nodes => earlier,
+                    _ => return Err(block.origin.error(Fault::Redefined { what: "element", tag: element })),
+                };
+                set.iter_mut().filter(|_| index != DISCRETE).for_each(|set| set.push(index));
+            }
+        }
+        piece.elements.range = first..self.raw.element_count();
+        Ok(())
+    }
+}
+
+/// A deck with no instances has each of its parts once, where it was drawn.
+fn pieces(deck: &Deck) -> Result<Vec<Piece<'_>>, MeshError> {
+    let piece = |name, scopes, placement| Piece {
+        name,
+        scopes,
+        placement,
+        nodes: Numbering::default(),
+        elements: Numbering::default(),
+    };
+    let parts: FxHashMap<_, _> =
+        deck.parts.iter().map(|(name, part)| (name.to_uppercase(), (part, part.size()))).collect();
+    let mut size = deck.root.size() + deck.instances.iter().map(|instance| instance.own.size()).sum::<usize>();
+    let allowed = SMALL_MESH + MAX_EXPANSION * (size + parts.values().map(|part| part.1).sum::<usize>());
+    let mut pieces = Vec::new();
+    for instance in &deck.instances {
+        let undefined = || instance.origin.error(AbaqusFault::Undefined("part", instance.part.clone()));
+        let &(part, part_size) = parts.get(&instance.part.to_uppercase()).ok_or_else(undefined)?;
+        size += part_size;
+        if size > MAX_COUNT {
+            return Err(instance.origin.error(Fault::TooMany("nodes and elements")));
+        } else if size > allowed {
+            return Err(instance.origin.error(AbaqusFault::TooManyInstances));
+        }
+        pieces.push(piece(instance.name.as_str(), vec![part, &instance.own], instance.placement));
+    }
+    if pieces.is_empty() {
+        pieces.extend(deck.parts.iter().map(|(name, part)| piece(name, vec![part], Placement::default())));
+    }
+    pieces.push(piece("", vec![&deck.root], Placement::default()));
+    Ok(pieces)
+}

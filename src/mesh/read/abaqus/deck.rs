@@ -1,0 +1,113 @@
+//! What the cards of an input deck say, before any number or name is looked up: they may come in any order.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::rc::Rc;
+
+use super::element::{ElementType, Label};
+use super::placement::Placement;
+use crate::mesh::Point;
+use crate::mesh::read::error::{Fault, MeshError, Place};
+
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub file: Rc<Path>,
+    pub line: usize,
+}
+
+impl Origin {
+    pub fn error(&self, fault: impl Into<Fault>) -> MeshError {
+        MeshError::new(&self.file, Place::Line(self.line), fault)
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Deck {
+    /// All that is outside parts and instances.
+    pub root: Scope,
+    pub parts: Vec<(String, Scope)>,
+    pub instances: Vec<Instance>,
+    /// The titles of the cards that were passed over.
+    pub ignored: BTreeSet<String>,
+}
+
+#[derive(Debug)]
+pub struct Instance {
+    pub origin: Origin,
+    pub name: String,
+    pub part: String,
+    pub placement: Placement,
+    pub own: Scope,
+}
+
+#[derive(Debug, Default)]
+pub struct Scope {
+    pub nodes: Vec<NodeBlock>,
+    pub elements: Vec<ElementBlock>,
+    pub sets: Vec<SetCard>,
+}
+
+#[derive(Debug)]
+pub struct NodeBlock {
+    pub origin: Origin,
+    pub set: Option<String>,
+    pub nodes: Vec<(u64, Point)>,
+}
+
+#[derive(Debug)]
+pub struct ElementBlock {
+    pub origin: Origin,
+    pub set: Option<String>,
+    pub type_name: String,
+    /// None for masses, springs and the like, of which only the numbers are kept.
+    pub kind: Option<ElementType>,
+    /// Each element's number, and then its nodes'.
+    pub numbers: Vec<u64>,
+}
+
+impl ElementBlock {
+    pub fn stride(&self) -> usize {
+        1 + self.kind.map_or(0, |kind| kind.order.len())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum SetKind {
+    Nodes,
+    Elements,
+    Surface,
+    NodeSurface,
+}
+
+#[derive(Debug)]
+pub struct SetCard {
+    pub origin: Origin,
+    pub kind: SetKind,
+    pub name: String,
+    /// The instance whose numbers and names the entries are.
+    pub instance: Option<String>,
+    pub is_internal: bool,
+    pub entries: Vec<(Entry, Label)>,
+}
+
+#[derive(Debug)]
+pub enum Entry {
+    Number(u64),
+    Range {
+        first: u64,
+        last: u64,
+        step: u64,
+    },
+    /// A set, or `instance.set`, or `instance.number`.
+    Name(String),
+    /// The nodes of a set of elements.
+    NodesOf(String),
+}
+
+impl Scope {
+    /// Nodes and elements together.
+    pub fn size(&self) -> usize {
+        let nodes: usize = self.nodes.iter().map(|block| block.nodes.len()).sum();
+        nodes + self.elements.iter().map(|block| block.numbers.len() / block.stride()).sum::<usize>()
+    }
+}

@@ -1,0 +1,136 @@
+//! XDMF as meshio, FEniCS and PETSc write it. All grids of a file make one mesh: those that only tag facets or
+//! cells list them again, and the builder finds which they are.
+
+mod data;
+mod geometry;
+mod tags;
+mod topology;
+mod xml;
+
+use std::path::{Path, PathBuf};
+
+use roxmltree::{Node, NodeId};
+use thiserror::Error;
+
+use self::tags::Tags;
+use self::xml::{MAX_NESTING, Xml, attribute, children, kind};
+use super::error::{MeshError, Place};
+use super::{check_members, load};
+use crate::mesh::build::RawMesh;
+use crate::text;
+
+#[derive(Debug, Error)]
+pub enum XdmfFault {
+    #[error("the XML is broken: {0}; if the file is cut off, copy or save it again")]
+    Xml(roxmltree::Error),
+    #[error("the XML nests more than {MAX_NESTING} deep; save the mesh again")]
+    TooDeep,
+    #[error("there is no {0} here; save the mesh again with its points and cells")]
+    Missing(&'static str),
+    #[error("this reference leads nowhere or in a circle; correct its path")]
+    Reference,
+    #[error("{0} {1:?} is not supported; save the mesh again with meshio or FEniCS")]
+    Unsupported(&'static str, String),
+    #[error("the header claims {claimed} items, but there are {found}; copy or save the mesh and its data again")]
+    Count { claimed: u64, found: usize },
+    #[error("these numbers do not make points of GeometryType {0}; correct the type")]
+    Coordinates(String),
+    #[error("cannot read the data in {}: {}; keep that file beside the XDMF, as it was saved", .0.display(), .1)]
+    HeavyData(PathBuf, String),
+    #[error("node {0} of this grid is not at exactly one node of the mesh; save the tags from the same mesh")]
+    Unmatched(u64),
+    #[error("no facets are tagged here; save them with a cell attribute of whole numbers")]
+    NoTags,
+}
+
+#[derive(Default)]
+struct Reader {
+    raw: RawMesh,
+    tags: Tags,
+    /// For each node of the last geometry, its index in the mesh.
+    nodes: Vec<Option<u32>>,
+}
+
+pub fn parse(file: &Path, text: &str, facets: Option<&Path>) -> Result<RawMesh, MeshError> {
+    let mut reader = Reader::default();
+    reader.add_file(&Xml::parse(file, text)?, true)?;
+    if let Some(file) = facets {
+        let bytes = load(file).map_err(|error| MeshError::new(file, Place::File, error))?;
+        let text = text::decode(&bytes).map_err(|error| MeshError::new(file, Place::File, error))?;
+        let before = reader.tags.members;
+        reader.add_file(&Xml::parse(file, &text)?, false)?;
+        if reader.tags.members == before {
+            return Err(MeshError::new(file, Place::File, XdmfFault::NoTags));
+        }
+    }
+    reader.raw.groups = reader.tags.into_groups();
+    Ok(reader.raw)
+}
+
+impl Reader {
+    fn add_file(&mut self, xml: &Xml, may_add_nodes: bool) -> Result<(), MeshError> {
+        let root = xml.document.root_element();
+        let mut grids = Vec::new();
+        children(root, "Domain").for_each(|domain| find_grids(domain, &mut grids));
+        if grids.is_empty() {
+            return Err(xml.error(root, XdmfFault::Missing("Grid with a Topology")));
+        }
+        let mut current: Option<NodeId> = None;
+        for (grid, topology) in grids {
+            match geometry_of(xml, grid) {
+                Some(geometry) if current == Some(geometry.id()) => {}
+                Some(geometry) => {
+                    self.nodes = geometry::merge(&mut self.raw, &geometry::points(xml, geometry)?, may_add_nodes);
+                    current = Some(geometry.id());
+                }
+                // A file of tags alone points to the geometry of the mesh's file.
+                None if !self.nodes.is_empty() => {}
+                None => return Err(xml.error(grid, XdmfFault::Missing("Geometry"))),
+            }
+            self.add_grid(xml, grid, xml.resolve(topology)?)?;
+        }
+        Ok(())
+    }
+
+    fn add_grid<'a>(&mut self, xml: &Xml<'a>, grid: Node<'_, 'a>, topology: Node<'_, 'a>) -> Result<(), MeshError> {
+        let item =
+            children(topology, "DataItem").next().ok_or_else(|| xml.error(topology, XdmfFault::Missing("DataItem")))?;
+        let first = self.raw.element_count();
+        topology::add(&mut self.raw, topology, &data::values(xml, item)?, &self.nodes)
+            .map_err(|fault| xml.error(topology, fault))?;
+        let elements = first..self.raw.element_count();
+        let on_cells =
+            |&node: &Node| attribute(node, "Center").is_some_and(|center| center.eq_ignore_ascii_case("Cell"));
+        for field in children(grid, "Attribute").filter(on_cells) {
+            let Some(item) = children(field, "DataItem").next() else { continue };
+            let item = xml.resolve(item)?;
+            if data::is_plain(item) && data::claimed(item).is_none_or(|count| count == elements.len() as u64) {
+                let name = attribute(field, "Name").unwrap_or("tags");
+                self.tags.add(&self.raw, name, elements.clone(), &data::values(xml, item)?);
+                check_members(self.tags.members, self.raw.element_tags.len())
+                    .map_err(|fault| xml.error(field, fault))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The grids that have a topology, each with it. Of a time series only the first step counts.
+fn find_grids<'d, 'a>(parent: Node<'d, 'a>, found: &mut Vec<(Node<'d, 'a>, Node<'d, 'a>)>) {
+    let steps = if kind(parent, "CollectionType", "") == "TEMPORAL" { 1 } else { usize::MAX };
+    for grid in children(parent, "Grid").take(steps) {
+        found.extend(children(grid, "Topology").next().map(|topology| (grid, topology)));
+        find_grids(grid, found);
+    }
+}
+
+/// A grid's own geometry, or the one in this file that it refers to or includes.
+fn geometry_of<'d, 'a>(xml: &'d Xml<'a>, grid: Node<'d, 'a>) -> Option<Node<'d, 'a>> {
+    let included = || {
+        children(grid, "include").filter(|&node| attribute(node, "href").is_none()).find_map(|node| {
+            let path = attribute(node, "xpointer")?.strip_prefix("xpointer(")?.strip_suffix(')')?;
+            xml.find(path).filter(|&target| xml::is(target, "Geometry"))
+        })
+    };
+    xml.resolve(children(grid, "Geometry").next().or_else(included)?).ok()
+}
