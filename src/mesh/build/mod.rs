@@ -2,6 +2,8 @@
 
 mod body;
 mod buckets;
+#[cfg(test)]
+pub mod checks;
 mod curved;
 mod error;
 mod groups;
@@ -11,6 +13,8 @@ mod node_set;
 mod raw;
 mod shape;
 mod split;
+#[cfg(test)]
+mod tests;
 mod unjoined;
 pub mod vector;
 

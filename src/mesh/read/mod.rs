@@ -5,6 +5,8 @@ mod error;
 mod gmsh;
 mod number;
 mod tags;
+#[cfg(test)]
+mod tests;
 mod xdmf;
 
 use std::path::Path;

@@ -93,7 +93,9 @@ impl<'a> Sets<'a> {
             }
             Some(first) => {
                 let (name, count) = (&card.name, found.undefined.len());
-                warn!("set {name:?} lists {count} numbers that the mesh does not have, such as {first}");
+                let holes = "; if they were cells, the body has holes (Gmsh leaves pyramids out of .inp files)";
+                let advice = if card.kind == SetKind::Elements { holes } else { "" };
+                warn!("set {name:?} lists {count} numbers that the mesh does not have, such as {first}{advice}");
             }
             None => {}
         }

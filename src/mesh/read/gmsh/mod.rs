@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use thiserror::Error;
+use tracing::warn;
 
 use self::element::ElementType;
 use self::scanner::{Binary, Scanner};
@@ -133,6 +134,11 @@ impl<'a> Reader<'a> {
         for (id, elements) in std::mem::take(&mut self.groups) {
             let name = self.names.remove(&id).filter(|name| !name.is_empty());
             self.raw.groups.push(RawGroup { name, tag: Some(id.1), content: Content::Elements(elements) });
+        }
+        if let Some(name) = self.names.values().next().filter(|_| self.raw.groups.is_empty()) {
+            warn!(
+                "the file names groups such as {name:?} but puts no elements in them; MSH 2 does so with Mesh.SaveAll"
+            );
         }
         Ok(std::mem::take(&mut self.raw))
     }

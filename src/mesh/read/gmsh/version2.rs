@@ -1,5 +1,7 @@
 //! The sections of MSH 2, in which each element carries its physical tag.
 
+use tracing::warn;
+
 use super::Reader;
 use crate::mesh::read::MeshError;
 
@@ -24,6 +26,7 @@ impl Reader<'_> {
     pub(super) fn elements_v2(&mut self) -> Result<(), MeshError> {
         let mut left = self.scanner.text_count("elements", 2)? as u64;
         self.scanner.start_data();
+        let (mut lowest_partition, mut highest_partition) = (i64::MAX, i64::MIN);
         while left > 0 {
             // Text has the type and the number of tags in each line; binary has them once for a run of elements.
             let text_tag =
@@ -34,13 +37,25 @@ impl Reader<'_> {
             left = left.checked_sub(run).ok_or_else(|| self.miscounted("elements"))?;
             for _ in 0..run {
                 let tag = text_tag.map_or_else(|| self.scanner.natural("an element number"), Ok)?;
-                let physical = if tag_count > 0 { self.scanner.int("a physical tag")? } else { 0 };
-                (1..tag_count).try_for_each(|_| self.scanner.int("a tag").map(drop))?;
+                let mut physical = 0;
+                for place in 0..tag_count {
+                    match (place, self.scanner.int("a tag")?) {
+                        (0, tag) => physical = tag,
+                        (3, partition) => {
+                            lowest_partition = lowest_partition.min(partition);
+                            highest_partition = highest_partition.max(partition);
+                        }
+                        _ => {}
+                    }
+                }
                 let index = self.read_element(tag, kind)?;
                 if physical != 0 {
                     self.groups.entry((kind.shape.dim(), physical.saturating_abs())).or_default().push(index);
                 }
             }
+        }
+        if lowest_partition == highest_partition && lowest_partition > 0 {
+            warn!("the file holds only partition {lowest_partition}; if the body has more, save them all in one file");
         }
         Ok(())
     }
