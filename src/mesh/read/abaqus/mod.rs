@@ -30,6 +30,8 @@ const JOINTS: [&str; 9] =
 /// Cards that make thin elements carry load; without one they only mark a boundary.
 const THIN_SECTIONS: [&str; 5] =
     ["SHELL SECTION", "SHELL GENERAL SECTION", "MEMBRANE SECTION", "BEAM SECTION", "BEAM GENERAL SECTION"];
+/// How many nodes with no element a deck may well have as reference points, beside one in a hundred.
+const REFERENCE_NODES: usize = 10;
 const MAX_LISTED: usize = 40;
 
 #[derive(Debug, Error)]
@@ -74,6 +76,7 @@ pub fn parse(file: &Path, text: &str) -> Result<RawMesh, MeshError> {
     check_element_types(&deck, &assembly)?;
     sets.add_cards(&assembly)?;
     report_ignored(&deck);
+    warn_of_unused_nodes(&assembly.raw);
     let groups = sets.into_groups(&assembly);
     let mut raw = assembly.raw;
     raw.groups = groups;
@@ -86,12 +89,17 @@ fn check_element_types(deck: &Deck, assembly: &Assembly) -> Result<(), MeshError
     let blocks = scopes.flat_map(|scope| &scope.elements).filter(|block| !block.numbers.is_empty());
     let has_section = THIN_SECTIONS.iter().any(|&title| deck.ignored.contains(title));
     let is_thin = |block: &&ElementBlock| block.kind.is_some_and(|kind| kind.is_thin);
+    let is_lower = |block: &&ElementBlock| block.kind.is_some_and(|kind| kind.shape.dim() < dim);
     let mut thin = blocks.clone().filter(is_thin).filter(|_| has_section);
-    if let Some(block) = thin.clone().find(|block| block.kind.is_some_and(|kind| kind.shape.dim() < dim)) {
+    if let Some(block) = thin.clone().find(is_lower) {
         return Err(block.origin.error(AbaqusFault::Thin(block.type_name.clone())));
     }
     if let Some(block) = thin.next().filter(|_| dim == 2) {
         warn!("the {} shells are taken as plane elements, which do not bend", block.type_name);
+    }
+    let markers: BTreeSet<_> = blocks.clone().filter(is_lower).map(|block| &block.type_name).collect();
+    if !markers.is_empty() {
+        info!("the elements of type {} only mark boundaries, and carry no load", listing("", markers));
     }
     let discrete: BTreeSet<_> = blocks.filter(|block| block.kind.is_none()).map(|block| &block.type_name).collect();
     if !discrete.is_empty() {
@@ -107,6 +115,16 @@ fn report_ignored(deck: &Deck) {
     let joints: Vec<_> = deck.ignored.iter().filter(|title| JOINTS.contains(&title.as_str())).collect();
     if !joints.is_empty() {
         warn!("ignored {}: parts are joined only where they share nodes", listing("*", joints));
+    }
+}
+
+/// A deck has no end mark, so this is the only sign that it was cut off between two elements.
+fn warn_of_unused_nodes(raw: &RawMesh) {
+    let mut is_used = vec![false; raw.points.len()];
+    raw.elements().flat_map(|(_, element)| element.nodes).for_each(|&node| is_used[node as usize] = true);
+    let unused = is_used.iter().filter(|&&is_used| !is_used).count();
+    if unused > REFERENCE_NODES + is_used.len() / 100 && raw.element_count() > 0 {
+        warn!("{unused} of the {} nodes are in no element; check that the deck is not cut off", is_used.len());
     }
 }
 

@@ -37,21 +37,32 @@ pub fn points<'a>(xml: &Xml<'a>, geometry: Node<'_, 'a>) -> Result<Vec<Point>, M
     if points.len() > MAX_COUNT { Err(xml.error(geometry, Fault::TooMany("nodes"))) } else { Ok(points) }
 }
 
-/// The index of each point in the mesh; points that it lacks are added if `may_add`. A point has none if the mesh
-/// lacks it or has several nodes there.
-pub fn merge(raw: &mut RawMesh, points: &[Point], may_add: bool) -> Vec<Option<u32>> {
-    // One of two files may have been saved in single precision.
-    let is_same = |(a, b): (&Point, &Point)| (0..3).all(|i| (a[i] - b[i]).abs() <= 1e-7 * a[i].abs());
-    if raw.points.len() == points.len() && raw.points.iter().zip(points).all(is_same) {
-        return (0..points.len() as u32).map(Some).collect();
+/// The mesh's nodes by position. None stands for several at one place.
+#[derive(Default)]
+pub struct Positions {
+    nodes: FxHashMap<[u64; 3], Option<u32>>,
+    /// How many nodes are entered; a mesh with one geometry never needs any.
+    count: usize,
+}
+
+impl Positions {
+    /// The index of each point in the mesh; points that it lacks are added if `may_add`. A point has none if the
+    /// mesh lacks it or has several nodes there.
+    pub fn merge(&mut self, raw: &mut RawMesh, points: &[Point], may_add: bool) -> Vec<Option<u32>> {
+        // One of two files may have been saved in single precision.
+        let is_same = |(a, b): (&Point, &Point)| (0..3).all(|i| (a[i] - b[i]).abs() <= 1e-7 * a[i].abs());
+        if raw.points.len() == points.len() && raw.points.iter().zip(points).all(is_same) {
+            return (0..points.len() as u32).map(Some).collect();
+        }
+        // Adding zero makes −0 into 0.
+        let key = |point: &Point| point.map(|x| (x + 0.0).to_bits());
+        for (index, point) in raw.points.iter().enumerate().skip(self.count) {
+            self.nodes.entry(key(point)).and_modify(|only| *only = None).or_insert(Some(index as u32));
+        }
+        self.count = raw.points.len();
+        let index = |(point, tag)| {
+            self.nodes.get(&key(point)).copied().unwrap_or_else(|| may_add.then(|| raw.add_node(tag, *point)))
+        };
+        points.iter().zip(0..).map(index).collect()
     }
-    // Adding zero makes −0 into 0.
-    let key = |point: &Point| point.map(|x| (x + 0.0).to_bits());
-    let mut known = FxHashMap::default();
-    for (point, index) in raw.points.iter().zip(0..) {
-        known.entry(key(point)).and_modify(|only| *only = None).or_insert(Some(index));
-    }
-    let index =
-        |(point, tag)| known.get(&key(point)).copied().unwrap_or_else(|| may_add.then(|| raw.add_node(tag, *point)));
-    points.iter().zip(0..).map(index).collect()
 }

@@ -47,6 +47,7 @@ pub enum XdmfFault {
 struct Reader {
     raw: RawMesh,
     tags: Tags,
+    positions: geometry::Positions,
     /// For each node of the last geometry, its index in the mesh.
     nodes: Vec<Option<u32>>,
 }
@@ -80,7 +81,7 @@ impl Reader {
             match geometry_of(xml, grid) {
                 Some(geometry) if current == Some(geometry.id()) => {}
                 Some(geometry) => {
-                    self.nodes = geometry::merge(&mut self.raw, &geometry::points(xml, geometry)?, may_add_nodes);
+                    self.nodes = self.positions.merge(&mut self.raw, &geometry::points(xml, geometry)?, may_add_nodes);
                     current = Some(geometry.id());
                 }
                 // A file of tags alone points to the geometry of the mesh's file.
