@@ -7,6 +7,7 @@ mod cli;
 mod failure;
 mod fem;
 mod job;
+mod lanes;
 mod launcher;
 mod linear;
 mod logging;
@@ -15,5 +16,8 @@ mod mesh;
 mod model;
 mod output;
 mod record;
+mod run;
 mod stop;
 mod text;
+
+pub use run::main;

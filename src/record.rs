@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::job::Goal;
 use crate::mesh::Point;
+use crate::model::Model;
 
 /// The version of `summary.json`. It changes when a key goes or changes its meaning.
 const SUMMARY_FORMAT: u32 = 1;
@@ -54,6 +56,48 @@ impl Status {
     }
 }
 
+/// The header of `bounds.h5`. Beside it lie the mesh and, for each cell, the tables `stress` (xx, yy, zz, xy, yz
+/// and xz at each corner), `mechanism` (the velocity at each corner, then at each edge's midpoint) and `gap`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Certificate {
+    pub model: Model,
+    pub goal: Goal,
+    /// The ζ that the stress balances, or the λ at which it is admissible. `None` if there is no stress.
+    pub carried: Option<f64>,
+    /// `carried`, less an allowance for rounding.
+    pub lower: Option<f64>,
+    /// `None` if there is no mechanism.
+    pub upper: Option<f64>,
+    /// What the mechanism's rounding errors against the flow rule are taken to work against.
+    pub pressure_allowance: f64,
+    pub rounds: Vec<Round>,
+}
+
+/// What the solver has done so far. Seconds and operations are this rank's.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Work {
+    /// Of Newton's method and the interior-point iteration.
+    pub iterations: u64,
+    pub factorisations: u64,
+    /// A solve that needs no iteration, with one or two subdomains, counts as one.
+    pub krylov: u64,
+    pub krylov_max: u64,
+    pub coarse_unknowns: usize,
+    pub flops: f64,
+    pub assembly_seconds: f64,
+    pub factor_seconds: f64,
+    pub preconditioner_seconds: f64,
+    pub solve_seconds: f64,
+}
+
+impl Work {
+    /// The counts alone, which carry over to a resumed run or another discretisation.
+    pub fn counts(self) -> Self {
+        let Self { iterations, factorisations, krylov, krylov_max, coarse_unknowns, .. } = self;
+        Self { iterations, factorisations, krylov, krylov_max, coarse_unknowns, ..Self::default() }
+    }
+}
+
 /// What one rank did in the whole run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RankWork {
@@ -92,8 +136,10 @@ pub struct Summary {
     pub ranks: usize,
     pub subdomains: usize,
     pub newton: u64,
+    pub factorisations: u64,
     pub krylov: u64,
     pub krylov_max: u64,
+    pub coarse_unknowns: usize,
     /// By phase, in the order in which to list them.
     #[serde(serialize_with = "as_map")]
     pub seconds: Vec<(String, f64)>,
@@ -129,7 +175,9 @@ impl Default for Summary {
             subdomains: 0,
             newton: 0,
             krylov: 0,
+            factorisations: 0,
             krylov_max: 0,
+            coarse_unknowns: 0,
             seconds: Vec::new(),
             peak_memory_mib: Vec::new(),
             path: Vec::new(),

@@ -68,6 +68,20 @@ impl Law {
         self.elasticity.hooke(self.kind).inverse().matrix()
     }
 
+    /// The same material with no limit on its stress.
+    pub fn elastic(self) -> Self {
+        Self { criterion: Criterion::Elastic, ..self }
+    }
+
+    pub fn yields(&self, strain: &Tensor) -> bool {
+        self.project(strain, None).is_some()
+    }
+
+    /// C⁻¹σ
+    pub fn elastic_strain(&self, stress: &Tensor) -> Tensor {
+        self.elasticity.hooke(self.kind).inverse().apply(stress)
+    }
+
     /// Σ
     pub fn stress(&self, strain: &Tensor) -> Tensor {
         self.project(strain, None).unwrap_or_else(|| self.elasticity.hooke(self.kind).apply(strain))

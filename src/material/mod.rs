@@ -2,6 +2,7 @@
 //!
 //! Σ(e) is the projection of Ce on the admissible stresses, in the inner product of C⁻¹.
 
+mod conic;
 mod drucker_prager;
 mod elasticity;
 mod energy;
@@ -14,8 +15,9 @@ mod tensor;
 #[cfg(test)]
 mod tests;
 
+pub use conic::{Cone, Conic, MOST_ROWS, MOST_VARIABLES, compliance_root};
 pub use elasticity::Elasticity;
 pub use law::{Dissipation, Law};
 pub use spectral::principal_values;
 pub use strength::Criterion;
-pub use tensor::{Tangent, Tensor, full_tensor};
+pub use tensor::{Tangent, Tensor, dot as contract, full_tensor};

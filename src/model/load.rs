@@ -23,8 +23,6 @@ pub struct Loaded {
     pub mesh: LocalMesh,
     /// On all ranks, after refinement.
     pub cells: u64,
-    /// What [`check`] returns.
-    pub report: String,
     pub fingerprint: Fingerprint,
 }
 
@@ -60,10 +58,10 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
     let shares = rank_shares(comm.size(), job.solver.subdomains);
     let pools = comm.gather(Pool::of_this_rank());
     let mut plan = None;
-    let (model, report, fingerprint) = comm.on_root(|| -> Result<_, Failure> {
-        let Checked { mesh, binding, estimate, report } = read_and_check(job, &shares)?;
+    let (model, fingerprint) = comm.on_root(|| -> Result<_, Failure> {
+        let Checked { mesh, binding, estimate, .. } = read_and_check(job, &shares)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
-        let shared = (binding.model.clone(), report, Fingerprint::new(job, &mesh, &binding));
+        let shared = (binding.model.clone(), Fingerprint::new(job, &mesh, &binding));
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
     })?;
@@ -72,7 +70,7 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
     if model.order == Order::Linear {
         mesh.cells.iter_mut().for_each(|cell| cell.midpoints = None);
     }
-    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, report, fingerprint })
+    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint })
 }
 
 /// # Collective

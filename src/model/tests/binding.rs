@@ -108,7 +108,7 @@ fn a_mesh_in_another_plane_is_addressed_in_its_own_axes() {
         assert_eq!(loaded.model.loads[0].action, Action::Gravity([1.0, -2.0, 0.0]));
         assert_eq!(loaded.model.supports, [[true, false, false], [false, true, false]].map(Fix::Components));
         assert_eq!(tagged(&loaded, Role::Support(1)).len(), 4);
-        assert!(loaded.report.contains("y = 0 to 4, z = 0 to 2"));
+        assert!(case.report(&format!("{held};load.0.gravity={gravity}")).contains("y = 0 to 4, z = 0 to 2"));
     }
     case.refuses("", &["yz plane", "use y or z"]);
     case.refuses(&format!("{held};load.0.gravity=[1,0,0]"), &["x component must be 0"]);

@@ -137,6 +137,11 @@ impl Case {
     }
 
     #[track_caller]
+    fn report(&self, settings: &str) -> String {
+        super::check(&Comm::solo(), &self.job(settings)).unwrap()
+    }
+
+    #[track_caller]
     fn refuses(&self, settings: &str, words: &[&str]) -> String {
         let Err(failure) = super::load(&Comm::solo(), &self.job(settings)) else { panic!("accepted: {settings}") };
         let message = failure.to_string();

@@ -1,0 +1,83 @@
+//! When the interior-point iteration is done, and what it has then shown.
+
+use super::{InteriorPoint, knob};
+use crate::analysis::problem::{Halt, Loading, Problem};
+
+const MOST_ITERATIONS: u64 = 200;
+/// The iteration has stalled after this many steps in a row, each shorter than `SHORT_STEP`.
+const PATIENCE: usize = 6;
+const SHORT_STEP: f64 = 1e-3;
+
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    /// The point of the path that the control names.
+    Point,
+    /// The path's end. A factor that leaves this range counts as zero, or as having no limit.
+    Limit([f64; 2]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outcome {
+    /// The true factor exceeds the iterate's by at most about this, relatively.
+    Converged(f64),
+    Unbounded,
+    Vanishing,
+    Stalled,
+}
+
+impl InteriorPoint {
+    /// # Collective
+    pub fn converge(
+        &mut self,
+        problem: &mut Problem,
+        loading: &Loading,
+        tolerance: f64,
+        purpose: Purpose,
+    ) -> Result<Outcome, Halt> {
+        let mut short_steps = 0;
+        loop {
+            let mut now = self.assess(problem, loading);
+            let (factor, [primal, dual]) = (self.scalars.factor, self.scalars.infeasibility);
+            let size = if loading.reduces_strength() { 1.0 } else { factor.abs() };
+            let mut error = (now.gap + now.misfit) / size;
+            if !(now.gap + now.misfit + now.remainder + factor).is_finite() {
+                return Ok(Outcome::Stalled);
+            }
+            if let Purpose::Limit([least, most]) = purpose {
+                // An admissible stress in equilibrium with such a load proves that it is carried.
+                if factor > most && primal < 1e-3 {
+                    return Ok(Outcome::Unbounded);
+                }
+                let ceiling = if loading.reduces_strength() { factor } else { factor + now.gap + now.misfit };
+                if ceiling < least && (loading.reduces_strength() || primal.max(dual) < 1e-3) {
+                    return Ok(Outcome::Vanishing);
+                }
+                let wanted = 0.1 * tolerance * size.max(if loading.reduces_strength() { 0.0 } else { now.gap });
+                if now.remainder > 2.0 * wanted {
+                    self.scalars.theta *= (wanted / now.remainder).max(1e-2);
+                    now = self.assess(problem, loading);
+                }
+                error = (now.gap + now.misfit + now.remainder) / size;
+            }
+            if error <= tolerance
+                && primal.max(dual) <= knob("INF", 1.0) * tolerance
+                && self.is_balanced(problem, loading, tolerance)
+            {
+                return Ok(Outcome::Converged(error));
+            }
+            if self.scalars.iterations >= MOST_ITERATIONS || short_steps >= PATIENCE {
+                return Ok(Outcome::Stalled);
+            }
+            problem.check_stop()?;
+            short_steps = if self.step(problem, loading, &now)? >= SHORT_STEP { 0 } else { short_steps + 1 };
+        }
+    }
+
+    /// Whether the forces that the last assessment found unbalanced are small beside the loads, at every node.
+    /// # Collective
+    fn is_balanced(&self, problem: &Problem, loading: &Loading, tolerance: f64) -> bool {
+        let mut loads = problem.space.layout.zeros();
+        loading.unbalance(&problem.space, self.scalars.factor, &mut loads);
+        problem.largest_force(&self.directions[0].displacement) <= tolerance.sqrt() * problem.largest_force(&loads)
+    }
+}

@@ -1,0 +1,276 @@
+//! A primal-dual interior-point iteration for the α-problem, with Nesterov-Todd scaling and the correctors of
+//! Mehrotra and Gondzio. Its matrices have the pattern of Newton's, and it needs far fewer of them near collapse.
+//!
+//! The compliance carries a factor θ: the solution at α/θ is this one with the displacement divided by θ. So θ
+//! falling to zero takes α to infinity while the iterate keeps its size.
+
+mod cone;
+mod converge;
+mod form;
+mod matrix3;
+mod point;
+mod sweep;
+
+use serde::{Deserialize, Serialize};
+use tracing::debug;
+
+pub use self::converge::{Outcome, Purpose};
+use self::form::Form;
+use self::sweep::{Aim, Direction, Points, Records};
+use super::problem::{Control, Halt, Loading, Problem, State};
+use super::tables;
+use crate::lanes::{Lane, dot as lane_dot};
+use crate::linear::{add_scaled, dot};
+use crate::mesh::LocalMesh;
+use crate::record::CellTable;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+/// The most that ln λ changes in one step; the constraints are linear in it only nearby.
+const LONGEST_WEAKENING: f64 = 0.7;
+
+/// The scalars of an iterate.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Scalars {
+    pub control: Control,
+    /// ζ or λ
+    pub factor: f64,
+    pub theta: f64,
+    /// The θ of the matrix never falls below this. The excess acts as a proximal term, which slows the change
+    /// of the stress and leaves the solution alone.
+    pub least_theta: f64,
+    /// The share of the first primal and dual residuals that is left.
+    pub infeasibility: [f64; 2],
+    pub iterations: u64,
+}
+
+/// Where an iteration begins.
+pub struct Start<'a> {
+    /// Its stress and factor, scaled by `shrink`, are the first guess.
+    pub state: &'a State,
+    pub shrink: f64,
+    /// The displacement's multiple to start from.
+    pub stretch: f64,
+    /// The first gap, as a share of the energy that the whole factor takes.
+    pub gap: f64,
+    /// The least slack, as a share of the strength and the stress at each point.
+    pub margin: f64,
+    /// A typical stress, for points that have neither.
+    pub stress_scale: f64,
+    /// The energy that the whole factor takes: ζ α, or the rate in strength reduction.
+    pub energy: f64,
+}
+
+/// How good an iterate is. Errors are those of ζ, or relative ones of λ.
+#[derive(Clone, Copy, Debug)]
+pub struct Assessment {
+    /// From the duality gap.
+    pub gap: f64,
+    /// From the residuals.
+    pub misfit: f64,
+    /// An estimate from above of what ζ or λ still gains as α grows to infinity: ‖σ‖²/α in the norm of C⁻¹.
+    pub remainder: f64,
+    /// The energy that a unit of ζ or ln λ takes.
+    pub rate: f64,
+    work: f64,
+}
+
+pub struct InteriorPoint {
+    pub scalars: Scalars,
+    pub displacement: Vec<f64>,
+    points: Points,
+    directions: [Direction; 2],
+    /// The forces that a unit of ζ or ln λ leaves unbalanced, and the displacement that they cause.
+    column: Vec<f64>,
+    response: Vec<f64>,
+    /// The sum of the cones' degrees on all ranks.
+    degree: f64,
+}
+
+impl InteriorPoint {
+    fn blank(problem: &Problem, loading: &Loading, scalars: Scalars) -> Self {
+        let (space, forms) = (&problem.space, forms(problem, loading, scalars.factor));
+        let degree = space.packs.iter().map(|pack| forms[pack.material].degree() * pack.count * space.points());
+        let degree = problem.comm.total(degree.sum::<usize>() as u64).max(1) as f64;
+        let target = Records::new(space, &forms, |form| form.rows);
+        let zeros = || space.layout.zeros();
+        let direction = Direction { target, displacement: zeros(), factor: 0.0, weakening: 0.0, rate_at_rest: 0.0 };
+        let iterates = Records::new(space, &forms, Form::iterate_len);
+        let linearisations = Records::new(space, &forms, Form::linearisation_len);
+        let points = Points { forms, iterates, linearisations, reduces_strength: loading.reduces_strength() };
+        let directions = [direction.clone(), direction];
+        Self { scalars, displacement: zeros(), points, directions, column: zeros(), response: zeros(), degree }
+    }
+
+    /// # Collective
+    pub fn new(problem: &Problem, loading: &Loading, control: Control, start: &Start) -> Self {
+        let (factor, shrink) = match control {
+            Control::Factor(factor) => (factor, start.shrink),
+            _ if loading.reduces_strength() => (start.state.factor * start.shrink.max(0.5), 1.0),
+            _ => (start.state.factor * start.shrink, start.shrink),
+        };
+        let scalars = Scalars { control, factor, theta: 1.0, least_theta: 1.0, infeasibility: [1.0; 2], iterations: 0 };
+        let mut this = Self::blank(problem, loading, scalars);
+        add_scaled(&mut this.displacement, start.stretch, &start.state.displacement);
+        let (space, mu) = (&problem.space, start.gap * start.energy / this.degree);
+        for (index, stress) in start.state.stress.iter().enumerate() {
+            let form = &this.points.forms[space.packs[index / space.points()].material];
+            let size = lane_dot(stress, stress).sqrt() * knob("SZ", 0.3)
+                + form.law.stress_scale()
+                + knob("GS", 0.1) * start.stress_scale;
+            let (stress, centre) = (stress.map(|component| component * shrink), Lane::splat(mu) / space.weights[index]);
+            point::start(form, &stress, size * start.margin, centre, this.points.iterates.at_mut(index));
+        }
+        this
+    }
+
+    /// The iterate, for a checkpoint.
+    pub fn to_table(&self, problem: &Problem, mesh: &LocalMesh) -> CellTable {
+        tables::tabulate(
+            &problem.space,
+            mesh,
+            &[&self.displacement],
+            &self.points.iterates.lanes,
+            self.points.iterates.stride,
+        )
+    }
+
+    /// # Collective
+    pub fn from_table(problem: &Problem, loading: &Loading, scalars: Scalars, table: &CellTable) -> Option<Self> {
+        let mut this = Self::blank(problem, loading, scalars);
+        let Records { lanes, stride } = &mut this.points.iterates;
+        tables::restore(&problem.space, table, &mut [&mut this.displacement], lanes, *stride).then_some(this)
+    }
+
+    /// The point of the path that the iterate stands for.
+    /// # Collective
+    pub fn state(&self, problem: &Problem, loading: &Loading) -> State {
+        let stretch = if self.scalars.theta > 0.0 { 1.0 / self.scalars.theta } else { 1.0 };
+        let displacement: Vec<f64> = self.displacement.iter().map(|value| value * stretch).collect();
+        let alpha = problem.work(&loading.driving, &displacement) - loading.work_origin;
+        State { alpha, factor: self.scalars.factor, displacement, stress: self.points.stress(&problem.space) }
+    }
+
+    /// # Collective
+    pub fn assess(&mut self, problem: &Problem, loading: &Loading) -> Assessment {
+        let (forces, u) = (&mut self.directions[0].displacement, &self.displacement);
+        let [gap, energy, rate, misfit] = self.points.measure(&problem.space, u, self.scalars.theta, forces);
+        loading.unbalance(&problem.space, self.scalars.factor, forces);
+        let local = [gap, energy, rate, misfit, dot(forces, u), dot(&loading.driving, u)];
+        let [gap, energy, rate, misfit, unbalanced, work] = problem.comm.sum(local);
+        let work = work - loading.work_origin;
+        let rate = match self.scalars.control {
+            _ if loading.reduces_strength() => rate,
+            Control::Work(alpha) | Control::Rate(alpha) => alpha,
+            Control::Factor(_) => work,
+        };
+        let [gap, misfit, remainder] =
+            [gap, misfit + unbalanced.abs(), self.scalars.theta * energy].map(|e| e / rate.abs());
+        Assessment { gap, misfit, remainder, rate, work }
+    }
+
+    /// One factorisation, and a step from the iterate that `now` describes. Returns the shorter step length.
+    /// # Collective
+    pub fn step(&mut self, problem: &mut Problem, loading: &Loading, now: &Assessment) -> Result<f64, Halt> {
+        let Scalars { control, factor, theta, least_theta, .. } = self.scalars;
+        let (gap, width) = (now.gap * now.rate.abs(), problem.space.layout.width);
+        let size = if loading.reduces_strength() { 1.0 } else { factor.abs() };
+        let tolerance = knob("CGT", 1e-3) * (now.gap / size).clamp(1e-7, 1.0).powf(knob("CGP", 0.5));
+        let [first, second] = &mut self.directions;
+        if loading.reduces_strength() {
+            self.column.fill(0.0);
+        } else {
+            self.column.copy_from_slice(&loading.driving);
+        }
+        let thetas = [theta, theta.max(least_theta)];
+        let own_rate = self.points.factorise(problem, &self.displacement, thetas, first, &mut self.column)?;
+        problem.space.supports.project(&mut self.column, width);
+        self.response.copy_from_slice(&self.column);
+
+        // δu = v + δt w, with K v the unbalanced forces, K w the column, and δt from the control's equation.
+        let (column, response) = (&self.column, &mut self.response);
+        let mut solve = |problem: &mut Problem, direction: &mut Direction, with_column: bool| {
+            let v = &mut direction.displacement;
+            loading.unbalance(&problem.space, factor, v);
+            match control {
+                Control::Factor(_) => problem.solve(&mut [v], tolerance),
+                _ if with_column => problem.solve(&mut [v, response], tolerance),
+                _ => problem.solve(&mut [v], tolerance),
+            };
+            let (row, missing, extra) = match control {
+                Control::Factor(_) => return,
+                Control::Rate(rate) if loading.reduces_strength() => {
+                    (column, rate - now.rate, [direction.rate_at_rest, own_rate])
+                }
+                Control::Work(alpha) | Control::Rate(alpha) => (&loading.driving, alpha - now.work, [0.0; 2]),
+            };
+            let [of_v, of_w] = problem.comm.sum([dot(row, v) + extra[0], dot(row, response) + extra[1]]);
+            direction.factor = (missing - of_v) / of_w;
+            direction.weakening = if loading.reduces_strength() { direction.factor } else { 0.0 };
+            add_scaled(v, direction.factor, response);
+        };
+        let split = knob("SPLIT", 1.0) > 0.0 && now.remainder < knob("SPLITR", 0.1) * now.gap;
+        let examine = |problem: &Problem, direction: &Direction| {
+            let least = (direction.weakening.abs() / LONGEST_WEAKENING).max(0.9);
+            let (inverse_steps, sums) = self.points.examine(&problem.space, direction, least);
+            let [primal, dual] = problem.comm.max(inverse_steps).map(f64::recip);
+            // Different steps leave θ C⁻¹ δσ in the dual residual, which is harmless once θ is small.
+            (if split { [primal, dual] } else { [primal.min(dual); 2] }, sums)
+        };
+
+        solve(problem, first, true);
+        let (longest, sums) = examine(problem, first);
+        let ([a, b], sums) = (longest.map(|step| step.min(1.0)), problem.comm.sum(sums));
+        let reduction = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);
+        let mu = reduction.powf(knob("EXPO", 3.0)).max(knob("SMIN", 1e-3)) * gap / self.degree;
+        let weight = (a.min(b) * knob("WT", 3.0)).min(1.0);
+        self.points.aim(&problem.space, first, Aim::Centre { mu, weight }, second);
+        solve(problem, second, false);
+        let (mut best, mut spare) = (second, first);
+        let mut longest = examine(problem, best).0;
+        let mut used = 0;
+        for _ in 0..knob("GON", 0.0) as usize {
+            if longest[0].min(longest[1]) > knob("GSTOP", 0.8) {
+                break;
+            }
+            let steps = longest.map(|step| (knob("GA", 1.5) * step + knob("GB", 0.1)).min(1.0));
+            self.points.aim(&problem.space, best, Aim::Outliers { mu, steps }, spare);
+            solve(problem, spare, false);
+            used += 1;
+            let longer = examine(problem, spare).0;
+            let gain = longer[0] * longer[1] / (longest[0] * longest[1]);
+            if gain > 1.0 {
+                (best, spare, longest) = (spare, best, longer);
+            }
+            if gain < knob("GG", 1.1) {
+                break;
+            }
+        }
+
+        let fraction = knob("FR0", 0.9) + (knob("FR1", 0.99) - knob("FR0", 0.9)) * longest[0].min(longest[1]).min(1.0);
+        let steps = longest.map(|step| (fraction * step).min(1.0));
+        self.points.advance(&problem.space, best, steps);
+        add_scaled(&mut self.displacement, steps[1], &best.displacement);
+        let change = steps[0] * best.factor;
+        self.scalars.factor = if loading.reduces_strength() { factor * change.exp() } else { factor + change };
+        self.points.forms = forms(problem, loading, self.scalars.factor);
+        self.scalars.infeasibility = [0, 1].map(|side| self.scalars.infeasibility[side] * (1.0 - steps[side]));
+        self.scalars.iterations += 1;
+        problem.solver.work.iterations += 1;
+        debug!(
+            "interior point {:3}: factor {factor:.8e}, gap {:.1e}, misfit {:.1e}, remainder {:.1e}, θ {theta:.1e}, steps {:.2} {:.2} aff {a:.2} {b:.2} gon {used} kry {}",
+            self.scalars.iterations, now.gap, now.misfit, now.remainder, steps[0], steps[1], problem.solver.work.krylov
+        );
+        Ok(steps[0].min(steps[1]))
+    }
+}
+
+fn forms(problem: &Problem, loading: &Loading, factor: f64) -> Vec<Form> {
+    problem
+        .materials
+        .iter()
+        .map(|material| Form::new(material, problem.space.kind, loading.meaning(factor).1))
+        .collect()
+}

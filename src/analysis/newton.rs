@@ -1,0 +1,284 @@
+//! Semismooth Newton for min Ψ(ε(u)) − L₀(u) subject to L(u) = α, whose multiplier is ζ.
+//!
+//! With K the tangent (1 − ρ) DΣ + ρ C and r the unbalanced loads, K v = r and K w = L give
+//! δζ = −L(v)/L(w) and δu = v + δζ w; the predictor has already met L(u) = α. A factorisation costs many
+//! solves, so between two of them the last factor, corrected by BFGS updates, stands in for K.
+
+use tracing::debug;
+
+use super::interior::knob;
+use super::problem::{Halt, Loading, NO_TENSORS, Problem, State, in_lane, set_lane};
+use crate::failure::Failure;
+use crate::fem::{LaneTensor, MOST_POINTS, StiffnessScratch};
+use crate::lanes::{LANES, Lane};
+use crate::linear::{add_scaled, dot};
+use crate::material::Law;
+
+/// The line search ends once the energy's slope has fallen to this share.
+const FLAT: f64 = 0.3;
+
+pub struct Request {
+    /// Whether α stays as the guess has it and ζ is found, or the reverse.
+    pub holds_work: bool,
+    /// λ
+    pub reduction: f64,
+    /// The relative error allowed in ζ.
+    pub tolerance: f64,
+    pub most_factorisations: u64,
+    /// Solves that a factor serves for, at most, before a new one is made.
+    pub reuse: usize,
+    /// The first ρ.
+    pub regularisation: f64,
+}
+
+/// A past step δu, the change of the internal forces along it, and their product.
+struct Secant {
+    step: Vec<f64>,
+    force: Vec<f64>,
+    curvature: f64,
+}
+
+#[derive(Default)]
+pub struct Newton {
+    /// w and L(w), for the factors with this count.
+    response: Option<(u64, Vec<f64>, f64)>,
+    secants: Vec<Secant>,
+    strain: Vec<LaneTensor>,
+    strain_step: Vec<LaneTensor>,
+    /// Whether any point of each subdomain has yielded.
+    yielded: Vec<bool>,
+}
+
+/// The search direction, δζ, and δu·K δu, which is twice the energy that the step expects to release.
+struct Search {
+    step: Vec<f64>,
+    factor: f64,
+    decrement: f64,
+}
+
+impl Newton {
+    /// Improves `state` until it solves the problem; false if the factorisations run out first.
+    /// # Collective
+    pub fn solve(
+        &mut self,
+        problem: &mut Problem,
+        loading: &Loading,
+        request: &Request,
+        state: &mut State,
+    ) -> Result<bool, Halt> {
+        let laws = problem.laws(request.reduction);
+        let (mut rho, mut factorisations, mut age) = (request.regularisation, 0, usize::from(request.reuse > 0));
+        let mut forces = problem.space.layout.zeros();
+        strain_everywhere(problem, &state.displacement, &mut self.strain);
+        self.strain_step.clone_from(&self.strain);
+        self.secants.clear();
+        self.evaluate(problem, &laws, 0.0, &mut state.stress);
+        balance(problem, &state.stress, &mut forces);
+        if !problem.solver.has_factors() {
+            age = 0;
+        }
+        loop {
+            if age == 0 {
+                if factorisations == request.most_factorisations {
+                    return Ok(false);
+                }
+                problem.check_stop()?;
+                self.factorise(problem, &laws, rho)?;
+                factorisations += 1;
+            }
+            let mut residual = forces.clone();
+            loading.unbalance(&problem.space, state.factor, &mut residual);
+            let search = self.search(problem, loading, request, &residual);
+            state.factor += search.factor;
+            problem.solver.work.iterations += 1;
+
+            // ζ α is about the energy at stake, and the error of the energy bounds that of ζ α.
+            let work = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
+            let error = search.decrement.abs() / (state.factor * work).abs();
+            let is_small = error <= knob("NC1", 0.02) * request.tolerance
+                && search.factor.abs() <= knob("NC2", 0.3) * request.tolerance * state.factor.abs();
+            if !error.is_finite() {
+                return Ok(false);
+            }
+            let length = if error > 1e-15 { self.advance(problem, &laws, &search, state) } else { 0.0 };
+            debug!(
+                "Newton: ζ {:.8e}, decrement {error:.1e}, step {length:.2}, ρ {rho:.0e}, factor's age {age}",
+                state.factor
+            );
+            // An old factor is too stiff where the body has yielded since, so it cannot vouch for convergence.
+            if is_small && (age == 0 || error <= knob("NC3", 1e-3) * request.tolerance * knob("NC1", 0.02)) {
+                state.alpha = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
+                return Ok(true);
+            }
+
+            let mut force = forces.clone();
+            balance(problem, &state.stress, &mut forces);
+            force.iter_mut().zip(&forces).for_each(|(change, after)| *change = (after - *change) / length);
+            let curvature = problem.work(&force, &search.step);
+            if curvature > 1e-8 * search.decrement.abs() {
+                self.secants.push(Secant { step: search.step, force, curvature });
+            }
+            if age == 0 {
+                rho = if length > 0.4 {
+                    rho / 4.0
+                } else if length < 0.1 {
+                    (2.0 * rho).min(0.1)
+                } else {
+                    rho
+                };
+            }
+            age = if is_small || age >= request.reuse { 0 } else { age + 1 };
+        }
+    }
+
+    /// Sets the stresses Σ(ε + length · δε), and returns this rank's part of their work on δε.
+    fn evaluate(&mut self, problem: &Problem, laws: &[Law], length: f64, stress: &mut [LaneTensor]) -> f64 {
+        let (space, mut work) = (&problem.space, Lane::ZERO);
+        for (index, stress) in stress.iter_mut().enumerate() {
+            let (pack, step) = (&space.packs[index / space.points()], &self.strain_step[index]);
+            let strain: LaneTensor = std::array::from_fn(|k| self.strain[index][k] + step[k] * length);
+            (0..LANES).for_each(|lane| set_lane(stress, lane, &laws[pack.material].stress(&in_lane(&strain, lane))));
+            work += crate::lanes::dot(stress, step) * space.weights[index] * pack.mask();
+        }
+        work.sum()
+    }
+
+    /// Subdomains that were and still are elastic keep their factors.
+    /// # Collective
+    fn factorise(&mut self, problem: &mut Problem, laws: &[Law], rho: f64) -> Result<(), Failure> {
+        let (space, points) = (&problem.space, problem.space.points());
+        self.yielded.clear();
+        for packs in &space.subdomains {
+            let yields = |index: usize, lane| {
+                laws[space.packs[index / points].material].yields(&in_lane(&self.strain[index], lane))
+            };
+            self.yielded.push(
+                (packs.start * points..packs.end * points).any(|index| (0..LANES).any(|lane| yields(index, lane))),
+            );
+        }
+        let changed: Vec<bool> =
+            self.yielded.iter().zip(&problem.elastic_factors).map(|(&yielded, &elastic)| yielded || !elastic).collect();
+        self.secants.clear();
+        if !problem.comm.any(changed.contains(&true)) {
+            return Ok(());
+        }
+        let hookes: Vec<_> = laws.iter().map(Law::hooke).collect();
+        let (mut tangents, mut scratch) = ([[[Lane::ZERO; 6]; 6]; MOST_POINTS], StiffnessScratch::default());
+        let assemble = |subdomain: usize, values: &mut [f64]| {
+            for pack in space.subdomains[subdomain].clone() {
+                let (law, hooke) = (&laws[space.packs[pack].material], &hookes[space.packs[pack].material]);
+                for (tangent, strain) in tangents.iter_mut().zip(&self.strain[pack * points..][..points]) {
+                    *tangent = hooke.map(|row| row.map(Lane::splat));
+                    for lane in 0..LANES {
+                        if let (_, plastic, true) = law.stress_and_tangent(&in_lane(strain, lane)) {
+                            for (row, (plastic, elastic)) in tangent.iter_mut().zip(plastic.iter().zip(hooke)) {
+                                set_lane(
+                                    row,
+                                    lane,
+                                    &std::array::from_fn(|k| (1.0 - rho) * plastic[k] + rho * elastic[k]),
+                                );
+                            }
+                        }
+                    }
+                }
+                space.add_stiffness(pack, &tangents, &mut scratch, values);
+            }
+        };
+        problem.solver.factorise(problem.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;
+        problem.elastic_factors = self.yielded.iter().map(|yielded| !yielded).collect();
+        Ok(())
+    }
+
+    /// Factors the elastic matrix.
+    /// # Collective
+    pub fn factorise_elastic(&mut self, problem: &mut Problem) -> Result<(), Failure> {
+        self.strain = problem.unloaded().stress;
+        let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();
+        self.factorise(problem, &laws, 0.0)
+    }
+
+    /// The two-loop recursion of BFGS, around the solve with the constraint.
+    /// # Collective
+    fn search(&mut self, problem: &mut Problem, loading: &Loading, request: &Request, residual: &[f64]) -> Search {
+        let (mut step, mut weights) = (residual.to_vec(), Vec::new());
+        for secant in self.secants.iter().rev() {
+            weights.push(problem.work(&step, &secant.step) / secant.curvature);
+            add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
+        }
+        let (count, tolerance) = (problem.solver.work.factorisations, knob("NCG", 0.1) * request.tolerance.sqrt());
+        if request.holds_work && self.response.as_ref().is_none_or(|response| response.0 != count) {
+            let mut w = loading.driving.clone();
+            problem.solve(&mut [&mut step, &mut w], tolerance);
+            let compliance = problem.work(&loading.driving, &w);
+            self.response = Some((count, w, compliance));
+        } else {
+            problem.solve(&mut [&mut step], tolerance);
+        }
+        let mut factor = 0.0;
+        if let Some((_, w, compliance)) = self.response.as_ref().filter(|_| request.holds_work) {
+            factor = -problem.work(&loading.driving, &step) / compliance;
+            add_scaled(&mut step, factor, w);
+        }
+        for (secant, weight) in self.secants.iter().zip(weights.into_iter().rev()) {
+            let correction = weight - problem.work(&secant.force, &step) / secant.curvature;
+            add_scaled(&mut step, correction, &secant.step);
+        }
+        let decrement = problem.comm.sum([dot(residual, &step)])[0];
+        Search { step, factor, decrement }
+    }
+
+    /// Moves to about where the energy's slope along the step, which needs only Σ, is zero. Returns the length.
+    /// # Collective
+    fn advance(&mut self, problem: &Problem, laws: &[Law], search: &Search, state: &mut State) -> f64 {
+        strain_everywhere(problem, &search.step, &mut self.strain_step);
+        let space = &problem.space;
+        let before = state.stress.iter().zip(&self.strain_step).enumerate().map(|(index, (stress, step))| {
+            (crate::lanes::dot(stress, step) * space.weights[index] * space.packs[index / space.points()].mask()).sum()
+        });
+        let before: f64 = before.sum();
+        // Slopes are in units of the first one, which is −1.
+        let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
+        for trial in 0.. {
+            let gain = self.evaluate(problem, laws, length, &mut state.stress) - before;
+            let slope = problem.comm.sum([gain])[0] / search.decrement - 1.0;
+            if slope.abs() <= FLAT || trial == 20 || slope.is_nan() || (high.is_none() && slope < 0.0 && length >= 8.0)
+            {
+                break;
+            }
+            if slope < 0.0 {
+                low = (length, slope);
+            } else {
+                high = Some((length, slope));
+            }
+            length = match high {
+                Some(high) => low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1)).clamp(0.2, 0.7),
+                None => length * (1.0 / (1.0 + slope)).clamp(1.2, 3.0),
+            };
+        }
+        add_scaled(&mut state.displacement, length, &search.step);
+        for (strain, step) in self.strain.as_flattened_mut().iter_mut().zip(self.strain_step.as_flattened()) {
+            *strain += *step * length;
+        }
+        length
+    }
+}
+
+fn strain_everywhere(problem: &Problem, displacement: &[f64], strain: &mut Vec<LaneTensor>) {
+    let mut strains = NO_TENSORS;
+    strain.clear();
+    for pack in 0..problem.space.packs.len() {
+        problem.space.strain(pack, displacement, &mut strains);
+        strain.extend_from_slice(&strains[..problem.space.points()]);
+    }
+}
+
+/// The forces that balance a stress, without the supports' part.
+pub fn balance(problem: &Problem, stress: &[LaneTensor], forces: &mut [f64]) {
+    let (space, mut stresses) = (&problem.space, NO_TENSORS);
+    forces.fill(0.0);
+    for (pack, own) in stress.chunks(space.points()).enumerate() {
+        stresses[..own.len()].copy_from_slice(own);
+        space.add_forces(pack, &stresses, forces);
+    }
+    space.supports.project(forces, space.layout.width);
+}

@@ -1,0 +1,340 @@
+//! Reaches one point of the path, or its end, by whichever method suits.
+
+use serde::{Deserialize, Serialize};
+use tracing::debug;
+
+use super::elastic::Scales;
+use super::interior::{InteriorPoint, Outcome, Purpose, Scalars, Start, knob};
+use super::newton::{Newton, Request};
+use super::problem::{Control, Halt, Loading, Problem, State};
+use super::tables;
+use crate::failure::Failure;
+use crate::job::Method;
+use crate::linear::add_scaled;
+use crate::mesh::LocalMesh;
+use crate::record::CellTable;
+
+/// How often a step that fails is halved before the solver gives up.
+const MOST_CUTS: usize = 8;
+
+/// The last point of the path, and du/dα on the way to it.
+#[derive(Clone)]
+pub struct Trail {
+    pub state: State,
+    pub slope: Vec<f64>,
+}
+
+impl Trail {
+    /// At `origin`, heading along the elastic state `unit`.
+    pub fn leaving(origin: State, unit: &State) -> Self {
+        Self { state: origin, slope: unit.displacement.iter().map(|value| value / unit.alpha).collect() }
+    }
+
+    pub fn advance(&mut self, next: State) {
+        let change = next.alpha - self.state.alpha;
+        if change > 0.0 {
+            let steps = next.displacement.iter().zip(&self.state.displacement);
+            self.slope.iter_mut().zip(steps).for_each(|(slope, (to, from))| *slope = (to - from) / change);
+        }
+        self.state = next;
+    }
+
+    /// The secant's guess at another α.
+    fn predict(&self, alpha: f64) -> State {
+        let mut guess = State { alpha, ..self.state.clone() };
+        add_scaled(&mut guess.displacement, alpha - self.state.alpha, &self.slope);
+        guess
+    }
+
+    pub fn to_table(&self, problem: &Problem, mesh: &LocalMesh) -> CellTable {
+        tables::tabulate(
+            &problem.space,
+            mesh,
+            &[&self.state.displacement, &self.slope],
+            self.state.stress.as_flattened(),
+            6,
+        )
+    }
+
+    pub fn from_table(problem: &Problem, [alpha, factor]: [f64; 2], table: &CellTable) -> Option<Self> {
+        let mut this =
+            Self { state: State { alpha, factor, ..problem.unloaded() }, slope: problem.space.layout.zeros() };
+        let nodal: &mut [&mut [f64]] = &mut [&mut this.state.displacement, &mut this.slope];
+        tables::restore(&problem.space, table, nodal, this.state.stress.as_flattened_mut(), 6).then_some(this)
+    }
+}
+
+/// A solve that a stop cut short. A resumed run that asks for the same point goes on from the stored iterate.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Unfinished {
+    Newton { control: Control, factor: f64 },
+    InteriorPoint(Scalars),
+}
+
+pub struct Stepper<'a, 'b> {
+    pub problem: &'b mut Problem<'a>,
+    pub mesh: &'b LocalMesh,
+    pub newton: Newton,
+    /// `Auto` turns to `InteriorPoint` once Newton has proved slow.
+    pub method: Method,
+    pub unfinished: Option<(Unfinished, CellTable)>,
+}
+
+impl Stepper<'_, '_> {
+    /// Moves the trail to the point that `control` names, with a relative error of at most `tolerance` in its factor.
+    /// # Collective
+    pub fn reach(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        trail: &mut Trail,
+        control: Control,
+        tolerance: f64,
+    ) -> Result<(), Halt> {
+        let suits_newton = match control {
+            Control::Rate(_) => !loading.reduces_strength(),
+            _ => !loading.reduces_strength() || self.method == Method::Newton,
+        };
+        if self.method == Method::Newton {
+            return self.reach_with_cuts(loading, scales, trail, control, tolerance);
+        }
+        if self.method == Method::Auto && suits_newton {
+            let before = self.problem.solver.work.factorisations;
+            let found = self.try_newton(loading, scales, trail, control, tolerance)?;
+            let used = self.problem.solver.work.factorisations - before;
+            if found.is_none() || used > knob("SLOW", 4.0) as u64 {
+                self.method = Method::InteriorPoint;
+            }
+            if let Some(state) = found {
+                trail.advance(state);
+                return Ok(());
+            }
+        }
+        match self.interior_point(loading, scales, trail, control, knob("PT", 1.0) * tolerance, Purpose::Point)? {
+            Outcome::Converged(_) => Ok(()),
+            _ => Err(gave_up("the interior-point iteration", trail)),
+        }
+    }
+
+    /// Newton alone: a step that fails is halved and tried again.
+    fn reach_with_cuts(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        trail: &mut Trail,
+        control: Control,
+        tolerance: f64,
+    ) -> Result<(), Halt> {
+        let (mut pending, mut cuts) = (vec![control], 0);
+        while let Some(&control) = pending.last() {
+            if let Some(state) = self.try_newton(loading, scales, trail, control, tolerance)? {
+                trail.advance(state);
+                pending.pop();
+                continue;
+            }
+            if cuts == MOST_CUTS {
+                return Err(gave_up("Newton's method", trail));
+            }
+            cuts += 1;
+            debug!("cutting the step to {control:?}");
+            pending.push(match control {
+                Control::Work(alpha) | Control::Rate(alpha) => Control::Work(0.5 * (trail.state.alpha + alpha)),
+                Control::Factor(zeta) => Control::Factor(0.5 * (trail.state.factor + zeta)),
+            });
+        }
+        Ok(())
+    }
+
+    /// # Collective
+    pub fn try_newton(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        trail: &Trail,
+        control: Control,
+        tolerance: f64,
+    ) -> Result<Option<State>, Halt> {
+        let (mut state, holds_work) = match control {
+            Control::Work(alpha) | Control::Rate(alpha) => (trail.predict(alpha), true),
+            Control::Factor(factor) => (State { factor, ..trail.state.clone() }, false),
+        };
+        let stored = self
+            .unfinished
+            .take_if(|(solve, _)| matches!(solve, Unfinished::Newton { control: own, .. } if *own == control));
+        if let Some((Unfinished::Newton { factor, .. }, table)) = stored
+            && tables::restore(&self.problem.space, &table, &mut [&mut state.displacement], &mut [], 0)
+        {
+            state.factor = factor;
+        }
+        // The tangent of a yielded point falls with the secant stiffness, and ρ must stay below it.
+        let secant = if state.alpha > 0.0 && !loading.reduces_strength() {
+            state.factor * scales.compliance / state.alpha
+        } else {
+            1.0
+        };
+        let request = Request {
+            holds_work,
+            reduction: 1.0,
+            tolerance,
+            most_factorisations: if self.method == Method::Newton { 60 } else { knob("NMAX", 8.0) as u64 },
+            reuse: knob("REUSE", if self.mesh.dim == 3 { 8.0 } else { 3.0 }) as usize,
+            regularisation: 1e-4 * secant.clamp(1e-6, 1.0),
+        };
+        let outcome = if loading.reduces_strength() {
+            self.find_reduction(loading, scales, request, &mut state)
+        } else {
+            self.newton.solve(self.problem, loading, &request, &mut state)
+        };
+        if let Err(Halt::Interrupted(_)) = outcome {
+            let table = tables::tabulate(&self.problem.space, self.mesh, &[&state.displacement], &[], 0);
+            self.unfinished = Some((Unfinished::Newton { control, factor: state.factor }, table));
+        }
+        Ok(outcome?.then_some(state))
+    }
+
+    /// Strength reduction by Newton: the λ at which the α-problem for all the loads has ζ = 1.
+    fn find_reduction(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        mut request: Request,
+        state: &mut State,
+    ) -> Result<bool, Halt> {
+        let (scaling, tolerance) = (Loading::scaling(&loading.driving), request.tolerance);
+        let mut root = Root::new(if state.factor > 0.0 { state.factor } else { scales.factor }.ln(), 0.1);
+        for _ in 0..30 {
+            // Where little has yielded, ζ hardly depends on λ and must be known all the better.
+            request.tolerance = tolerance * (1.0 - scales.compliance / state.alpha).clamp(1e-4, 0.3);
+            (request.reduction, state.factor) = (root.guess.exp(), 1.0);
+            let outcome = self.newton.solve(self.problem, &scaling, &request, state);
+            let zeta = std::mem::replace(&mut state.factor, request.reduction);
+            if !outcome? {
+                return Ok(false);
+            }
+            if root.improve(1.0 - zeta, 1.0) <= 0.3 * tolerance {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Runs the interior-point iteration, and moves the trail if it converges.
+    /// # Collective
+    pub fn interior_point(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        trail: &mut Trail,
+        control: Control,
+        tolerance: f64,
+        purpose: Purpose,
+    ) -> Result<Outcome, Halt> {
+        let stored =
+            self.unfinished.take_if(|(solve, _)| matches!(solve, Unfinished::InteriorPoint(s) if s.control == control));
+        let mut resumed = match stored {
+            Some((Unfinished::InteriorPoint(scalars), table)) => {
+                InteriorPoint::from_table(self.problem, loading, scalars, &table)
+            }
+            _ => None,
+        };
+        let factor = if trail.state.factor > 0.0 { trail.state.factor } else { scales.factor };
+        let (energy, stress_scale) = match control {
+            Control::Work(size) | Control::Rate(size) if loading.reduces_strength() => (size, scales.unit_stress),
+            Control::Work(alpha) | Control::Rate(alpha) => {
+                (alpha * factor.max(scales.factor.min(alpha / scales.compliance)), factor * scales.unit_stress)
+            }
+            Control::Factor(zeta) => {
+                (zeta * trail.state.alpha.max(zeta * scales.compliance), zeta * scales.unit_stress)
+            }
+        };
+        let is_limit = matches!(purpose, Purpose::Limit(_));
+        let state = match control {
+            Control::Work(alpha) | Control::Rate(alpha) if !loading.reduces_strength() => trail.predict(alpha),
+            _ => State { factor, ..trail.state.clone() },
+        };
+        let warm = if is_limit {
+            Start {
+                state: &state,
+                shrink: knob("LSH", 0.9),
+                stretch: knob("LST", 0.0),
+                gap: knob("LGAP", 1.0),
+                margin: knob("LM", 0.3),
+                stress_scale,
+                energy,
+            }
+        } else {
+            Start {
+                state: &state,
+                shrink: knob("PSH", 0.95),
+                stretch: knob("PST", 1.0),
+                gap: knob("PGAP", 0.1),
+                margin: knob("PM", 0.05),
+                stress_scale,
+                energy,
+            }
+        };
+        let cold = Start { shrink: 0.0, stretch: 0.0, gap: 10.0, margin: 1.0, ..warm };
+        for start in [warm, cold] {
+            let mut iterate =
+                resumed.take().unwrap_or_else(|| InteriorPoint::new(self.problem, loading, control, &start));
+            match iterate.converge(self.problem, loading, tolerance, purpose) {
+                Ok(Outcome::Stalled) => debug!("the interior-point iteration has stalled"),
+                Ok(outcome) => {
+                    if let Outcome::Converged(_) = outcome {
+                        let mut found = iterate.state(self.problem, loading);
+                        if let (Control::Work(alpha), Purpose::Point) = (control, purpose) {
+                            found.alpha = alpha;
+                        }
+                        trail.advance(found);
+                    }
+                    return Ok(outcome);
+                }
+                Err(halt) => {
+                    self.unfinished =
+                        Some((Unfinished::InteriorPoint(iterate.scalars), iterate.to_table(self.problem, self.mesh)));
+                    return Err(halt);
+                }
+            }
+        }
+        Ok(Outcome::Stalled)
+    }
+}
+
+pub fn gave_up(method: &str, trail: &Trail) -> Halt {
+    Halt::Failed(Failure::Run(format!(
+        "{method} did not converge beyond α = {:.6e}. This is a failure of the solver and says nothing about collapse; \
+         try a looser analysis.tolerance, another solver.method, or a mesh with better shaped cells",
+        trail.state.alpha
+    )))
+}
+
+/// Finds the zero of a rising function by secants, kept within the bracket once there is one.
+pub struct Root {
+    pub guess: f64,
+    last: Option<(f64, f64)>,
+    bracket: [f64; 2],
+    longest: f64,
+}
+
+impl Root {
+    /// Until there is a bracket the steps are at most `longest`, which doubles each time that it binds.
+    pub fn new(guess: f64, longest: f64) -> Self {
+        Self { guess, last: None, bracket: [f64::NEG_INFINITY, f64::INFINITY], longest }
+    }
+
+    /// Takes the value at the guess and moves it; returns how far. `slope` serves for the first step, which
+    /// counts as infinite because it says nothing of the error.
+    pub fn improve(&mut self, value: f64, slope: f64) -> f64 {
+        let (at, last) = (self.guess, self.last.replace((self.guess, value)));
+        self.bracket[usize::from(value > 0.0)] = at;
+        let slope = last.map_or(slope, |(x, y)| (value - y) / (at - x));
+        let mut step = if slope > 0.0 { -value / slope } else { self.longest.copysign(-value) };
+        if step.abs() >= self.longest {
+            step = self.longest.copysign(step);
+            self.longest *= 2.0;
+        }
+        let [low, high] = self.bracket;
+        self.guess = if (low..=high).contains(&(at + step)) { at + step } else { 0.5 * (low + high) };
+        if last.is_some() || value == 0.0 { (self.guess - at).abs() } else { f64::INFINITY }
+    }
+}

@@ -1,0 +1,75 @@
+//! The map from barycentric coordinates to a straight or curved cell.
+
+use super::element::corners_in;
+use crate::mesh::{Point, edges};
+
+pub type Barycentric = [f64; 4];
+
+pub fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+fn cross(a: Point, b: Point) -> Point {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// a + factor · b
+pub fn plus(a: Point, factor: f64, b: Point) -> Point {
+    std::array::from_fn(|k| a[k] + factor * b[k])
+}
+
+pub fn unit(a: Point) -> Point {
+    plus([0.0; 3], 1.0 / dot(a, a).sqrt(), a)
+}
+
+pub struct Map<'a> {
+    pub dim: usize,
+    pub corners: &'a [Point; 4],
+    pub midpoints: Option<&'a [Point; 6]>,
+}
+
+impl Map<'_> {
+    /// Each curved edge's ends, and how far its midpoint lies off the chord's.
+    fn bulges(&self) -> impl Iterator<Item = ([usize; 2], Point)> {
+        let chord = |[a, b]: [usize; 2], middle| plus(plus(middle, -0.5, self.corners[a]), -0.5, self.corners[b]);
+        edges(self.dim).iter().zip(self.midpoints.into_iter().flatten()).map(move |(&ends, &m)| (ends, chord(ends, m)))
+    }
+
+    pub fn position(&self, at: &Barycentric) -> Point {
+        let straight = (0..=self.dim).fold([0.0; 3], |sum, corner| plus(sum, at[corner], self.corners[corner]));
+        self.bulges().fold(straight, |sum, ([a, b], bulge)| plus(sum, 4.0 * at[a] * at[b], bulge))
+    }
+
+    /// The derivative of the position along the edge from corner `from` to corner `to`.
+    fn tangent(&self, at: &Barycentric, from: usize, to: usize) -> Point {
+        let rate = |corner| f64::from(corner == to) - f64::from(corner == from);
+        let straight = plus(self.corners[to], -1.0, self.corners[from]);
+        self.bulges().fold(straight, |sum, ([a, b], bulge)| plus(sum, 4.0 * (rate(a) * at[b] + at[a] * rate(b)), bulge))
+    }
+
+    /// The gradients of the barycentric coordinates, and the volume that the cell would have with this Jacobian.
+    pub fn slopes(&self, at: &Barycentric) -> ([Point; 4], f64) {
+        let (a, b) = (self.tangent(at, 0, 1), self.tangent(at, 0, 2));
+        let c = if self.dim == 3 { self.tangent(at, 0, 3) } else { [0.0, 0.0, 1.0] };
+        let determinant = dot(cross(a, b), c);
+        let mut slopes = [[0.0; 3], cross(b, c), cross(c, a), cross(a, b)].map(|row| row.map(|x| x / determinant));
+        slopes[0] = (1..=self.dim).fold([0.0; 3], |sum, corner| plus(sum, -1.0, slopes[corner]));
+        (slopes, determinant / if self.dim == 3 { 6.0 } else { 2.0 })
+    }
+
+    /// The measure that a vertex (1), edge, facet or the cell would have with the Jacobian at this point.
+    pub fn measure(&self, entity: u8, at: &Barycentric) -> f64 {
+        let first = entity.trailing_zeros() as usize;
+        let mut tangents = corners_in(entity).skip(1).map(|corner| self.tangent(at, first, corner));
+        match (tangents.next(), tangents.next(), tangents.next()) {
+            (None, ..) => 1.0,
+            (Some(a), None, _) => dot(a, a).sqrt(),
+            (Some(a), Some(b), None) => 0.5 * dot(cross(a, b), cross(a, b)).sqrt(),
+            (Some(a), Some(b), Some(c)) => dot(cross(a, b), c) / 6.0,
+        }
+    }
+
+    pub fn outward_normal(&self, facet: u8, at: &Barycentric) -> Point {
+        unit(self.slopes(at).0[facet.trailing_ones() as usize]).map(|x| -x)
+    }
+}

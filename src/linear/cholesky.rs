@@ -1,0 +1,129 @@
+//! Supernodal multifrontal Cholesky that stops short of the last unknowns and leaves their Schur complement.
+
+use faer::{Accum, MatMut, MatRef};
+use multiversion::multiversion;
+
+use super::dense;
+use super::symbolic::{Front, Symbolic};
+
+/// Room that any number of factors can share.
+#[derive(Default)]
+pub struct Scratch {
+    stacks: [Vec<f64>; 2],
+    front: Vec<f64>,
+}
+
+pub struct Cholesky {
+    pub symbolic: Symbolic,
+    /// The matrix is assembled straight into these, at `Symbolic::locate`, and factored in place.
+    pub values: Vec<f64>,
+}
+
+impl Cholesky {
+    pub fn new(symbolic: Symbolic) -> Self {
+        Self { values: vec![0.0; symbolic.len()], symbolic }
+    }
+
+    /// The number of kept unknowns, and their Schur complement's lower triangle.
+    pub fn schur(&self) -> (usize, &[f64]) {
+        let kept = self.symbolic.split().1;
+        (kept.width, &self.values[kept.offset..])
+    }
+
+    /// `floor` is that of [`dense::factor`].
+    pub fn factor(&mut self, floor: f64, scratch: &mut Scratch) {
+        let symbolic = &self.symbolic;
+        for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
+            stack.resize(stack.len().max(size), 0.0);
+        }
+        for (index, front) in symbolic.fronts.iter().enumerate() {
+            let (width, height, below) = (front.width, front.height(), front.below.len());
+            let panel = &mut self.values[front.offset..][..height * width];
+            let [even, odd] = &mut scratch.stacks;
+            let (own_stack, child_stack) = if front.stack == 0 { (even, &*odd) } else { (odd, &*even) };
+            let children = symbolic.children[front.children.clone()].iter().map(|&child| {
+                let child = &symbolic.fronts[child as usize];
+                let places = &symbolic.places[child.below.clone()];
+                (places, &child_stack[child.update..], places.partition_point(|&place| (place as usize) < width))
+            });
+            scratch.front.clear();
+            scratch.front.extend((0..width).map(|j| panel[j * (height + 1)]));
+            for (places, update, pivots) in children.clone() {
+                extend_add(panel, height, 0, places, update, 0..pivots);
+            }
+            if index + 1 == symbolic.fronts.len() {
+                break;
+            }
+            dense::factor(panel, height, &scratch.front, floor);
+            let own = &mut own_stack[front.update..][..below * below];
+            let factor = MatRef::from_column_major_slice(panel, height, width).subrows(width, below);
+            dense::subtract_gram(MatMut::from_column_major_slice_mut(own, below, below), Accum::Replace, factor);
+            for (places, update, pivots) in children {
+                extend_add(own, below, width, places, update, pivots..places.len());
+            }
+        }
+    }
+
+    /// Eliminates the interior from each right-hand side, which leaves that of the Schur complement at its end.
+    pub fn forward(&self, vectors: &mut [&mut [f64]], scratch: &mut Scratch) {
+        for front in self.symbolic.split().0.iter().filter(|front| front.width > 0) {
+            let (panel, rows) = self.gather(front, vectors, &mut scratch.front);
+            dense::forward(panel, front.height(), front.width, &mut scratch.front);
+            for (vector, local) in vectors.iter_mut().zip(scratch.front.chunks_exact(front.height())) {
+                vector[front.first..][..front.width].copy_from_slice(&local[..front.width]);
+                rows.iter().zip(&local[front.width..]).for_each(|(&row, &value)| vector[row as usize] = value);
+            }
+        }
+    }
+
+    /// Completes what [`Cholesky::forward`] left, once the kept unknowns hold their solution.
+    pub fn backward(&self, vectors: &mut [&mut [f64]], scratch: &mut Scratch) {
+        for front in self.symbolic.split().0.iter().rev().filter(|front| front.width > 0) {
+            let (panel, _) = self.gather(front, vectors, &mut scratch.front);
+            dense::backward(panel, front.height(), front.width, &mut scratch.front);
+            for (vector, local) in vectors.iter_mut().zip(scratch.front.chunks_exact(front.height())) {
+                vector[front.first..][..front.width].copy_from_slice(&local[..front.width]);
+            }
+        }
+    }
+
+    /// Copies the front's rows of each vector into `local`; returns its panel and its later rows.
+    fn gather(&self, front: &Front, vectors: &[&mut [f64]], local: &mut Vec<f64>) -> (&[f64], &[u32]) {
+        let rows = &self.symbolic.rows[front.below.clone()];
+        local.clear();
+        for vector in vectors {
+            local.extend_from_slice(&vector[front.first..][..front.width]);
+            local.extend(rows.iter().map(|&row| vector[row as usize]));
+        }
+        (&self.values[front.offset..][..front.height() * front.width], rows)
+    }
+}
+
+/// Adds some columns of a child's update to `target`, whose first row and column are the front's place `skip`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn extend_add(
+    target: &mut [f64],
+    height: usize,
+    skip: usize,
+    places: &[u32],
+    update: &[f64],
+    columns: std::ops::Range<usize>,
+) {
+    const RUN: usize = 8;
+    let size = places.len();
+    for j in columns {
+        let column = &mut target[(places[j] as usize - skip) * height..][..height];
+        let source = &update[j * size..][..size];
+        let (runs, rest) = places[j..].as_chunks::<RUN>();
+        let (terms, last_terms) = source[j..].as_chunks::<RUN>();
+        for (run, terms) in runs.iter().zip(terms) {
+            if (run[RUN - 1] - run[0]) as usize == RUN - 1 {
+                let sums = &mut column[run[0] as usize - skip..][..RUN];
+                (0..RUN).for_each(|k| sums[k] += terms[k]);
+            } else {
+                (0..RUN).for_each(|k| column[run[k] as usize - skip] += terms[k]);
+            }
+        }
+        rest.iter().zip(last_terms).for_each(|(&place, term)| column[place as usize - skip] += term);
+    }
+}

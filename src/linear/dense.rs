@@ -1,0 +1,238 @@
+//! Kernels on a panel: the leading columns of a dense lower triangle, stored by columns.
+
+use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::{Accum, MatMut, MatRef, Par};
+use multiversion::multiversion;
+
+use crate::lanes::{LANES, Lane};
+
+/// Panels up to this wide are factored without faer's matrix product.
+const NARROW: usize = 16;
+/// Columns that one sweep over the rows handles.
+const GROUP: usize = 4;
+
+/// Overwrites a panel with its Cholesky factor; there is one column for each entry of `diagonal`.
+///
+/// A pivot below `floor` times its `diagonal` entry, the one before any elimination, is rounding noise from a
+/// singular direction. It is replaced by that entry: a spring that carries no force if the system is consistent.
+pub fn factor(panel: &mut [f64], rows: usize, diagonal: &[f64], floor: f64) {
+    factor_from(panel, rows, 0, diagonal, floor);
+}
+
+/// The same for columns whose diagonal begins in row `top`.
+fn factor_from(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64], floor: f64) {
+    let width = diagonal.len();
+    if width <= NARROW {
+        return factor_narrow(columns, rows, top, diagonal, floor);
+    }
+    let half = (width / 2).next_multiple_of(LANES);
+    let (left, right) = columns.split_at_mut(half * rows);
+    factor_from(left, rows, top, &diagonal[..half], floor);
+    let (below, rest) = (top + half, width - half);
+    let done = MatRef::from_column_major_slice(left, rows, half).subrows(below, rows - below);
+    let pending = MatMut::from_column_major_slice_mut(&mut right[..rest * rows], rows, rest);
+    let (square, tail) = pending.subrows_mut(below, rows - below).split_at_row_mut(rest);
+    let (head, foot) = done.split_at_row(rest);
+    subtract_gram(square, Accum::Add, head);
+    matmul(tail, Accum::Add, foot, head.transpose(), -1.0, Par::Seq);
+    factor_from(right, rows, below, &diagonal[half..], floor);
+}
+
+/// The lower triangle of `target` takes, or gains, −`factor` `factor`ᵀ.
+pub fn subtract_gram(target: MatMut<f64>, accumulate: Accum, factor: MatRef<f64>) {
+    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    triangular::matmul(target, lower, accumulate, factor, full, factor.transpose(), full, -1.0, Par::Seq);
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn factor_narrow(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64], floor: f64) {
+    for (j, &original) in diagonal.iter().enumerate() {
+        let (done, column) = columns.split_at_mut(j * rows);
+        let (column, row) = (&mut column[..rows], top + j);
+        let mut multipliers = [0.0; NARROW];
+        let mut pivot = column[row];
+        for k in 0..j {
+            multipliers[k] = done[k * rows + row];
+            pivot -= multipliers[k] * multipliers[k];
+        }
+        if pivot <= floor * original {
+            pivot = if original > 0.0 { original } else { 1.0 };
+        }
+        let root = pivot.sqrt();
+        let scale = 1.0 / root;
+        let updated = |column: &[f64], at: usize| {
+            let mut sum = load(column, at);
+            for k in 0..j {
+                sum -= load(done, k * rows + at) * multipliers[k];
+            }
+            sum * scale
+        };
+        if rows - row > LANES {
+            // The last eight rows overlap the others, so they are computed first and stored last.
+            let last = updated(column, rows - LANES);
+            for at in (row + 1..rows - LANES).step_by(LANES) {
+                let values = updated(column, at);
+                store(column, at, values);
+            }
+            store(column, rows - LANES, last);
+        } else {
+            for at in row + 1..rows {
+                column[at] = scale * (0..j).fold(column[at], |sum, k| sum - done[k * rows + at] * multipliers[k]);
+            }
+        }
+        column[row] = root;
+    }
+}
+
+#[inline(always)]
+fn load(values: &[f64], at: usize) -> Lane {
+    let mut lane = Lane::ZERO;
+    lane.0.copy_from_slice(&values[at..at + LANES]);
+    lane
+}
+
+#[inline(always)]
+fn store(values: &mut [f64], at: usize, lane: Lane) {
+    values[at..at + LANES].copy_from_slice(&lane.0);
+}
+
+/// The part below row `top` of `N` columns, the first of which is `first`.
+#[inline(always)]
+fn tails<const N: usize>(panel: &[f64], rows: usize, first: usize, top: usize) -> [&[f64]; N] {
+    let mut tails = [&panel[..0]; N];
+    for (k, tail) in tails.iter_mut().enumerate() {
+        *tail = &panel[(first + k) * rows + top..][..rows - top];
+    }
+    tails
+}
+
+/// y += Σ weights[k] columns[k]
+#[inline(always)]
+fn add_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &mut [f64]) {
+    let whole = y.len() - y.len() % LANES;
+    for at in (0..whole).step_by(LANES) {
+        let mut sum = load(y, at);
+        for k in 0..N {
+            sum += load(columns[k], at) * weights[k];
+        }
+        store(y, at, sum);
+    }
+    for at in whole..y.len() {
+        for k in 0..N {
+            y[at] += columns[k][at] * weights[k];
+        }
+    }
+}
+
+#[inline(always)]
+fn dot_columns<const N: usize>(columns: [&[f64]; N], x: &[f64]) -> [f64; N] {
+    let whole = x.len() - x.len() % LANES;
+    let mut lanes = [Lane::ZERO; N];
+    for at in (0..whole).step_by(LANES) {
+        for k in 0..N {
+            lanes[k] += load(columns[k], at) * load(x, at);
+        }
+    }
+    let mut sums = [0.0; N];
+    for k in 0..N {
+        sums[k] = lanes[k].sum();
+        for at in whole..x.len() {
+            sums[k] += columns[k][at] * x[at];
+        }
+    }
+    sums
+}
+
+#[inline(always)]
+fn forward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+    for x in vectors.chunks_exact_mut(rows) {
+        let mut weights = [0.0; N];
+        for k in 0..N {
+            let mut value = x[first + k];
+            for earlier in 0..k {
+                value += panel[(first + earlier) * rows + first + k] * weights[earlier];
+            }
+            x[first + k] = value * (1.0 / panel[(first + k) * (rows + 1)]);
+            weights[k] = -x[first + k];
+        }
+        add_columns(tails(panel, rows, first, first + N), weights, &mut x[first + N..]);
+    }
+}
+
+#[inline(always)]
+fn backward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+    for x in vectors.chunks_exact_mut(rows) {
+        let sums: [f64; N] = dot_columns(tails(panel, rows, first, first + N), &x[first + N..]);
+        for k in (0..N).rev() {
+            let column = &panel[(first + k) * rows + first..][..N];
+            let mut value = x[first + k] - sums[k];
+            for later in k + 1..N {
+                value -= column[later] * x[first + later];
+            }
+            x[first + k] = value * (1.0 / column[k]);
+        }
+    }
+}
+
+/// Forward substitution with a factored panel, on each `rows`-long vector in `vectors`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn forward(panel: &[f64], rows: usize, width: usize, vectors: &mut [f64]) {
+    let grouped = width - width % GROUP;
+    for first in (0..grouped).step_by(GROUP) {
+        forward_group::<GROUP>(panel, rows, first, vectors);
+    }
+    for first in grouped..width {
+        forward_group::<1>(panel, rows, first, vectors);
+    }
+}
+
+/// Backward substitution: the entries past `width` are known.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn backward(panel: &[f64], rows: usize, width: usize, vectors: &mut [f64]) {
+    let grouped = width - width % GROUP;
+    for first in (grouped..width).rev() {
+        backward_group::<1>(panel, rows, first, vectors);
+    }
+    for group in (0..width / GROUP).rev() {
+        backward_group::<GROUP>(panel, rows, group * GROUP, vectors);
+    }
+}
+
+#[inline(always)]
+fn symmetric_group<const N: usize>(lower: &[f64], first: usize, x: &[f64], y: &mut [f64]) {
+    let (rows, below) = (x.len(), first + N);
+    let columns = tails::<N>(lower, rows, first, below);
+    let sums = dot_columns(columns, &x[below..]);
+    let mut weights = [0.0; N];
+    weights.copy_from_slice(&x[first..below]);
+    add_columns(columns, weights, &mut y[below..]);
+    for i in first..below {
+        y[i] += (first..below).fold(sums[i - first], |sum, j| sum + lower[i.min(j) * rows + i.max(j)] * x[j]);
+    }
+}
+
+/// y = A x, for a symmetric A given by its lower triangle.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn symmetric_product(lower: &[f64], x: &[f64], y: &mut [f64]) {
+    y.fill(0.0);
+    let grouped = x.len() - x.len() % GROUP;
+    for first in (0..grouped).step_by(GROUP) {
+        symmetric_group::<GROUP>(lower, first, x, y);
+    }
+    for first in grouped..x.len() {
+        symmetric_group::<1>(lower, first, x, y);
+    }
+}
+
+/// Σ xᵢ yᵢ over this rank's entries.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    dot_columns([&x[..y.len()]], y)[0]
+}
+
+/// y += weight · x
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn add_scaled(y: &mut [f64], weight: f64, x: &[f64]) {
+    add_columns([&x[..y.len()]], [weight], y);
+}

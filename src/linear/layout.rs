@@ -1,0 +1,116 @@
+//! Where each subdomain's nodes lie in a vector, and which of them are shared.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use partition::{Comm, Halo, Key, Link, MetisError, sharers};
+
+use super::ordering;
+use super::symbolic::{Symbolic, inverse};
+
+/// One subdomain's cells as lists of its nodes.
+pub struct Connectivity {
+    /// A name for each node that is the same in every subdomain.
+    pub keys: Vec<Key>,
+    /// The nodes that suffice to dissect the subdomain, such as the vertices of quadratic cells.
+    pub anchors: Vec<bool>,
+    pub nodes_per_cell: usize,
+    pub cells: Vec<u32>,
+}
+
+impl Connectivity {
+    pub fn cell(&self, index: usize) -> &[u32] {
+        &self.cells[index * self.nodes_per_cell..][..self.nodes_per_cell]
+    }
+
+    fn renumber(&mut self, order: &[u32]) {
+        let position = inverse(order);
+        self.keys = order.iter().map(|&node| self.keys[node as usize]).collect();
+        self.anchors = order.iter().map(|&node| self.anchors[node as usize]).collect();
+        self.cells.iter_mut().for_each(|node| *node = position[*node as usize]);
+    }
+}
+
+/// A subdomain's nodes among the rank's: the interior first, in the order of elimination.
+#[derive(Clone, Debug)]
+pub struct Span {
+    pub nodes: Range<usize>,
+    pub interface: Range<usize>,
+}
+
+pub struct Layout {
+    /// Unknowns at each node.
+    pub width: usize,
+    pub spans: Vec<Span>,
+    /// Global number of this rank's first subdomain.
+    pub first_subdomain: usize,
+    /// Subdomains on all ranks.
+    pub subdomains: usize,
+    /// Whether this copy is the one that stands for its node.
+    pub owned: Vec<bool>,
+    pub halo: Halo,
+}
+
+impl Layout {
+    /// Finds the interfaces, renumbers each subdomain's nodes for elimination, and analyses its factor.
+    /// # Collective
+    pub fn new(comm: &Comm, width: usize, parts: &mut [Connectivity]) -> (Self, Result<Vec<Symbolic>, MetisError>) {
+        let first_subdomain = comm.offset(parts.len() as u64) as usize;
+        let subdomains = comm.total(parts.len() as u64) as usize;
+        let holders = parts.iter().zip(first_subdomain as u32..).filter(|_| subdomains > 1);
+        let entries: Vec<_> =
+            holders.flat_map(|(part, id)| part.keys.iter().map(move |&key| (key, (id, comm.rank() as u32)))).collect();
+        let mut others = sharers(comm, &entries).into_iter();
+        drop(entries);
+
+        let (mut spans, mut owned, mut links, mut analyses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (part, id) in parts.iter_mut().zip(first_subdomain..) {
+            let count = part.keys.len();
+            let mut shared: Vec<_> = (0..count as u32).zip(others.by_ref()).filter(|(_, o)| !o.is_empty()).collect();
+            // Both sides of a link sort by key, so they agree on its order.
+            shared.sort_unstable_by_key(|(node, _)| part.keys[*node as usize]);
+            let interior = count - shared.len();
+            let end = owned.len() + count;
+            spans.push(Span { nodes: owned.len()..end, interface: end - shared.len()..end });
+            owned.resize(end - shared.len(), true);
+            owned.extend(shared.iter().map(|(_, others)| others.iter().all(|other| other.0 as usize > id)));
+
+            let own = (id as u32, comm.rank() as u32);
+            let mut by_other = BTreeMap::from([(own, Vec::from_iter(0..shared.len() as u32))]);
+            for (place, (_, others)) in shared.iter().enumerate() {
+                others.iter().for_each(|&other| by_other.entry(other).or_default().push(place as u32));
+            }
+            for ((other, rank), nodes) in by_other {
+                links.push(Link { part: id, other: other as usize, other_rank: rank as usize, nodes });
+            }
+
+            let interface: Vec<u32> = shared.iter().map(|(node, _)| *node).collect();
+            analyses.push(ordering::order(part, &interface).map(|(graph, order)| {
+                let (symbolic, order) = Symbolic::analyse(&graph, &order, &vec![width; count], interior);
+                part.renumber(&order);
+                symbolic
+            }));
+        }
+        let halo = Halo::new(comm, links);
+        (Self { width, spans, first_subdomain, subdomains, owned, halo }, analyses.into_iter().collect())
+    }
+
+    /// The length of a vector on this rank.
+    pub fn len(&self) -> usize {
+        self.owned.len() * self.width
+    }
+
+    pub fn zeros(&self) -> Vec<f64> {
+        vec![0.0; self.len()]
+    }
+
+    pub fn unknowns(&self, nodes: &Range<usize>) -> Range<usize> {
+        nodes.start * self.width..nodes.end * self.width
+    }
+
+    /// Gives every copy of a node the sum over its copies, for a vector with `width` values a node.
+    /// # Collective
+    pub fn sum_copies(&self, comm: &Comm, vector: &mut [f64], width: usize) {
+        self.halo.sum(comm, &mut [vector], width, |id| self.spans[id - self.first_subdomain].interface.start);
+    }
+}

@@ -1,0 +1,62 @@
+//! A fill-reducing order for one subdomain's nodes.
+
+use partition::{Graph, MetisError};
+
+use super::Connectivity;
+
+/// The cells around each node.
+fn cells_by_node(part: &Connectivity) -> Graph {
+    let mut starts = vec![0; part.keys.len() + 1];
+    part.cells.iter().for_each(|&node| starts[node as usize + 1] += 1);
+    (0..part.keys.len()).for_each(|node| starts[node + 1] += starts[node]);
+    let (mut next, mut cells) = (starts.clone(), vec![0; part.cells.len()]);
+    for (slot, &node) in part.cells.iter().enumerate() {
+        cells[next[node as usize]] = (slot / part.nodes_per_cell) as u32;
+        next[node as usize] += 1;
+    }
+    Graph::from_lists(starts, cells)
+}
+
+/// The graph of the nodes that share a cell, and an order with `interface` at its end.
+///
+/// METIS dissects only the anchors, a graph several times smaller than that of all nodes. Any other node goes
+/// just before the first anchor that is in all its cells: eliminating it there adds no fill to that anchor's.
+pub fn order(part: &Connectivity, interface: &[u32]) -> Result<(Graph, Vec<u32>), MetisError> {
+    let count = part.keys.len();
+    let around = cells_by_node(part);
+    let mut is_interior = vec![true; count];
+    interface.iter().for_each(|&node| is_interior[node as usize] = false);
+    let anchors: Vec<usize> = (0..count).filter(|&node| part.anchors[node] && is_interior[node]).collect();
+    let mut anchor_index = vec![None; count];
+    anchors.iter().enumerate().for_each(|(index, &node)| anchor_index[node] = Some(index as u32));
+
+    let (mut starts, mut neighbours, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; count]);
+    for node in 0..count {
+        seen[node] = node;
+        for &other in around.neighbours(node).iter().flat_map(|&cell| part.cell(cell as usize)) {
+            if std::mem::replace(&mut seen[other as usize], node) != node {
+                neighbours.push(other);
+            }
+        }
+        starts.push(neighbours.len());
+    }
+    let graph = Graph::from_lists(starts, neighbours);
+
+    let (mut starts, mut neighbours) = (vec![0], Vec::new());
+    for &node in &anchors {
+        neighbours.extend(graph.neighbours(node).iter().filter_map(|&other| anchor_index[other as usize]));
+        starts.push(neighbours.len());
+    }
+    let turn = super::symbolic::inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
+
+    let turn_of = |node: usize| {
+        let cells = around.neighbours(node);
+        let in_all = |other: &&u32| cells[1..].iter().all(|&cell| part.cell(cell as usize).contains(other));
+        let own = part.cell(cells[0] as usize).iter().filter(in_all).filter_map(|&other| anchor_index[other as usize]);
+        own.map(|anchor| turn[anchor as usize]).min().unwrap_or(u32::MAX)
+    };
+    let mut turns: Vec<_> =
+        (0..count).filter(|&n| is_interior[n]).map(|n| (turn_of(n), part.anchors[n], n as u32)).collect();
+    turns.sort_unstable();
+    Ok((graph, turns.into_iter().map(|turn| turn.2).chain(interface.iter().copied()).collect()))
+}

@@ -1,0 +1,258 @@
+//! The interface operator S = Σ Rᵢᵀ Sᵢ Rᵢ and its two-level additive Schwarz preconditioner.
+//!
+//! The first level is M = Σ Rᵢᵀ S̄ᵢ⁻¹ Rᵢ with S̄ᵢ = Rᵢ S Rᵢᵀ, and the second is Q = Z E⁻¹ Zᵀ. CG starts from Q b,
+//! after which the balanced preconditioner takes one coarse solve: z = M r + Q (r − S M r).
+
+use std::ops::Range;
+
+use faer::{Mat, MatRef};
+use partition::{Comm, Link, MetisError};
+
+use super::cg::{MOST_COLUMNS, System};
+use super::cholesky::Cholesky;
+use super::coarse::{Coarse, Term};
+use super::dense;
+use super::geneo::{self, Geneo};
+use super::layout::Layout;
+
+struct Local {
+    /// The subdomain's unknowns in an interface vector.
+    range: Range<usize>,
+    /// The factor of S̄ᵢ.
+    assembled: Vec<f64>,
+    geneo: Geneo,
+    /// Whether Sᵢ or a neighbour's has changed in this set-up.
+    changed: bool,
+}
+
+pub struct Schwarz {
+    locals: Vec<Local>,
+    /// 1 for the copy that stands for its node, otherwise 0.
+    owned: Vec<f64>,
+    coarse: Coarse,
+    shifted: Vec<f64>,
+    coefficients: Vec<f64>,
+    defect: Vec<Vec<f64>>,
+}
+
+/// The preconditioner together with the subdomains that it was set up for.
+pub struct Interface<'a> {
+    pub layout: &'a Layout,
+    pub subdomains: &'a [Cholesky],
+    pub schwarz: &'a mut Schwarz,
+}
+
+fn unknowns(link: &Link, width: usize) -> Vec<usize> {
+    link.nodes.iter().flat_map(|&node| node as usize * width..(node as usize + 1) * width).collect()
+}
+
+impl Schwarz {
+    pub fn new(layout: &Layout) -> Self {
+        let (mut owned, mut locals) = (Vec::new(), Vec::new());
+        for span in &layout.spans {
+            let start = owned.len();
+            let flags = layout.owned[span.interface.clone()].iter();
+            owned.extend(flags.flat_map(|&flag| std::iter::repeat_n(f64::from(flag), layout.width)));
+            let assembled = vec![0.0; (owned.len() - start).pow(2)];
+            locals.push(Local { range: start..owned.len(), assembled, geneo: Geneo::default(), changed: true });
+        }
+        let defect = vec![vec![0.0; owned.len()]; MOST_COLUMNS];
+        Self { locals, owned, coarse: Coarse::default(), shifted: Vec::new(), coefficients: Vec::new(), defect }
+    }
+
+    /// The length of an interface vector on this rank.
+    pub fn len(&self) -> usize {
+        self.owned.len()
+    }
+
+    pub fn range(&self, subdomain: usize) -> Range<usize> {
+        self.locals[subdomain].range.clone()
+    }
+
+    pub fn coarse_size_and_flops(&self) -> (usize, f64) {
+        self.coarse.size_and_flops()
+    }
+}
+
+impl Interface<'_> {
+    /// With two subdomains S̄ᵢ is all of S, and there is nothing to iterate on.
+    pub fn is_exact(&self) -> bool {
+        self.layout.subdomains <= 2
+    }
+
+    /// Follows a change of the Schur complements that `changed` marks.
+    /// # Collective
+    pub fn set_up(&mut self, comm: &Comm, changed: &[bool], floor: f64) -> Result<(), MetisError> {
+        let (first, exact) = (self.layout.first_subdomain, self.is_exact());
+        let Schwarz { locals, shifted, .. } = &mut *self.schwarz;
+        locals.iter_mut().for_each(|local| local.changed = false);
+        self.layout.halo.exchange(
+            comm,
+            locals,
+            |_, link, out| out.push(f64::from(changed[link.part - first])),
+            |locals, link, flag| locals[link.part - first].changed |= flag[0] > 0.0,
+        );
+        for (local, subdomain) in locals.iter_mut().zip(self.subdomains).filter(|(local, _)| local.changed) {
+            local.assembled.copy_from_slice(subdomain.schur().1);
+        }
+        self.layout.halo.exchange(
+            comm,
+            locals,
+            |_, link, out| {
+                let (size, schur) = self.subdomains[link.part - first].schur();
+                let shared = if link.other == link.part { Vec::new() } else { unknowns(link, self.layout.width) };
+                for (index, &column) in shared.iter().enumerate() {
+                    out.extend(shared[index..].iter().map(|&row| schur[column * size + row]));
+                }
+            },
+            |locals, link, mut terms| {
+                let local = &mut locals[link.part - first];
+                let wanted = local.changed && link.other != link.part;
+                let shared = if wanted { unknowns(link, self.layout.width) } else { Vec::new() };
+                for (index, &column) in shared.iter().enumerate() {
+                    let column = &mut local.assembled[column * local.range.len()..];
+                    shared[index..].iter().zip(terms).for_each(|(&row, term)| column[row] += term);
+                    terms = &terms[shared.len() - index..];
+                }
+            },
+        );
+        for (local, subdomain) in locals.iter_mut().zip(self.subdomains).filter(|(local, _)| local.changed) {
+            let (size, schur) = subdomain.schur();
+            if !exact {
+                geneo::factor_shifted(size, schur, &local.assembled, floor, shifted);
+            }
+            let diagonal: Vec<f64> = (0..size).map(|i| local.assembled[i * (size + 1)]).collect();
+            dense::factor(&mut local.assembled, size, &diagonal, floor);
+            if !exact {
+                local.geneo.update(size, &local.assembled, shifted);
+            }
+        }
+        if exact {
+            return Ok(());
+        }
+        let terms = self.coarse_terms(comm);
+        self.schwarz.coarse.set_up(comm, terms)
+    }
+
+    /// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z) for each subdomain, from its own vectors and what its neighbours' have on it.
+    fn coarse_terms(&self, comm: &Comm) -> Vec<Term> {
+        let (first, width, locals) = (self.layout.first_subdomain, self.layout.width, &self.schwarz.locals);
+        let mut pieces = vec![Vec::new(); locals.len()];
+        self.layout.halo.exchange(
+            comm,
+            &mut pieces,
+            |_, link, out| {
+                let shared = unknowns(link, width);
+                let basis = locals[link.part - first].geneo.basis();
+                basis.col_iter().for_each(|vector| out.extend(shared.iter().map(|&row| vector[row])));
+            },
+            |pieces, link, values| {
+                let shared = unknowns(link, width);
+                let vectors = values.len().checked_div(shared.len()).unwrap_or(0);
+                let piece = MatRef::from_column_major_slice(values, shared.len(), vectors).to_owned();
+                pieces[link.part - first].push((link.other, shared, piece));
+            },
+        );
+        let term = |((pieces, subdomain), local): ((&Vec<(usize, Vec<usize>, Mat<f64>)>, &Cholesky), &Local)| {
+            let (size, lower) = subdomain.schur();
+            let members: Vec<_> = pieces.iter().map(|(other, _, piece)| (*other, piece.ncols())).collect();
+            let total: usize = members.iter().map(|member| member.1).sum();
+            let schur = Mat::from_fn(size, size, |i, j| lower[i.min(j) * size + i.max(j)]);
+            let (mut images, mut matrix, mut done) = (Mat::zeros(size, total), vec![0.0; total * total], 0);
+            for (_, shared, piece) in pieces {
+                let columns = Mat::from_fn(size, shared.len(), |i, j| schur[(i, shared[j])]);
+                images.subcols_mut(done, piece.ncols()).copy_from(columns * piece);
+                let rows = Mat::from_fn(shared.len(), done + piece.ncols(), |i, j| images[(shared[i], j)]);
+                let block = piece.transpose() * rows;
+                for (j, column) in block.col_iter().enumerate() {
+                    matrix[j * total + done..].iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = *value);
+                }
+                done += piece.ncols();
+            }
+            Term { members, own_vectors: local.geneo.basis().ncols(), matrix }
+        };
+        pieces.iter().zip(self.subdomains).zip(locals).map(term).collect()
+    }
+
+    /// Gives every copy of an interface node the sum over its copies.
+    /// # Collective
+    pub fn sum_copies(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
+        let (first, width) = (self.layout.first_subdomain, self.layout.width);
+        let count = vectors.len();
+        let mut vectors = vectors.iter_mut();
+        let mut columns: [&mut [f64]; MOST_COLUMNS] =
+            std::array::from_fn(|_| vectors.next().map_or(&mut [][..], |v| v));
+        self.layout
+            .halo
+            .sum(comm, &mut columns[..count], width, |id| self.schwarz.locals[id - first].range.start / width);
+    }
+
+    /// z = S̄ᵢ⁻¹ r in each subdomain, not yet summed.
+    pub fn solve_locally(&self, residuals: &[Vec<f64>], z: &mut [Vec<f64>]) {
+        for Local { range, assembled, .. } in &self.schwarz.locals {
+            for (residual, z) in residuals.iter().zip(&mut *z) {
+                let z = &mut z[range.clone()];
+                z.copy_from_slice(&residual[range.clone()]);
+                dense::forward(assembled, range.len(), range.len(), z);
+                dense::backward(assembled, range.len(), range.len(), z);
+            }
+        }
+    }
+
+    /// Overwrites each vector with Q times it.
+    fn solve_coarse(&mut self, comm: &Comm, vectors: &mut [Vec<f64>]) {
+        let Schwarz { locals, coarse, coefficients, .. } = &mut *self.schwarz;
+        let basis = || {
+            locals.iter().flat_map(|local| {
+                let columns = local.geneo.basis().col_iter().filter_map(|column| column.try_as_col_major());
+                columns.map(|column| (local.range.clone(), column.as_slice()))
+            })
+        };
+        coefficients.clear();
+        for (range, column) in basis() {
+            coefficients.extend(vectors.iter().map(|vector| dense::dot(column, &vector[range.clone()])));
+        }
+        coarse.solve(comm, coefficients, vectors.len());
+        vectors.iter_mut().for_each(|vector| vector.fill(0.0));
+        for ((range, column), weights) in basis().zip(coefficients.chunks_exact(vectors.len())) {
+            for (vector, &weight) in vectors.iter_mut().zip(weights) {
+                dense::add_scaled(&mut vector[range.clone()], weight, column);
+            }
+        }
+        self.sum_copies(comm, vectors);
+    }
+}
+
+impl System for Interface<'_> {
+    fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]) {
+        for (Local { range, .. }, subdomain) in self.schwarz.locals.iter().zip(self.subdomains) {
+            for (x, product) in x.iter().zip(&mut *product) {
+                dense::symmetric_product(subdomain.schur().1, &x[range.clone()], &mut product[range.clone()]);
+            }
+        }
+        self.sum_copies(comm, product);
+    }
+
+    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]) {
+        x.iter_mut().zip(b).for_each(|(x, b)| x.copy_from_slice(b));
+        self.solve_coarse(comm, x);
+    }
+
+    fn precondition(&mut self, comm: &Comm, residuals: &[Vec<f64>], z: &mut [Vec<f64>]) {
+        self.solve_locally(residuals, z);
+        self.sum_copies(comm, z);
+        let mut all = std::mem::take(&mut self.schwarz.defect);
+        let defects = &mut all[..z.len()];
+        self.apply(comm, z, defects);
+        for (defect, residual) in defects.iter_mut().zip(residuals) {
+            defect.iter_mut().zip(residual).for_each(|(defect, residual)| *defect = residual - *defect);
+        }
+        self.solve_coarse(comm, defects);
+        z.iter_mut().zip(defects).for_each(|(z, correction)| dense::add_scaled(z, 1.0, correction));
+        self.schwarz.defect = all;
+    }
+
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        a.iter().zip(b).zip(&self.schwarz.owned).map(|((a, b), owned)| a * b * owned).sum()
+    }
+}

@@ -1,0 +1,104 @@
+//! What a run stores after each step, and how another goes on from it on any number of ranks.
+
+use partition::Comm;
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::{Continuation, Progress, Stepper, Trail, Unfinished};
+use crate::failure::Failure;
+use crate::job::{Continuation as Plan, Job, Method};
+use crate::model::Fingerprint;
+use crate::output::{Directory, SeriesIndex, Store};
+use crate::record::Work;
+
+const NAME: &str = "checkpoint";
+const TRAIL: &str = "trail";
+const UNFINISHED: &str = "unfinished";
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    fingerprint: Fingerprint,
+    /// The key of `[continuation]` that the job used.
+    plan: String,
+    progress: Progress,
+    /// α and the factor of the trail.
+    trail: [f64; 2],
+    has_left_newton: bool,
+    unfinished: Option<Unfinished>,
+    series: SeriesIndex,
+    work: Work,
+}
+
+fn plan_name(plan: &Plan) -> &'static str {
+    match plan {
+        Plan::Adaptive => "adaptive steps",
+        Plan::Alphas(_) => "alphas",
+        Plan::Zetas(_) => "zetas",
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Checkpoints<'a> {
+    pub directory: &'a Directory,
+    pub job: &'a Job,
+    pub fingerprint: &'a Fingerprint,
+}
+
+impl Checkpoints<'_> {
+    /// # Collective
+    pub fn save(
+        &self,
+        stepper: &Stepper,
+        progress: &Progress,
+        trail: &Trail,
+        series: SeriesIndex,
+    ) -> Result<(), Failure> {
+        let header = Header {
+            fingerprint: self.fingerprint.clone(),
+            plan: plan_name(&self.job.continuation).to_owned(),
+            progress: progress.clone(),
+            trail: [trail.state.alpha, trail.state.factor],
+            has_left_newton: stepper.method == Method::InteriorPoint,
+            unfinished: stepper.unfinished.as_ref().map(|unfinished| unfinished.0),
+            series,
+            work: stepper.problem.solver.work,
+        };
+        let table = trail.to_table(stepper.problem, stepper.mesh);
+        let unfinished = stepper.unfinished.as_ref().map(|unfinished| (UNFINISHED, &unfinished.1));
+        let tables: Vec<_> = [(TRAIL, &table)].into_iter().chain(unfinished).collect();
+        self.directory.save(stepper.problem.comm, NAME, &header, None, &tables)
+    }
+
+    /// Puts the continuation where the directory's checkpoint left it; `None` if there is none. Changes no file.
+    /// # Collective
+    pub fn restore(&self, comm: &Comm, continuation: &mut Continuation) -> Result<Option<SeriesIndex>, Failure> {
+        let Some(store) = Store::open(comm, self.directory.path(), NAME)? else { return Ok(None) };
+        let header: Header = store.header()?;
+        let refuse = |reason: String| {
+            let directory = self.directory.path().display();
+            Failure::Input(format!(
+                "cannot resume from {directory}: {reason}. Undo the change, choose another --output, or drop --resume to start afresh"
+            ))
+        };
+        let (mut changes, plan) =
+            (self.fingerprint.changes_from(&header.fingerprint), plan_name(&self.job.continuation));
+        if plan != header.plan {
+            changes.push(format!("continuation: {} -> {plan}", header.plan));
+        }
+        if !changes.is_empty() {
+            return Err(refuse(format!("since its checkpoint, this has changed: {}", changes.join("; "))));
+        }
+        let stepper = &mut continuation.stepper;
+        let ids: Vec<u64> = stepper.mesh.cells.iter().map(|cell| cell.id).collect();
+        let trail = Trail::from_table(stepper.problem, header.trail, &store.table(comm, TRAIL, &ids)?);
+        continuation.trail = trail.ok_or_else(|| refuse("its checkpoint is for other elements".to_owned()))?;
+        if let Some(unfinished) = header.unfinished {
+            stepper.unfinished = Some((unfinished, store.table(comm, UNFINISHED, &ids)?));
+        }
+        if header.has_left_newton && stepper.method == Method::Auto {
+            stepper.method = Method::InteriorPoint;
+        }
+        stepper.problem.solver.work = header.work.counts();
+        continuation.progress = header.progress;
+        Ok(Some(header.series))
+    }
+}

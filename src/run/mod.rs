@@ -1,0 +1,73 @@
+//! The program from its arguments to its exit code.
+
+mod checkpoint;
+mod closing;
+mod journal;
+mod ledger;
+mod solve;
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use partition::{Comm, Session};
+use tracing::error;
+
+use crate::cli::{self, Command};
+use crate::failure::Failure;
+use crate::stop::Stop;
+use crate::{job, launcher, logging, model, output};
+
+/// Runs the command line of this process, on all ranks that the launcher started.
+pub fn main() -> ExitCode {
+    let started = Instant::now();
+    let stop = Stop::install(started, None);
+    output::start_before_mpi();
+    let Some(session) = Session::start() else { return ExitCode::FAILURE };
+    let comm = session.world();
+    logging::start(comm.is_root());
+    // A rank that unwound would wait in MPI's shutdown while the others waited for it.
+    let rank = comm.rank();
+    std::panic::set_hook(Box::new(move |fault| {
+        let _ = writeln!(std::io::stderr(), "error: internal fault on rank {rank}, please report it: {fault}");
+        Session::abort(1)
+    }));
+    let code = match cli::parse(std::env::args_os()) {
+        Ok(command) => dispatch(&comm, &stop, started, command).unwrap_or_else(|failure| {
+            error!("{failure}");
+            failure.exit_code()
+        }),
+        Err(message) => {
+            let _ = comm.is_root().then(|| message.print());
+            message.exit_code() as u8
+        }
+    };
+    // The launcher kills all ranks when the first ends with an error, so they wait for the root's last words.
+    comm.any(false);
+    ExitCode::from(code)
+}
+
+fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Result<u8, Failure> {
+    let text = match command {
+        Command::Init { mesh } => comm.on_root(|| model::init::job_for(&mesh))?,
+        Command::Verify { .. } => String::new(),
+        Command::Solve(options) => {
+            launcher::check(comm)?;
+            let job = comm.on_root(|| job::read(&options.job, &options.settings).map_err(Failure::from))?;
+            if !options.check {
+                stop.set_time_limit(job.time_limit);
+                return solve::solve(comm, stop, started, &job, &options);
+            }
+            model::check(comm, &job)?
+        }
+    };
+    print(comm, &text);
+    Ok(0)
+}
+
+/// To standard output, from the root. A closed pipe there is no reason to fail.
+fn print(comm: &Comm, text: &str) {
+    if comm.is_root() {
+        let _ = writeln!(std::io::stdout(), "{}", text.trim_end());
+    }
+}
