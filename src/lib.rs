@@ -19,5 +19,6 @@ mod record;
 mod run;
 mod stop;
 mod text;
+mod verify;
 
 pub use run::main;

@@ -1,7 +1,7 @@
 //! The program from its arguments to its exit code.
 
 mod checkpoint;
-mod closing;
+pub mod closing;
 mod journal;
 mod ledger;
 mod solve;
@@ -16,7 +16,7 @@ use tracing::error;
 use crate::cli::{self, Command};
 use crate::failure::Failure;
 use crate::stop::Stop;
-use crate::{job, launcher, logging, model, output};
+use crate::{job, launcher, logging, model, output, verify};
 
 /// Runs the command line of this process, on all ranks that the launcher started.
 pub fn main() -> ExitCode {
@@ -50,7 +50,13 @@ pub fn main() -> ExitCode {
 fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Result<u8, Failure> {
     let text = match command {
         Command::Init { mesh } => comm.on_root(|| model::init::job_for(&mesh))?,
-        Command::Verify { .. } => String::new(),
+        Command::Verify { directory } => {
+            let (report, outcome) = comm.on_root(|| verify::verify(&directory));
+            if !report.is_empty() {
+                print(comm, &report);
+            }
+            return outcome.map(|()| 0);
+        }
         Command::Solve(options) => {
             launcher::check(comm)?;
             let job = comm.on_root(|| job::read(&options.job, &options.settings).map_err(Failure::from))?;
