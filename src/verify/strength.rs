@@ -64,14 +64,6 @@ impl Criterion {
         }
     }
 
-    /// Zero if the material has no limit.
-    pub fn shear_strength(self) -> f64 {
-        match self {
-            Self::Elastic => 0.0,
-            Self::Energy { shear, .. } | Self::Cone { shear, .. } | Self::Pyramid { shear, .. } => shear,
-        }
-    }
-
     /// The left side of the criterion less its right: at most zero for an admissible stress.
     pub fn excess(self, stress: &Tensor) -> f64 {
         let (pressure, distortion) = (trace(stress) / 3.0, deviator_norm(stress) / SQRT_2);

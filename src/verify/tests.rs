@@ -359,7 +359,6 @@ fn the_criteria_agree_with_the_solvers() {
             (found.power, expected.power),
             (found.violation, expected.violation),
             (own.excess(&tensor), law.yield_excess(&mandel)),
-            (own.shear_strength(), law.stress_scale()),
         ];
         for (a, b) in pairs {
             assert!(a == b || (a - b).abs() <= 1e-12 * (10.0 + b.abs()), "{a} and {b} for {material:?} in {kind:?}");

@@ -132,7 +132,11 @@ fn support_slip(body: &Body, velocities: &[Velocities]) -> Worst {
 /// Rounding keeps a mechanism from obeying the flow rule exactly. The bound still holds if no pressure at
 /// collapse exceeds the allowance, so that must be far above every stress in sight.
 fn check_allowance(body: &Body, factor: f64, reduction: f64, pressures: &Pressures) -> Result<(), Fault> {
-    let strength = |material| Criterion::new(material, reduction.max(1.0)).shear_strength();
+    let strength = |material| match Criterion::new(material, reduction.max(1.0)) {
+        Criterion::Cone { shear, .. } | Criterion::Pyramid { shear, .. } => shear,
+        // The first has no strength, and the second no flow rule to miss.
+        Criterion::Elastic | Criterion::Energy { .. } => 0.0,
+    };
     let stress = body.model.materials.iter().map(strength).fold(pressures.largest_stress, f64::max);
     // The loads are the only measure of a soil with no cohesion and no stored stress.
     let needed = (PRESSURE_MARGIN * stress).max(body.largest_load(factor));
