@@ -20,6 +20,15 @@ install_packages() {
     "${apt[@]}" install --yes --no-remove --no-install-recommends "${missing[@]}"
 }
 
+# Makes the named virtual environment if it is missing, and passes the other arguments on to its pip install.
+install_python_packages() {
+    local environment=$1
+    shift
+    install_packages python3-venv
+    [[ -x $environment/bin/pip ]] || /usr/bin/python3 -m venv "$environment"
+    "$environment/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
+}
+
 # rustup's directory is on the PATH only after the next login.
 command -v cargo >/dev/null || PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
 if ! command -v cargo >/dev/null; then

@@ -7,11 +7,16 @@ mod grid;
 mod job;
 mod launch;
 mod results;
+mod viewer;
+
+use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use grid::{Grid, Point};
 pub use job::Job;
 pub use launch::{Launch, Running, Scratch, binary};
 pub use results::{Run, files_in, path_rows};
+pub use viewer::{Step, read_fields};
 
 /// A path inside the checkout.
 pub fn checkout(path: &str) -> std::path::PathBuf {
@@ -22,4 +27,20 @@ pub fn checkout(path: &str) -> std::path::PathBuf {
 pub fn assert_close(what: &str, seen: f64, expected: f64, relative: f64) {
     let error = (seen / expected - 1.0).abs();
     assert!(error <= relative, "{what} is {seen}, not {expected}: off by {error:.1e}, more than {relative:.1e}");
+}
+
+/// Checks every item, also after one has failed, so that one run shows all the faults.
+#[track_caller]
+pub fn check_each<T: Debug>(items: impl IntoIterator<Item = T>, check: impl Fn(T)) {
+    let fails = |item: T| {
+        let name = format!("{item:?}");
+        catch_unwind(AssertUnwindSafe(|| check(item))).is_err().then_some(name)
+    };
+    let failed: Vec<_> = items.into_iter().filter_map(fails).collect();
+    assert!(failed.is_empty(), "failed for {}", failed.join(", "));
+}
+
+/// Every item of the first list with every item of the second.
+pub fn pairs<A: Copy, B: Copy>(first: &[A], second: &[B]) -> Vec<(A, B)> {
+    first.iter().flat_map(|&a| second.iter().map(move |&b| (a, b))).collect()
 }

@@ -3,4 +3,19 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod bad_input;
+mod blocks;
+mod bounds;
 mod cases;
+mod command;
+mod endings;
+mod fields;
+mod loads;
+mod models;
+mod path;
+mod ranks;
+mod resume;
+mod safety;
+mod units;
+mod vessels;
+mod warnings;

@@ -1,0 +1,115 @@
+//! The guaranteed bounds hold the exact limit where it is known, and never cross.
+
+use std::f64::consts::PI;
+
+use crate::common::{Grid, Job, Run, assert_close, check_each, pairs, read_fields};
+use crate::models::Criterion::*;
+use crate::models::{CRITERIA, block, passive_ratio, punch, vector};
+
+const KINDS: [&str; 3] = ["plane_strain", "plane_stress", "solid"];
+const PRANDTL: f64 = 2.0 + PI;
+
+fn bounded(job: Job) -> Job {
+    job.set("analysis.bounds=true")
+}
+
+/// The bracket holds `exact`, and its relative width is at most `gap`.
+#[track_caller]
+fn assert_brackets(run: &Run, exact: f64, gap: f64) {
+    let (lower, upper) = (run.number("lower_bound"), run.number("upper_bound"));
+    assert!(lower <= exact && exact <= upper && upper - lower <= gap * lower, "{exact} within {gap}: {run}");
+}
+
+#[test]
+fn uniform_stress_is_bracketed_closely() {
+    check_each(pairs(&KINDS, &CRITERIA), |(kind, criterion)| {
+        let job = bounded(block(kind, criterion)).load("boundary = 'y1'; pressure = 1");
+        assert_brackets(&job.solve(1), criterion.thresholds(kind, [0.0, -1.0])[1], 2e-3);
+    });
+}
+
+#[test]
+fn sand_under_a_fixed_pressure_has_its_limit_and_its_factor_of_safety_bracketed() {
+    let job = bounded(block("plane_strain", MohrCoulomb(0.0, 35.0)))
+        .load("boundary = ['x1', 'y1']; pressure = 1; scaled = false")
+        .load(&format!("boundary = 'y1'; pressure = {}", passive_ratio(20.0) - 1.0));
+    assert_brackets(&job.solve(2), (passive_ratio(35.0) - 1.0) / (passive_ratio(20.0) - 1.0), 2e-3);
+    let factor = 35f64.to_radians().tan() / 20f64.to_radians().tan();
+    assert_brackets(&job.set("analysis.type=strength_reduction").solve(2), factor, 2e-3);
+}
+
+#[test]
+fn refinement_closes_the_gap_on_any_ranks() {
+    check_each([1, 3], |ranks| {
+        let job = bounded(punch([8, 4], Tresca(2.0))).set("analysis.gap=0.02");
+        let run = job.solve(ranks);
+        assert_brackets(&run, PRANDTL, 0.02);
+        let rounds = run.value("rounds").as_array().unwrap();
+        assert!(rounds.len() > 1 && job.output().join("bounds.svg").exists(), "{run}");
+        for round in rounds {
+            assert!((round["lower"].as_f64()..=round["upper"].as_f64()).contains(&Some(PRANDTL)), "{round}");
+        }
+        assert!(run.stdout.lines().next().unwrap().contains('['), "the bracket does not lead: {run}");
+        let [shown] = &read_fields(&job.output().join("bounds.xdmf"))[..] else { panic!("not one mesh") };
+        assert!(shown.cells["stress"].len() > 64);
+        assert_close("the mechanism's length", shown.longest("mechanism"), 1.0, 1e-6);
+    });
+}
+
+#[test]
+fn the_cap_on_cells_keeps_the_best_bracket_and_a_higher_cap_goes_on() {
+    let job = bounded(punch([8, 4], Tresca(2.0))).set("analysis.gap=0.01");
+    let capped = job.set("analysis.max_cells=150").run(2).ended("failed");
+    assert_brackets(&capped, PRANDTL, 1.0);
+    let rounds = capped.value("rounds").as_array().unwrap();
+    assert!(rounds.iter().all(|round| round["cells"].as_u64() <= Some(150)), "{capped}");
+    let resumed = job.option("--resume").solve(3);
+    assert_brackets(&resumed, PRANDTL, 0.01);
+    assert!(resumed.value("rounds").as_array().unwrap().starts_with(rounds), "{resumed}");
+}
+
+/// A distorted block of two materials on a fixed base, with a slanted load on half its top.
+fn random_job(seed: u64) -> Job {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let kind = KINDS[seed as usize % 3];
+    let boxes = if kind == "solid" { vec![2, 1, 1] } else { vec![2 * random.usize(1..3), random.usize(2..4)] };
+    let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
+    let (width, taper, lean) = (between(0.7, 2.0), between(-0.3, 0.3), between(-0.3, 0.3));
+    let grid = Grid::new(&boxes)
+        .regrouped("y1", "loaded", |[x, ..]| x < 0.5)
+        .regrouped("body", "other", |[x, y, _]| x > y)
+        .perturbed(seed, 0.06)
+        .mapped(|[x, y, z]| [width * x * (1.0 + taper * y) + lean * y, y, z]);
+    let mut job = Job::new(&grid, kind).support("y0", if kind == "solid" { "xyz" } else { "xy" });
+    for region in ["body", "other"] {
+        let (strength, angle) = (between(1.0, 3.0), between(2.0, 30.0));
+        let criteria = [
+            Energy(0.03 * strength),
+            VonMises(strength),
+            Tresca(strength),
+            MohrCoulomb(strength, angle),
+            DruckerPrager(strength, angle),
+        ];
+        let criterion = criteria[between(0.0, 5.0) as usize];
+        job = job.material(&format!("region = '{region}'; unit_weight = 0.2; {}", criterion.keys()));
+    }
+    if between(0.0, 1.0) < 0.5 {
+        job = job.support("x1", "normal");
+    }
+    let (traction, gravity) = ([between(-1.0, 1.0), between(-1.0, 1.0)], [between(-0.3, 0.3), -1.0]);
+    let job = job.load(&format!("boundary = 'loaded'; traction = {}", vector(kind, traction)));
+    let job = job.load(&format!("gravity = {}; scaled = {}", vector(kind, gravity), between(0.0, 1.0) < 0.5));
+    bounded(job)
+}
+
+#[test]
+fn on_random_bodies_no_lower_bound_passes_an_upper_one() {
+    check_each(0..18, |seed| {
+        let job = random_job(seed);
+        let runs = [job.solve(1), job.set("mesh.refine=1").solve(1 + seed as usize % 2)];
+        for (below, above) in pairs(&[&runs[0], &runs[1]], &[&runs[0], &runs[1]]) {
+            let (lower, upper) = (below.number("lower_bound"), above.number("upper_bound"));
+            assert!(0.0 < lower && lower <= upper, "{below}\n{above}");
+        }
+    });
+}

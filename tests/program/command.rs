@@ -1,0 +1,72 @@
+//! The command's other uses, and what a run may do to its directory.
+
+use std::fs;
+
+use crate::common::{Job, Launch, Scratch, check_each, files_in};
+use crate::models::Criterion::VonMises;
+use crate::models::punch;
+
+fn small_job() -> Job {
+    punch([4, 2], VonMises(1.0))
+}
+
+#[test]
+fn help_and_version_are_printed_once() {
+    let scratch = Scratch::new();
+    check_each([("--help", "Usage:"), ("--version", env!("CARGO_PKG_VERSION"))], |(option, words)| {
+        let run = Launch::new(scratch.path(), 3, &[option]).run();
+        assert!(run.code == Some(0) && run.stdout.matches(words).count() == 1, "{run}");
+    });
+}
+
+#[test]
+fn check_lists_the_groups_and_the_memory_and_writes_nothing() {
+    let job = small_job().option("--check");
+    let run = job.run(3);
+    assert!(run.code == Some(0) && !job.output().exists(), "{run}");
+    assert!(["body", "punch", "x0", "y1", "iB"].iter().all(|word| run.stdout.contains(word)), "{run}");
+}
+
+#[test]
+fn check_refuses_what_a_run_would() {
+    check_each(["support.1.fix=[x]", "load.0.boundary=y0"], |setting| {
+        small_job().option("--check").set(setting).run(1).assert_refused(&["job.toml"]);
+    });
+}
+
+#[test]
+fn init_prints_a_job_that_names_every_group() {
+    let job = small_job();
+    let run = Launch::new(job.directory(), 2, &["init", "mesh.msh"]).run();
+    assert_eq!(run.code, Some(0), "{run}");
+    assert!(["body", "punch", "x0", "x1", "y0", "y1"].iter().all(|group| run.stdout.contains(group)), "{run}");
+    assert_eq!(run.stdout.parse::<toml::Table>().unwrap()["mesh"]["file"].as_str(), Some("mesh.msh"));
+}
+
+#[test]
+fn the_mesh_is_found_beside_the_job_and_the_results_go_to_the_current_directory() {
+    let (job, elsewhere) = (small_job(), Scratch::new());
+    job.launch(1);
+    Launch::new(elsewhere.path(), 1, &[job.file("job.toml")]).run().ended("converged");
+    assert!(!job.output().exists());
+}
+
+#[test]
+fn a_new_run_removes_its_own_old_files_and_no_others() {
+    let job = small_job();
+    job.solve(1);
+    fs::write(job.output().join("fields-notes.h5"), "mine").unwrap();
+    job.set("output.fields=none").solve(2);
+    let files = files_in(&job.output());
+    assert_eq!(files.keys().filter(|name| name.starts_with("fields")).collect::<Vec<_>>(), ["fields-notes.h5"]);
+    assert_eq!(files["fields-notes.h5"], b"mine");
+}
+
+#[test]
+fn a_file_in_the_place_of_the_directory_is_named_and_kept() {
+    let job = small_job();
+    fs::write(job.output(), "mine").unwrap();
+    let run = job.run(3);
+    assert!(matches!(run.code, Some(1 | 2)) && run.stderr.matches("error:").count() == 1, "{run}");
+    assert!(run.stderr.contains("job.out") && fs::read(job.output()).unwrap() == b"mine", "{run}");
+}

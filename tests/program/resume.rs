@@ -1,0 +1,165 @@
+//! A run that is stopped or killed loses no finished step, and goes on to the same answer on other ranks.
+
+use std::fs;
+
+use libc::{SIGKILL, SIGTERM, SIGUSR1};
+
+use crate::common::{Job, Run, assert_close, check_each, files_in, path_rows, read_fields};
+use crate::models::Criterion::*;
+use crate::models::{punch, punch_grid, slope};
+
+fn small_job() -> Job {
+    punch([8, 4], VonMises(1.0))
+}
+
+/// Runs on two ranks, and signals once the path has so many rows: SIGKILL to both, any other to one.
+fn stop(job: &Job, signal: i32, rows: usize) -> Run {
+    // On a busy machine the run may get to its end before the signal gets to the run.
+    for _ in 0..20 {
+        let _ = fs::remove_dir_all(job.output());
+        let mut running = job.launch(2).start();
+        if running.wait_until(|| path_rows(&job.output()).len() >= rows) {
+            running.signal(signal, if signal == SIGKILL { 2 } else { 1 });
+        }
+        let run = running.finish();
+        if run.summary.as_ref().is_none_or(|summary| summary["status"] != "converged") {
+            return run;
+        }
+    }
+    panic!("signal {signal} never stopped the run");
+}
+
+/// Resumes, and checks that the rows and the fields so far are kept as they were.
+fn resume(job: &Job, ranks: usize) -> Run {
+    let series = job.output().join("fields.xdmf");
+    let (rows, steps) = (path_rows(&job.output()), read_fields(&series));
+    assert!(!rows.is_empty() && steps.len() >= rows.len());
+    let run = job.option("--resume").solve(ranks);
+    let (all_rows, all_steps) = (path_rows(&job.output()), read_fields(&series));
+    assert!(all_rows.starts_with(&rows) && all_steps.starts_with(&steps[..rows.len()]), "steps are lost: {run}");
+    assert!(all_steps.len() == all_rows.len() && run.column("alpha").is_sorted_by(|a, b| a < b), "{run}");
+    for (step, row) in all_steps.iter().zip(&all_rows) {
+        assert_close("the time of a step", step.time, row["alpha"], 1e-12);
+    }
+    run
+}
+
+#[test]
+fn after_a_signal() {
+    let job = punch([16, 8], VonMises(1.0));
+    let whole = job.solve(1);
+    check_each([(SIGUSR1, 1, 3), (SIGTERM, 3, 1), (SIGKILL, 2, 3), (SIGKILL, 4, 1)], |(signal, rows, ranks)| {
+        let stopped = stop(&job, signal, rows);
+        if signal != SIGKILL {
+            assert!(stopped.ended("interrupted").value("limit").is_null());
+        }
+        let run = resume(&job, ranks);
+        for key in ["zeta_elastic", "zeta_proportional", "limit"] {
+            run.assert_near(key, whole.number(key), 1e-3);
+        }
+    });
+}
+
+#[test]
+fn other_analyses_after_a_signal() {
+    let loaded = slope(MohrCoulomb(2.0, 20.0)).load("gravity = [0, -0.5]; scaled = false");
+    let analyses = [
+        ("analysis.type=strength_reduction", "factor_of_safety"),
+        ("solver.method=newton", "limit"),
+        ("solver.method=interior_point", "limit"),
+    ];
+    check_each(analyses, |(setting, key)| {
+        let job = loaded.set(setting);
+        let whole = job.solve(1);
+        stop(&job, SIGUSR1, 2).ended("interrupted");
+        resume(&job, 3).assert_near(key, whole.number(key), 1e-3);
+    });
+}
+
+#[test]
+fn a_chain_of_time_limits_reaches_the_limit() {
+    let job = punch([16, 8], VonMises(1.0));
+    let limit = job.solve(1).number("limit");
+    // The first is over before the solver starts. Wherever the others strike, the answer must be the same.
+    job.set("run.time_limit=0.001").run(2).ended("interrupted");
+    for link in 0.. {
+        let rows = path_rows(&job.output());
+        let seconds = 0.01 * 1.5f64.powi(link);
+        let run = job.option("--resume").set(&format!("run.time_limit={seconds}")).run(1 + link as usize % 3);
+        assert!(path_rows(&job.output()).starts_with(&rows), "rows are lost: {run}");
+        if run.code != Some(75) {
+            run.ended("converged").assert_near("limit", limit, 1e-3);
+            break;
+        }
+    }
+}
+
+#[test]
+fn with_no_checkpoint_it_starts_afresh_and_after_the_end_it_changes_nothing() {
+    let job = small_job();
+    let first = job.option("--resume").solve(2);
+    let again = resume(&job, 3);
+    assert!(["limit", "path", "warnings"].iter().all(|key| again.value(key) == first.value(key)), "{again}");
+}
+
+#[test]
+fn a_tighter_tolerance_goes_on() {
+    check_each(["auto", "newton"], |method| {
+        let job = small_job().set(&format!("solver.method={method}"));
+        let limit = job.set("analysis.tolerance=1e-5").solve(1).number("limit");
+        job.set("analysis.tolerance=1e-2").solve(2);
+        let run = resume(&job.set("analysis.tolerance=1e-4"), 3);
+        assert!(run.assert_near("limit", limit, 1.1e-4).number("limit_error") <= 1e-4, "{run}");
+    });
+}
+
+#[test]
+fn a_longer_list_of_alphas_goes_on() {
+    let longer = small_job().set("continuation.alphas=[0.002, 0.01, 0.05]");
+    let whole = longer.solve(1).column("zeta");
+    longer.set("continuation.alphas=[0.002, 0.01]").solve(2);
+    assert_close("ζ", resume(&longer, 3).column("zeta")[2], whole[2], 1e-3);
+}
+
+#[test]
+fn changed_physics_is_refused_and_named() {
+    let job = small_job();
+    job.solve(1);
+    fs::write(job.file("other.msh"), punch_grid(&[8, 4]).scaled([1.0, 1.01, 1.0]).to_gmsh()).unwrap();
+    let before = files_in(&job.output());
+    let changes = [
+        ("material.0.yield_stress=1.1", "yield_stress"),
+        ("load.0.pressure=2", "load"),
+        ("support.1.fix=[x,y]", "support"),
+        ("model.order=1", "order"),
+        ("mesh.refine=1", "refine"),
+        ("mesh.file=other.msh", "mesh"),
+        ("analysis.type=strength_reduction", "analysis.type"),
+    ];
+    check_each(changes.into_iter().zip([1, 3].into_iter().cycle()), |((setting, word), ranks)| {
+        job.option("--resume").set(setting).run(ranks).assert_refused(&[word]);
+        assert!(files_in(&job.output()) == before, "the earlier results changed");
+    });
+}
+
+#[test]
+fn a_damaged_checkpoint_is_refused() {
+    let job = small_job();
+    job.solve(1);
+    let checkpoint = job.output().join("checkpoint.h5");
+    let bytes = fs::read(&checkpoint).unwrap();
+    fs::write(&checkpoint, &bytes[..bytes.len() / 2]).unwrap();
+    job.option("--resume").run(3).assert_refused(&["checkpoint.h5"]);
+}
+
+#[test]
+fn a_second_job_on_the_directory_is_refused_and_the_first_goes_on() {
+    let job = small_job().set("output.fields=none");
+    let mut first = job.set("continuation.schedule=[{until=5, step=0.001}]").launch(1).start();
+    assert!(first.wait_until(|| !path_rows(&job.output()).is_empty()));
+    job.launch(2).start().finish().assert_refused(&["job.out"]);
+    let rows = path_rows(&job.output()).len();
+    assert!(first.wait_until(|| path_rows(&job.output()).len() > rows));
+    first.signal(SIGUSR1, 1);
+    assert_eq!(first.finish().ended("interrupted").column("alpha")[0], 0.001);
+}

@@ -1,0 +1,53 @@
+//! Advice that saves a wrong design is given once where it is due, and not otherwise.
+
+use crate::common::{Grid, Job, Run, check_each, checkout};
+use crate::models::Criterion::*;
+use crate::models::{block, on_rollers, punch};
+
+#[track_caller]
+fn assert_warns(run: &Run, words: &str) {
+    assert_eq!(run.warnings().iter().filter(|line| line.contains(words)).count(), 1, "{words}: {run}");
+    assert!(run.value("warnings").to_string().contains(words), "the summary lacks the warning: {run}");
+}
+
+#[test]
+fn linear_elements_lock_unless_in_plane_stress() {
+    let job = block("plane_strain", VonMises(3.0)).load("boundary = 'y1'; pressure = 1").set("model.order=1");
+    assert_warns(&job.solve(3), "lock");
+    assert_eq!(job.set("model.kind=plane_stress").solve(1).warnings(), [""; 0]);
+}
+
+#[test]
+fn an_angle_that_looks_like_radians() {
+    let job = block("plane_strain", MohrCoulomb(2.0, 0.52)).load("boundary = 'y1'; pressure = 1");
+    assert_warns(&job.solve(3), "radians");
+}
+
+#[test]
+fn a_point_load_collapses_a_handful_of_cells() {
+    let grid = Grid::new(&[10, 10]).with_point("tip", [0.5, 1.0, 0.0]);
+    let job = on_rollers(&grid, "plane_strain").material(&VonMises(3.0).keys());
+    assert_warns(&job.load("boundary = 'tip'; force = [0, -1]").solve(3), "handful of cells");
+}
+
+#[test]
+fn a_mechanism_along_the_supported_boundary_of_a_soil() {
+    // With this friction Prandtl's mechanism would be 9.6 wide and 3.2 deep, in ground of 4 by 2.
+    let job = punch([16, 8], MohrCoulomb(1.0, 30.0)).set("support.1.fix=[x,y]");
+    check_each([1, 3], |ranks| {
+        let run = job.solve(ranks);
+        assert!(run.warnings().iter().any(|line| line.contains("mechanism") && line.contains("boundary")), "{run}");
+    });
+}
+
+#[test]
+fn the_example_jobs_converge_with_no_false_alarm() {
+    let files = std::fs::read_dir(checkout("jobs")).unwrap().map(|entry| entry.unwrap().path());
+    let jobs: Vec<_> = files.filter(|path| path.extension().is_some_and(|ending| ending == "toml")).collect();
+    assert!(jobs.len() >= 10);
+    check_each(jobs, |path| {
+        let job = Job::from_file(&path).set("output.fields=none");
+        let run = job.solve(2);
+        assert!(run.warnings().is_empty(), "{run}");
+    });
+}
