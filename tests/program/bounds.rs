@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::common::{Grid, Job, Run, assert_close, check_each, pairs, read_fields};
+use crate::common::{Job, Run, assert_close, check_each, pairs, read_fields};
 use crate::models::Criterion::*;
-use crate::models::{CRITERIA, block, passive_ratio, punch, vector};
+use crate::models::{CRITERIA, block, passive_ratio, punch};
 
 const KINDS: [&str; 3] = ["plane_strain", "plane_stress", "solid"];
 const PRANDTL: f64 = 2.0 + PI;
@@ -66,50 +66,4 @@ fn the_cap_on_cells_keeps_the_best_bracket_and_a_higher_cap_goes_on() {
     let resumed = job.option("--resume").solve(3);
     assert_brackets(&resumed, PRANDTL, 0.01);
     assert!(resumed.value("rounds").as_array().unwrap().starts_with(rounds), "{resumed}");
-}
-
-/// A distorted block of two materials on a fixed base, with a slanted load on half its top.
-fn random_job(seed: u64) -> Job {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let kind = KINDS[seed as usize % 3];
-    let boxes = if kind == "solid" { vec![2, 1, 1] } else { vec![2 * random.usize(1..3), random.usize(2..4)] };
-    let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
-    let (width, taper, lean) = (between(0.7, 2.0), between(-0.3, 0.3), between(-0.3, 0.3));
-    let grid = Grid::new(&boxes)
-        .regrouped("y1", "loaded", |[x, ..]| x < 0.5)
-        .regrouped("body", "other", |[x, y, _]| x > y)
-        .perturbed(seed, 0.06)
-        .mapped(|[x, y, z]| [width * x * (1.0 + taper * y) + lean * y, y, z]);
-    let mut job = Job::new(&grid, kind).support("y0", if kind == "solid" { "xyz" } else { "xy" });
-    for region in ["body", "other"] {
-        let (strength, angle) = (between(1.0, 3.0), between(2.0, 30.0));
-        let criteria = [
-            Energy(0.03 * strength),
-            VonMises(strength),
-            Tresca(strength),
-            MohrCoulomb(strength, angle),
-            DruckerPrager(strength, angle),
-        ];
-        let criterion = criteria[between(0.0, 5.0) as usize];
-        job = job.material(&format!("region = '{region}'; unit_weight = 0.2; {}", criterion.keys()));
-    }
-    if between(0.0, 1.0) < 0.5 {
-        job = job.support("x1", "normal");
-    }
-    let (traction, gravity) = ([between(-1.0, 1.0), between(-1.0, 1.0)], [between(-0.3, 0.3), -1.0]);
-    let job = job.load(&format!("boundary = 'loaded'; traction = {}", vector(kind, traction)));
-    let job = job.load(&format!("gravity = {}; scaled = {}", vector(kind, gravity), between(0.0, 1.0) < 0.5));
-    bounded(job)
-}
-
-#[test]
-fn on_random_bodies_no_lower_bound_passes_an_upper_one() {
-    check_each(0..18, |seed| {
-        let job = random_job(seed);
-        let runs = [job.solve(1), job.set("mesh.refine=1").solve(1 + seed as usize % 2)];
-        for (below, above) in pairs(&[&runs[0], &runs[1]], &[&runs[0], &runs[1]]) {
-            let (lower, upper) = (below.number("lower_bound"), above.number("upper_bound"));
-            assert!(0.0 < lower && lower <= upper, "{below}\n{above}");
-        }
-    });
 }

@@ -13,6 +13,7 @@ mod fields;
 mod loads;
 mod models;
 mod path;
+mod random;
 mod ranks;
 mod resume;
 mod safety;

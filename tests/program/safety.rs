@@ -63,12 +63,19 @@ fn sand_has_the_ratio_of_its_friction_to_the_friction_in_use() {
 fn davis_materials_have_their_exact_factors() {
     // Under the least load the reduced φ falls below ψ, where C differs most.
     let soil = [2.0, 40.0, 15.0];
-    check_each(pairs(&["A", "B", "C"], &[1.0, 4.0, 20.0]), |(davis, load)| {
+    check_each(pairs(&["A", "B", "C"], &[1.0, 4.0, 12.0]), |(davis, load)| {
         let exact = root([0.01, 100.0], |lambda| 1.0 - reduced(soil, davis, lambda).yield_factor([0.0, -load, 0.0]));
         let job = with_dilation(block("plane_strain", MohrCoulomb(soil[0], soil[1])), soil[2], davis);
         let run = reducing(job).load(&format!("boundary = 'y1'; pressure = {load}")).solve(1);
         run.assert_near("factor_of_safety", exact, 1e-3);
     });
+}
+
+#[test]
+fn with_davis_c_a_load_can_be_too_great_for_any_factor() {
+    assert!(reduced([2.0, 40.0, 15.0], "C", 1e-9).yield_factor([0.0, -20.0, 0.0]) < 1.0);
+    let job = with_dilation(block("plane_strain", MohrCoulomb(2.0, 40.0)), 15.0, "C");
+    reducing(job).load("boundary = 'y1'; pressure = 20").run(1).ended("collapsed");
 }
 
 #[test]
