@@ -1,6 +1,8 @@
 //! Catches a launcher that does not match the MPI library. It then starts N copies that each take
 //! themselves for a whole one-rank job, and nothing else would complain.
 
+use std::io::Write;
+
 use partition::Comm;
 
 use crate::failure::Failure;
@@ -29,6 +31,48 @@ const LAUNCHERS: [Launcher; 3] = [
     Launcher { name: "MPICH's or Intel's mpiexec", size: "PMI_SIZE", rank: "PMI_RANK", cure: MPIRUN_CURE },
     Launcher { name: "srun", size: "SLURM_STEP_NUM_TASKS", rank: "SLURM_PROCID", cure: SRUN_CURE },
 ];
+
+/// Keeps Open MPI from aborting as it starts, where it need not. Call this before MPI or any thread starts.
+pub fn prepare() {
+    if !mpi::environment::library_version().is_ok_and(|version| version.starts_with("Open MPI")) {
+        return;
+    }
+    let variable = |name: &str| std::env::var(name).ok();
+    // With no launcher it starts a daemon, in case the process spawns others, and that fails with no network.
+    let no_daemon = "OMPI_MCA_ess_singleton_isolated";
+    if variable(no_daemon).is_none() {
+        // SAFETY: no other thread exists yet that could read the environment.
+        unsafe { std::env::set_var(no_daemon, "1") };
+    }
+    match srun_interface(variable) {
+        // It would abort and ask to be rebuilt. Outside a step it starts alone, and `check` names the real cure.
+        // SAFETY: as above.
+        Some(Interface::Missing) => unsafe { std::env::remove_var("SLURM_STEP_ID") },
+        // Some builds speak it, and there is no asking before they abort.
+        Some(Interface::Pmi) if variable("SLURM_PROCID").is_some_and(|rank| rank == "0") => {
+            let _ = writeln!(std::io::stderr(), "note: if Open MPI fails to start now, use `srun --mpi=pmix`");
+        }
+        _ => {}
+    }
+}
+
+/// How srun offers its tasks to find each other.
+#[derive(Debug, PartialEq)]
+enum Interface {
+    Missing,
+    Pmi,
+    Pmix,
+}
+
+/// `None` if srun did not start this process.
+fn srun_interface(variable: impl Fn(&str) -> Option<String>) -> Option<Interface> {
+    let has = |name| variable(name).is_some();
+    (has("SLURM_STEP_ID") && !has("OMPI_COMM_WORLD_SIZE")).then(|| match (has("PMIX_RANK"), has("PMI_RANK")) {
+        (true, _) => Interface::Pmix,
+        (false, true) => Interface::Pmi,
+        (false, false) => Interface::Missing,
+    })
+}
 
 /// Fails in every stray copy. The message is empty in all but the first, and the log drops it.
 pub fn check(comm: &Comm) -> Result<(), Failure> {
@@ -67,11 +111,22 @@ fn diagnose(ranks: usize, variable: impl Fn(&str) -> Option<String>) -> Result<(
 mod tests {
     use super::*;
 
+    fn variables(environment: &str) -> impl Fn(&str) -> Option<String> {
+        |name| environment.split(' ').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')).map(str::to_owned)
+    }
+
     fn message(ranks: usize, environment: &str) -> Option<String> {
-        let variable = |name: &str| {
-            environment.split(' ').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')).map(str::to_owned)
-        };
-        diagnose(ranks, variable).err().map(|failure| failure.to_string())
+        diagnose(ranks, variables(environment)).err().map(|failure| failure.to_string())
+    }
+
+    #[test]
+    fn only_a_step_with_no_interface_is_hidden_from_open_mpi() {
+        let interface = |environment| srun_interface(variables(environment));
+        assert_eq!(interface("SLURM_STEP_ID=0"), Some(Interface::Missing));
+        assert_eq!(interface("SLURM_STEP_ID=0 PMI_RANK=1"), Some(Interface::Pmi));
+        assert_eq!(interface("SLURM_STEP_ID=0 PMI_RANK=1 PMIX_RANK=1"), Some(Interface::Pmix));
+        assert_eq!(interface("SLURM_STEP_ID=0 OMPI_COMM_WORLD_SIZE=2"), None);
+        assert_eq!(interface("SLURM_JOB_ID=7"), None);
     }
 
     #[test]

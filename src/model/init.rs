@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use super::geometry::{Extent, Frame};
-use super::report::{label, mesh_lines};
+use super::geometry::{self, Extent, Frame};
+use super::report::mesh_lines;
 use crate::failure::Failure;
 use crate::job::FORMAT;
 use crate::mesh::{self, Group, Mesh};
@@ -40,19 +40,31 @@ fn end_plane(frame: &Frame, axis: usize, at: f64) -> String {
     format!("{{ {} = {:?} }}", frame.name(axis), frame.coordinate(at))
 }
 
+/// The plane through the top or bottom of the mesh or, where the body only touches that, the thinnest layer there
+/// with a whole facet in it.
+fn end_layer(mesh: &Mesh, frame: &Frame, end: f64) -> String {
+    let up = mesh.dim - 1;
+    let depth = |facet| {
+        let Extent { low, high } = Extent::of_members(mesh, [facet]);
+        (high[up] - end).max(end - low[up])
+    };
+    let thinnest = geometry::outer_facets(mesh).min_by(|&a, &b| depth(a).total_cmp(&depth(b)));
+    let Extent { low, high } = Extent::of_members(mesh, thinnest);
+    let [from, to] = [low[up].min(end), high[up].max(end)].map(|height| frame.coordinate(height));
+    if from == to { end_plane(frame, up, end) } else { format!("{{ {} = [{from:?}, {to:?}] }}", frame.name(up)) }
+}
+
 pub(super) fn template(file: &str, mesh: &Mesh) -> String {
     let (frame, extent) = (Frame::of(mesh), Extent::of_mesh(mesh));
     let up = mesh.dim - 1;
     let list = |item: &dyn Fn(usize) -> String| (0..mesh.dim).map(item).collect::<Vec<_>>().join(", ");
     let down = |size: &str| list(&|axis| if axis == up { format!("-{size}") } else { "0".into() });
     let (all_axes, gravity, traction) = (list(&|axis| quoted(frame.name(axis))), down("1"), down("100"));
-    let (bottom, top) = (end_plane(&frame, up, extent.low[up]), end_plane(&frame, up, extent.high[up]));
+    let (bottom, top) = (end_layer(mesh, &frame, extent.low[up]), end_layer(mesh, &frame, extent.high[up]));
     let (across, side) = (frame.name(0), end_plane(&frame, 0, extent.low[0]));
     let listing: String = mesh_lines(mesh, &frame).iter().map(|line| format!("# {line}\n")).collect();
     let example = |of_cells: bool| {
-        let group =
-            mesh.groups.iter().find(|group| (group.dim == mesh.dim) == of_cells && !group.members.is_empty())?;
-        Some(format!("{}  # {}", reference(group)?, label(group)))
+        reference(mesh.groups.iter().find(|group| (group.dim == mesh.dim) == of_cells && !group.members.is_empty())?)
     };
     let region = example(true).unwrap_or_else(|| format!("{{ {across} = [0, 1] }}"));
     let boundary = example(false).unwrap_or_else(|| side.clone());

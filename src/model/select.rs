@@ -1,5 +1,7 @@
 //! Finds the cells, facets, edges or vertices that a name, a tag or a position means.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::geometry::{self, Extent, Frame, dimension};
 use super::report::label;
 use crate::job::{Selection, Selector, nearest};
@@ -59,13 +61,18 @@ fn groups_where(mesh: &Mesh, test: impl Fn(&Group) -> bool) -> Vec<usize> {
     (0..mesh.groups.len()).filter(|&index| test(&mesh.groups[index])).collect()
 }
 
+/// The same for names that differ only in letter case, in how accents are encoded, or by a no-break space.
+fn folded(name: &str) -> String {
+    name.replace('\u{a0}', " ").to_lowercase().nfc().collect()
+}
+
 fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
     let exact = groups_where(mesh, |group| group.name.as_deref() == Some(name));
     if !exact.is_empty() {
         return Ok(exact);
     }
-    let lower = name.to_lowercase();
-    let loose = groups_where(mesh, |group| group.name.as_ref().is_some_and(|own| own.to_lowercase() == lower));
+    let wanted = folded(name);
+    let loose = groups_where(mesh, |group| group.name.as_ref().is_some_and(|own| folded(own) == wanted));
     if loose.windows(2).any(|pair| mesh.groups[pair[0]].name != mesh.groups[pair[1]].name) {
         return Err(format!("{name:?} could be any of {}; write it in the same letter case", listing(mesh, &loose)));
     }

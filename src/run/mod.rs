@@ -21,6 +21,7 @@ use crate::{job, launcher, logging, model, output, verify};
 /// Runs the command line of this process, on all ranks that the launcher started.
 pub fn main() -> ExitCode {
     let started = Instant::now();
+    launcher::prepare();
     let stop = Stop::install(started, None);
     output::start_before_mpi();
     let Some(session) = Session::start() else { return ExitCode::FAILURE };

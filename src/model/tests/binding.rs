@@ -34,6 +34,12 @@ fn groups_are_found_by_name_or_tag_and_overlaps_count_once() {
 }
 
 #[test]
+fn a_name_is_found_however_its_accents_and_spaces_are_encoded() {
+    let case = Specimen::grid(&[3, 2]).group("Böschung oben", 1, 1, |p| p[1] == 2.0).case();
+    assert_eq!(force_on(&case, "'Bo\u{308}schung\u{a0}oben'", "[0,1]"), (3, 2));
+}
+
+#[test]
 fn a_position_picks_outer_facets_then_edges_then_vertices_at_any_scale() {
     for scale in [1e-4, 1.0, 1e5] {
         let case = Specimen::grid(&[2, 2, 2]).mapped(|p| p.map(|x| x * scale * (1.0 + 1e-8))).case();

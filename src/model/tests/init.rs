@@ -5,7 +5,8 @@ use crate::model::init::{job_for, template};
 #[test]
 fn the_printed_job_passes_every_check_with_no_groups() {
     let upright = Specimen::grid(&[3, 2]).mapped(|[x, y, _]| [x / 3.0, 0.0, y / 7.0 - 1e3]);
-    for specimen in [Specimen::grid(&[3, 2]), upright, Specimen::grid(&[1, 2, 1])] {
+    let on_a_corner = Specimen::grid(&[2, 2, 2]).mapped(|[x, y, z]| [x, y, z + x / 3.0 + y / 7.0]);
+    for specimen in [Specimen::grid(&[3, 2]), upright, on_a_corner, Specimen::grid(&[1, 2, 1])] {
         let case = specimen.case();
         let text = job_for(&case.0.path().join("body.msh")).unwrap();
         case.write("job.toml", &text);
