@@ -8,18 +8,21 @@ import math
 from pathlib import Path
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
-WIDTH = 900
-LEGEND_HEIGHT = 80
+WIDTH = 1200
+LEGEND_HEIGHT = 130
+SLIP = "slip"
+# From rest to the most: pale grey, yellow, orange, red, wine.
+COLOURS = ((0.93, 0.94, 0.95), (1.0, 0.87, 0.5), (0.99, 0.58, 0.24), (0.85, 0.15, 0.12), (0.45, 0.0, 0.15))
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description="Draw the collapse mechanism on the deformed body.")
     parser.add_argument("results", type=Path, help="a results directory, or an .xdmf file in one")
     parser.add_argument("picture", type=Path, help="the PNG file to write")
-    parser.add_argument("--colour", default="mechanism", metavar="FIELD", help="such as utilisation or plastic_strain")
-    parser.add_argument("--warp", type=float, default=0.04, help="the largest motion, as a share of the body's size")
+    parser.add_argument("--colour", default=SLIP, metavar="FIELD", help="slip (default), mechanism, utilisation, ...")
+    parser.add_argument("--warp", type=float, default=0.03, help="the largest motion over the size of what moves")
     parser.add_argument("--no-edges", action="store_true", help="hide the mesh")
     arguments = parser.parse_args()
     if arguments.results.is_dir():
@@ -56,17 +59,42 @@ def frame(view: Any, body: Any, flat: bool) -> None:
     view.CameraFocalPoint = [at - shift for at, shift in zip(view.CameraFocalPoint, up, strict=True)]
 
 
-def colour(view: Any, display: Any, reader: Any, field: str) -> None:
-    at_nodes = field in list(reader.PointData.keys())
-    if not at_nodes and field not in list(reader.CellData.keys()):
-        raise SystemExit(f"no field {field}; there are {', '.join(reader.PointData.keys() + reader.CellData.keys())}")
+def with_slip(source: Any, time: float) -> Any:
+    """Adds the norm of the mechanism's strain rate in each cell, as a share of the most.
+
+    The rate is unbounded at the edge of a footing or the toe of a slope, so the top 5 % of the cells count as the most.
+    """
+    gradient = simple.Gradient(Input=source, ScalarArray=["POINTS", "mechanism"])
+    cells = simple.PointDatatoCellData(Input=gradient, PassPointData=1, ProcessAllArrays=0)
+    cells.PointDataArraytoprocess = ["Gradient"]
+    norm = (
+        "sqrt(" + "+".join(f"(Gradient_{3 * i + j}+Gradient_{3 * j + i})^2" for i in range(3) for j in range(3)) + ")"
+    )
+    slip = simple.Calculator(Input=cells, AttributeType="Cell Data", ResultArrayName=SLIP, Function=norm)
+    slip.UpdatePipeline(time)
+    values = servermanager.Fetch(simple.MergeBlocks(Input=slip)).GetCellData().GetArray(SLIP)
+    rates = sorted(values.GetValue(cell) for cell in range(values.GetNumberOfTuples()))
+    slip.Function = f"min(1, {norm} / {rates[int(0.95 * len(rates))] or rates[-1] or 1})"
+    return slip
+
+
+def colour(view: Any, display: Any, body: Any, field: str) -> None:
+    at_nodes = field in list(body.PointData.keys())
+    if not at_nodes and field not in list(body.CellData.keys()):
+        raise SystemExit(f"no field {field}; there are {', '.join(body.PointData.keys() + body.CellData.keys())}")
     simple.ColorBy(display, ("POINTS" if at_nodes else "CELLS", field))
     colours = simple.GetColorTransferFunction(field)
-    colours.ApplyPreset("Cool to Warm", True)
-    display.RescaleTransferFunctionToDataRange(False, True)
+    colours.ColorSpace = "Lab"
+    colours.RGBPoints = [value for place, rgb in enumerate(COLOURS) for value in (place, *rgb)]
+    if field in (SLIP, "mechanism", "utilisation"):
+        colours.RescaleTransferFunction(0, 1)
+    else:
+        display.RescaleTransferFunctionToDataRange(False, True)
     display.SetScalarBarVisibility(view, True)
     legend = simple.GetScalarBar(colours, view)
     legend.Orientation, legend.WindowLocation, legend.ComponentTitle = "Horizontal", "Lower Center", ""
+    legend.Title = "relative rate of slip" if field == SLIP else field
+    legend.TitleFontSize, legend.LabelFontSize, legend.ScalarBarThickness = 24, 20, 18
     legend.TitleColor = legend.LabelColor = (0, 0, 0)
     legend.ScalarBarLength, legend.RangeLabelFormat = 0.5, "%.2g"
 
@@ -79,10 +107,12 @@ def main() -> None:
     times = reader.TimestepValues
     last = times if isinstance(times, float) else max(times, default=0.0)
     reader.UpdatePipeline(last)
-    size = extents(reader)
-    flat = size[2] == 0
-    body = simple.WarpByVector(Input=reader, Vectors=["POINTS", "mechanism"])
-    body.ScaleFactor = arguments.warp * math.hypot(*size)
+    flat = extents(reader)[2] == 0
+    speed = simple.Calculator(Input=reader, ResultArrayName="speed", Function="mag(mechanism)")
+    moving = simple.Clip(Input=speed, ClipType="Scalar", Scalars=["POINTS", "speed"], Value=0.1, Invert=0)
+    moving.UpdatePipeline(last)
+    body = simple.WarpByVector(Input=with_slip(reader, last), Vectors=["POINTS", "mechanism"])
+    body.ScaleFactor = arguments.warp * math.hypot(*extents(moving))
     body.UpdatePipeline(last)
 
     view = simple.CreateRenderView(OrientationAxesVisibility=0)
@@ -92,9 +122,9 @@ def main() -> None:
     view.UseColorPaletteForBackground, view.Background = 0, (1, 1, 1)
     display = simple.Show(body, view)
     display.Representation = "Surface" if arguments.no_edges else "Surface With Edges"
-    display.EdgeColor = (0.2, 0.2, 0.25)
-    display.Ambient, display.Diffuse = (1, 0) if flat else (0.4, 0.6)
-    colour(view, display, reader, arguments.colour)
+    display.EdgeColor = (0.42, 0.44, 0.5)
+    display.Ambient, display.Diffuse = (1, 0) if flat else (0.55, 0.5)
+    colour(view, display, body, arguments.colour)
     # The first render resets the camera.
     simple.Render(view)
     frame(view, body, flat)
