@@ -29,6 +29,12 @@ install_python_packages() {
     "$environment/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
+# The tests read the results back with VTK's XDMF reader, which Debian's python3-vtk9 lacks.
+install_test_python() {
+    [[ ${LIMITLOAD_PYTHON:-} ]] ||
+        install_python_packages target/test-python --no-deps --requirement tests/requirements.txt
+}
+
 # rustup's directory is on the PATH only after the next login.
 command -v cargo >/dev/null || PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
 if ! command -v cargo >/dev/null; then

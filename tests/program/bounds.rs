@@ -13,6 +13,11 @@ fn bounded(job: Job) -> Job {
     job.set("analysis.bounds=true")
 }
 
+/// On a smooth base the ground would be squeezed out at a lower load.
+fn prandtls_punch() -> Job {
+    bounded(punch([8, 4], Tresca(2.0))).set("support.1.fix=[x,y]")
+}
+
 /// The bracket holds `exact`, and its relative width is at most `gap`.
 #[track_caller]
 fn assert_brackets(run: &Run, exact: f64, gap: f64) {
@@ -41,7 +46,7 @@ fn sand_under_a_fixed_pressure_has_its_limit_and_its_factor_of_safety_bracketed(
 #[test]
 fn refinement_closes_the_gap_on_any_ranks() {
     check_each([1, 3], |ranks| {
-        let job = bounded(punch([8, 4], Tresca(2.0))).set("analysis.gap=0.02");
+        let job = prandtls_punch().set("analysis.gap=0.02");
         let run = job.solve(ranks);
         assert_brackets(&run, PRANDTL, 0.02);
         let rounds = run.value("rounds").as_array().unwrap();
@@ -58,7 +63,7 @@ fn refinement_closes_the_gap_on_any_ranks() {
 
 #[test]
 fn the_cap_on_cells_keeps_the_best_bracket_and_a_higher_cap_goes_on() {
-    let job = bounded(punch([8, 4], Tresca(2.0))).set("analysis.gap=0.01");
+    let job = prandtls_punch().set("analysis.gap=0.01");
     let capped = job.set("analysis.max_cells=150").run(2).ended("failed");
     assert_brackets(&capped, PRANDTL, 1.0);
     let rounds = capped.value("rounds").as_array().unwrap();

@@ -105,6 +105,7 @@ fn the_stiffness_of_an_elastic_footing_does_not_move_the_limit() {
         .material(&format!("region = 'footing'; {}", Elastic.keys()))
         .material(&format!("region = 'body'; {}", Tresca(2.0).keys()))
         .support("x1", "x")
+        .support("y0", "x")
         .load("boundary = 'punch'; pressure = 1");
     let limit = job.solve(1).number("limit");
     assert!(limit > 2.0 + PI, "a buried footing carries more than Prandtl's punch, not {limit}");

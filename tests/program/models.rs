@@ -119,7 +119,7 @@ pub fn punch_grid(boxes: &[usize]) -> Grid {
     Grid::new(boxes).scaled([4.0, 2.0, 1.0]).regrouped("y1", "punch", |[x, ..]| x < 1.0)
 }
 
-/// Prandtl's punch in plane strain, with a pressure of 1.
+/// A strip with a pressure of 1, in plane strain, on ground with a smooth base and sides.
 pub fn punch(boxes: [usize; 2], criterion: Criterion) -> Job {
     let ground = on_rollers(&punch_grid(&boxes), "plane_strain").support("x1", "x");
     ground.material(&criterion.keys()).load("boundary = 'punch'; pressure = 1")

@@ -1,6 +1,6 @@
 //! No answer depends on the units, on the size of the reference load, or on where the origin is.
 
-use crate::common::{Job, Run, check_each, pairs};
+use crate::common::{Job, Run, check_each};
 use crate::models::slope_grid;
 
 /// A slope under its weight and a fixed surcharge, with its lengths and stresses multiplied as given.
@@ -42,8 +42,10 @@ fn other_analyses_are_the_same_in_any_units() {
         ("solver.subdomains=6", "limit"),
         ("analysis.bounds=true", "lower_bound"),
     ];
-    check_each(pairs(&analyses, &UNITS[2..]), |((setting, key), (length, stress))| {
+    check_each(analyses, |(setting, key)| {
         let reference = slope(1.0, 1.0, 1.0, 0.0).set(setting).solve(1).number(key);
-        slope(length, stress, 1.0, 0.0).set(setting).solve(1).assert_near(key, reference, 1e-3);
+        for &(length, stress) in &UNITS[2..] {
+            slope(length, stress, 1.0, 0.0).set(setting).solve(1).assert_near(key, reference, 1e-3);
+        }
     });
 }
