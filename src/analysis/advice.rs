@@ -1,67 +1,108 @@
 //! Signs in the mechanism that the limit belongs to the model rather than to the structure.
 
-use tracing::warn;
+use partition::{Key, key_of, sharers};
+use tracing::{debug, warn};
 
 use super::problem::Problem;
-use super::stepper::Trail;
-use crate::job::{Fix, Strength};
+use crate::job::{Fix, Material, Strength};
 use crate::material::contract;
-use crate::mesh::{LocalMesh, Role};
+use crate::mesh::{Cell, LocalMesh, Point, Role};
 
-/// A mechanism with half its flow in this many cells, and in a small share of all, is not resolved.
+/// A mechanism with half its flow in this many cells, out of many more, is not resolved.
 const HANDFUL: usize = 6;
-/// The share of the flow in cells on a supported boundary above which the boundary shapes the mechanism.
-const BOUNDARY_SHARE: f64 = 0.04;
+/// With this share of the flow in the cells that touch it, a boundary shapes the mechanism.
+const BOUNDARY_SHARE: f64 = 0.05;
 
+/// `motion` is the mechanism.
 /// # Collective
-pub fn advise(problem: &Problem, mesh: &LocalMesh, supports: &[Fix], motion: &Trail) {
-    let comm = problem.comm;
+pub fn advise(problem: &Problem, mesh: &LocalMesh, supports: &[Fix], motion: &[f64]) {
     let mut flow = vec![0.0; mesh.cells.len()];
-    problem.for_each_point(&motion.slope, |place, strain| {
-        flow[place.cell] += place.weight * contract(strain, strain).sqrt()
-    });
-    let [total] = comm.sum([flow.iter().sum()]);
-    let cells = comm.total(flow.len() as u64);
+    problem.for_each_point(motion, |place, strain| flow[place.cell] += place.weight * contract(strain, strain).sqrt());
+    let [total] = problem.comm.sum([flow.iter().sum()]);
+    flow.iter_mut().for_each(|share| *share /= total);
+    warn_if_concentrated(problem, mesh, &flow);
+    warn_if_confined(problem, mesh, supports, motion, &flow);
+}
 
-    let mut largest: Vec<_> =
-        flow.iter().zip(&mesh.cells).map(|(&flow, cell)| (flow, cell.centroid(mesh.dim))).collect();
-    let keep_largest = |list: &mut Vec<(f64, [f64; 3])>| {
-        list.sort_by(|a, b| b.0.total_cmp(&a.0));
-        list.truncate(HANDFUL);
+fn warn_if_concentrated(problem: &Problem, mesh: &LocalMesh, flow: &[f64]) {
+    let largest = |mut cells: Vec<(f64, Point)>| {
+        cells.sort_by(|a, b| b.0.total_cmp(&a.0));
+        cells.truncate(HANDFUL);
+        cells
     };
-    keep_largest(&mut largest);
-    let mut largest = comm.gather(largest).concat();
-    keep_largest(&mut largest);
-    if cells > 10 * HANDFUL as u64 && largest.iter().map(|cell| cell.0).sum::<f64>() > 0.5 * total {
+    let own = largest(flow.iter().zip(&mesh.cells).map(|(&share, cell)| (share, cell.centroid(mesh.dim))).collect());
+    let (most, cells) = (largest(problem.comm.gather(own).concat()), problem.comm.total(flow.len() as u64));
+    if cells > 4 * HANDFUL as u64 && most.iter().map(|cell| cell.0).sum::<f64>() > 0.5 {
+        let place: Vec<_> = most[0].1[..mesh.dim].iter().map(|x| format!("{x:.4}")).collect();
         warn!(
-            "the mechanism sits in a handful of cells near {}, so the limit depends on their size. \
-             Spread a point load or support over an area, or refine the mesh there.",
-            place(&largest[0].1[..mesh.dim])
+            "the mechanism sits in a handful of cells near ({}), so the limit depends on their size; \
+             spread a point load or support over an area, or refine the mesh there",
+            place.join(", ")
         );
-    }
-
-    let is_soil = |cell: &crate::mesh::Cell| {
-        matches!(
-            problem.materials[cell.material as usize].strength,
-            Strength::MohrCoulomb(_) | Strength::DruckerPrager(_) | Strength::Tresca { .. }
-        )
-    };
-    let loaded = mesh.cells.iter().flat_map(|cell| &cell.tags).filter(|tag| matches!(tag.role, Role::Load(_))).count();
-    let _ = loaded;
-    for (index, fix) in supports.iter().enumerate() {
-        let is_on = |cell: &crate::mesh::Cell| {
-            cell.tags
-                .iter()
-                .any(|tag| tag.role == Role::Support(index as u32) && tag.corners.count_ones() as usize == mesh.dim)
-        };
-        let along =
-            mesh.cells.iter().zip(&flow).filter(|(cell, _)| is_soil(cell) && is_on(cell)).map(|(_, flow)| flow).sum();
-        let share = comm.sum([along])[0] / total;
-        tracing::debug!("support {index} {fix:?}: share {share:.4}");
-        let _ = BOUNDARY_SHARE;
     }
 }
 
-fn place(coordinates: &[f64]) -> String {
-    format!("({})", coordinates.iter().map(|x| format!("{x:.4}")).collect::<Vec<_>>().join(", "))
+/// For each cell, the supports and loads on the facets that touch it.
+/// # Collective
+fn touching(problem: &Problem, mesh: &LocalMesh) -> Vec<Vec<Role>> {
+    let corners = |cell: &Cell, bits: u8| {
+        (0..=mesh.dim).filter(move |corner| bits >> corner & 1 == 1).map(|c| cell.vertices[c]).collect::<Vec<_>>()
+    };
+    let mut entries: Vec<(Key, Option<Role>)> = Vec::new();
+    let mut vertices: Vec<u64> =
+        mesh.cells.iter().flat_map(|cell| cell.vertices[..=mesh.dim].iter().copied()).collect();
+    vertices.sort_unstable();
+    vertices.dedup();
+    entries.extend(vertices.iter().map(|&vertex| (key_of([vertex]), None)));
+    for cell in &mesh.cells {
+        for tag in cell.tags.iter().filter(|tag| tag.corners.count_ones() as usize == mesh.dim) {
+            entries.extend(corners(cell, tag.corners).into_iter().map(|vertex| (key_of([vertex]), Some(tag.role))));
+        }
+    }
+    let roles = sharers(problem.comm, &entries);
+    let at = |vertex: &u64| vertices.binary_search(vertex).map_or(&[][..], |index| &roles[index]);
+    mesh.cells.iter().map(|cell| cell.vertices[..=mesh.dim].iter().flat_map(at).flatten().copied().collect()).collect()
+}
+
+/// Ground is cut off at an arbitrary distance, and a mechanism that reaches the cut would have gone further.
+/// A roller is often a plane of symmetry instead: it is passed over if a load acts at it, or if the body
+/// hardly moves across it.
+fn warn_if_confined(problem: &Problem, mesh: &LocalMesh, supports: &[Fix], motion: &[f64], flow: &[f64]) {
+    let has_friction =
+        |material: &Material| matches!(material.strength, Strength::MohrCoulomb(_) | Strength::DruckerPrager(_));
+    let is_soil = |material: &Material| has_friction(material) || matches!(material.strength, Strength::Tresca { .. });
+    if !problem.materials.iter().any(is_soil) {
+        return;
+    }
+    let (comm, roles) = (problem.comm, touching(problem, mesh));
+    let squares =
+        comm.sum([0, 1, 2].map(|k| motion.chunks(mesh.dim).filter_map(|node| node.get(k)).map(|x| x * x).sum()));
+    for (index, fix) in supports.iter().enumerate() {
+        let held = if let Fix::Components(held) = fix { *held } else { [false; 3] };
+        let is_clamped = held[..mesh.dim].iter().all(|&held| held);
+        let (mut share, mut loaded) = (0.0, 0.0);
+        for ((cell, roles), flow) in mesh
+            .cells
+            .iter()
+            .zip(&roles)
+            .zip(flow)
+            .filter(|((_, roles), _)| roles.contains(&Role::Support(index as u32)))
+        {
+            let material = &problem.materials[cell.material as usize];
+            if is_soil(material) && (is_clamped || has_friction(material) || material.unit_weight > 0.0) {
+                share += flow;
+                loaded += flow * f64::from(roles.iter().any(|role| matches!(role, Role::Load(_))));
+            }
+        }
+        let [share, loaded] = comm.sum([share, loaded]);
+        let across = (0..3).filter(|&k| held[k]).map(|k| squares[k]).sum::<f64>() / squares.iter().sum::<f64>();
+        debug!("support {index}: {share:.3} of the flow, {loaded:.3} at a load, {across:.3} of the motion across");
+        if share > BOUNDARY_SHARE && (is_clamped || (loaded < 0.01 * share && across > 0.1)) {
+            warn!(
+                "the mechanism runs along the boundary of support.{index} ({:.0} % of its flow), so the domain may be too \
+                 small and the limit too high; extend it, unless that boundary is real or a plane of symmetry",
+                100.0 * share
+            );
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::newton::Newton;
-use super::problem::{Problem, State};
+use super::problem::{Loading, Problem, State};
 use crate::failure::Failure;
 use crate::material::{Law, contract};
 
@@ -24,6 +24,11 @@ pub struct Scales {
 }
 
 impl Scales {
+    /// A rate far enough beyond the knee of a path with a limit near `factor` for elasticity to matter little.
+    pub fn far_rate(&self, loading: &Loading, factor: f64) -> f64 {
+        super::interior::knob("FAR", 3e4) * self.compliance * if loading.reduces_strength() { 1.0 } else { factor }
+    }
+
     /// The least and the greatest factor that count as a finite limit.
     pub fn range(&self) -> [f64; 2] {
         [self.factor / RANGE, self.factor * RANGE]

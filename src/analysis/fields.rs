@@ -74,7 +74,7 @@ impl Observed {
                 contract(&offset, &offset) <= (1.0 - YIELDED).powi(2) * contract(&stress, &stress)
             };
             if law.yields(strain) && (utilisation >= YIELDED || is_close()) {
-                let plastic: Tensor = std::array::from_fn(|k| strain[k] - elastic[k]);
+                let plastic = law.plastic_strain(strain, &stress);
                 sums.plastic_strain += place.weight * contract(&plastic, &plastic).sqrt();
                 plastic_volume += place.weight;
             }

@@ -1,7 +1,9 @@
 //! The continuation of Haslinger, Repin and Sysala: minimise Ψ(ε(u)) subject to L(u) = α. The multiplier
 //! ζ = ψ(α) rises to the limit load as α grows.
 
+mod adaptive;
 mod advice;
+mod bounds;
 mod continuation;
 mod elastic;
 mod fields;
@@ -12,7 +14,9 @@ mod stepper;
 mod tables;
 
 pub use advice::advise;
-pub use continuation::{Continuation, Ending, Journal, Progress};
+pub use bounds::{Bracket, Bracketing};
+pub use continuation::{Continuation, Ending, Journal, LEAST_SAFETY, Progress};
 pub use fields::Observed;
-pub use problem::{Halt, Loading, Problem, Setting};
-pub use stepper::{Stepper, Trail, Unfinished};
+pub use interior::knob;
+pub use problem::{Halt, Loading, Problem, Setting, State};
+pub use stepper::Unfinished;

@@ -74,7 +74,7 @@ impl Newton {
         self.secants.clear();
         self.evaluate(problem, &laws, 0.0, &mut state.stress);
         balance(problem, &state.stress, &mut forces);
-        if !problem.solver.has_factors() {
+        if !problem.has_tangent_factors {
             age = 0;
         }
         loop {
@@ -94,7 +94,9 @@ impl Newton {
 
             // ζ α is about the energy at stake, and the error of the energy bounds that of ζ α.
             let work = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
-            let error = search.decrement.abs() / (state.factor * work).abs();
+            // In strength reduction the flow, which is what λ acts on, is a small part of the work.
+            let size = if loading.reduces_strength() { 0.1 } else { state.factor };
+            let error = search.decrement.abs() / (size * work).abs();
             let is_small = error <= knob("NC1", 0.02) * request.tolerance
                 && search.factor.abs() <= knob("NC2", 0.3) * request.tolerance * state.factor.abs();
             if !error.is_finite() {
@@ -185,6 +187,7 @@ impl Newton {
             }
         };
         problem.solver.factorise(problem.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;
+        problem.has_tangent_factors = true;
         problem.elastic_factors = self.yielded.iter().map(|yielded| !yielded).collect();
         Ok(())
     }

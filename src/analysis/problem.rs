@@ -17,6 +17,8 @@ use crate::stop::{Stop, StopReason};
 #[derive(Clone, Debug)]
 pub enum Halt {
     Failed(Failure),
+    /// An iteration did not converge, which another method still might.
+    GaveUp(Failure),
     Interrupted(StopReason),
 }
 
@@ -36,6 +38,8 @@ pub struct Loading {
     pub constant: Vec<f64>,
     /// L(u) at the start of the path, from which α counts.
     pub work_origin: f64,
+    /// The λ of a limit-load problem.
+    pub reduction: f64,
 }
 
 impl Loading {
@@ -45,12 +49,18 @@ impl Loading {
             add_scaled(&mut driving, 1.0, &space.fixed_load);
             constant.clone_from(&driving);
         }
-        Self { goal, driving, constant, work_origin: 0.0 }
+        Self { goal, driving, constant, work_origin: 0.0, reduction: 1.0 }
     }
 
     /// A limit-load problem for `driving` alone.
     pub fn scaling(driving: &[f64]) -> Self {
-        Self { goal: Goal::LimitLoad, driving: driving.to_vec(), constant: vec![0.0; driving.len()], work_origin: 0.0 }
+        Self {
+            goal: Goal::LimitLoad,
+            driving: driving.to_vec(),
+            constant: vec![0.0; driving.len()],
+            work_origin: 0.0,
+            reduction: 1.0,
+        }
     }
 
     pub fn reduces_strength(&self) -> bool {
@@ -59,7 +69,7 @@ impl Loading {
 
     /// The multiple of L and the λ that a factor stands for.
     pub fn meaning(&self, factor: f64) -> (f64, f64) {
-        if self.reduces_strength() { (0.0, factor) } else { (factor, 1.0) }
+        if self.reduces_strength() { (0.0, factor) } else { (factor, self.reduction) }
     }
 
     /// Turns the forces that balance a stress into the loads that are left unbalanced.
@@ -125,6 +135,8 @@ pub struct Problem<'a> {
     pub solver: Solver,
     /// The subdomains whose factor is that of the elastic matrix.
     pub elastic_factors: Vec<bool>,
+    /// Whether the factors are those of a Newton tangent, which a later Newton step may reuse.
+    pub has_tangent_factors: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -133,7 +145,7 @@ impl<'a> Problem<'a> {
         let Setting { comm, stop, model, subdomains } = setting;
         let (space, solver) = Discretisation::new(comm, model, mesh, family, subdomains)?;
         let elastic_factors = vec![false; space.subdomains.len()];
-        Ok(Self { comm, stop, materials: &model.materials, space, solver, elastic_factors })
+        Ok(Self { comm, stop, materials: &model.materials, space, solver, elastic_factors, has_tangent_factors: false })
     }
 
     pub fn laws(&self, reduction: f64) -> Vec<Law> {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use tracing::debug;
 
 use super::elastic::Scales;
-use super::interior::{InteriorPoint, Outcome, Purpose, Scalars, Start, knob};
+use super::interior::{InteriorPoint, Outcome, Purpose, Restart, Scalars, Start, knob};
 use super::newton::{Newton, Request};
 use super::problem::{Control, Halt, Loading, Problem, State};
 use super::tables;
@@ -39,28 +39,19 @@ impl Trail {
         self.state = next;
     }
 
+    /// From the start of the path to a point where nothing has yielded yet.
+    pub fn advance_elastically(&mut self, problem: &Problem, alpha: f64, factor: f64) {
+        let (State { displacement, stress, .. }, laws) = (&mut self.state, problem.laws(1.0));
+        add_scaled(displacement, alpha, &self.slope);
+        problem.for_each_point(displacement, |place, strain| place.set(stress, &laws[place.material].stress(strain)));
+        (self.state.alpha, self.state.factor) = (alpha, factor);
+    }
+
     /// The secant's guess at another α.
     fn predict(&self, alpha: f64) -> State {
         let mut guess = State { alpha, ..self.state.clone() };
         add_scaled(&mut guess.displacement, alpha - self.state.alpha, &self.slope);
         guess
-    }
-
-    pub fn to_table(&self, problem: &Problem, mesh: &LocalMesh) -> CellTable {
-        tables::tabulate(
-            &problem.space,
-            mesh,
-            &[&self.state.displacement, &self.slope],
-            self.state.stress.as_flattened(),
-            6,
-        )
-    }
-
-    pub fn from_table(problem: &Problem, [alpha, factor]: [f64; 2], table: &CellTable) -> Option<Self> {
-        let mut this =
-            Self { state: State { alpha, factor, ..problem.unloaded() }, slope: problem.space.layout.zeros() };
-        let nodal: &mut [&mut [f64]] = &mut [&mut this.state.displacement, &mut this.slope];
-        tables::restore(&problem.space, table, nodal, this.state.stress.as_flattened_mut(), 6).then_some(this)
     }
 }
 
@@ -78,9 +69,19 @@ pub struct Stepper<'a, 'b> {
     /// `Auto` turns to `InteriorPoint` once Newton has proved slow.
     pub method: Method,
     pub unfinished: Option<(Unfinished, CellTable)>,
+    restart: Option<Restart>,
 }
 
-impl Stepper<'_, '_> {
+impl<'a, 'b> Stepper<'a, 'b> {
+    pub fn new(problem: &'b mut Problem<'a>, mesh: &'b LocalMesh, method: Method) -> Self {
+        Self { problem, mesh, newton: Newton::default(), method, unfinished: None, restart: None }
+    }
+
+    /// Drops what was kept from solves with another loading.
+    pub fn forget(&mut self) {
+        (self.newton, self.restart) = (Newton::default(), None);
+    }
+
     /// Moves the trail to the point that `control` names, with a relative error of at most `tolerance` in its factor.
     /// # Collective
     pub fn reach(
@@ -91,10 +92,7 @@ impl Stepper<'_, '_> {
         control: Control,
         tolerance: f64,
     ) -> Result<(), Halt> {
-        let suits_newton = match control {
-            Control::Rate(_) => !loading.reduces_strength(),
-            _ => !loading.reduces_strength() || self.method == Method::Newton,
-        };
+        let suits_newton = !loading.reduces_strength() || matches!(control, Control::Factor(_));
         if self.method == Method::Newton {
             return self.reach_with_cuts(loading, scales, trail, control, tolerance);
         }
@@ -154,9 +152,14 @@ impl Stepper<'_, '_> {
         control: Control,
         tolerance: f64,
     ) -> Result<Option<State>, Halt> {
+        self.problem.check_stop()?;
         let (mut state, holds_work) = match control {
             Control::Work(alpha) | Control::Rate(alpha) => (trail.predict(alpha), true),
-            Control::Factor(factor) => (State { factor, ..trail.state.clone() }, false),
+            Control::Factor(factor) if loading.reduces_strength() => (State { factor, ..trail.state.clone() }, false),
+            Control::Factor(factor) => {
+                let alpha = trail.state.alpha + (factor - trail.state.factor) * scales.compliance;
+                (State { factor, ..trail.predict(alpha) }, false)
+            }
         };
         let stored = self
             .unfinished
@@ -174,13 +177,13 @@ impl Stepper<'_, '_> {
         };
         let request = Request {
             holds_work,
-            reduction: 1.0,
+            reduction: loading.meaning(state.factor).1,
             tolerance,
             most_factorisations: if self.method == Method::Newton { 60 } else { knob("NMAX", 8.0) as u64 },
             reuse: knob("REUSE", if self.mesh.dim == 3 { 8.0 } else { 3.0 }) as usize,
             regularisation: 1e-4 * secant.clamp(1e-6, 1.0),
         };
-        let outcome = if loading.reduces_strength() {
+        let outcome = if loading.reduces_strength() && holds_work {
             self.find_reduction(loading, scales, request, &mut state)
         } else {
             self.newton.solve(self.problem, loading, &request, &mut state)
@@ -237,46 +240,46 @@ impl Stepper<'_, '_> {
             }
             _ => None,
         };
-        let factor = if trail.state.factor > 0.0 { trail.state.factor } else { scales.factor };
-        let (energy, stress_scale) = match control {
-            Control::Work(size) | Control::Rate(size) if loading.reduces_strength() => (size, scales.unit_stress),
+        let is_point = matches!(purpose, Purpose::Point);
+        if resumed.is_none() && is_point {
+            resumed =
+                self.restart.take().map(|restart| InteriorPoint::restarted(self.problem, loading, control, restart));
+        }
+        let known = trail.state.factor;
+        let (factor, energy) = match control {
+            Control::Factor(factor) if loading.reduces_strength() => (factor, knob("SRE", 0.1) * trail.state.alpha),
+            Control::Factor(zeta) => (zeta, zeta * trail.state.alpha.max(zeta * scales.compliance)),
+            Control::Work(size) | Control::Rate(size) if loading.reduces_strength() => {
+                (known.max(knob("SRF", 0.5) * scales.factor), size)
+            }
             Control::Work(alpha) | Control::Rate(alpha) => {
-                (alpha * factor.max(scales.factor.min(alpha / scales.compliance)), factor * scales.unit_stress)
-            }
-            Control::Factor(zeta) => {
-                (zeta * trail.state.alpha.max(zeta * scales.compliance), zeta * scales.unit_stress)
+                let guess = if is_point && known > 0.0 { known } else { known.max(knob("ZG", 1.0) * scales.factor) };
+                (knob("SH", 0.9) * known, alpha * guess)
             }
         };
-        let is_limit = matches!(purpose, Purpose::Limit(_));
-        let state = match control {
-            Control::Work(alpha) | Control::Rate(alpha) if !loading.reduces_strength() => trail.predict(alpha),
-            _ => State { factor, ..trail.state.clone() },
+        let (shrink, stress_scale) = match loading.reduces_strength() {
+            true => (knob("SSH", 1.0), scales.unit_stress),
+            false => (knob("SH", 0.9), known.max(scales.factor) * scales.unit_stress),
         };
-        let warm = if is_limit {
-            Start {
-                state: &state,
-                shrink: knob("LSH", 0.9),
-                stretch: knob("LST", 0.0),
-                gap: knob("LGAP", 1.0),
-                margin: knob("LM", 0.3),
-                stress_scale,
-                energy,
-            }
+        let gap = if is_point {
+            knob("PGAP", 1.0)
+        } else if loading.reduces_strength() {
+            knob("SGAP", 1.0)
         } else {
-            Start {
-                state: &state,
-                shrink: knob("PSH", 0.95),
-                stretch: knob("PST", 1.0),
-                gap: knob("PGAP", 0.1),
-                margin: knob("PM", 0.05),
-                stress_scale,
-                energy,
-            }
+            knob("LGAP", 10.0)
         };
-        let cold = Start { shrink: 0.0, stretch: 0.0, gap: 10.0, margin: 1.0, ..warm };
-        for start in [warm, cold] {
+        let margin = if is_point {
+            knob("PM", 0.3)
+        } else if loading.reduces_strength() {
+            knob("SM", 0.3)
+        } else {
+            knob("LM", 1.0)
+        };
+        let start = Start { stress: &trail.state.stress, shrink, factor, gap: gap * energy, margin, stress_scale };
+        let cautious = Start { gap: 10.0 * start.gap, margin: 3.0, ..start };
+        for start in &[start, cautious] {
             let mut iterate =
-                resumed.take().unwrap_or_else(|| InteriorPoint::new(self.problem, loading, control, &start));
+                resumed.take().unwrap_or_else(|| InteriorPoint::new(self.problem, loading, control, start));
             match iterate.converge(self.problem, loading, tolerance, purpose) {
                 Ok(Outcome::Stalled) => debug!("the interior-point iteration has stalled"),
                 Ok(outcome) => {
@@ -286,6 +289,7 @@ impl Stepper<'_, '_> {
                             found.alpha = alpha;
                         }
                         trail.advance(found);
+                        self.restart = iterate.into_restart();
                     }
                     return Ok(outcome);
                 }
@@ -301,7 +305,7 @@ impl Stepper<'_, '_> {
 }
 
 pub fn gave_up(method: &str, trail: &Trail) -> Halt {
-    Halt::Failed(Failure::Run(format!(
+    Halt::GaveUp(Failure::Run(format!(
         "{method} did not converge beyond α = {:.6e}. This is a failure of the solver and says nothing about collapse; \
          try a looser analysis.tolerance, another solver.method, or a mesh with better shaped cells",
         trail.state.alpha
@@ -322,6 +326,10 @@ impl Root {
         Self { guess, last: None, bracket: [f64::NEG_INFINITY, f64::INFINITY], longest }
     }
 
+    pub fn bracket_width(&self) -> f64 {
+        self.bracket[1] - self.bracket[0]
+    }
+
     /// Takes the value at the guess and moves it; returns how far. `slope` serves for the first step, which
     /// counts as infinite because it says nothing of the error.
     pub fn improve(&mut self, value: f64, slope: f64) -> f64 {
@@ -334,7 +342,7 @@ impl Root {
             self.longest *= 2.0;
         }
         let [low, high] = self.bracket;
-        self.guess = if (low..=high).contains(&(at + step)) { at + step } else { 0.5 * (low + high) };
+        self.guess = if (low < at + step && at + step < high) || step == 0.0 { at + step } else { 0.5 * (low + high) };
         if last.is_some() || value == 0.0 { (self.guess - at).abs() } else { f64::INFINITY }
     }
 }

@@ -1,9 +1,29 @@
 //! Fields as a row for each cell, the one form that does not depend on the partition.
 
+use super::problem::{Problem, State};
 use crate::fem::Discretisation;
 use crate::lanes::Lane;
 use crate::mesh::LocalMesh;
 use crate::record::CellTable;
+
+impl State {
+    /// The displacement, then `others` like it, then the stress.
+    pub fn to_table(&self, problem: &Problem, mesh: &LocalMesh, others: &[&[f64]]) -> CellTable {
+        tabulate(&problem.space, mesh, &[&[&self.displacement[..]], others].concat(), self.stress.as_flattened(), 6)
+    }
+
+    pub fn from_table(
+        problem: &Problem,
+        [alpha, factor]: [f64; 2],
+        table: &CellTable,
+        others: &mut [&mut [f64]],
+    ) -> Option<Self> {
+        let mut this = Self { alpha, factor, ..problem.unloaded() };
+        let mut nodal = vec![&mut this.displacement[..]];
+        nodal.extend(others.iter_mut().map(|other| &mut **other));
+        restore(&problem.space, table, &mut nodal, this.stress.as_flattened_mut(), 6).then_some(this)
+    }
+}
 
 fn width(space: &Discretisation, vectors: usize, stride: usize) -> usize {
     vectors * space.element.nodes.len() * space.layout.width + space.points() * stride

@@ -128,6 +128,15 @@ impl Element {
         }
     }
 
+    /// For each node of an equilibrium element, the area that turns its unbalanced force into a stress: its
+    /// share of its facet, or for the cell's own node the volume over the least height.
+    pub fn areas(&self, cell: &Cell) -> impl Iterator<Item = f64> {
+        let (map, centre) = (self.map(cell), centre_of(self.whole()));
+        let share = move |node: &Node| map.measure(node.entity, &centre) / self.dim as f64;
+        let facets = self.nodes[..self.nodes.len() - 1].iter().map(share);
+        facets.clone().chain([facets.fold(0.0, f64::max)])
+    }
+
     /// The cell's shape. Only quadratic displacement elements follow curved edges.
     pub fn map<'a>(&self, cell: &'a Cell) -> Map<'a> {
         let curved = self.family == Family::Displacement(Order::Quadratic);

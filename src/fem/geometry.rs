@@ -22,6 +22,7 @@ pub fn unit(a: Point) -> Point {
     plus([0.0; 3], 1.0 / dot(a, a).sqrt(), a)
 }
 
+#[derive(Clone, Copy)]
 pub struct Map<'a> {
     pub dim: usize,
     pub corners: &'a [Point; 4],

@@ -173,6 +173,11 @@ fn add_stiffness<const D: usize>(
             }
         }
     }
+    if space.shift > 0.0 {
+        for a in 0..nodes.len() {
+            (0..D).for_each(|i| blocks[a * (a + 3) / 2][i][i] = blocks[a * (a + 3) / 2][i][i] * (1.0 + space.shift));
+        }
+    }
     let offsets = &space.offsets[pack * pairs..][..pairs];
     for lane in 0..space.packs[pack].count.min(LANES) {
         let is_held = nodes.iter().any(|nodes| space.supports.projection(nodes[lane] as usize).is_some());

@@ -31,7 +31,7 @@ struct Angles {
 /// 30° and 5°.
 const SMOOTH: Angles = Angles { smooth_cosine: 0.866, least_sine: 0.087 };
 /// The bounds are those of the polyhedron, in which every facet holds its own normal.
-const EXACT: Angles = Angles { smooth_cosine: 2.0, least_sine: 1e-10 };
+const EXACT: Angles = Angles { smooth_cosine: 2.0, least_sine: 5e-13 };
 
 #[derive(Default)]
 pub struct Supports {

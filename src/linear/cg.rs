@@ -10,8 +10,6 @@ const MOST_ITERATIONS: u64 = 500;
 /// A symmetric positive definite operator A with its preconditioner. The methods that take `comm` are collective.
 pub trait System {
     fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]);
-    /// A first approximation to A⁻¹ b.
-    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]);
     fn precondition(&mut self, comm: &Comm, residual: &[Vec<f64>], z: &mut [Vec<f64>]);
     /// This rank's part of an inner product.
     fn dot(&self, a: &[f64], b: &[f64]) -> f64;
@@ -52,11 +50,9 @@ impl Cg {
             let sums = comm.sum(local);
             std::array::from_fn::<_, MOST_COLUMNS, _>(|c| [sums[2 * c], sums[2 * c + 1]])
         };
-        system.start(comm, r, x);
-        system.apply(comm, x, q);
-        (0..n).for_each(|c| add_scaled(&mut r[c], -1.0, &q[c]));
+        x.iter_mut().for_each(|x| x.fill(0.0));
         system.precondition(comm, r, z);
-        let first = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&x[c], &q[c]) + outside[c]]);
+        let first = per_column(&|c| [system.dot(&r[c], &z[c]), outside[c]]);
         let (mut rz, mut energy) = (first.map(|sums| sums[0]), first.map(|sums| sums[1]));
         p.iter_mut().zip(&*z).for_each(|(p, z)| p.copy_from_slice(z));
 
@@ -64,7 +60,7 @@ impl Cg {
         for iteration in 0..MOST_ITERATIONS {
             (0..n).for_each(|c| active[c] &= rz[c].abs() > tolerance * tolerance * energy[c]);
             if !active[..n].contains(&true) {
-                return (reason, iteration);
+                return (reason, iteration.max(1));
             }
             system.apply(comm, p, q);
             let curvature = per_column(&|c| [system.dot(&p[c], &q[c]), system.dot(&p[c], &r[c])]);

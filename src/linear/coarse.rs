@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::cholesky::{Cholesky, Scratch};
 use super::symbolic::Symbolic;
 
-/// Neighbours' vectors can be dependent, most of all between tiny subdomains; such pivots are dropped.
-const PIVOT_FLOOR: f64 = 1e-13;
+/// Neighbours' vectors can be dependent, most of all between tiny subdomains. Raising E's diagonal by this
+/// share keeps it definite.
+const SHIFT: f64 = 1e-12;
 
 /// One subdomain's term of E.
 #[derive(Serialize, Deserialize)]
@@ -80,7 +81,8 @@ impl Coarse {
                 }
             }
         }
-        cholesky.factor(PIVOT_FLOOR, &mut self.scratch);
+        (0..next).for_each(|i| cholesky.values[cholesky.symbolic.locate(i, i)] *= 1.0 + SHIFT);
+        cholesky.factor(0.1 * SHIFT, &mut self.scratch);
         let places = starts.iter().zip(&sizes).flat_map(|(&start, &size)| start..start + size).collect();
         self.on_root = Some(Factored { cholesky, places, counts });
         Ok(())

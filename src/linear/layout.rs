@@ -108,6 +108,17 @@ impl Layout {
         nodes.start * self.width..nodes.end * self.width
     }
 
+    /// Gives every copy of a node exactly its owner's value.
+    /// # Collective
+    pub fn equalise_copies(&self, comm: &Comm, vector: &mut [f64]) {
+        vector
+            .chunks_mut(self.width)
+            .zip(&self.owned)
+            .filter(|(_, owned)| !**owned)
+            .for_each(|(node, _)| node.fill(0.0));
+        self.sum_copies(comm, vector, self.width);
+    }
+
     /// Gives every copy of a node the sum over its copies, for a vector with `width` values a node.
     /// # Collective
     pub fn sum_copies(&self, comm: &Comm, vector: &mut [f64], width: usize) {

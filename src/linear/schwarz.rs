@@ -1,7 +1,7 @@
 //! The interface operator S = Σ Rᵢᵀ Sᵢ Rᵢ and its two-level additive Schwarz preconditioner.
 //!
-//! The first level is M = Σ Rᵢᵀ S̄ᵢ⁻¹ Rᵢ with S̄ᵢ = Rᵢ S Rᵢᵀ, and the second is Q = Z E⁻¹ Zᵀ. CG starts from Q b,
-//! after which the balanced preconditioner takes one coarse solve: z = M r + Q (r − S M r).
+//! The first level is M = Σ Rᵢᵀ S̄ᵢ⁻¹ Rᵢ with S̄ᵢ = Rᵢ S Rᵢᵀ, and the second is Q = Z E⁻¹ Zᵀ. They combine in
+//! the balanced form Q + (I − Q S) M (I − S Q), which stays definite even where E⁻¹ is inexact.
 
 use std::ops::Range;
 
@@ -187,16 +187,16 @@ impl Interface<'_> {
             .sum(comm, &mut columns[..count], width, |id| self.schwarz.locals[id - first].range.start / width);
     }
 
-    /// z = S̄ᵢ⁻¹ r in each subdomain, not yet summed.
-    pub fn solve_locally(&self, residuals: &[Vec<f64>], z: &mut [Vec<f64>]) {
+    /// Overwrites each vector with M times it.
+    /// # Collective
+    pub fn solve_locally(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
         for Local { range, assembled, .. } in &self.schwarz.locals {
-            for (residual, z) in residuals.iter().zip(&mut *z) {
-                let z = &mut z[range.clone()];
-                z.copy_from_slice(&residual[range.clone()]);
-                dense::forward(assembled, range.len(), range.len(), z);
-                dense::backward(assembled, range.len(), range.len(), z);
+            for vector in vectors.iter_mut() {
+                dense::forward(assembled, range.len(), range.len(), &mut vector[range.clone()]);
+                dense::backward(assembled, range.len(), range.len(), &mut vector[range.clone()]);
             }
         }
+        self.sum_copies(comm, vectors);
     }
 
     /// Overwrites each vector with Q times it.
@@ -233,22 +233,23 @@ impl System for Interface<'_> {
         self.sum_copies(comm, product);
     }
 
-    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]) {
-        x.iter_mut().zip(b).for_each(|(x, b)| x.copy_from_slice(b));
-        self.solve_coarse(comm, x);
-    }
-
     fn precondition(&mut self, comm: &Comm, residuals: &[Vec<f64>], z: &mut [Vec<f64>]) {
-        self.solve_locally(residuals, z);
-        self.sum_copies(comm, z);
         let mut all = std::mem::take(&mut self.schwarz.defect);
         let defects = &mut all[..z.len()];
-        self.apply(comm, z, defects);
-        for (defect, residual) in defects.iter_mut().zip(residuals) {
-            defect.iter_mut().zip(residual).for_each(|(defect, residual)| *defect = residual - *defect);
+        z.iter_mut().zip(residuals).for_each(|(z, residual)| z.copy_from_slice(residual));
+        self.solve_coarse(comm, z);
+        for is_coarse in [false, true] {
+            self.apply(comm, z, defects);
+            for (defect, residual) in defects.iter_mut().zip(residuals) {
+                defect.iter_mut().zip(residual).for_each(|(defect, residual)| *defect = residual - *defect);
+            }
+            if is_coarse {
+                self.solve_coarse(comm, defects);
+            } else {
+                self.solve_locally(comm, defects);
+            }
+            z.iter_mut().zip(&*defects).for_each(|(z, correction)| dense::add_scaled(z, 1.0, correction));
         }
-        self.solve_coarse(comm, defects);
-        z.iter_mut().zip(defects).for_each(|(z, correction)| dense::add_scaled(z, 1.0, correction));
         self.schwarz.defect = all;
     }
 

@@ -36,7 +36,6 @@ pub struct Solver {
     schwarz: Schwarz,
     cg: Cg,
     scratch: Scratch,
-    has_factors: bool,
     pub work: Work,
 }
 
@@ -48,18 +47,7 @@ impl Solver {
         }
         let schwarz = Schwarz::new(layout);
         let subdomains = analyses.into_iter().map(Cholesky::new).collect();
-        Ok(Self {
-            subdomains,
-            cg: Cg::new(schwarz.len()),
-            schwarz,
-            scratch: Scratch::default(),
-            has_factors: false,
-            work: Work::default(),
-        })
-    }
-
-    pub fn has_factors(&self) -> bool {
-        self.has_factors
+        Ok(Self { subdomains, cg: Cg::new(schwarz.len()), schwarz, scratch: Scratch::default(), work: Work::default() })
     }
 
     pub fn symbolic(&self, subdomain: usize) -> &Symbolic {
@@ -93,7 +81,6 @@ impl Solver {
         self.work.flops += coarse_flops;
         self.work.preconditioner_seconds += lap();
         self.work.factorisations += 1;
-        self.has_factors = true;
         outcome
     }
 
@@ -117,9 +104,9 @@ impl Solver {
         let mut interface = Interface { layout, subdomains: &self.subdomains, schwarz: &mut self.schwarz };
         interface.sum_copies(comm, &mut self.cg.r[..count]);
         let (reason, iterations) = if interface.is_exact() {
-            interface.solve_locally(&self.cg.r[..count], &mut self.cg.x);
-            // The two sides may round differently; their mean is the same on both.
-            interface.sum_copies(comm, &mut self.cg.x[..count]);
+            // M is 2 S⁻¹.
+            std::mem::swap(&mut self.cg.r, &mut self.cg.x);
+            interface.solve_locally(comm, &mut self.cg.x[..count]);
             self.cg.x[..count].iter_mut().flatten().for_each(|value| *value *= 0.5);
             (Reason::Converged, 1)
         } else {

@@ -82,6 +82,19 @@ impl Law {
         self.elasticity.hooke(self.kind).inverse().apply(stress)
     }
 
+    /// ε − C⁻¹σ. In plane stress it includes the change of thickness, from the εzz at which a solid has σzz = 0.
+    pub fn plastic_strain(&self, strain: &Tensor, stress: &Tensor) -> Tensor {
+        let (solid, mut strain) = (Self { kind: Kind::Solid, ..*self }, *strain);
+        if self.kind == Kind::PlaneStress {
+            let mut step = 64.0 * norm(&strain);
+            for _ in 0..45 {
+                strain[3] -= step.copysign(solid.stress(&strain)[3]);
+                step *= 0.5;
+            }
+        }
+        combine(1.0, &strain, -1.0, &solid.elastic_strain(stress))
+    }
+
     /// Σ
     pub fn stress(&self, strain: &Tensor) -> Tensor {
         self.project(strain, None).unwrap_or_else(|| self.elasticity.hooke(self.kind).apply(strain))

@@ -3,7 +3,7 @@
 use partition::Comm;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::{Continuation, Progress, Stepper, Trail, Unfinished};
+use crate::analysis::{Continuation, Progress, State, Unfinished};
 use crate::failure::Failure;
 use crate::job::{Continuation as Plan, Job, Method};
 use crate::model::Fingerprint;
@@ -12,6 +12,7 @@ use crate::record::Work;
 
 const NAME: &str = "checkpoint";
 const TRAIL: &str = "trail";
+const END: &str = "end";
 const UNFINISHED: &str = "unfinished";
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +23,8 @@ struct Header {
     progress: Progress,
     /// α and the factor of the trail.
     trail: [f64; 2],
+    /// The same of the state at the limit, while that is not yet on the path.
+    end: Option<[f64; 2]>,
     has_left_newton: bool,
     unfinished: Option<Unfinished>,
     series: SeriesIndex,
@@ -45,26 +48,24 @@ pub struct Checkpoints<'a> {
 
 impl Checkpoints<'_> {
     /// # Collective
-    pub fn save(
-        &self,
-        stepper: &Stepper,
-        progress: &Progress,
-        trail: &Trail,
-        series: SeriesIndex,
-    ) -> Result<(), Failure> {
+    pub fn save(&self, continuation: &Continuation, series: SeriesIndex) -> Result<(), Failure> {
+        let Continuation { stepper, progress, trail, end, .. } = continuation;
         let header = Header {
             fingerprint: self.fingerprint.clone(),
             plan: plan_name(&self.job.continuation).to_owned(),
             progress: progress.clone(),
             trail: [trail.state.alpha, trail.state.factor],
+            end: end.as_ref().map(|end| [end.alpha, end.factor]),
             has_left_newton: stepper.method == Method::InteriorPoint,
             unfinished: stepper.unfinished.as_ref().map(|unfinished| unfinished.0),
             series,
             work: stepper.problem.solver.work,
         };
-        let table = trail.to_table(stepper.problem, stepper.mesh);
+        let table = trail.state.to_table(stepper.problem, stepper.mesh, &[&trail.slope]);
+        let end = end.as_ref().map(|end| end.to_table(stepper.problem, stepper.mesh, &[]));
         let unfinished = stepper.unfinished.as_ref().map(|unfinished| (UNFINISHED, &unfinished.1));
-        let tables: Vec<_> = [(TRAIL, &table)].into_iter().chain(unfinished).collect();
+        let tables: Vec<_> =
+            [(TRAIL, &table)].into_iter().chain(end.iter().map(|end| (END, end))).chain(unfinished).collect();
         self.directory.save(stepper.problem.comm, NAME, &header, None, &tables)
     }
 
@@ -89,12 +90,16 @@ impl Checkpoints<'_> {
         }
         let stepper = &mut continuation.stepper;
         let ids: Vec<u64> = stepper.mesh.cells.iter().map(|cell| cell.id).collect();
-        let trail = Trail::from_table(stepper.problem, header.trail, &store.table(comm, TRAIL, &ids)?);
-        continuation.trail = trail.ok_or_else(|| refuse("its checkpoint is for other elements".to_owned()))?;
+        let state = |name, scalars, others: &mut [&mut [f64]]| {
+            let state = State::from_table(stepper.problem, scalars, &store.table(comm, name, &ids)?, others);
+            state.ok_or_else(|| refuse("its checkpoint is for other elements".to_owned()))
+        };
+        continuation.trail.state = state(TRAIL, header.trail, &mut [&mut continuation.trail.slope])?;
+        continuation.end = header.end.map(|scalars| state(END, scalars, &mut [])).transpose()?;
         if let Some(unfinished) = header.unfinished {
             stepper.unfinished = Some((unfinished, store.table(comm, UNFINISHED, &ids)?));
         }
-        if header.has_left_newton && stepper.method == Method::Auto {
+        if header.has_left_newton && (stepper.method == Method::Auto || continuation.end.is_some()) {
             stepper.method = Method::InteriorPoint;
         }
         stepper.problem.solver.work = header.work.counts();

@@ -5,7 +5,7 @@ use std::time::Instant;
 use tracing::info;
 
 use super::checkpoint::Checkpoints;
-use crate::analysis::{Journal, Observed, Progress, Stepper, Trail};
+use crate::analysis::{Continuation, Journal, Observed};
 use crate::failure::Failure;
 use crate::job::{Fields, Goal};
 use crate::output::FieldSeries;
@@ -21,7 +21,8 @@ pub struct Files<'a> {
 }
 
 impl Journal for Files<'_> {
-    fn record(&mut self, stepper: &Stepper, progress: &mut Progress, trail: &Trail) -> Result<(), Failure> {
+    fn record(&mut self, continuation: &mut Continuation) -> Result<(), Failure> {
+        let Continuation { stepper, trail, .. } = &*continuation;
         let (problem, Checkpoints { directory, job, .. }) = (&*stepper.problem, self.checkpoints);
         let (now, work, reduces) = (Instant::now(), problem.solver.work, job.analysis.goal == Goal::StrengthReduction);
         let observed = Observed::new(problem, trail, if reduces { trail.state.factor } else { 1.0 });
@@ -37,10 +38,12 @@ impl Journal for Files<'_> {
                 &observed.fields(problem, trail),
             )?;
         }
-        progress.path.push(point);
+        let comm = problem.comm;
+        continuation.progress.path.push(point);
+        let progress = &continuation.progress;
         // The checkpoint comes first, so that a resumed run has every row that anyone has seen.
-        self.checkpoints.save(stepper, progress, trail, self.series.index())?;
-        directory.write_path(problem.comm, &progress.path)?;
+        self.checkpoints.save(continuation, self.series.index())?;
+        directory.write_path(comm, &progress.path)?;
         info!(
             "step {:3}   α {:11.5e}   {} {:<11}   plastic {:5.1} %   {newton:3} iterations, {:3} factorisations, {krylov:4} CG",
             progress.path.len(),

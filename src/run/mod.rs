@@ -1,5 +1,6 @@
 //! The program from its arguments to its exit code.
 
+mod bracket;
 mod checkpoint;
 pub mod closing;
 mod journal;

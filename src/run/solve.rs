@@ -5,11 +5,12 @@ use std::time::Instant;
 use partition::Comm;
 use tracing::{error, info, warn};
 
+use super::bracket;
 use super::checkpoint::Checkpoints;
 use super::closing::{closing, significant};
 use super::journal::Files;
 use super::ledger::{Ledger, timed};
-use crate::analysis::{self, Continuation, Ending, Halt, Loading, Problem, Setting};
+use crate::analysis::{self, Bracketing, Continuation, Ending, Halt, Loading, Problem, Setting};
 use crate::cli::SolveOptions;
 use crate::failure::Failure;
 use crate::fem::Family;
@@ -65,15 +66,24 @@ pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &So
     let mut files = Files { checkpoints, series, field_mesh, last, seconds: 0.0 };
 
     let mut outcome = continuation.run(&job.continuation, &mut files);
-    let Continuation { stepper, progress, trail, .. } = continuation;
     if let Err(Halt::Interrupted(_)) = outcome {
-        outcome = checkpoints.save(&stepper, &progress, &trail, files.series.index()).map_err(Halt::from).and(outcome);
+        outcome = checkpoints.save(&continuation, files.series.index()).map_err(Halt::from).and(outcome);
     }
+    let Continuation { stepper, progress, trail, .. } = continuation;
     if matches!(outcome, Ok(Ending::Converged)) && job.continuation == Plan::Adaptive {
-        analysis::advise(stepper.problem, &mesh, &model.supports, &trail);
+        analysis::advise(stepper.problem, &mesh, &model.supports, &trail.slope);
     }
+    drop(stepper);
     ledger.output += files.seconds;
-    let work = problem.solver.work;
+    let mut work = problem.solver.work;
+    drop((trail, files));
+    drop(problem);
+    if let (Ok(Ending::Converged), Some(scales), true) = (&outcome, progress.scales, job.analysis.bounds) {
+        let guess = progress.limit.map_or(scales.factor, |limit| limit.value);
+        let bracketing = Bracketing { setting, analysis: job.analysis, scales, guess };
+        let closed = bracket::close(&bracketing, &directory, job.fields, &mesh, &mut work, &mut ledger, &mut summary);
+        outcome = closed.and(outcome);
+    }
 
     (summary.status, summary.message) = verdict(&outcome, job, &model, progress.limit.map(|limit| limit.value));
     if let Ok(Ending::FixedLoadsCollapse(share)) = outcome {
@@ -91,7 +101,7 @@ pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &So
     let written = directory.write_summary(comm, &summary);
     match outcome {
         // The first failure is the one to tell.
-        Err(Halt::Failed(failure)) => error!("{failure}"),
+        Err(Halt::Failed(failure) | Halt::GaveUp(failure)) => error!("{failure}"),
         _ => written.clone()?,
     }
     if written.is_ok() {
@@ -138,7 +148,10 @@ fn verdict(outcome: &Result<Ending, Halt>, job: &Job, model: &Model, limit: Opti
         ),
         Ok(Ending::NoCapacity) if job.analysis.goal == Goal::StrengthReduction => (
             Status::Collapsed,
-            "no strength factor lets the body carry its loads; the factor of safety is zero".to_owned(),
+            format!(
+                "the body does not carry its loads even with far greater strengths; the factor of safety is below {}",
+                analysis::LEAST_SAFETY
+            ),
         ),
         Ok(Ending::NoCapacity) => {
             (Status::Collapsed, "the body carries no part of the scaled load; the limit is zero".to_owned())
@@ -146,7 +159,7 @@ fn verdict(outcome: &Result<Ending, Halt>, job: &Job, model: &Model, limit: Opti
         Ok(Ending::PastLimit(zeta)) => {
             (Status::Collapsed, format!("ζ = {zeta} exceeds this mesh's limit of {}", number(limit.unwrap_or(0.0))))
         }
-        Err(Halt::Failed(failure)) => (Status::Failed, failure.to_string()),
+        Err(Halt::Failed(failure) | Halt::GaveUp(failure)) => (Status::Failed, failure.to_string()),
         Err(Halt::Interrupted(reason)) => (Status::Interrupted, format!("{reason}; continue with --resume")),
     };
     (status, Some(message))

@@ -1,7 +1,7 @@
 //! When the interior-point iteration is done, and what it has then shown.
 
-use super::{InteriorPoint, knob};
-use crate::analysis::problem::{Halt, Loading, Problem};
+use super::{InteriorPoint, Restart, knob};
+use crate::analysis::problem::{Control, Halt, Loading, Problem};
 
 const MOST_ITERATIONS: u64 = 200;
 /// The iteration has stalled after this many steps in a row, each shorter than `SHORT_STEP`.
@@ -40,8 +40,12 @@ impl InteriorPoint {
             let (factor, [primal, dual]) = (self.scalars.factor, self.scalars.infeasibility);
             let size = if loading.reduces_strength() { 1.0 } else { factor.abs() };
             let mut error = (now.gap + now.misfit) / size;
-            if !(now.gap + now.misfit + now.remainder + factor).is_finite() {
+            if !(now.gap + now.misfit + now.remainder + factor).is_finite() || now.gap < 0.0 {
                 return Ok(Outcome::Stalled);
+            }
+            if matches!((purpose, self.scalars.control), (Purpose::Point, Control::Work(_))) {
+                // Where points are about to yield, the factor's error falls only like the root of the gap.
+                error = error.max(2.0 * self.scalars.drift * now.gap.sqrt() / size);
             }
             if let Purpose::Limit([least, most]) = purpose {
                 // An admissible stress in equilibrium with such a load proves that it is carried.
@@ -59,17 +63,30 @@ impl InteriorPoint {
                 }
                 error = (now.gap + now.misfit + now.remainder) / size;
             }
-            if error <= tolerance
-                && primal.max(dual) <= knob("INF", 1.0) * tolerance
-                && self.is_balanced(problem, loading, tolerance)
+            if matches!(purpose, Purpose::Point)
+                && self.restart.is_none()
+                && now.gap <= knob("RG", 0.1) * size
+                && primal <= knob("RI", 0.1)
             {
+                let (displacement, iterates) = (self.displacement.clone(), self.points.iterates.clone());
+                self.restart = Some(Restart { scalars: self.scalars, displacement, iterates });
+            }
+            if error <= tolerance && primal.max(dual) <= tolerance && self.is_balanced(problem, loading, tolerance) {
                 return Ok(Outcome::Converged(error));
             }
             if self.scalars.iterations >= MOST_ITERATIONS || short_steps >= PATIENCE {
                 return Ok(Outcome::Stalled);
             }
+            // Residuals that outlast the gap are the proximal term's: the stress still has far to go.
+            if now.misfit > now.gap && primal.max(dual) < 0.1 {
+                let least = if self.scalars.theta > 0.0 { self.scalars.theta } else { knob("LMT", 1e-3) };
+                self.scalars.matrix_theta = (0.1 * self.scalars.matrix_theta).max(least);
+            }
+            // A gap far below the tolerance or the residuals gains nothing, and spoils the matrix.
+            let least_gap = (knob("LG1", 0.2) * tolerance * size * (now.gap / (error * size)).min(1.0))
+                .max(knob("LG2", 0.1) * now.misfit);
             problem.check_stop()?;
-            short_steps = if self.step(problem, loading, &now)? >= SHORT_STEP { 0 } else { short_steps + 1 };
+            short_steps = if self.step(problem, loading, &now, least_gap)? >= SHORT_STEP { 0 } else { short_steps + 1 };
         }
     }
 

@@ -9,6 +9,7 @@ mod converge;
 mod form;
 mod matrix3;
 mod point;
+mod repair;
 mod sweep;
 
 use serde::{Deserialize, Serialize};
@@ -16,10 +17,12 @@ use tracing::debug;
 
 pub use self::converge::{Outcome, Purpose};
 use self::form::Form;
+pub use self::repair::Side;
 use self::sweep::{Aim, Direction, Points, Records};
 use super::problem::{Control, Halt, Loading, Problem, State};
 use super::tables;
-use crate::lanes::{Lane, dot as lane_dot};
+use crate::fem::{Family, LaneTensor};
+use crate::lanes::{LANES, Lane, dot as lane_dot};
 use crate::linear::{add_scaled, dot};
 use crate::mesh::LocalMesh;
 use crate::record::CellTable;
@@ -37,30 +40,39 @@ pub struct Scalars {
     pub control: Control,
     /// ζ or λ
     pub factor: f64,
+    /// The factor at the start.
+    pub first_factor: f64,
+    /// What the last predictor would have changed the factor by, over the root of the gap then.
+    pub drift: f64,
     pub theta: f64,
-    /// The θ of the matrix never falls below this. The excess acts as a proximal term, which slows the change
-    /// of the stress and leaves the solution alone.
-    pub least_theta: f64,
+    /// The θ of the matrix, which stays above `theta` where it can, to keep the matrix well conditioned. The excess
+    /// is a proximal term: it slows the change of the stress and leaves the solution alone.
+    pub matrix_theta: f64,
     /// The share of the first primal and dual residuals that is left.
     pub infeasibility: [f64; 2],
     pub iterations: u64,
 }
 
-/// Where an iteration begins.
+/// Where an iteration begins, with no displacement.
+#[derive(Clone, Copy)]
 pub struct Start<'a> {
-    /// Its stress and factor, scaled by `shrink`, are the first guess.
-    pub state: &'a State,
+    /// By pack and point; `shrink` times this is the first guess.
+    pub stress: &'a [LaneTensor],
     pub shrink: f64,
-    /// The displacement's multiple to start from.
-    pub stretch: f64,
-    /// The first gap, as a share of the energy that the whole factor takes.
+    pub factor: f64,
+    /// The first duality gap, an energy.
     pub gap: f64,
     /// The least slack, as a share of the strength and the stress at each point.
     pub margin: f64,
     /// A typical stress, for points that have neither.
     pub stress_scale: f64,
-    /// The energy that the whole factor takes: ζ α, or the rate in strength reduction.
-    pub energy: f64,
+}
+
+/// An iterate from the middle of a solve. It is still well inside the cones, so a nearby point can start from it.
+pub struct Restart {
+    scalars: Scalars,
+    displacement: Vec<f64>,
+    iterates: Records,
 }
 
 /// How good an iterate is. Errors are those of ζ, or relative ones of λ.
@@ -87,6 +99,7 @@ pub struct InteriorPoint {
     response: Vec<f64>,
     /// The sum of the cones' degrees on all ranks.
     degree: f64,
+    restart: Option<Restart>,
 }
 
 impl InteriorPoint {
@@ -99,31 +112,77 @@ impl InteriorPoint {
         let direction = Direction { target, displacement: zeros(), factor: 0.0, weakening: 0.0, rate_at_rest: 0.0 };
         let iterates = Records::new(space, &forms, Form::iterate_len);
         let linearisations = Records::new(space, &forms, Form::linearisation_len);
-        let points = Points { forms, iterates, linearisations, reduces_strength: loading.reduces_strength() };
+        let points =
+            Points { forms, iterates, linearisations, reduces_strength: loading.reduces_strength(), mean_weight: None };
         let directions = [direction.clone(), direction];
-        Self { scalars, displacement: zeros(), points, directions, column: zeros(), response: zeros(), degree }
+        Self {
+            scalars,
+            displacement: zeros(),
+            points,
+            directions,
+            column: zeros(),
+            response: zeros(),
+            degree,
+            restart: None,
+        }
     }
 
     /// # Collective
     pub fn new(problem: &Problem, loading: &Loading, control: Control, start: &Start) -> Self {
-        let (factor, shrink) = match control {
-            Control::Factor(factor) => (factor, start.shrink),
-            _ if loading.reduces_strength() => (start.state.factor * start.shrink.max(0.5), 1.0),
-            _ => (start.state.factor * start.shrink, start.shrink),
+        let scalars = Scalars {
+            control,
+            factor: start.factor,
+            first_factor: start.factor,
+            drift: 0.0,
+            theta: 1.0,
+            matrix_theta: 1.0,
+            infeasibility: [1.0; 2],
+            iterations: 0,
         };
-        let scalars = Scalars { control, factor, theta: 1.0, least_theta: 1.0, infeasibility: [1.0; 2], iterations: 0 };
         let mut this = Self::blank(problem, loading, scalars);
-        add_scaled(&mut this.displacement, start.stretch, &start.state.displacement);
-        let (space, mu) = (&problem.space, start.gap * start.energy / this.degree);
-        for (index, stress) in start.state.stress.iter().enumerate() {
+        let (space, mu) = (&problem.space, start.gap / this.degree);
+        for (index, stress) in start.stress.iter().enumerate() {
             let form = &this.points.forms[space.packs[index / space.points()].material];
             let size = lane_dot(stress, stress).sqrt() * knob("SZ", 0.3)
                 + form.law.stress_scale()
                 + knob("GS", 0.1) * start.stress_scale;
-            let (stress, centre) = (stress.map(|component| component * shrink), Lane::splat(mu) / space.weights[index]);
+            let (stress, centre) =
+                (stress.map(|component| component * start.shrink), Lane::splat(mu) / space.weights[index]);
+            // With no cohesion a zero stress is the cone's apex, where λ has no effect; pressure moves it inside.
+            let pressure = if form.degree() > 0 && form.law.stress_scale() == 0.0 {
+                knob("HP", 0.1) * start.stress_scale
+            } else {
+                0.0
+            };
+            let stress = std::array::from_fn(|k| stress[k] - if matches!(k, 0 | 1 | 3) { pressure } else { 0.0 });
             point::start(form, &stress, size * start.margin, centre, this.points.iterates.at_mut(index));
         }
         this
+    }
+
+    /// # Collective
+    pub fn restarted(problem: &Problem, loading: &Loading, control: Control, restart: Restart) -> Self {
+        let mut this = Self::blank(problem, loading, Scalars { control, iterations: 0, ..restart.scalars });
+        (this.displacement, this.points.iterates) = (restart.displacement, restart.iterates);
+        this.scalars.infeasibility[0] = 1.0;
+        this
+    }
+
+    pub fn into_restart(self) -> Option<Restart> {
+        self.restart
+    }
+
+    /// Takes the elasticity out of the problem, which is then that of limit analysis.
+    /// # Collective
+    pub fn make_rigid(&mut self, problem: &Problem) {
+        self.scalars.theta = 0.0;
+        // The barrier is alike at all points, whatever their volume. Equilibrium elements, whose stress must
+        // balance to rounding, need the proximal term alike too, or small cells make the matrix singular.
+        if problem.space.element.family == Family::Equilibrium {
+            let weights = problem.space.weights.iter().map(|weights| weights.sum());
+            let [volume, count] = problem.comm.sum([weights.sum(), (LANES * problem.space.weights.len()) as f64]);
+            self.points.mean_weight = Some(volume / count);
+        }
     }
 
     /// The iterate, for a checkpoint.
@@ -162,19 +221,28 @@ impl InteriorPoint {
         let [gap, energy, rate, misfit, unbalanced, work] = problem.comm.sum(local);
         let work = work - loading.work_origin;
         let rate = match self.scalars.control {
+            // At a fixed λ little may be flowing, and the error is then judged beside the loads' work.
+            Control::Factor(_) if loading.reduces_strength() => rate.max(0.1 * work),
             _ if loading.reduces_strength() => rate,
             Control::Work(alpha) | Control::Rate(alpha) => alpha,
-            Control::Factor(_) => work,
+            Control::Factor(_) => work.abs().max(1e-6 * gap / self.scalars.factor),
         };
         let [gap, misfit, remainder] =
             [gap, misfit + unbalanced.abs(), self.scalars.theta * energy].map(|e| e / rate.abs());
         Assessment { gap, misfit, remainder, rate, work }
     }
 
-    /// One factorisation, and a step from the iterate that `now` describes. Returns the shorter step length.
+    /// One factorisation, and a step from the iterate that `now` describes, aiming no lower than `least_gap`.
+    /// Returns the shorter step length.
     /// # Collective
-    pub fn step(&mut self, problem: &mut Problem, loading: &Loading, now: &Assessment) -> Result<f64, Halt> {
-        let Scalars { control, factor, theta, least_theta, .. } = self.scalars;
+    pub fn step(
+        &mut self,
+        problem: &mut Problem,
+        loading: &Loading,
+        now: &Assessment,
+        least_gap: f64,
+    ) -> Result<f64, Halt> {
+        let Scalars { control, factor, first_factor, theta, .. } = self.scalars;
         let (gap, width) = (now.gap * now.rate.abs(), problem.space.layout.width);
         let size = if loading.reduces_strength() { 1.0 } else { factor.abs() };
         let tolerance = knob("CGT", 1e-3) * (now.gap / size).clamp(1e-7, 1.0).powf(knob("CGP", 0.5));
@@ -184,7 +252,7 @@ impl InteriorPoint {
         } else {
             self.column.copy_from_slice(&loading.driving);
         }
-        let thetas = [theta, theta.max(least_theta)];
+        let thetas = (theta, self.scalars.matrix_theta);
         let own_rate = self.points.factorise(problem, &self.displacement, thetas, first, &mut self.column)?;
         problem.space.supports.project(&mut self.column, width);
         self.response.copy_from_slice(&self.column);
@@ -195,25 +263,31 @@ impl InteriorPoint {
             let v = &mut direction.displacement;
             loading.unbalance(&problem.space, factor, v);
             match control {
-                Control::Factor(_) => problem.solve(&mut [v], tolerance),
+                Control::Factor(wanted) if wanted == factor => problem.solve(&mut [v], tolerance),
                 _ if with_column => problem.solve(&mut [v, response], tolerance),
                 _ => problem.solve(&mut [v], tolerance),
             };
-            let (row, missing, extra) = match control {
-                Control::Factor(_) => return,
-                Control::Rate(rate) if loading.reduces_strength() => {
-                    (column, rate - now.rate, [direction.rate_at_rest, own_rate])
-                }
-                Control::Work(alpha) | Control::Rate(alpha) => (&loading.driving, alpha - now.work, [0.0; 2]),
+            let change_for = |row: &[f64], missing: f64, extra: [f64; 2]| {
+                let [of_v, of_w] = problem.comm.sum([dot(row, v) + extra[0], dot(row, response) + extra[1]]);
+                (missing - of_v) / of_w
             };
-            let [of_v, of_w] = problem.comm.sum([dot(row, v) + extra[0], dot(row, response) + extra[1]]);
-            direction.factor = (missing - of_v) / of_w;
+            direction.factor = match control {
+                Control::Factor(wanted) if loading.reduces_strength() => 1.0 - factor / wanted,
+                Control::Factor(wanted) => wanted - factor,
+                Control::Rate(rate) if loading.reduces_strength() => {
+                    change_for(column, rate * first_factor / factor - now.rate, [direction.rate_at_rest, own_rate])
+                }
+                Control::Work(alpha) | Control::Rate(alpha) => change_for(&loading.driving, alpha - now.work, [0.0; 2]),
+            };
+            if loading.reduces_strength() {
+                direction.factor = direction.factor.clamp(-knob("LW", 0.5) / (1.0 - knob("LW", 0.5)), knob("LW", 0.5));
+            }
             direction.weakening = if loading.reduces_strength() { direction.factor } else { 0.0 };
             add_scaled(v, direction.factor, response);
         };
         let split = knob("SPLIT", 1.0) > 0.0 && now.remainder < knob("SPLITR", 0.1) * now.gap;
         let examine = |problem: &Problem, direction: &Direction| {
-            let least = (direction.weakening.abs() / LONGEST_WEAKENING).max(0.9);
+            let least = 0.9;
             let (inverse_steps, sums) = self.points.examine(&problem.space, direction, least);
             let [primal, dual] = problem.comm.max(inverse_steps).map(f64::recip);
             // Different steps leave θ C⁻¹ δσ in the dual residual, which is harmless once θ is small.
@@ -221,11 +295,15 @@ impl InteriorPoint {
         };
 
         solve(problem, first, true);
+        self.scalars.drift = first.factor.abs() / now.gap.sqrt();
         let (longest, sums) = examine(problem, first);
         let ([a, b], sums) = (longest.map(|step| step.min(1.0)), problem.comm.sum(sums));
         let reduction = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);
         let mu = reduction.powf(knob("EXPO", 3.0)).max(knob("SMIN", 1e-3)) * gap / self.degree;
-        let weight = (a.min(b) * knob("WT", 3.0)).min(1.0);
+        let least_mu = least_gap.min(now.gap) * now.rate.abs() / self.degree;
+        let weight = (a.min(b) * knob("WT", 3.0)).min(1.0)
+            * if least_mu > mu { 1.0 - least_mu * self.degree / gap } else { 1.0 };
+        let mu = mu.max(least_mu);
         self.points.aim(&problem.space, first, Aim::Centre { mu, weight }, second);
         solve(problem, second, false);
         let (mut best, mut spare) = (second, first);
@@ -254,7 +332,7 @@ impl InteriorPoint {
         self.points.advance(&problem.space, best, steps);
         add_scaled(&mut self.displacement, steps[1], &best.displacement);
         let change = steps[0] * best.factor;
-        self.scalars.factor = if loading.reduces_strength() { factor * change.exp() } else { factor + change };
+        self.scalars.factor = if loading.reduces_strength() { factor / (1.0 - change) } else { factor + change };
         self.points.forms = forms(problem, loading, self.scalars.factor);
         self.scalars.infeasibility = [0, 1].map(|side| self.scalars.infeasibility[side] * (1.0 - steps[side]));
         self.scalars.iterations += 1;

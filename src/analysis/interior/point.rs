@@ -52,7 +52,7 @@ pub fn linearise(
     form: &Form,
     iterate: &[Lane],
     strain: &LaneTensor,
-    thetas: [f64; 2],
+    thetas: (f64, Lane),
     stored: &mut [Lane],
     tangent: &mut LaneTangent,
 ) {
@@ -62,20 +62,20 @@ pub fn linearise(
     for block in &form.blocks {
         block.cone.find_scaling(&s[block.rows.clone()], &z[block.rows.clone()], &mut scaling[block.scaling.clone()]);
     }
-    dual_residual(form, iterate, strain, thetas[0], residual);
+    dual_residual(form, iterate, strain, thetas.0, residual);
 
     // Gram-Schmidt on (W⁻ᵀ M; √θ C^−½): forming H itself would lose its small eigenvalues.
     let mut columns = [[Lane::ZERO; MOST_ROWS + 6]; MOST_VARIABLES];
     for &(row, j, value) in &form.slack.terms {
         columns[j][row] = Lane::splat(value);
     }
-    let root_theta = thetas[1].sqrt();
+    let root_theta = thetas.1.sqrt();
     for j in 0..n {
         let (done, rest) = columns.split_at_mut(j);
         let own = &mut rest[0][..form.rows + j + 1 - form.spare];
         form.divide_by_scaling(scaling, own, false);
         for (entry, row) in own[form.rows..].iter_mut().zip(&form.compliance_root) {
-            *entry = Lane::splat(root_theta * row[j - form.spare]);
+            *entry = root_theta * row[j - form.spare];
         }
         let mut coefficients = NO_VARIABLES;
         for (k, earlier) in done.iter().enumerate() {
@@ -106,6 +106,15 @@ pub fn linearise(
             }
             (tangent[i - form.spare][j - form.spare], tangent[j - form.spare][i - form.spare]) = (sum, sum);
         }
+    }
+}
+
+/// Replaces the stored dual residual by that at this strain, or by zero.
+pub fn renew_residual(form: &Form, iterate: &[Lane], strain: Option<&LaneTensor>, theta: f64, stored: &mut [Lane]) {
+    let residual = &mut stored[form.scaling_len..][..form.variables];
+    match strain {
+        Some(strain) => dual_residual(form, iterate, strain, theta, residual),
+        None => residual.fill(Lane::ZERO),
     }
 }
 

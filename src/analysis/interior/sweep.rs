@@ -55,6 +55,8 @@ pub struct Points {
     pub iterates: Records,
     pub linearisations: Records,
     pub reduces_strength: bool,
+    /// If set, every point gets the proximal term of one with this volume.
+    pub mean_weight: Option<f64>,
 }
 
 impl Points {
@@ -69,7 +71,7 @@ impl Points {
         &mut self,
         problem: &mut Problem,
         displacement: &[f64],
-        thetas: [f64; 2],
+        (theta, matrix_theta): (f64, f64),
         predictor: &mut Direction,
         released: &mut [f64],
     ) -> Result<f64, Failure> {
@@ -79,12 +81,15 @@ impl Points {
         let (mut scratch, mut change, mut rates) = (StiffnessScratch::default(), Change::NONE, [Lane::ZERO; 2]);
         predictor.displacement.fill(0.0);
         problem.elastic_factors.fill(false);
+        problem.has_tangent_factors = false;
         let assemble = |subdomain: usize, values: &mut [f64]| {
             for pack in space.subdomains[subdomain].clone() {
                 let (material, mask) = (space.packs[pack].material, space.packs[pack].mask());
                 space.strain(pack, displacement, &mut strains);
                 for (q, index) in (pack * points..(pack + 1) * points).enumerate() {
                     let (iterate, stored) = (self.iterates.at(index), self.linearisations.at_mut(index));
+                    let spread = self.mean_weight.map_or(Lane::ONE, |mean| Lane::splat(mean) / space.weights[index]);
+                    let thetas = (theta, spread * matrix_theta);
                     point::linearise(&self.forms[material], iterate, &strains[q], thetas, stored, &mut tangents[q]);
                     let (site, target) = (self.site(material, index), predictor.target.at_mut(index));
                     point::aim_at_zero(site, target);
@@ -149,6 +154,30 @@ impl Points {
             space.add_forces(number, &stresses, &mut next.displacement);
         }
         next.rate_at_rest = rate.sum();
+    }
+
+    /// Sets up a direction that leaves the gap and the factor alone. It removes the dual residual if given the
+    /// displacement.
+    pub fn hold_gap(&mut self, space: &Discretisation, displacement: Option<&[f64]>, theta: f64, next: &mut Direction) {
+        let (mut strains, mut stresses, mut change) = (NO_TENSORS, NO_TENSORS, Change::NONE);
+        next.displacement.fill(0.0);
+        next.target.lanes.fill(Lane::ZERO);
+        (next.factor, next.weakening) = (0.0, 0.0);
+        for (number, pack) in space.packs.iter().enumerate() {
+            displacement.inspect(|displacement| space.strain(number, displacement, &mut strains));
+            for (q, index) in (number * space.points()..(number + 1) * space.points()).enumerate() {
+                let (form, strain) = (&self.forms[pack.material], displacement.map(|_| &strains[q]));
+                point::renew_residual(form, self.iterates.at(index), strain, theta, self.linearisations.at_mut(index));
+                point::stress_at_rest(
+                    self.site(pack.material, index),
+                    next.target.at(index),
+                    false,
+                    &mut change,
+                    &mut stresses[q],
+                );
+            }
+            space.add_forces(number, &stresses, &mut next.displacement);
+        }
     }
 
     pub fn advance(&mut self, space: &Discretisation, direction: &Direction, steps: [f64; 2]) {

@@ -81,11 +81,10 @@ pub fn finished(comm: &Comm, mut mesh: LocalMesh) -> LocalMesh {
     mesh
 }
 
-/// Splits each straight-sided cell into one child per facet.
+/// Splits each marked, straight-sided cell into one child per facet.
 /// # Collective
-pub fn split_at_centroids(comm: &Comm, mesh: LocalMesh) -> LocalMesh {
-    let all = vec![true; mesh.cells.len()];
-    finished(comm, split_marked_at_centroids(comm, mesh, &all))
+pub fn split_at_centroids(comm: &Comm, mesh: LocalMesh, marked: &[bool]) -> LocalMesh {
+    finished(comm, split_marked_at_centroids(comm, mesh, marked))
 }
 
 /// # Collective

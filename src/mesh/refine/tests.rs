@@ -214,7 +214,10 @@ fn fans_and_centroids_keep_the_body_and_free_the_corners() {
     for dim in [2, 3] {
         let lone = LocalMesh { dim, cells: block(dim, 1, |_| true).cells[..1].to_vec() };
         for mesh in [specimen(dim), lone] {
-            for fine in [add_fans(&Comm::solo(), mesh.clone(), 2), split_at_centroids(&Comm::solo(), mesh.clone())] {
+            for fine in [
+                add_fans(&Comm::solo(), mesh.clone(), 2),
+                split_at_centroids(&Comm::solo(), mesh.clone(), &vec![true; mesh.cells.len()]),
+            ] {
                 assert_same_body(&mesh, &fine);
                 assert!(fine.facets().open.windows(2).all(|pair| pair[0].1.0 != pair[1].1.0));
             }

@@ -1,0 +1,193 @@
+//! The path to the limit, with steps of the solver's choosing.
+//!
+//! The interior-point iteration finds the limit first, in one solve. Knowing it tells where the path bends,
+//! which is where points are worth their cost. Newton alone must walk there, and estimates what remains.
+
+use tracing::{info, warn};
+
+use super::continuation::{Continuation, Ending, Journal, Limit};
+use super::elastic::Scales;
+use super::interior::knob;
+use super::problem::{Control, Halt};
+use super::stepper::Root;
+use crate::failure::Failure;
+use crate::job::Method;
+
+/// ζ_prop is where ζ/α has lost this share of its elastic value.
+const PROPORTIONAL_LOSS: f64 = 0.01;
+/// Points past ζ_prop, as multiples of the α at which the elastic line meets the limit.
+const TAIL: [f64; 6] = [1.0, 1.25, 2.0, 5.0, 25.0, 250.0];
+/// Once ζ has this share of the limit, the rest of the path is a flat line to the eye.
+const FLAT: f64 = 0.985;
+/// The points of a strength reduction, as shares of the way from first yield to the factor of safety.
+const REDUCTIONS: [f64; 7] = [0.2, 0.35, 0.5, 0.62, 0.73, 0.82, 0.9];
+
+impl Continuation<'_, '_> {
+    /// # Collective
+    pub(super) fn follow_to_limit(&mut self, scales: &Scales, journal: &mut dyn Journal) -> Result<Ending, Halt> {
+        let Some(first_yield) = scales.first_yield else { return Ok(Ending::Unbounded) };
+        if self.progress.path.is_empty() && first_yield > scales.range()[0] {
+            if !self.loading.reduces_strength() {
+                self.trail.advance_elastically(self.stepper.problem, first_yield * scales.compliance, first_yield);
+            }
+            journal.record(self)?;
+        }
+        if self.stepper.method == Method::Newton {
+            match self.walk_to_limit(scales, journal) {
+                Err(Halt::GaveUp(_)) => {
+                    warn!("Newton's method did not reach the limit, so the interior-point iteration takes over")
+                }
+                outcome => return outcome,
+            }
+            self.stepper.method = Method::InteriorPoint;
+        }
+        if self.progress.limit.is_none_or(|limit| limit.error > self.tolerance) {
+            let mut end = self.trail.clone();
+            match self.find_limit(scales, &mut end, self.tolerance)? {
+                Ending::Converged => self.end = Some(end.state),
+                ending => return Ok(ending),
+            }
+        }
+        let (Some(limit), Some(_)) = (self.progress.limit, &self.end) else { return Ok(Ending::Converged) };
+        if self.trail.state.factor < FLAT * limit.value {
+            info!("the limit is found; now the path to it");
+        }
+        if self.loading.reduces_strength() {
+            for share in REDUCTIONS {
+                let reduction = first_yield + share * (limit.value - first_yield);
+                if reduction > self.trail.state.factor * (1.0 + self.tolerance)
+                    && reduction < limit.value * (1.0 - 2.0 * limit.error)
+                {
+                    self.step(scales, Control::Factor(reduction), self.tolerance, journal)?;
+                }
+            }
+        } else {
+            let knee = limit.value * scales.compliance;
+            self.seek_proportional(scales, Some((knee, journal)))?;
+            for alpha in TAIL.map(|multiple| multiple * knee) {
+                let last = self.progress.path.last().copied().unwrap_or_default();
+                if alpha > 1.08 * last.alpha && last.zeta < FLAT * limit.value {
+                    self.step(scales, Control::Work(alpha), self.tolerance, journal)?;
+                }
+            }
+            if self.trail.state.alpha > 100.0 * knee && self.trail.state.factor < 0.95 * limit.value {
+                warn!(
+                    "ζ nears its limit only at enormous displacements, a sign that the elements lock; trust the path's plateau more than the limit, and refine the mesh"
+                );
+            }
+        }
+        if let Some(end) = self.end.take() {
+            self.trail.advance(end);
+            journal.record(self)?;
+        }
+        Ok(Ending::Converged)
+    }
+
+    fn step(
+        &mut self,
+        scales: &Scales,
+        control: Control,
+        tolerance: f64,
+        journal: &mut dyn Journal,
+    ) -> Result<(), Halt> {
+        self.stepper.reach(&self.loading, scales, &mut self.trail, control, tolerance)?;
+        Ok(self.record_if_beyond(1.0, journal)?)
+    }
+
+    /// Records the trail's point if its α exceeds `multiple` times the last one's.
+    fn record_if_beyond(&mut self, multiple: f64, journal: &mut dyn Journal) -> Result<(), Failure> {
+        let is_new = self.progress.path.last().is_none_or(|last| self.trail.state.alpha > multiple * last.alpha);
+        if is_new { journal.record(self) } else { Ok(()) }
+    }
+
+    /// Finds ζ_prop by secants on the logarithms, since the loss grows like a power of α. Given the knee, where
+    /// the elastic line meets the limit, the trials become points of the path.
+    /// # Collective
+    pub(super) fn seek_proportional(
+        &mut self,
+        scales: &Scales,
+        mut plotted: Option<(f64, &mut dyn Journal)>,
+    ) -> Result<(), Halt> {
+        let is_due = !self.progress.has_sought_proportional && !self.loading.reduces_strength();
+        let Some(first_yield) = scales.first_yield.filter(|_| is_due) else { return Ok(()) };
+        let (origin, method) = (plotted.is_none().then(|| self.trail.clone()), self.stepper.method);
+        // Steps beyond the knee are dear, and ζ_prop cannot lie more than its own loss past it.
+        let ceiling = plotted.as_ref().map_or(f64::INFINITY, |(knee, _)| knee * (1.0 + 2.0 * PROPORTIONAL_LOSS));
+        let cautious = |alpha: f64| alpha + knob("CAU", 0.5) * (ceiling - alpha).max(0.5 * PROPORTIONAL_LOSS * alpha);
+        let elastic = self.trail.state.alpha.max(first_yield.max(1e-3 * scales.factor) * scales.compliance);
+        let mut root = Root::new(
+            if ceiling.is_finite() { elastic + 0.3 * (ceiling - elastic).max(0.0) } else { 1.5 * elastic }.ln(),
+            0.7,
+        );
+        let (tolerance, mut last_step) = (self.tolerance.clamp(1e-5, 1e-3), f64::INFINITY);
+        while scales.range().map(|factor| (factor * scales.compliance).ln() < root.guess) == [true, false] {
+            let alpha = root.guess.exp();
+            self.stepper.reach(
+                &self.loading,
+                scales,
+                &mut self.trail,
+                Control::Work(alpha),
+                knob("PPT", 0.3) * tolerance,
+            )?;
+            let loss = 1.0 - self.trail.state.factor * scales.compliance / alpha;
+            let excess = (loss.max(1e-7) / PROPORTIONAL_LOSS).ln();
+            let step = root.improve(excess, 3.0);
+            // A secant's error is about the product of its last two steps.
+            let is_close = step <= tolerance || (step <= 0.02 && step * last_step <= knob("PSEC", 1.0) * tolerance);
+            let is_found = (is_close && excess.abs() <= 0.2) || root.bracket_width() <= tolerance;
+            if is_found {
+                self.progress.zeta_proportional =
+                    Some(first_yield.max((1.0 - PROPORTIONAL_LOSS) * root.guess.exp() / scales.compliance));
+                self.progress.has_sought_proportional = true;
+            }
+            if let Some((_, journal)) = &mut plotted {
+                self.record_if_beyond(1.01, *journal)?;
+            }
+            if is_found {
+                break;
+            }
+            root.guess = root.guess.min(cautious(alpha).ln());
+            last_step = (root.guess - alpha.ln()).abs();
+        }
+        self.progress.has_sought_proportional = true;
+        if let Some(origin) = origin {
+            (self.trail, self.stepper.method) = (origin, method);
+        }
+        Ok(())
+    }
+
+    /// The paper's continuation: Newton, with the step doubling until the remainder is within the tolerance.
+    fn walk_to_limit(&mut self, scales: &Scales, journal: &mut dyn Journal) -> Result<Ending, Halt> {
+        self.seek_proportional(scales, None)?;
+        let (origin, first) = match self.loading.reduces_strength() {
+            true => (scales.compliance, 0.002 * scales.compliance),
+            false => (0.0, 0.03 * scales.factor * scales.compliance),
+        };
+        while self.progress.limit.is_none_or(|limit| limit.error > self.tolerance) {
+            let distance = self.trail.state.alpha - origin;
+            let alpha = origin + if distance > 0.0 { 2.0 * distance } else { first };
+            self.stepper.reach(&self.loading, scales, &mut self.trail, Control::Work(alpha), 0.05 * self.tolerance)?;
+            self.progress.limit = self.extrapolate();
+            journal.record(self)?;
+            if self.trail.state.factor > scales.range()[1] {
+                return Ok(Ending::Unbounded);
+            }
+            if self.trail.state.factor < scales.range()[0] {
+                return Ok(Ending::NoCapacity);
+            }
+        }
+        Ok(Ending::Converged)
+    }
+
+    /// The limit, once the gains of three doublings fall geometrically and their sum to infinity is small.
+    fn extrapolate(&self) -> Option<Limit> {
+        let [.., a, b, c] = &self.progress.path[..] else { return None };
+        let zeta = self.trail.state.factor;
+        let noise = 0.02 * self.tolerance * zeta;
+        let gains = [b.zeta - a.zeta, c.zeta - b.zeta, zeta - c.zeta].map(|gain| gain.max(noise));
+        // The remainder halves with each doubling at best, and often shrinks more slowly.
+        let ratio = if gains[2] <= noise { 0.7 } else { (gains[2] / gains[1]).max(gains[1] / gains[0]).max(0.7) };
+        let error = gains[2].max(0.5 * gains[1]) * ratio / (1.0 - ratio) / zeta;
+        (ratio < 0.9 && error <= 0.7 * self.tolerance).then_some(Limit { value: zeta * (1.0 + 0.5 * error), error })
+    }
+}
