@@ -21,6 +21,8 @@ pub struct SolveOptions {
     pub settings: Vec<String>,
     pub resume: bool,
     pub check: bool,
+    /// For the benchmarks: where to write linear systems, and which.
+    pub export: Option<(PathBuf, Vec<u64>)>,
 }
 
 const AFTER_HELP: &str = "\
@@ -60,6 +62,10 @@ struct Arguments {
     /// Check the job and the mesh, list the mesh's groups and estimate memory, but solve nothing
     #[arg(long)]
     check: bool,
+    #[arg(long, hide = true)]
+    export_systems: Option<PathBuf>,
+    #[arg(long, hide = true, value_delimiter = ',')]
+    export_only: Vec<u64>,
     #[command(subcommand)]
     tool: Option<Tool>,
 }
@@ -81,13 +87,15 @@ enum Tool {
 
 /// `args` starts with the program's name. `--help` and `--version` come back as errors with exit code 0.
 pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Command, clap::Error> {
-    let Arguments { job, output, settings, resume, check, tool } = Arguments::try_parse_from(args)?;
+    let Arguments { job, output, settings, resume, check, export_systems, export_only, tool } =
+        Arguments::try_parse_from(args)?;
     match (tool, job) {
         (Some(Tool::Init { mesh }), _) => Ok(Command::Init { mesh }),
         (Some(Tool::Verify { directory }), _) => Ok(Command::Verify { directory }),
         (None, Some(job)) => {
             let output = output.unwrap_or_else(|| default_output(&job));
-            Ok(Command::Solve(SolveOptions { job, output, settings, resume, check }))
+            let export = export_systems.map(|directory| (directory, export_only));
+            Ok(Command::Solve(SolveOptions { job, output, settings, resume, check, export }))
         }
         (None, None) => Err(Arguments::command().error(ErrorKind::MissingRequiredArgument, "name a job file")),
     }
@@ -116,7 +124,14 @@ mod tests {
     #[test]
     fn options_go_on_either_side_of_the_job() {
         let settings = vec!["a.b=[1,2]".into(), "c=-1".into()];
-        let expected = SolveOptions { job: "j.toml".into(), output: "out".into(), settings, resume: true, check: true };
+        let expected = SolveOptions {
+            job: "j.toml".into(),
+            output: "out".into(),
+            settings,
+            resume: true,
+            check: true,
+            export: None,
+        };
         let command = run("--set a.b=[1,2] --check j.toml --output out --set=c=-1 --resume");
         assert_eq!(command.unwrap(), Command::Solve(expected));
     }

@@ -101,15 +101,18 @@ impl Graph {
         let (mut starts, mut neighbours) = self.for_metis()?;
         let mut vertices = self.vertices() as metis::Idx;
         let (mut order, mut inverse) = (vec![0; self.vertices()], vec![0; self.vertices()]);
+        let mut options = [-1; metis::NOPTIONS];
+        // The best of three separators saves about a tenth of a 3D factorisation.
+        options[metis_sys::moptions_et_METIS_OPTION_NSEPS as usize] = 3;
         // SAFETY: the `metis` crate does not wrap this call. The arrays have the lengths that METIS reads and
-        // writes for this vertex count, and null selects unit weights and default options.
+        // writes for this vertex count, null selects unit weights, and −1 an option's default.
         let status = unsafe {
             metis_sys::METIS_NodeND(
                 &mut vertices,
                 starts.as_mut_ptr(),
                 neighbours.as_mut_ptr(),
                 null_mut(),
-                null_mut(),
+                options.as_mut_ptr(),
                 order.as_mut_ptr(),
                 inverse.as_mut_ptr(),
             )

@@ -110,7 +110,7 @@ impl Continuation<'_, '_> {
     ) -> Result<(), Halt> {
         let is_due = !self.progress.has_sought_proportional && !self.loading.reduces_strength();
         let Some(first_yield) = scales.first_yield.filter(|_| is_due) else { return Ok(()) };
-        let (origin, method) = (plotted.is_none().then(|| self.trail.clone()), self.stepper.method);
+        let origin = plotted.is_none().then(|| self.trail.clone());
         // Steps beyond the knee are dear, and ζ_prop cannot lie more than its own loss past it.
         let ceiling = plotted.as_ref().map_or(f64::INFINITY, |(knee, _)| knee * (1.0 + 2.0 * PROPORTIONAL_LOSS));
         let cautious = |alpha: f64| alpha + knob("CAU", 0.5) * (ceiling - alpha).max(0.5 * PROPORTIONAL_LOSS * alpha);
@@ -119,7 +119,8 @@ impl Continuation<'_, '_> {
             if ceiling.is_finite() { elastic + 0.3 * (ceiling - elastic).max(0.0) } else { 1.5 * elastic }.ln(),
             0.7,
         );
-        let (tolerance, mut last_step) = (self.tolerance.clamp(1e-5, 1e-3), f64::INFINITY);
+        let tolerance = self.tolerance.clamp(1e-5, 1e-3);
+        let (mut last_step, mut last_excess) = (f64::INFINITY, f64::INFINITY);
         while scales.range().map(|factor| (factor * scales.compliance).ln() < root.guess) == [true, false] {
             let alpha = root.guess.exp();
             self.stepper.reach(
@@ -134,7 +135,7 @@ impl Continuation<'_, '_> {
             let step = root.improve(excess, 3.0);
             // A secant's error is about the product of its last two steps.
             let is_close = step <= tolerance || (step <= 0.02 && step * last_step <= knob("PSEC", 1.0) * tolerance);
-            let is_found = (is_close && excess.abs() <= 0.2) || root.bracket_width() <= tolerance;
+            let is_found = (is_close && (excess * last_excess).abs() <= 0.15) || root.bracket_width() <= tolerance;
             if is_found {
                 self.progress.zeta_proportional =
                     Some(first_yield.max((1.0 - PROPORTIONAL_LOSS) * root.guess.exp() / scales.compliance));
@@ -147,11 +148,12 @@ impl Continuation<'_, '_> {
                 break;
             }
             root.guess = root.guess.min(cautious(alpha).ln());
-            last_step = (root.guess - alpha.ln()).abs();
+            (last_step, last_excess) = ((root.guess - alpha.ln()).abs(), excess);
         }
         self.progress.has_sought_proportional = true;
         if let Some(origin) = origin {
-            (self.trail, self.stepper.method) = (origin, method);
+            self.trail = origin;
+            self.stepper.forget();
         }
         Ok(())
     }

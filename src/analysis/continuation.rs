@@ -124,9 +124,9 @@ impl<'a, 'b> Continuation<'a, 'b> {
             let scales = elastic::load_scales(problem, &origin, &fixed);
             self.trail = Trail::leaving(origin, &fixed);
             let scaling = Loading::scaling(&self.loading.constant);
-            let (loading, method) = (std::mem::replace(&mut self.loading, scaling), self.stepper.method);
+            let loading = std::mem::replace(&mut self.loading, scaling);
             let ending = self.carry(&scales, 1.0);
-            (self.loading, self.stepper.method) = (loading, method);
+            self.loading = loading;
             self.stepper.forget();
             let limit = self.progress.limit.take();
             if !matches!(ending?, Ending::Converged) {

@@ -9,7 +9,7 @@ use tracing::debug;
 use super::interior::knob;
 use super::problem::{Halt, Loading, NO_TENSORS, Problem, State, in_lane, set_lane};
 use crate::failure::Failure;
-use crate::fem::{LaneTensor, MOST_POINTS, StiffnessScratch};
+use crate::fem::{Discretisation, LaneTensor, MOST_POINTS, StiffnessScratch};
 use crate::lanes::{LANES, Lane};
 use crate::linear::{add_scaled, dot};
 use crate::material::Law;
@@ -24,9 +24,8 @@ pub struct Request {
     pub reduction: f64,
     /// The relative error allowed in ζ.
     pub tolerance: f64,
-    pub most_factorisations: u64,
-    /// Solves that a factor serves for, at most, before a new one is made.
-    pub reuse: usize,
+    /// The cost, in iterations, at which to give up.
+    pub budget: f64,
     /// The first ρ.
     pub regularisation: f64,
 }
@@ -57,7 +56,7 @@ struct Search {
 }
 
 impl Newton {
-    /// Improves `state` until it solves the problem; false if the factorisations run out first.
+    /// Improves `state` until it solves the problem; false if the budget runs out first.
     /// # Collective
     pub fn solve(
         &mut self,
@@ -67,24 +66,22 @@ impl Newton {
         state: &mut State,
     ) -> Result<bool, Halt> {
         let laws = problem.laws(request.reduction);
-        let (mut rho, mut factorisations, mut age) = (request.regularisation, 0, usize::from(request.reuse > 0));
+        let (mut rho, mut age) = (request.regularisation, usize::from(problem.has_tangent_factors));
+        // Iterations with an old factor go on until they have cost as much as two new ones.
+        let (reuse, last) = ((knob("REUSE", 2.0) * problem.factor_cost()) as usize, problem.cost() + request.budget);
         let mut forces = problem.space.layout.zeros();
         strain_everywhere(problem, &state.displacement, &mut self.strain);
         self.strain_step.clone_from(&self.strain);
         self.secants.clear();
         self.evaluate(problem, &laws, 0.0, &mut state.stress);
         balance(problem, &state.stress, &mut forces);
-        if !problem.has_tangent_factors {
-            age = 0;
-        }
         loop {
+            problem.check_stop()?;
+            if problem.cost() > last {
+                return Ok(false);
+            }
             if age == 0 {
-                if factorisations == request.most_factorisations {
-                    return Ok(false);
-                }
-                problem.check_stop()?;
                 self.factorise(problem, &laws, rho)?;
-                factorisations += 1;
             }
             let mut residual = forces.clone();
             loading.unbalance(&problem.space, state.factor, &mut residual);
@@ -97,7 +94,7 @@ impl Newton {
             // In strength reduction the flow, which is what λ acts on, is a small part of the work.
             let size = if loading.reduces_strength() { 0.1 } else { state.factor };
             let error = search.decrement.abs() / (size * work).abs();
-            let is_small = error <= knob("NC1", 0.02) * request.tolerance
+            let is_small = error <= knob("NC1", 0.03) * request.tolerance
                 && search.factor.abs() <= knob("NC2", 0.3) * request.tolerance * state.factor.abs();
             if !error.is_finite() {
                 return Ok(false);
@@ -108,7 +105,7 @@ impl Newton {
                 state.factor
             );
             // An old factor is too stiff where the body has yielded since, so it cannot vouch for convergence.
-            if is_small && (age == 0 || error <= knob("NC3", 1e-3) * request.tolerance * knob("NC1", 0.02)) {
+            if is_small && (age == 0 || error <= knob("NC3", 0.01) * request.tolerance * knob("NC1", 0.03)) {
                 state.alpha = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
                 return Ok(true);
             }
@@ -121,15 +118,14 @@ impl Newton {
                 self.secants.push(Secant { step: search.step, force, curvature });
             }
             if age == 0 {
-                rho = if length > 0.4 {
-                    rho / 4.0
-                } else if length < 0.1 {
-                    (2.0 * rho).min(0.1)
-                } else {
-                    rho
+                rho *= match length {
+                    ..0.1 => knob("RUP", 8.0),
+                    ..0.4 => 1.0,
+                    _ => 0.25,
                 };
+                rho = rho.min(0.1);
             }
-            age = if is_small || age >= request.reuse { 0 } else { age + 1 };
+            age = if is_small || age >= reuse { 0 } else { age + 1 };
         }
     }
 
@@ -166,27 +162,21 @@ impl Newton {
         }
         let hookes: Vec<_> = laws.iter().map(Law::hooke).collect();
         let (mut tangents, mut scratch) = ([[[Lane::ZERO; 6]; 6]; MOST_POINTS], StiffnessScratch::default());
-        let assemble = |subdomain: usize, values: &mut [f64]| {
-            for pack in space.subdomains[subdomain].clone() {
-                let (law, hooke) = (&laws[space.packs[pack].material], &hookes[space.packs[pack].material]);
-                for (tangent, strain) in tangents.iter_mut().zip(&self.strain[pack * points..][..points]) {
-                    *tangent = hooke.map(|row| row.map(Lane::splat));
-                    for lane in 0..LANES {
-                        if let (_, plastic, true) = law.stress_and_tangent(&in_lane(strain, lane)) {
-                            for (row, (plastic, elastic)) in tangent.iter_mut().zip(plastic.iter().zip(hooke)) {
-                                set_lane(
-                                    row,
-                                    lane,
-                                    &std::array::from_fn(|k| (1.0 - rho) * plastic[k] + rho * elastic[k]),
-                                );
-                            }
+        let assemble = |space: &Discretisation, pack: usize, values: &mut [f64]| {
+            let (law, hooke) = (&laws[space.packs[pack].material], &hookes[space.packs[pack].material]);
+            for (tangent, strain) in tangents.iter_mut().zip(&self.strain[pack * points..][..points]) {
+                *tangent = hooke.map(|row| row.map(Lane::splat));
+                for lane in 0..LANES {
+                    if let (_, plastic, true) = law.stress_and_tangent(&in_lane(strain, lane)) {
+                        for (row, (plastic, elastic)) in tangent.iter_mut().zip(plastic.iter().zip(hooke)) {
+                            set_lane(row, lane, &std::array::from_fn(|k| (1.0 - rho) * plastic[k] + rho * elastic[k]));
                         }
                     }
                 }
-                space.add_stiffness(pack, &tangents, &mut scratch, values);
             }
+            space.add_stiffness(pack, &tangents, &mut scratch, values);
         };
-        problem.solver.factorise(problem.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;
+        problem.factorise(&changed, assemble)?;
         problem.has_tangent_factors = true;
         problem.elastic_factors = self.yielded.iter().map(|yielded| !yielded).collect();
         Ok(())

@@ -3,11 +3,12 @@
 use partition::Comm;
 use serde::{Deserialize, Serialize};
 
+use super::export::Export;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, Family, LaneTensor, MOST_POINTS};
 use crate::job::{Goal, Material};
 use crate::lanes::{LANES, Lane};
-use crate::linear::{Solver, add_scaled, dot};
+use crate::linear::{Solver, Symbolic, add_scaled, dot};
 use crate::material::{Law, Tensor};
 use crate::mesh::LocalMesh;
 use crate::model::Model;
@@ -137,6 +138,7 @@ pub struct Problem<'a> {
     pub elastic_factors: Vec<bool>,
     /// Whether the factors are those of a Newton tangent, which a later Newton step may reuse.
     pub has_tangent_factors: bool,
+    pub export: Option<Export>,
 }
 
 impl<'a> Problem<'a> {
@@ -145,11 +147,33 @@ impl<'a> Problem<'a> {
         let Setting { comm, stop, model, subdomains } = setting;
         let (space, solver) = Discretisation::new(comm, model, mesh, family, subdomains)?;
         let elastic_factors = vec![false; space.subdomains.len()];
-        Ok(Self { comm, stop, materials: &model.materials, space, solver, elastic_factors, has_tangent_factors: false })
+        Ok(Self {
+            comm,
+            stop,
+            materials: &model.materials,
+            space,
+            solver,
+            elastic_factors,
+            has_tangent_factors: false,
+            export: None,
+        })
     }
 
     pub fn laws(&self, reduction: f64) -> Vec<Law> {
         self.materials.iter().map(|material| Law::new(material, self.space.kind, reduction)).collect()
+    }
+
+    /// About how many Newton iterations with an old factor cost as much as a new factor. It depends on the
+    /// problem alone, so that every rank count takes the same steps.
+    pub fn factor_cost(&self) -> f64 {
+        let unknowns = self.space.unknowns as f64;
+        let cost = if self.space.layout.width == 2 { (unknowns / 100.0).powf(0.25) } else { (unknowns / 150.0).cbrt() };
+        cost.max(2.0)
+    }
+
+    /// The work so far, in such iterations.
+    pub fn cost(&self) -> f64 {
+        self.solver.work.iterations as f64 + self.factor_cost() * self.solver.work.factorisations as f64
     }
 
     pub fn unloaded(&self) -> State {
@@ -174,6 +198,32 @@ impl<'a> Problem<'a> {
         let mut summed = force.to_vec();
         self.space.layout.sum_copies(self.comm, &mut summed, self.space.layout.width);
         self.comm.max([summed.iter().map(|force| force.abs()).max_by(f64::total_cmp).unwrap_or(0.0)])[0]
+    }
+
+    /// Has `assemble` add each `changed` subdomain's packs to its matrix, and factors it.
+    /// # Collective
+    pub fn factorise(
+        &mut self,
+        changed: &[bool],
+        mut assemble: impl FnMut(&Discretisation, usize, &mut [f64]),
+    ) -> Result<(), Failure> {
+        let (space, before) = (&self.space, self.solver.work);
+        let mut export = self.export.take();
+        let mut copied = export.as_mut().filter(|export| export.wants(before.factorisations));
+        let changed: Vec<bool> = changed.iter().map(|&changed| changed || copied.is_some()).collect();
+        let assemble = |subdomain: usize, symbolic: &Symbolic, values: &mut [f64]| {
+            space.subdomains[subdomain].clone().for_each(|pack| assemble(space, pack, values));
+            if let Some(export) = &mut copied {
+                let first = space.layout.unknowns(&space.layout.spans[subdomain].nodes).start;
+                export
+                    .entries
+                    .extend(symbolic.entries(values).map(|(row, column, value)| (first + row, first + column, value)));
+            }
+        };
+        self.solver.factorise(self.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;
+        export.iter_mut().try_for_each(|export| export.record(self, before))?;
+        self.export = export;
+        Ok(())
     }
 
     /// Turns forces into displacements with the current factors.

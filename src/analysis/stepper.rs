@@ -66,20 +66,31 @@ pub struct Stepper<'a, 'b> {
     pub problem: &'b mut Problem<'a>,
     pub mesh: &'b LocalMesh,
     pub newton: Newton,
-    /// `Auto` turns to `InteriorPoint` once Newton has proved slow.
     pub method: Method,
     pub unfinished: Option<(Unfinished, CellTable)>,
     restart: Option<Restart>,
+    /// Steps that `Auto` leaves to the interior-point iteration because Newton was slow, and how many it last left.
+    pause: u32,
+    longest_pause: u32,
 }
 
 impl<'a, 'b> Stepper<'a, 'b> {
     pub fn new(problem: &'b mut Problem<'a>, mesh: &'b LocalMesh, method: Method) -> Self {
-        Self { problem, mesh, newton: Newton::default(), method, unfinished: None, restart: None }
+        Self {
+            problem,
+            mesh,
+            newton: Newton::default(),
+            method,
+            unfinished: None,
+            restart: None,
+            pause: 0,
+            longest_pause: 4,
+        }
     }
 
     /// Drops what was kept from solves with another loading.
     pub fn forget(&mut self) {
-        (self.newton, self.restart) = (Newton::default(), None);
+        (self.newton, self.restart, self.pause) = (Newton::default(), None, 0);
     }
 
     /// Moves the trail to the point that `control` names, with a relative error of at most `tolerance` in its factor.
@@ -96,12 +107,15 @@ impl<'a, 'b> Stepper<'a, 'b> {
         if self.method == Method::Newton {
             return self.reach_with_cuts(loading, scales, trail, control, tolerance);
         }
-        if self.method == Method::Auto && suits_newton {
-            let before = self.problem.solver.work.factorisations;
+        let is_resuming = matches!(self.unfinished, Some((Unfinished::InteriorPoint(_), _)));
+        self.pause = self.pause.saturating_sub(1);
+        if self.method == Method::Auto && suits_newton && self.pause == 0 && !is_resuming {
+            let before = self.problem.cost();
             let found = self.try_newton(loading, scales, trail, control, tolerance)?;
-            let used = self.problem.solver.work.factorisations - before;
-            if found.is_none() || used > knob("SLOW", 4.0) as u64 {
-                self.method = Method::InteriorPoint;
+            // The next step is likely to be harder still. On a long list of points Newton gets another try.
+            if self.problem.cost() - before > knob("SLOW", 0.45) * self.interior_point_cost(tolerance) {
+                self.longest_pause *= 2;
+                self.pause = self.longest_pause;
             }
             if let Some(state) = found {
                 trail.advance(state);
@@ -112,6 +126,11 @@ impl<'a, 'b> Stepper<'a, 'b> {
             Outcome::Converged(_) => Ok(()),
             _ => Err(gave_up("the interior-point iteration", trail)),
         }
+    }
+
+    /// What the interior-point iteration would take for one point, in the units of `Problem::cost`.
+    fn interior_point_cost(&self, tolerance: f64) -> f64 {
+        (4.0 - 1.2 * tolerance.log10()) * (self.problem.factor_cost() + 4.0)
     }
 
     /// Newton alone: a step that fails is halved and tried again.
@@ -152,7 +171,6 @@ impl<'a, 'b> Stepper<'a, 'b> {
         control: Control,
         tolerance: f64,
     ) -> Result<Option<State>, Halt> {
-        self.problem.check_stop()?;
         let (mut state, holds_work) = match control {
             Control::Work(alpha) | Control::Rate(alpha) => (trail.predict(alpha), true),
             Control::Factor(factor) if loading.reduces_strength() => (State { factor, ..trail.state.clone() }, false),
@@ -179,9 +197,9 @@ impl<'a, 'b> Stepper<'a, 'b> {
             holds_work,
             reduction: loading.meaning(state.factor).1,
             tolerance,
-            most_factorisations: if self.method == Method::Newton { 60 } else { knob("NMAX", 8.0) as u64 },
-            reuse: knob("REUSE", if self.mesh.dim == 3 { 8.0 } else { 3.0 }) as usize,
-            regularisation: 1e-4 * secant.clamp(1e-6, 1.0),
+            budget: self.interior_point_cost(tolerance)
+                * if self.method == Method::Newton { 30.0 } else { knob("NMAX", 0.8) },
+            regularisation: knob("RHO", 1e-4) * secant.clamp(1e-6, 1.0),
         };
         let outcome = if loading.reduces_strength() && holds_work {
             self.find_reduction(loading, scales, request, &mut state)
@@ -242,8 +260,11 @@ impl<'a, 'b> Stepper<'a, 'b> {
         };
         let is_point = matches!(purpose, Purpose::Point);
         if resumed.is_none() && is_point {
-            resumed =
-                self.restart.take().map(|restart| InteriorPoint::restarted(self.problem, loading, control, restart));
+            resumed = self
+                .restart
+                .take()
+                .filter(|restart| restart.is_near(control))
+                .map(|restart| InteriorPoint::restarted(self.problem, loading, control, restart));
         }
         let known = trail.state.factor;
         let (factor, energy) = match control {

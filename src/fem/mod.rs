@@ -1,5 +1,6 @@
 //! Elements, supports and loads: the strain operator B, the quadrature weights, and the load L.
 
+mod balance;
 mod discretisation;
 mod element;
 mod geometry;
@@ -8,6 +9,7 @@ mod loads;
 mod subdomains;
 mod supports;
 
+pub use balance::balance_work;
 pub use discretisation::{Discretisation, MOST_POINTS};
 pub use element::{Element, Family};
 pub use kernels::{LaneTangent, LaneTensor, StiffnessScratch};

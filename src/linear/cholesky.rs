@@ -19,9 +19,25 @@ pub struct Cholesky {
     pub values: Vec<f64>,
 }
 
+/// The columns of a front lie far apart, and in small pages each costs a miss in the address translation.
+fn zeros_in_large_pages(len: usize) -> Vec<f64> {
+    let values = vec![0.0; len];
+    #[cfg(target_os = "linux")]
+    {
+        const PAGE: usize = 1 << 21;
+        let skipped = values.as_ptr().align_offset(PAGE).min(len);
+        let pages = size_of_val(&values[skipped..]) / PAGE;
+        // SAFETY: the range lies within `values`, and the advice changes no contents. A refusal is harmless.
+        if crate::analysis::knob("THP", 1.0) > 0.0 {
+            unsafe { libc::madvise(values[skipped..].as_ptr().cast_mut().cast(), pages * PAGE, libc::MADV_HUGEPAGE) };
+        }
+    }
+    values
+}
+
 impl Cholesky {
     pub fn new(symbolic: Symbolic) -> Self {
-        Self { values: vec![0.0; symbolic.len()], symbolic }
+        Self { values: zeros_in_large_pages(symbolic.len()), symbolic }
     }
 
     /// The number of kept unknowns, and their Schur complement's lower triangle.
@@ -34,7 +50,9 @@ impl Cholesky {
     pub fn factor(&mut self, floor: f64, scratch: &mut Scratch) {
         let symbolic = &self.symbolic;
         for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
-            stack.resize(stack.len().max(size), 0.0);
+            if stack.len() < size {
+                *stack = zeros_in_large_pages(size);
+            }
         }
         for (index, front) in symbolic.fronts.iter().enumerate() {
             let (width, height, below) = (front.width, front.height(), front.below.len());

@@ -61,18 +61,11 @@ fn factor_narrow(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64],
         }
         let root = pivot.sqrt();
         let scale = 1.0 / root;
-        let updated = |column: &[f64], at: usize| {
-            let mut sum = load(column, at);
-            for k in 0..j {
-                sum -= load(done, k * rows + at) * multipliers[k];
-            }
-            sum * scale
-        };
         if rows - row > LANES {
             // The last eight rows overlap the others, so they are computed first and stored last.
-            let last = updated(column, rows - LANES);
+            let last = eliminated(column, done, &multipliers[..j], rows - LANES) * scale;
             for at in (row + 1..rows - LANES).step_by(LANES) {
-                let values = updated(column, at);
+                let values = eliminated(column, done, &multipliers[..j], at) * scale;
                 store(column, at, values);
             }
             store(column, rows - LANES, last);
@@ -83,6 +76,16 @@ fn factor_narrow(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64],
         }
         column[row] = root;
     }
+}
+
+/// Eight rows of a column, less the multiples of the columns before it.
+#[inline(always)]
+fn eliminated(column: &[f64], done: &[f64], multipliers: &[f64], at: usize) -> Lane {
+    let mut sum = load(column, at);
+    for (k, &multiplier) in multipliers.iter().enumerate() {
+        sum -= load(done, k * column.len() + at) * multiplier;
+    }
+    sum
 }
 
 #[inline(always)]
@@ -96,6 +99,23 @@ fn load(values: &[f64], at: usize) -> Lane {
 fn store(values: &mut [f64], at: usize, lane: Lane) {
     values[at..at + LANES].copy_from_slice(&lane.0);
 }
+
+/// Asks for the memory that a sweep in `direction` (±1) will reach soon after these columns. Panels lie one after
+/// the other, and the processor alone does not follow a sweep through many short columns.
+#[inline(always)]
+fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
+    const AHEAD: usize = 1024;
+    #[cfg(target_arch = "x86_64")]
+    if rows <= *LONG {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let start = panel.as_ptr().wrapping_offset(direction * (AHEAD + GROUP * rows) as isize);
+        for at in (columns.start * rows..columns.end * rows).step_by(LANES) {
+            // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(at).cast()) };
+        }
+    }
+}
+static LONG: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| crate::analysis::knob("LONG", 400.0) as usize);
 
 /// The part below row `top` of `N` columns, the first of which is `first`.
 #[inline(always)]
@@ -146,6 +166,7 @@ fn dot_columns<const N: usize>(columns: [&[f64]; N], x: &[f64]) -> [f64; N] {
 
 #[inline(always)]
 fn forward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+    prefetch(panel, rows, first..first + N, 1);
     for x in vectors.chunks_exact_mut(rows) {
         let mut weights = [0.0; N];
         for k in 0..N {
@@ -162,6 +183,7 @@ fn forward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vecto
 
 #[inline(always)]
 fn backward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+    prefetch(panel, rows, first..first + N, -1);
     for x in vectors.chunks_exact_mut(rows) {
         let sums: [f64; N] = dot_columns(tails(panel, rows, first, first + N), &x[first + N..]);
         for k in (0..N).rev() {

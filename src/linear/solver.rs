@@ -62,13 +62,13 @@ impl Solver {
         comm: &Comm,
         layout: &Layout,
         changed: &[bool],
-        mut assemble: impl FnMut(usize, &mut [f64]),
+        mut assemble: impl FnMut(usize, &Symbolic, &mut [f64]),
     ) -> Result<(), LinearError> {
         let mut clock = Instant::now();
         let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
         for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
             subdomain.values.fill(0.0);
-            assemble(index, &mut subdomain.values);
+            assemble(index, &subdomain.symbolic, &mut subdomain.values);
             self.work.assembly_seconds += lap();
             subdomain.factor(PIVOT_FLOOR, &mut self.scratch);
             self.work.factor_seconds += lap();

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use partition::Graph;
 
+static K: std::sync::LazyLock<[f64; 3]> = std::sync::LazyLock::new(|| {
+    [crate::analysis::knob("K0", 25.0), crate::analysis::knob("K1", 300.0), crate::analysis::knob("K2", 3e4)]
+});
 const NONE: u32 = u32::MAX;
 
 /// A dense block of the elimination: `width` consecutive pivots, and the later rows that they touch.
@@ -44,7 +47,7 @@ pub struct Symbolic {
 /// on the update, sweeping the panel in assembly and solves, and a fixed cost.
 fn cost(width: usize, below: usize) -> f64 {
     let (p, u) = (width as f64, below as f64);
-    flops(width, below) + 25.0 * u * u + 150.0 * p * (p + u) + 30_000.0
+    flops(width, below) + K[0] * u * u + K[1] * p * (p + u) + K[2]
 }
 
 fn flops(width: usize, below: usize) -> f64 {
@@ -198,6 +201,22 @@ impl Symbolic {
 
     pub fn flops(&self) -> f64 {
         self.split().0.iter().map(|front| flops(front.width, front.below.len())).sum()
+    }
+
+    /// The time of an iteration's assembly, factorisation and solves, in operations of a large matrix product.
+    pub fn cost(&self) -> f64 {
+        self.split().0.iter().map(|front| cost(front.width, front.below.len())).sum()
+    }
+
+    /// The row, column and value of each entry of an assembled lower triangle that is not zero.
+    pub fn entries<'a>(&'a self, values: &'a [f64]) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
+        let columns = self.fronts.iter().flat_map(|front| (0..front.width).map(move |j| (front, j)));
+        columns.flat_map(move |(front, j)| {
+            let rows = (front.first..front.first + front.width)
+                .chain(self.rows[front.below.clone()].iter().map(|&row| row as usize));
+            let column = rows.zip(&values[front.offset + j * front.height()..]).skip(j);
+            column.filter(|entry| *entry.1 != 0.0).map(move |(row, &value)| (row, front.first + j, value))
+        })
     }
 
     /// The distance among the values from this unknown's column to the next of the same node.

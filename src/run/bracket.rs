@@ -9,6 +9,7 @@ use super::closing::significant;
 use super::ledger::{Ledger, timed};
 use crate::analysis::{Bracket, Bracketing, Halt, knob};
 use crate::failure::Failure;
+use crate::fem::{Family, balance_work};
 use crate::job::{Fields, Strength};
 use crate::mesh::{self, LocalMesh, Role};
 use crate::model::{Model, rank_shares};
@@ -82,7 +83,12 @@ pub fn close(
             };
             mesh = refined;
         }
-        mesh = mesh::rebalance(comm, mesh, &shares)?;
+        mesh = balance_work(
+            comm,
+            mesh::rebalance(comm, mesh, &shares)?,
+            Family::Equilibrium,
+            bracketing.setting.subdomains,
+        )?;
         ledger.mesh += clock.elapsed().as_secs_f64();
 
         let bracket = bracketing.bracket(&mut mesh, work)?;

@@ -25,7 +25,6 @@ struct Header {
     trail: [f64; 2],
     /// The same of the state at the limit, while that is not yet on the path.
     end: Option<[f64; 2]>,
-    has_left_newton: bool,
     unfinished: Option<Unfinished>,
     series: SeriesIndex,
     work: Work,
@@ -56,7 +55,6 @@ impl Checkpoints<'_> {
             progress: progress.clone(),
             trail: [trail.state.alpha, trail.state.factor],
             end: end.as_ref().map(|end| [end.alpha, end.factor]),
-            has_left_newton: stepper.method == Method::InteriorPoint,
             unfinished: stepper.unfinished.as_ref().map(|unfinished| unfinished.0),
             series,
             work: stepper.problem.solver.work,
@@ -99,7 +97,8 @@ impl Checkpoints<'_> {
         if let Some(unfinished) = header.unfinished {
             stepper.unfinished = Some((unfinished, store.table(comm, UNFINISHED, &ids)?));
         }
-        if header.has_left_newton && (stepper.method == Method::Auto || continuation.end.is_some()) {
+        // Only the interior-point iteration finds the end before the path.
+        if continuation.end.is_some() && stepper.method == Method::Newton {
             stepper.method = Method::InteriorPoint;
         }
         stepper.problem.solver.work = header.work.counts();

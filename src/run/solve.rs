@@ -10,10 +10,10 @@ use super::checkpoint::Checkpoints;
 use super::closing::{closing, significant};
 use super::journal::Files;
 use super::ledger::{Ledger, timed};
-use crate::analysis::{self, Bracketing, Continuation, Ending, Halt, Loading, Problem, Setting};
+use crate::analysis::{self, Bracketing, Continuation, Ending, Export, Halt, Loading, Problem, Setting};
 use crate::cli::SolveOptions;
 use crate::failure::Failure;
-use crate::fem::Family;
+use crate::fem::{Family, balance_work};
 use crate::job::{Continuation as Plan, Goal, Job, Kind, Order, Strength};
 use crate::logging;
 use crate::model::{self, Loaded, Model};
@@ -27,7 +27,10 @@ pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &So
     let mut ledger = Ledger::new(started);
     let Loaded { model, mesh, cells, fingerprint } = timed(&mut ledger.mesh, || model::load(comm, job))?;
     let setting = Setting { comm, stop, model: &model, subdomains: job.solver.subdomains };
-    let mut problem = timed(&mut ledger.set_up, || Problem::new(setting, &mesh, Family::Displacement(model.order)))?;
+    let family = Family::Displacement(model.order);
+    let mesh = timed(&mut ledger.set_up, || balance_work(comm, mesh, family, setting.subdomains))?;
+    let mut problem = timed(&mut ledger.set_up, || Problem::new(setting, &mesh, family))?;
+    problem.export = options.export.clone().map(|(directory, wanted)| Export::new(&problem, &mesh, directory, wanted));
     let loading = Loading::new(&problem.space, job.analysis.goal);
     if problem.largest_force(&loading.driving) == 0.0 {
         return Err(Failure::Input(format!(

@@ -65,8 +65,8 @@ impl InteriorPoint {
             }
             if matches!(purpose, Purpose::Point)
                 && self.restart.is_none()
-                && now.gap <= knob("RG", 0.1) * size
-                && primal <= knob("RI", 0.1)
+                && now.gap <= knob("RG", 0.03) * size
+                && primal <= 0.2
             {
                 let (displacement, iterates) = (self.displacement.clone(), self.points.iterates.clone());
                 self.restart = Some(Restart { scalars: self.scalars, displacement, iterates });

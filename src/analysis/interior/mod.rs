@@ -75,6 +75,13 @@ pub struct Restart {
     iterates: Records,
 }
 
+impl Restart {
+    /// Further away, the iterate creeps along the cones' boundaries and a fresh start is quicker.
+    pub fn is_near(&self, control: Control) -> bool {
+        matches!((control, self.scalars.control), (Control::Work(a), Control::Work(b)) if (a / b).ln().abs() < knob("NEAR", 0.06))
+    }
+}
+
 /// How good an iterate is. Errors are those of ζ, or relative ones of λ.
 #[derive(Clone, Copy, Debug)]
 pub struct Assessment {
@@ -163,8 +170,9 @@ impl InteriorPoint {
     /// # Collective
     pub fn restarted(problem: &Problem, loading: &Loading, control: Control, restart: Restart) -> Self {
         let mut this = Self::blank(problem, loading, Scalars { control, iterations: 0, ..restart.scalars });
-        (this.displacement, this.points.iterates) = (restart.displacement, restart.iterates);
+        (this.displacement, this.points.iterates) = (restart.displacement.clone(), restart.iterates.clone());
         this.scalars.infeasibility[0] = 1.0;
+        this.restart = Some(restart);
         this
     }
 
@@ -299,17 +307,17 @@ impl InteriorPoint {
         let (longest, sums) = examine(problem, first);
         let ([a, b], sums) = (longest.map(|step| step.min(1.0)), problem.comm.sum(sums));
         let reduction = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);
-        let mu = reduction.powf(knob("EXPO", 3.0)).max(knob("SMIN", 1e-3)) * gap / self.degree;
+        let mu = reduction.powf(knob("EXPO", 2.5)).max(knob("SMIN", 1e-3)) * gap / self.degree;
         let least_mu = least_gap.min(now.gap) * now.rate.abs() / self.degree;
         let weight = (a.min(b) * knob("WT", 3.0)).min(1.0)
-            * if least_mu > mu { 1.0 - least_mu * self.degree / gap } else { 1.0 };
+            * if least_mu > mu { (1.0 - least_mu * self.degree / gap).max(0.0) } else { 1.0 };
         let mu = mu.max(least_mu);
         self.points.aim(&problem.space, first, Aim::Centre { mu, weight }, second);
         solve(problem, second, false);
         let (mut best, mut spare) = (second, first);
         let mut longest = examine(problem, best).0;
         let mut used = 0;
-        for _ in 0..knob("GON", 0.0) as usize {
+        for _ in 0..knob("GON", (0.3 * problem.factor_cost()).clamp(1.0, 3.0)) as usize {
             if longest[0].min(longest[1]) > knob("GSTOP", 0.8) {
                 break;
             }

@@ -75,40 +75,36 @@ impl Points {
         predictor: &mut Direction,
         released: &mut [f64],
     ) -> Result<f64, Failure> {
-        let (space, points) = (&problem.space, problem.space.points());
+        let points = problem.space.points();
         let (mut strains, mut stresses, mut releases) = (NO_TENSORS, NO_TENSORS, NO_TENSORS);
         let mut tangents = [[[Lane::ZERO; 6]; 6]; MOST_POINTS];
         let (mut scratch, mut change, mut rates) = (StiffnessScratch::default(), Change::NONE, [Lane::ZERO; 2]);
         predictor.displacement.fill(0.0);
         problem.elastic_factors.fill(false);
         problem.has_tangent_factors = false;
-        let assemble = |subdomain: usize, values: &mut [f64]| {
-            for pack in space.subdomains[subdomain].clone() {
-                let (material, mask) = (space.packs[pack].material, space.packs[pack].mask());
-                space.strain(pack, displacement, &mut strains);
-                for (q, index) in (pack * points..(pack + 1) * points).enumerate() {
-                    let (iterate, stored) = (self.iterates.at(index), self.linearisations.at_mut(index));
-                    let spread = self.mean_weight.map_or(Lane::ONE, |mean| Lane::splat(mean) / space.weights[index]);
-                    let thetas = (theta, spread * matrix_theta);
-                    point::linearise(&self.forms[material], iterate, &strains[q], thetas, stored, &mut tangents[q]);
-                    let (site, target) = (self.site(material, index), predictor.target.at_mut(index));
-                    point::aim_at_zero(site, target);
-                    let rate =
-                        point::stress_at_rest(site, target, self.reduces_strength, &mut change, &mut stresses[q]);
-                    if self.reduces_strength {
-                        rates[0] += rate * space.weights[index] * mask;
-                        rates[1] += point::stress_released(site, &mut releases[q]) * space.weights[index] * mask;
-                    }
-                }
-                space.add_stiffness(pack, &tangents, &mut scratch, values);
-                space.add_forces(pack, &stresses, &mut predictor.displacement);
+        let assemble = |space: &Discretisation, pack: usize, values: &mut [f64]| {
+            let (material, mask) = (space.packs[pack].material, space.packs[pack].mask());
+            space.strain(pack, displacement, &mut strains);
+            for (q, index) in (pack * points..(pack + 1) * points).enumerate() {
+                let (iterate, stored) = (self.iterates.at(index), self.linearisations.at_mut(index));
+                let spread = self.mean_weight.map_or(Lane::ONE, |mean| Lane::splat(mean) / space.weights[index]);
+                let thetas = (theta, spread * matrix_theta);
+                point::linearise(&self.forms[material], iterate, &strains[q], thetas, stored, &mut tangents[q]);
+                let (site, target) = (self.site(material, index), predictor.target.at_mut(index));
+                point::aim_at_zero(site, target);
+                let rate = point::stress_at_rest(site, target, self.reduces_strength, &mut change, &mut stresses[q]);
                 if self.reduces_strength {
-                    space.add_forces(pack, &releases, released);
+                    rates[0] += rate * space.weights[index] * mask;
+                    rates[1] += point::stress_released(site, &mut releases[q]) * space.weights[index] * mask;
                 }
             }
+            space.add_stiffness(pack, &tangents, &mut scratch, values);
+            space.add_forces(pack, &stresses, &mut predictor.displacement);
+            if self.reduces_strength {
+                space.add_forces(pack, &releases, released);
+            }
         };
-        let all = vec![true; space.subdomains.len()];
-        problem.solver.factorise(problem.comm, &space.layout, &all, assemble).map_err(Failure::run)?;
+        problem.factorise(&vec![true; problem.space.subdomains.len()], assemble)?;
         predictor.rate_at_rest = rates[0].sum();
         Ok(rates[1].sum())
     }

@@ -1,0 +1,57 @@
+//! Evens out the work of the ranks. In 3D the cost of a factorisation depends on a subdomain's shape as much as
+//! on its cells, so equal cell counts can leave one rank with half as much again to do.
+
+use partition::Comm;
+use tracing::debug;
+
+use super::{Element, Family, subdomains};
+use crate::failure::Failure;
+use crate::linear::{Layout, Symbolic};
+use crate::mesh::{self, LocalMesh};
+
+const MOST_TRIES: usize = 5;
+/// The busiest rank may have this multiple of the mean work.
+const EVEN: f64 = 1.02;
+/// Below this many operations a rank and iteration, another partition costs more than it saves.
+const WORTHWHILE: f64 = 3e9;
+/// The time of a cell's kernels in one iteration, in operations of a large matrix product.
+const CELL_COST: f64 = 6e5;
+
+/// This rank's work in one iteration.
+/// # Collective
+fn work(comm: &Comm, mesh: &LocalMesh, family: Family, wanted: Option<usize>) -> Result<f64, Failure> {
+    let (element, cells) =
+        (Element::new(family, mesh.dim), comm.agree(subdomains::split(comm, mesh, wanted).map_err(Failure::run))?);
+    let mut parts: Vec<_> = cells.iter().map(|cells| subdomains::connect(&element, mesh, cells)).collect();
+    let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts);
+    let analyses = comm.agree(analyses.map_err(Failure::run))?;
+    // One dense factorisation of the interface, or with a coarse space about twelve times that.
+    let dense = if layout.subdomains <= 2 { 1.0 / 3.0 } else { 4.0 };
+    let interfaces = layout.spans.iter().map(|span| dense * (layout.unknowns(&span.interface).len() as f64).powi(3));
+    Ok(analyses.iter().map(Symbolic::cost).chain(interfaces).sum::<f64>() + CELL_COST * mesh.cells.len() as f64)
+}
+
+/// Moves cells from busy ranks to idle ones a few times, and keeps the best partition seen.
+/// # Collective
+pub fn balance_work(comm: &Comm, mesh: LocalMesh, family: Family, wanted: Option<usize>) -> Result<LocalMesh, Failure> {
+    if comm.size() == 1 || mesh.dim == 2 || comm.any(mesh.cells.len() < 1000) {
+        return Ok(mesh);
+    }
+    let (mut best, mut trial) = (None::<(f64, LocalMesh)>, mesh);
+    for tries in 1.. {
+        let ranks = comm.all_gather((trial.cells.len() as f64, work(comm, &trial, family, wanted)?));
+        let (most, total) = ranks.iter().fold((0.0, 0.0), |(most, total), rank| (rank.1.max(most), total + rank.1));
+        let mean = total / comm.size() as f64;
+        debug!("the busiest rank has {most:.3e} operations, {:.3} times the mean", most / mean);
+        if best.as_ref().is_none_or(|best| most < best.0) {
+            best = Some((most, trial.clone()));
+        }
+        if tries == MOST_TRIES || most <= EVEN * mean || most < WORTHWHILE {
+            break;
+        }
+        // The work grows about like the cells to the power 1.6.
+        let shares: Vec<f64> = ranks.iter().map(|&(cells, work)| cells * (mean / work.max(1.0)).powf(0.6)).collect();
+        trial = mesh::rebalance(comm, trial, &shares)?;
+    }
+    Ok(best.map_or(trial, |best| best.1))
+}
