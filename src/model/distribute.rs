@@ -45,7 +45,7 @@ impl Plan {
         self.cells_of_rank[rank].iter().map(|&cell| self.cell(cell)).collect()
     }
 
-    fn cell(&self, cell: u32) -> Cell {
+    pub fn cell(&self, cell: u32) -> Cell {
         let (mesh, index) = (&self.mesh, cell as usize);
         let vertices = mesh.cells[index];
         let corners: [Point; 4] = from_fn(|i| if i <= mesh.dim { mesh.points[vertices[i] as usize] } else { [0.0; 3] });

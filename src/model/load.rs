@@ -8,6 +8,7 @@ use super::error::ModelError;
 use super::memory::{Estimate, Pool};
 use super::report::report;
 use super::rigid::check_supports;
+use super::sample::loaded_cells;
 use super::{Fingerprint, Model};
 use crate::failure::Failure;
 use crate::job::{Job, Order};
@@ -24,6 +25,15 @@ pub struct Loaded {
     /// On all ranks, after refinement.
     pub cells: u64,
     pub fingerprint: Fingerprint,
+}
+
+#[derive(Debug)]
+pub struct Preview {
+    /// The groups, the size and the memory.
+    pub report: String,
+    pub model: Model,
+    /// The part of the unrefined mesh that decides whether the loads do any work.
+    pub loaded: LocalMesh,
 }
 
 /// The whole mesh with a job that fits it.
@@ -45,11 +55,14 @@ fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
     Ok(Checked { mesh, binding, estimate, report })
 }
 
-/// For `--check`: the groups, the size and the memory of a job that is sound. It neither distributes nor refines,
-/// and does not mind this machine's memory, since it may run on a login node.
-/// # Collective
-pub fn check(comm: &Comm, job: &Job) -> Result<String, Failure> {
-    comm.on_root(|| Ok(read_and_check(job, &rank_shares(comm.size(), job.solver.subdomains))?.report))
+/// For `--check`. It neither distributes nor refines, and does not mind this machine's memory, since it may run
+/// on a login node.
+pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
+    let Checked { mesh, binding, report, .. } = read_and_check(job, &rank_shares(ranks, job.solver.subdomains))?;
+    let (dim, model, cells) = (mesh.dim, binding.model.clone(), loaded_cells(&mesh, &binding));
+    let plan = Plan::new(mesh, binding, &[1.0]).map_err(Failure::run)?;
+    let loaded = LocalMesh { dim, cells: cells.into_iter().map(|cell| plan.cell(cell)).collect() };
+    Ok(Preview { report, model, loaded })
 }
 
 /// Reads and checks the mesh on the root, gives each rank its cells, and refines them there.

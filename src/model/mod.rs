@@ -11,6 +11,7 @@ mod memory;
 mod report;
 mod restraint;
 mod rigid;
+mod sample;
 mod select;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use distribute::rank_shares;
 pub use fingerprint::Fingerprint;
-pub use load::{Loaded, check, load};
+pub use load::{Loaded, Preview, load, preview};
 
 use crate::job::{Action, Fix, Kind, Material, Order};
 

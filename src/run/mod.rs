@@ -1,6 +1,7 @@
 //! The program from its arguments to its exit code.
 
 mod bracket;
+mod check;
 mod checkpoint;
 pub mod closing;
 mod journal;
@@ -66,7 +67,7 @@ fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Res
                 stop.set_time_limit(job.time_limit);
                 return solve::solve(comm, stop, started, &job, &options);
             }
-            model::check(comm, &job)?
+            comm.on_root(|| check::check(&job, comm.size()))?
         }
     };
     print(comm, &text);

@@ -33,11 +33,7 @@ pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &So
     problem.export = options.export.clone().map(|(directory, wanted)| Export::new(&problem, &mesh, directory, wanted));
     let loading = Loading::new(&problem.space, job.analysis.goal);
     if problem.largest_force(&loading.driving) == 0.0 {
-        return Err(Failure::Input(format!(
-            "{}: [[load]]: the load does no work: it acts only on components that the supports fix, or its parts cancel. \
-             Load a free boundary, or free the component",
-            job.path.display()
-        )));
+        return Err(super::check::idle_load(job));
     }
     let mut summary = Summary {
         strength_reduction: loading.reduces_strength(),

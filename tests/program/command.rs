@@ -35,6 +35,30 @@ fn check_refuses_what_a_run_would() {
 }
 
 #[test]
+fn check_and_a_run_agree_on_whether_a_load_does_work() {
+    // The punch is one edge of the mesh.
+    let pinned = small_job().set("support.3={boundary=[{x=0,y=2},{x=1,y=2}],fix='y'}");
+    let heavy = small_job().set("material.0.unit_weight=1").set("load.0={gravity=[0,-1]}");
+    let cases = [
+        (pinned.set("model.order=1"), false),
+        (pinned.set("model.order=1").set("mesh.refine=1"), true),
+        (pinned, true),
+        (heavy.support("body", "y"), false),
+        (heavy, true),
+    ];
+    for (job, does_work) in cases {
+        let job = job.set("continuation.zetas=[1e-3]");
+        for run in [job.option("--check").run(1), job.run(1)] {
+            if does_work {
+                assert_eq!(run.code, Some(0), "{run}");
+            } else {
+                run.assert_refused(&["job.toml", "the load does no work"]);
+            }
+        }
+    }
+}
+
+#[test]
 fn init_prints_a_job_that_names_every_group() {
     let job = small_job();
     let run = Launch::new(job.directory(), 2, &["init", "mesh.msh"]).run();

@@ -138,7 +138,7 @@ impl Case {
 
     #[track_caller]
     fn report(&self, settings: &str) -> String {
-        super::check(&Comm::solo(), &self.job(settings)).unwrap()
+        super::preview(&self.job(settings), 1).unwrap().report
     }
 
     #[track_caller]

@@ -5,7 +5,7 @@ use crate::job::Order;
 use crate::mesh::{self, edges};
 use crate::model::distribute::Plan;
 use crate::model::memory::{Estimate, Pool};
-use crate::model::{bind::bind, check, rank_shares};
+use crate::model::{bind::bind, rank_shares};
 
 #[test]
 fn the_estimate_counts_the_refined_mesh() {
@@ -29,7 +29,7 @@ fn a_refinement_that_cannot_fit_is_refused_but_can_still_be_checked() {
     let case = Specimen::grid(&[2, 2, 2]).case();
     case.refuses("mesh.refine=12", &["mesh.refine", "over the limit"]);
     case.refuses("mesh.refine=10", &["mesh.refine", "more"]);
-    let report = check(&Comm::solo(), &case.job("mesh.refine=10")).unwrap();
+    let report = case.report("mesh.refine=10");
     assert!(report.contains(&format!("{} cells after", 48u64 << 30)) && report.contains("TiB"), "{report}");
 }
 

@@ -20,7 +20,7 @@ fn the_free_motion_of_a_plane_body_is_named() {
     case.load(&held(&[("{y=0}", "y"), ("{x=0,y=0}", "x")]));
     let mut job = case.job("");
     job.supports.clear();
-    let message = crate::model::check(&Comm::solo(), &job).unwrap_err().to_string();
+    let message = crate::model::preview(&job, 1).unwrap_err().to_string();
     assert!(message.contains("translation along x, translation along y, rotation about"), "{message}");
 }
 

@@ -1,0 +1,41 @@
+//! The few cells that decide whether the loads do any work.
+
+use super::bind::Binding;
+use crate::job::{Action, Fix};
+use crate::mesh::{Member, Mesh};
+
+/// The loaded cells and the supported ones that touch them, in rising order. For gravity one cell that is
+/// clearly free to fall stands for all.
+pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
+    let Binding { model, materials, supports, loads, .. } = binding;
+    let vertices = |cell: u32| mesh.cells[cell as usize][..=mesh.dim].iter().map(|&vertex| vertex as usize);
+    let mut may_be_held = vec![[false; 3]; mesh.points.len()];
+    for (fix, members) in model.supports.iter().zip(supports) {
+        let held = if let Fix::Components(held) = *fix { held } else { [true; 3] };
+        for &Member { cell, corners } in members {
+            for (_, vertex) in vertices(cell).enumerate().filter(|(corner, _)| corners >> corner & 1 == 1) {
+                (0..3).for_each(|k| may_be_held[vertex][k] |= held[k]);
+            }
+        }
+    }
+
+    let mut is_chosen = vec![false; mesh.cells.len()];
+    let all = 0..mesh.cells.len() as u32;
+    loads.iter().flatten().for_each(|member| is_chosen[member.cell as usize] = true);
+    for load in &model.loads {
+        let Action::Gravity(gravity) = load.action else { continue };
+        let heavy = all.clone().filter(|&cell| model.materials[materials[cell as usize] as usize].unit_weight != 0.0);
+        let can_fall = |vertex: usize| (0..3).any(|k| gravity[k] != 0.0 && !may_be_held[vertex][k]);
+        match heavy.clone().find(|&cell| vertices(cell).any(can_fall)) {
+            Some(cell) => is_chosen[cell as usize] = true,
+            None => heavy.for_each(|cell| is_chosen[cell as usize] = true),
+        }
+    }
+
+    let mut is_loaded = vec![false; mesh.points.len()];
+    all.clone().filter(|&cell| is_chosen[cell as usize]).flat_map(vertices).for_each(|vertex| is_loaded[vertex] = true);
+    for member in supports.iter().flatten() {
+        is_chosen[member.cell as usize] |= vertices(member.cell).any(|vertex| is_loaded[vertex]);
+    }
+    all.filter(|&cell| is_chosen[cell as usize]).collect()
+}

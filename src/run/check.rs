@@ -1,0 +1,36 @@
+//! `--check`, and the refusal that it shares with a run.
+
+use partition::Comm;
+
+use crate::analysis::Loading;
+use crate::failure::Failure;
+use crate::fem::{Discretisation, Family};
+use crate::job::{Job, Order};
+use crate::mesh::{LocalMesh, refine_uniformly};
+use crate::model::{self, Preview};
+
+pub fn idle_load(job: &Job) -> Failure {
+    Failure::Input(format!(
+        "{}: [[load]]: the load does no work: it acts only on components that the supports fix, or its parts cancel. \
+         Load a free boundary, or free the component",
+        job.path.display()
+    ))
+}
+
+/// The report on a job that a run on so many ranks would accept.
+pub fn check(job: &Job, ranks: usize) -> Result<String, Failure> {
+    let (Preview { report, model, loaded }, comm) = (model::preview(job, ranks)?, Comm::solo());
+    let does_work = |mesh: &LocalMesh, order| -> Result<bool, Failure> {
+        let (space, _) = Discretisation::new(&comm, &model, mesh, Family::Displacement(order), None)?;
+        Ok(Loading::new(&space, job.analysis.goal).driving.iter().any(|&force| force != 0.0))
+    };
+    // Refinement can put a free node between held ones. Quadratic cells refined once have a node inside every
+    // edge, face and cell, so they stand for all finer meshes.
+    let refined_order = if job.mesh.refine > 1 { Order::Quadratic } else { model.order };
+    if does_work(&loaded, model.order)?
+        || (job.mesh.refine > 0 && does_work(&refine_uniformly(&comm, loaded), refined_order)?)
+    {
+        return Ok(report);
+    }
+    Err(idle_load(job))
+}
