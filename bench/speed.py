@@ -76,7 +76,7 @@ def petsc_cell(solve: petsc.Solve) -> str:
 def against_petsc(_: argparse.Namespace) -> Iterator[Measure]:
     for dim in (2, 3):
         job, name = PLATES[dim], f"speed/petsc-{dim}d"
-        settings = {**(LARGE_PLATE if dim == 2 else peer_plate(dim)), **NO_FIELDS}
+        settings = {**(LARGE_PLATE if dim == 2 else peer_plate(dim)), **NO_FIELDS, "solver.method": "newton"}
         count = len(systems.export(job, name, settings, [systems.ELASTIC]))
         stages = {"early": 1, "midway": count // 2, "near collapse": count - 1}
         exported = systems.export(job, name, settings, sorted(set(stages.values())))

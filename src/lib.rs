@@ -1,6 +1,5 @@
 //! The `limitload-mpi` program. Its interface is the command line, the job file and the result files;
 //! the library exists so that the binary and the benchmarks share one build.
-#![allow(dead_code)]
 
 mod analysis;
 mod cli;

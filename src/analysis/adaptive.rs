@@ -7,16 +7,15 @@ use tracing::{info, warn};
 
 use super::continuation::{Continuation, Ending, Journal, Limit};
 use super::elastic::Scales;
-use super::interior::knob;
 use super::problem::{Control, Halt};
-use super::stepper::Root;
+use super::root::Root;
 use crate::failure::Failure;
 use crate::job::Method;
 
 /// ζ_prop is where ζ/α has lost this share of its elastic value.
 const PROPORTIONAL_LOSS: f64 = 0.01;
 /// Points past ζ_prop, as multiples of the α at which the elastic line meets the limit.
-const TAIL: [f64; 6] = [1.0, 1.25, 2.0, 5.0, 25.0, 250.0];
+const TAIL: [f64; 9] = [0.3, 0.5, 0.75, 1.0, 1.25, 2.0, 5.0, 25.0, 250.0];
 /// Once ζ has this share of the limit, the rest of the path is a flat line to the eye.
 const FLAT: f64 = 0.985;
 /// The points of a strength reduction, as shares of the way from first yield to the factor of safety.
@@ -26,7 +25,7 @@ impl Continuation<'_, '_> {
     /// # Collective
     pub(super) fn follow_to_limit(&mut self, scales: &Scales, journal: &mut dyn Journal) -> Result<Ending, Halt> {
         let Some(first_yield) = scales.first_yield else { return Ok(Ending::Unbounded) };
-        if self.progress.path.is_empty() && first_yield > scales.range()[0] {
+        if self.progress.path.is_empty() && first_yield > scales.range[0] {
             if !self.loading.reduces_strength() {
                 self.trail.advance_elastically(self.stepper.problem, first_yield * scales.compliance, first_yield);
             }
@@ -66,7 +65,7 @@ impl Continuation<'_, '_> {
             self.seek_proportional(scales, Some((knee, journal)))?;
             for alpha in TAIL.map(|multiple| multiple * knee) {
                 let last = self.progress.path.last().copied().unwrap_or_default();
-                if alpha > 1.08 * last.alpha && last.zeta < FLAT * limit.value {
+                if alpha > 1.15 * last.alpha && last.zeta < FLAT * limit.value {
                     self.step(scales, Control::Work(alpha), self.tolerance, journal)?;
                 }
             }
@@ -76,7 +75,13 @@ impl Continuation<'_, '_> {
                 );
             }
         }
-        if let Some(end) = self.end.take() {
+        if let Some(mut end) = self.end.take() {
+            // ψ never falls, so a point of the path above the estimate improves on it.
+            end.factor = self.progress.path.iter().fold(limit.value, |most, point| most.max(point.zeta));
+            if end.factor > limit.value * (1.0 + limit.error + self.tolerance) {
+                return Err(Failure::run("internal fault, please report it: the path has passed its limit").into());
+            }
+            self.progress.limit = Some(Limit { value: end.factor, ..limit });
             self.trail.advance(end);
             journal.record(self)?;
         }
@@ -113,29 +118,27 @@ impl Continuation<'_, '_> {
         let origin = plotted.is_none().then(|| self.trail.clone());
         // Steps beyond the knee are dear, and ζ_prop cannot lie more than its own loss past it.
         let ceiling = plotted.as_ref().map_or(f64::INFINITY, |(knee, _)| knee * (1.0 + 2.0 * PROPORTIONAL_LOSS));
-        let cautious = |alpha: f64| alpha + knob("CAU", 0.5) * (ceiling - alpha).max(0.5 * PROPORTIONAL_LOSS * alpha);
-        let elastic = self.trail.state.alpha.max(first_yield.max(1e-3 * scales.factor) * scales.compliance);
+        let cautious = |alpha: f64| alpha + 0.5 * (ceiling - alpha).max(0.5 * PROPORTIONAL_LOSS * alpha);
+        // A body that the fixed loads have made yield may be short of its elastic slope from the start.
+        let least =
+            if first_yield > scales.range[0] { 0.0 } else { 0.01 * ceiling.min(scales.factor * scales.compliance) };
+        let elastic = self.trail.state.alpha.max((first_yield * scales.compliance).max(least));
         let mut root = Root::new(
             if ceiling.is_finite() { elastic + 0.3 * (ceiling - elastic).max(0.0) } else { 1.5 * elastic }.ln(),
             0.7,
         );
         let tolerance = self.tolerance.clamp(1e-5, 1e-3);
         let (mut last_step, mut last_excess) = (f64::INFINITY, f64::INFINITY);
-        while scales.range().map(|factor| (factor * scales.compliance).ln() < root.guess) == [true, false] {
+        while scales.range.map(|factor| (factor * scales.compliance).ln() < root.guess) == [true, false] {
             let alpha = root.guess.exp();
-            self.stepper.reach(
-                &self.loading,
-                scales,
-                &mut self.trail,
-                Control::Work(alpha),
-                knob("PPT", 0.3) * tolerance,
-            )?;
+            self.stepper.reach(&self.loading, scales, &mut self.trail, Control::Work(alpha), 0.3 * tolerance)?;
             let loss = 1.0 - self.trail.state.factor * scales.compliance / alpha;
             let excess = (loss.max(1e-7) / PROPORTIONAL_LOSS).ln();
             let step = root.improve(excess, 3.0);
             // A secant's error is about the product of its last two steps.
-            let is_close = step <= tolerance || (step <= 0.02 && step * last_step <= knob("PSEC", 1.0) * tolerance);
-            let is_found = (is_close && (excess * last_excess).abs() <= 0.15) || root.bracket_width() <= tolerance;
+            let is_close = step <= 0.5 * tolerance || (step <= 0.02 && step * last_step <= tolerance);
+            let is_found = (is_close && (excess * last_excess).abs() <= 150.0 * tolerance)
+                || root.bracket_width() <= 0.5 * tolerance;
             if is_found {
                 self.progress.zeta_proportional =
                     Some(first_yield.max((1.0 - PROPORTIONAL_LOSS) * root.guess.exp() / scales.compliance));
@@ -144,7 +147,7 @@ impl Continuation<'_, '_> {
             if let Some((_, journal)) = &mut plotted {
                 self.record_if_beyond(1.01, *journal)?;
             }
-            if is_found {
+            if is_found || root.guess.exp() < least {
                 break;
             }
             root.guess = root.guess.min(cautious(alpha).ln());
@@ -171,10 +174,10 @@ impl Continuation<'_, '_> {
             self.stepper.reach(&self.loading, scales, &mut self.trail, Control::Work(alpha), 0.05 * self.tolerance)?;
             self.progress.limit = self.extrapolate();
             journal.record(self)?;
-            if self.trail.state.factor > scales.range()[1] {
+            if self.trail.state.factor > scales.range[1] {
                 return Ok(Ending::Unbounded);
             }
-            if self.trail.state.factor < scales.range()[0] {
+            if self.trail.state.factor < scales.range[0] {
                 return Ok(Ending::NoCapacity);
             }
         }

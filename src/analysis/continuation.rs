@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::elastic::{self, Scales};
 use super::interior::{Outcome, Purpose};
 use super::problem::{Control, Halt, Loading, Problem, State};
-use super::stepper::{Stepper, Trail, gave_up};
+use super::stepper::{Stepper, gave_up};
+use super::trail::Trail;
 use crate::failure::Failure;
 use crate::job::{Continuation as Plan, Goal, Job};
 use crate::mesh::LocalMesh;
@@ -194,7 +195,7 @@ impl<'a, 'b> Continuation<'a, 'b> {
     /// # Collective
     pub(super) fn find_limit(&mut self, scales: &Scales, trail: &mut Trail, tolerance: f64) -> Result<Ending, Halt> {
         let control = Control::Rate(scales.far_rate(&self.loading, scales.factor).max(2.0 * trail.state.alpha));
-        let purpose = Purpose::Limit(scales.range());
+        let purpose = Purpose::Limit(scales.range);
         match self.stepper.interior_point(&self.loading, scales, trail, control, tolerance, purpose)? {
             // The limit lies between the iterate's factor and that plus the error.
             Outcome::Converged(error) => {
@@ -202,11 +203,10 @@ impl<'a, 'b> Continuation<'a, 'b> {
                 Ok(Ending::Converged)
             }
             Outcome::Unbounded => Ok(Ending::Unbounded),
-            Outcome::Vanishing => Ok(Ending::NoCapacity),
-            Outcome::Stalled if self.loading.reduces_strength() && !self.has_capacity(scales)? => {
-                Ok(Ending::NoCapacity)
-            }
-            Outcome::Stalled => Err(gave_up("the interior-point iteration", trail)),
+            Outcome::Vanishing if !self.loading.reduces_strength() => Ok(Ending::NoCapacity),
+            // A λ that dwindles proves nothing by itself.
+            _ if self.loading.reduces_strength() && !self.has_capacity(scales)? => Ok(Ending::NoCapacity),
+            _ => Err(gave_up("the interior-point iteration", trail)),
         }
     }
 }

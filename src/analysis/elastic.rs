@@ -4,11 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use super::newton::Newton;
 use super::problem::{Loading, Problem, State};
+use super::root::largest_passing;
 use crate::failure::Failure;
-use crate::material::{Law, contract};
+use crate::job::Strength;
+use crate::material::{Criterion, Law, contract};
 
 /// A load factor this many times its natural scale has no limit; one as far below it is zero.
 const RANGE: f64 = 1e6;
+/// The limit is first sought at this multiple of the α at which the path bends.
+const FAR: f64 = 3e4;
 
 /// Sizes that make every threshold of the analysis independent of the units.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -19,6 +23,8 @@ pub struct Scales {
     pub unit_stress: f64,
     /// The ζ or λ at which the elastic stress is about as large as the strength.
     pub factor: f64,
+    /// The least and the greatest factor that count as a finite limit.
+    pub range: [f64; 2],
     /// ζ_e, or the λ at which the elastic stress first yields; `None` if it never does.
     pub first_yield: Option<f64>,
 }
@@ -26,12 +32,7 @@ pub struct Scales {
 impl Scales {
     /// A rate far enough beyond the knee of a path with a limit near `factor` for elasticity to matter little.
     pub fn far_rate(&self, loading: &Loading, factor: f64) -> f64 {
-        super::interior::knob("FAR", 3e4) * self.compliance * if loading.reduces_strength() { 1.0 } else { factor }
-    }
-
-    /// The least and the greatest factor that count as a finite limit.
-    pub fn range(&self) -> [f64; 2] {
-        [self.factor / RANGE, self.factor * RANGE]
+        FAR * self.compliance * if loading.reduces_strength() { 1.0 } else { factor }
     }
 }
 
@@ -75,8 +76,19 @@ fn mean_stress(problem: &Problem, state: &State) -> f64 {
 /// # Collective
 pub fn load_scales(problem: &Problem, origin: &State, unit: &State) -> Scales {
     let (laws, unit_stress) = (problem.laws(1.0), mean_stress(problem, unit));
-    let strength = laws.iter().map(Law::stress_scale).fold(0.0, f64::max) + mean_stress(problem, origin);
-    let factor = if strength > 0.0 { strength / unit_stress } else { 1.0 };
+    // Materials may differ by many orders, as a "rigid" footing does. The loaded weak ones set the limit.
+    let (confinement, mut sums) = (mean_stress(problem, origin), [0.0; 2]);
+    problem.for_each_point(&origin.displacement, |place, _| {
+        let (strength, stress) = (laws[place.material].stress_scale() + confinement, place.get(&unit.stress));
+        if strength > 0.0 && laws[place.material].criterion != Criterion::Elastic {
+            sums =
+                [sums[0] + place.weight * contract(&stress, &stress) / (strength * strength), sums[1] + place.weight];
+        }
+    });
+    let [squares, volume] = problem.comm.sum(sums);
+    let strongest = (laws.iter().map(Law::stress_scale).fold(0.0, f64::max) + confinement) / unit_stress;
+    let strongest = if strongest > 0.0 { strongest } else { 1.0 };
+    let factor = if squares > 0.0 { (volume / squares).sqrt().min(strongest * RANGE.sqrt()) } else { strongest };
     let mut first = f64::INFINITY;
     problem.for_each_point(&origin.displacement, |place, strain| {
         let (law, start, increment) = (&laws[place.material], place.get(&origin.stress), place.get(&unit.stress));
@@ -89,16 +101,10 @@ pub fn load_scales(problem: &Problem, origin: &State, unit: &State) -> Scales {
         }
     });
     let first = -problem.comm.max([-first])[0];
-    Scales { compliance: unit.alpha, unit_stress, factor, first_yield: (first < RANGE * factor).then_some(first) }
-}
-
-/// The largest λ in `range` that passes a test which all smaller ones pass too, to a relative `tolerance`.
-pub fn largest_passing([mut low, mut high]: [f64; 2], tolerance: f64, mut passes: impl FnMut(f64) -> bool) -> f64 {
-    while high > low * (1.0 + tolerance) {
-        let middle = low.sqrt() * high.sqrt();
-        *(if passes(middle) { &mut low } else { &mut high }) = middle;
-    }
-    low
+    let range = [factor.min(strongest) / RANGE, factor.max(strongest) * RANGE];
+    // What the body carries elastically is never zero, unless it is only rounding at a cone's apex.
+    let range = [if first > 1e-3 * range[0] { range[0].min(0.5 * first) } else { range[0] }, range[1]];
+    Scales { compliance: unit.alpha, unit_stress, factor, range, first_yield: (first < range[1]).then_some(first) }
 }
 
 /// The largest λ in `range` at which the state's stress is admissible everywhere, if there is one.
@@ -120,8 +126,21 @@ pub fn admissible_reduction(problem: &Problem, state: &State, range: [f64; 2]) -
 /// # Collective
 pub fn reduction_scales(problem: &Problem, elastic: &State) -> Scales {
     let unit_stress = mean_stress(problem, elastic);
-    let natural = problem.laws(1.0).iter().map(Law::stress_scale).fold(0.0, f64::max) / unit_stress;
-    let range = [if natural > 0.0 { natural.min(1.0) } else { 1.0 } / RANGE, natural.max(1.0) * RANGE];
+    // The factor of safety is about c/σ + tan φ, for the weakest and for the strongest material.
+    let natural =
+        problem.materials.iter().zip(problem.laws(1.0)).filter_map(|(material, law)| match material.strength {
+            Strength::Elastic => None,
+            Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) => {
+                Some(law.stress_scale() / unit_stress + soil.friction_angle.to_radians().tan())
+            }
+            _ => Some(law.stress_scale() / unit_stress),
+        });
+    let [weakest, strongest] = natural
+        .fold(None, |so_far: Option<[f64; 2]>, own| {
+            Some(so_far.map_or([own; 2], |[low, high]| [low.min(own), high.max(own)]))
+        })
+        .unwrap_or([1.0; 2]);
+    let range = [1e-3 * weakest.min(1.0), strongest.max(1.0) * RANGE];
     let first_yield = admissible_reduction(problem, elastic, range).unwrap_or(0.0);
     // The λ at which yielding would take a thousandth of the elastic stress's work.
     let factor = largest_passing([first_yield.max(range[0]), range[1]], 0.05, |reduction| {
@@ -131,11 +150,13 @@ pub fn reduction_scales(problem: &Problem, elastic: &State) -> Scales {
         });
         problem.comm.sum(work)[0] > 0.999 * elastic.alpha
     });
-    let factor = if factor > 0.5 * range[1] { natural.max(1.0) } else { factor.max(100.0 * range[0]) };
+    // Tension yields at any λ, and pressure all round at none; neither says where the limit is.
+    let factor = if factor > 0.5 * range[1] { weakest } else { factor.max(0.5 * weakest) };
     Scales {
         compliance: elastic.alpha,
         unit_stress,
         factor,
+        range,
         first_yield: (first_yield < range[1]).then_some(first_yield),
     }
 }

@@ -1,7 +1,7 @@
 //! What the results show of a state: its energies, and its fields.
 
 use super::problem::Problem;
-use super::stepper::Trail;
+use super::trail::Trail;
 use crate::material::{Tensor, contract, full_tensor};
 use crate::record::{Field, PathPoint, Place};
 
@@ -14,6 +14,7 @@ struct Sums {
     volume: f64,
     stress: Tensor,
     work: f64,
+    plastic_volume: f64,
     plastic_strain: f64,
     /// The largest at any point.
     utilisation: f64,
@@ -58,7 +59,7 @@ impl Observed {
     pub fn new(problem: &Problem, trail: &Trail, reduction: f64) -> Self {
         let (state, laws) = (&trail.state, problem.laws(reduction));
         let mut cells = vec![Sums::default(); problem.space.cells().count()];
-        let (mut complementary, mut plastic_volume) = (0.0, 0.0);
+        let mut complementary = 0.0;
         problem.for_each_point(&state.displacement, |place, strain| {
             let (law, stress, sums) = (&laws[place.material], place.get(&state.stress), &mut cells[place.cell]);
             let (elastic, utilisation) = (law.elastic_strain(&stress), law.utilisation(&stress).min(1.0));
@@ -76,13 +77,12 @@ impl Observed {
             if law.yields(strain) && (utilisation >= YIELDED || is_close()) {
                 let plastic = law.plastic_strain(strain, &stress);
                 sums.plastic_strain += place.weight * contract(&plastic, &plastic).sqrt();
-                plastic_volume += place.weight;
+                sums.plastic_volume += place.weight;
             }
         });
-        let (volume, work) =
-            cells.iter().fold((0.0, 0.0), |(volume, work), cell| (volume + cell.volume, work + cell.work));
-        let [volume, work, complementary, plastic_volume] =
-            problem.comm.sum([volume, work, complementary, plastic_volume]);
+        let total = |part: fn(&Sums) -> f64| cells.iter().map(part).sum::<f64>();
+        let local = [total(|c| c.volume), total(|c| c.plastic_volume), total(|c| c.work), complementary];
+        let [volume, plastic_volume, work, complementary] = problem.comm.sum(local);
         let point = PathPoint {
             alpha: state.alpha,
             zeta: state.factor,

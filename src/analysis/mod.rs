@@ -11,14 +11,15 @@ mod fields;
 mod interior;
 mod newton;
 mod problem;
+mod root;
 mod stepper;
 mod tables;
+mod trail;
 
 pub use advice::advise;
 pub use bounds::{Bracket, Bracketing};
 pub use continuation::{Continuation, Ending, Journal, LEAST_SAFETY, Progress};
 pub use export::Export;
 pub use fields::Observed;
-pub use interior::knob;
 pub use problem::{Halt, Loading, Problem, Setting, State};
 pub use stepper::Unfinished;

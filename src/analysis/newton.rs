@@ -6,7 +6,6 @@
 
 use tracing::debug;
 
-use super::interior::knob;
 use super::problem::{Halt, Loading, NO_TENSORS, Problem, State, in_lane, set_lane};
 use crate::failure::Failure;
 use crate::fem::{Discretisation, LaneTensor, MOST_POINTS, StiffnessScratch};
@@ -16,6 +15,8 @@ use crate::material::Law;
 
 /// The line search ends once the energy's slope has fallen to this share.
 const FLAT: f64 = 0.3;
+/// The decrement can understate the energy's error tenfold, so it must fall to this share of the tolerance.
+const DECREMENT: f64 = 0.03;
 
 pub struct Request {
     /// Whether α stays as the guess has it and ζ is found, or the reverse.
@@ -68,7 +69,7 @@ impl Newton {
         let laws = problem.laws(request.reduction);
         let (mut rho, mut age) = (request.regularisation, usize::from(problem.has_tangent_factors));
         // Iterations with an old factor go on until they have cost as much as two new ones.
-        let (reuse, last) = ((knob("REUSE", 2.0) * problem.factor_cost()) as usize, problem.cost() + request.budget);
+        let (reuse, last) = ((2.0 * problem.factor_cost()) as usize, problem.cost() + request.budget);
         let mut forces = problem.space.layout.zeros();
         strain_everywhere(problem, &state.displacement, &mut self.strain);
         self.strain_step.clone_from(&self.strain);
@@ -94,8 +95,8 @@ impl Newton {
             // In strength reduction the flow, which is what λ acts on, is a small part of the work.
             let size = if loading.reduces_strength() { 0.1 } else { state.factor };
             let error = search.decrement.abs() / (size * work).abs();
-            let is_small = error <= knob("NC1", 0.03) * request.tolerance
-                && search.factor.abs() <= knob("NC2", 0.3) * request.tolerance * state.factor.abs();
+            let is_small = error <= DECREMENT * request.tolerance
+                && search.factor.abs() <= 0.3 * request.tolerance * state.factor.abs();
             if !error.is_finite() {
                 return Ok(false);
             }
@@ -104,14 +105,15 @@ impl Newton {
                 "Newton: ζ {:.8e}, decrement {error:.1e}, step {length:.2}, ρ {rho:.0e}, factor's age {age}",
                 state.factor
             );
+            let mut force = forces.clone();
+            balance(problem, &state.stress, &mut forces);
             // An old factor is too stiff where the body has yielded since, so it cannot vouch for convergence.
-            if is_small && (age == 0 || error <= knob("NC3", 0.01) * request.tolerance * knob("NC1", 0.03)) {
+            let is_converged = is_small && (age == 0 || error <= 0.01 * DECREMENT * request.tolerance);
+            if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
                 state.alpha = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
                 return Ok(true);
             }
 
-            let mut force = forces.clone();
-            balance(problem, &state.stress, &mut forces);
             force.iter_mut().zip(&forces).for_each(|(change, after)| *change = (after - *change) / length);
             let curvature = problem.work(&force, &search.step);
             if curvature > 1e-8 * search.decrement.abs() {
@@ -119,7 +121,7 @@ impl Newton {
             }
             if age == 0 {
                 rho *= match length {
-                    ..0.1 => knob("RUP", 8.0),
+                    ..0.1 => 8.0,
                     ..0.4 => 1.0,
                     _ => 0.25,
                 };
@@ -198,7 +200,7 @@ impl Newton {
             weights.push(problem.work(&step, &secant.step) / secant.curvature);
             add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
         }
-        let (count, tolerance) = (problem.solver.work.factorisations, knob("NCG", 0.1) * request.tolerance.sqrt());
+        let (count, tolerance) = (problem.solver.work.factorisations, 0.1 * request.tolerance.sqrt());
         if request.holds_work && self.response.as_ref().is_none_or(|response| response.0 != count) {
             let mut w = loading.driving.clone();
             problem.solve(&mut [&mut step, &mut w], tolerance);
@@ -254,6 +256,17 @@ impl Newton {
         }
         length
     }
+}
+
+/// Past the limit the displacement runs away, and the decrement looks small beside the loads' work. But then
+/// the stress does less work than the loads, by the share that the body does not carry.
+/// # Collective
+fn is_carried(problem: &Problem, loading: &Loading, state: &State, forces: &[f64], tolerance: f64) -> bool {
+    let mut residual = forces.to_vec();
+    loading.unbalance(&problem.space, state.factor, &mut residual);
+    let [unbalanced, internal] =
+        problem.comm.sum([dot(&residual, &state.displacement), dot(forces, &state.displacement)]);
+    unbalanced.abs() <= tolerance.max(1e-7) * internal
 }
 
 fn strain_everywhere(problem: &Problem, displacement: &[f64], strain: &mut Vec<LaneTensor>) {

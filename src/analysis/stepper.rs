@@ -4,56 +4,23 @@ use serde::{Deserialize, Serialize};
 use tracing::debug;
 
 use super::elastic::Scales;
-use super::interior::{InteriorPoint, Outcome, Purpose, Restart, Scalars, Start, knob};
+use super::interior::{InteriorPoint, Outcome, Purpose, Restart, Scalars, Start};
 use super::newton::{Newton, Request};
 use super::problem::{Control, Halt, Loading, Problem, State};
+use super::root::Root;
 use super::tables;
+use super::trail::Trail;
 use crate::failure::Failure;
 use crate::job::Method;
-use crate::linear::add_scaled;
 use crate::mesh::LocalMesh;
 use crate::record::CellTable;
 
 /// How often a step that fails is halved before the solver gives up.
 const MOST_CUTS: usize = 8;
-
-/// The last point of the path, and du/dα on the way to it.
-#[derive(Clone)]
-pub struct Trail {
-    pub state: State,
-    pub slope: Vec<f64>,
-}
-
-impl Trail {
-    /// At `origin`, heading along the elastic state `unit`.
-    pub fn leaving(origin: State, unit: &State) -> Self {
-        Self { state: origin, slope: unit.displacement.iter().map(|value| value / unit.alpha).collect() }
-    }
-
-    pub fn advance(&mut self, next: State) {
-        let change = next.alpha - self.state.alpha;
-        if change > 0.0 {
-            let steps = next.displacement.iter().zip(&self.state.displacement);
-            self.slope.iter_mut().zip(steps).for_each(|(slope, (to, from))| *slope = (to - from) / change);
-        }
-        self.state = next;
-    }
-
-    /// From the start of the path to a point where nothing has yielded yet.
-    pub fn advance_elastically(&mut self, problem: &Problem, alpha: f64, factor: f64) {
-        let (State { displacement, stress, .. }, laws) = (&mut self.state, problem.laws(1.0));
-        add_scaled(displacement, alpha, &self.slope);
-        problem.for_each_point(displacement, |place, strain| place.set(stress, &laws[place.material].stress(strain)));
-        (self.state.alpha, self.state.factor) = (alpha, factor);
-    }
-
-    /// The secant's guess at another α.
-    fn predict(&self, alpha: f64) -> State {
-        let mut guess = State { alpha, ..self.state.clone() };
-        add_scaled(&mut guess.displacement, alpha - self.state.alpha, &self.slope);
-        guess
-    }
-}
+/// As multiples of what the interior-point iteration would cost: a Newton step that counts as slow, and one
+/// that is given up, by `Auto` and by Newton alone.
+const SLOW_NEWTON: f64 = 0.45;
+const BUDGETS: [f64; 2] = [0.8, 30.0];
 
 /// A solve that a stop cut short. A resumed run that asks for the same point goes on from the stored iterate.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -113,7 +80,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
             let before = self.problem.cost();
             let found = self.try_newton(loading, scales, trail, control, tolerance)?;
             // The next step is likely to be harder still. On a long list of points Newton gets another try.
-            if self.problem.cost() - before > knob("SLOW", 0.45) * self.interior_point_cost(tolerance) {
+            if self.problem.cost() - before > SLOW_NEWTON * self.interior_point_cost(tolerance) {
                 self.longest_pause *= 2;
                 self.pause = self.longest_pause;
             }
@@ -122,7 +89,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
                 return Ok(());
             }
         }
-        match self.interior_point(loading, scales, trail, control, knob("PT", 1.0) * tolerance, Purpose::Point)? {
+        match self.interior_point(loading, scales, trail, control, tolerance, Purpose::Point)? {
             Outcome::Converged(_) => Ok(()),
             _ => Err(gave_up("the interior-point iteration", trail)),
         }
@@ -198,8 +165,8 @@ impl<'a, 'b> Stepper<'a, 'b> {
             reduction: loading.meaning(state.factor).1,
             tolerance,
             budget: self.interior_point_cost(tolerance)
-                * if self.method == Method::Newton { 30.0 } else { knob("NMAX", 0.8) },
-            regularisation: knob("RHO", 1e-4) * secant.clamp(1e-6, 1.0),
+                * if self.method == Method::Newton { BUDGETS[1] } else { BUDGETS[0] },
+            regularisation: 1e-4 * secant.clamp(1e-6, 1.0),
         };
         let outcome = if loading.reduces_strength() && holds_work {
             self.find_reduction(loading, scales, request, &mut state)
@@ -266,37 +233,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
                 .filter(|restart| restart.is_near(control))
                 .map(|restart| InteriorPoint::restarted(self.problem, loading, control, restart));
         }
-        let known = trail.state.factor;
-        let (factor, energy) = match control {
-            Control::Factor(factor) if loading.reduces_strength() => (factor, knob("SRE", 0.1) * trail.state.alpha),
-            Control::Factor(zeta) => (zeta, zeta * trail.state.alpha.max(zeta * scales.compliance)),
-            Control::Work(size) | Control::Rate(size) if loading.reduces_strength() => {
-                (known.max(knob("SRF", 0.5) * scales.factor), size)
-            }
-            Control::Work(alpha) | Control::Rate(alpha) => {
-                let guess = if is_point && known > 0.0 { known } else { known.max(knob("ZG", 1.0) * scales.factor) };
-                (knob("SH", 0.9) * known, alpha * guess)
-            }
-        };
-        let (shrink, stress_scale) = match loading.reduces_strength() {
-            true => (knob("SSH", 1.0), scales.unit_stress),
-            false => (knob("SH", 0.9), known.max(scales.factor) * scales.unit_stress),
-        };
-        let gap = if is_point {
-            knob("PGAP", 1.0)
-        } else if loading.reduces_strength() {
-            knob("SGAP", 1.0)
-        } else {
-            knob("LGAP", 10.0)
-        };
-        let margin = if is_point {
-            knob("PM", 0.3)
-        } else if loading.reduces_strength() {
-            knob("SM", 0.3)
-        } else {
-            knob("LM", 1.0)
-        };
-        let start = Start { stress: &trail.state.stress, shrink, factor, gap: gap * energy, margin, stress_scale };
+        let start = start_from(&trail.state, loading, scales, control, is_point);
         let cautious = Start { gap: 10.0 * start.gap, margin: 3.0, ..start };
         for start in &[start, cautious] {
             let mut iterate =
@@ -325,45 +262,33 @@ impl<'a, 'b> Stepper<'a, 'b> {
     }
 }
 
+/// A first iterate from the last point's stress. Its gap is about the energy at stake, and ten times that for a
+/// limit load, which may lie far above the guess.
+fn start_from<'a>(state: &'a State, loading: &Loading, scales: &Scales, control: Control, is_point: bool) -> Start<'a> {
+    const SHRINK: f64 = 0.9;
+    let (stress, known) = (&state.stress, state.factor);
+    if loading.reduces_strength() {
+        let (factor, gap) = match control {
+            Control::Factor(factor) => (factor, 0.1 * state.alpha),
+            Control::Work(size) | Control::Rate(size) => (known.max(0.5 * scales.factor), size),
+        };
+        return Start { stress, shrink: 1.0, factor, gap, margin: 0.3, stress_scale: scales.unit_stress };
+    }
+    let guess = known.max(scales.factor);
+    let (factor, gap, margin) = match control {
+        Control::Factor(zeta) => (zeta, zeta * state.alpha.max(zeta * scales.compliance), 0.3),
+        Control::Work(alpha) | Control::Rate(alpha) if is_point => {
+            (SHRINK * known, alpha * if known > 0.0 { known } else { guess }, 0.3)
+        }
+        Control::Work(alpha) | Control::Rate(alpha) => (SHRINK * known, 10.0 * alpha * guess, 1.0),
+    };
+    Start { stress, shrink: SHRINK, factor, gap, margin, stress_scale: guess * scales.unit_stress }
+}
+
 pub fn gave_up(method: &str, trail: &Trail) -> Halt {
     Halt::GaveUp(Failure::Run(format!(
         "{method} did not converge beyond α = {:.6e}. This is a failure of the solver and says nothing about collapse; \
          try a looser analysis.tolerance, another solver.method, or a mesh with better shaped cells",
         trail.state.alpha
     )))
-}
-
-/// Finds the zero of a rising function by secants, kept within the bracket once there is one.
-pub struct Root {
-    pub guess: f64,
-    last: Option<(f64, f64)>,
-    bracket: [f64; 2],
-    longest: f64,
-}
-
-impl Root {
-    /// Until there is a bracket the steps are at most `longest`, which doubles each time that it binds.
-    pub fn new(guess: f64, longest: f64) -> Self {
-        Self { guess, last: None, bracket: [f64::NEG_INFINITY, f64::INFINITY], longest }
-    }
-
-    pub fn bracket_width(&self) -> f64 {
-        self.bracket[1] - self.bracket[0]
-    }
-
-    /// Takes the value at the guess and moves it; returns how far. `slope` serves for the first step, which
-    /// counts as infinite because it says nothing of the error.
-    pub fn improve(&mut self, value: f64, slope: f64) -> f64 {
-        let (at, last) = (self.guess, self.last.replace((self.guess, value)));
-        self.bracket[usize::from(value > 0.0)] = at;
-        let slope = last.map_or(slope, |(x, y)| (value - y) / (at - x));
-        let mut step = if slope > 0.0 { -value / slope } else { self.longest.copysign(-value) };
-        if step.abs() >= self.longest {
-            step = self.longest.copysign(step);
-            self.longest *= 2.0;
-        }
-        let [low, high] = self.bracket;
-        self.guess = if (low < at + step && at + step < high) || step == 0.0 { at + step } else { 0.5 * (low + high) };
-        if last.is_some() || value == 0.0 { (self.guess - at).abs() } else { f64::INFINITY }
-    }
 }

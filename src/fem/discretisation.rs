@@ -54,7 +54,6 @@ pub struct Discretisation {
     pub(super) offsets: Vec<[u32; LANES]>,
     /// By node, the distance between its columns in the factor.
     pub(super) strides: Vec<u32>,
-    pub shift: f64,
     pub supports: Supports,
     /// L and L₀, as forces.
     pub scaled_load: Vec<f64>,
@@ -90,7 +89,6 @@ impl Discretisation {
             weights: Vec::new(),
             offsets: Vec::new(),
             strides: Vec::new(),
-            shift: if family == Family::Equilibrium { crate::analysis::knob("SHIFT", 1e-14) } else { 0.0 },
             supports: Supports::default(),
             scaled_load: Vec::new(),
             fixed_load: Vec::new(),

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use multiversion::multiversion;
 
 use super::supports::Projection;
-use super::{Discretisation, MOST_POINTS};
+use super::{Discretisation, Family, MOST_POINTS};
 use crate::job::Kind;
 use crate::lanes::{LANES, Lane};
 
@@ -13,6 +13,9 @@ use crate::lanes::{LANES, Lane};
 pub type LaneTensor = [Lane; 6];
 pub type LaneTangent = [LaneTensor; 6];
 
+/// Equilibrium elements have motions with no strain. Raising the diagonal by this share keeps their matrix
+/// definite; it acts on the steps alone, not on the residuals that they remove.
+const SHIFT: f64 = 1e-14;
 const MOST_NODES: usize = 13;
 /// From Mandel's components to the tensor's own.
 const TO_PLAIN: [f64; 6] = [1.0, 1.0, FRAC_1_SQRT_2, 1.0, FRAC_1_SQRT_2, FRAC_1_SQRT_2];
@@ -173,9 +176,9 @@ fn add_stiffness<const D: usize>(
             }
         }
     }
-    if space.shift > 0.0 {
+    if space.element.family == Family::Equilibrium {
         for a in 0..nodes.len() {
-            (0..D).for_each(|i| blocks[a * (a + 3) / 2][i][i] = blocks[a * (a + 3) / 2][i][i] * (1.0 + space.shift));
+            (0..D).for_each(|i| blocks[a * (a + 3) / 2][i][i] = blocks[a * (a + 3) / 2][i][i] * (1.0 + SHIFT));
         }
     }
     let offsets = &space.offsets[pack * pairs..][..pairs];

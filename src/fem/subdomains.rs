@@ -8,15 +8,18 @@ use crate::linear::Connectivity;
 use crate::mesh::LocalMesh;
 use crate::model::rank_shares;
 
-/// The most cells in a subdomain by default, in 2D and 3D. The dense work on an interface grows with its cube.
-const LARGEST_SUBDOMAIN: [usize; 2] = [4000, 1000];
+/// The most cells in a subdomain by default, in 2D and 3D. The dense work on an interface grows with its cube,
+/// but each cut adds interface, and on a few ranks most of a rank's surface is the body's own.
+const LARGEST_ON_FEW_RANKS: [usize; 2] = [200_000, 20_000];
+const LARGEST: [usize; 2] = [30_000, 1_500];
 
 /// How many subdomains this rank holds. One or two ranks take one each, which makes the solver direct.
 fn local_count(comm: &Comm, mesh: &LocalMesh, wanted: Option<usize>) -> usize {
     match wanted {
         Some(_) => rank_shares(comm.size(), wanted)[comm.rank()] as usize,
         None if comm.size() <= 2 => 1,
-        None => mesh.cells.len().div_ceil(LARGEST_SUBDOMAIN[mesh.dim - 2]),
+        None if comm.size() <= 8 => mesh.cells.len().div_ceil(LARGEST_ON_FEW_RANKS[mesh.dim - 2]),
+        None => mesh.cells.len().div_ceil(LARGEST[mesh.dim - 2]),
     }
 }
 

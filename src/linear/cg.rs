@@ -6,11 +6,16 @@ use super::dense::add_scaled;
 
 pub const MOST_COLUMNS: usize = 2;
 const MOST_ITERATIONS: u64 = 500;
+/// A solve that takes longer than this may be suffering from rounding in the quick preconditioner.
+const QUICK_ITERATIONS: u64 = 20;
 
 /// A symmetric positive definite operator A with its preconditioner. The methods that take `comm` are collective.
 pub trait System {
     fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]);
-    fn precondition(&mut self, comm: &Comm, residual: &[Vec<f64>], z: &mut [Vec<f64>]);
+    /// A first approximation to A⁻¹ b, whose residual the quick preconditioner relies on.
+    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]);
+    /// If not `is_quick`, it must be definite for any residual.
+    fn precondition(&mut self, comm: &Comm, residual: &[Vec<f64>], z: &mut [Vec<f64>], is_quick: bool);
     /// This rank's part of an inner product.
     fn dot(&self, a: &[f64], b: &[f64]) -> f64;
 }
@@ -50,9 +55,11 @@ impl Cg {
             let sums = comm.sum(local);
             std::array::from_fn::<_, MOST_COLUMNS, _>(|c| [sums[2 * c], sums[2 * c + 1]])
         };
-        x.iter_mut().for_each(|x| x.fill(0.0));
-        system.precondition(comm, r, z);
-        let first = per_column(&|c| [system.dot(&r[c], &z[c]), outside[c]]);
+        system.start(comm, r, x);
+        system.apply(comm, x, q);
+        (0..n).for_each(|c| add_scaled(&mut r[c], -1.0, &q[c]));
+        system.precondition(comm, r, z, true);
+        let first = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&x[c], &q[c]) + outside[c]]);
         let (mut rz, mut energy) = (first.map(|sums| sums[0]), first.map(|sums| sums[1]));
         p.iter_mut().zip(&*z).for_each(|(p, z)| p.copy_from_slice(z));
 
@@ -74,7 +81,8 @@ impl Cg {
                     (active[c], reason) = (false, Reason::Indefinite);
                 }
             }
-            system.precondition(comm, r, z);
+            let is_quick = iteration < QUICK_ITERATIONS && rz[..n].iter().all(|&rz| rz >= 0.0);
+            system.precondition(comm, r, z, is_quick);
             let products = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&q[c], &z[c])]);
             for c in (0..n).filter(|&c| active[c]) {
                 // The flexible form, which bears a preconditioner that rounding leaves slightly unsymmetric.

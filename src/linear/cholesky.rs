@@ -28,9 +28,7 @@ fn zeros_in_large_pages(len: usize) -> Vec<f64> {
         let skipped = values.as_ptr().align_offset(PAGE).min(len);
         let pages = size_of_val(&values[skipped..]) / PAGE;
         // SAFETY: the range lies within `values`, and the advice changes no contents. A refusal is harmless.
-        if crate::analysis::knob("THP", 1.0) > 0.0 {
-            unsafe { libc::madvise(values[skipped..].as_ptr().cast_mut().cast(), pages * PAGE, libc::MADV_HUGEPAGE) };
-        }
+        unsafe { libc::madvise(values[skipped..].as_ptr().cast_mut().cast(), pages * PAGE, libc::MADV_HUGEPAGE) };
     }
     values
 }

@@ -93,28 +93,28 @@ impl Coarse {
         self.on_root.as_ref().map_or((0, 0.0), |root| (root.places.len(), root.cholesky.symbolic.flops()))
     }
 
-    /// Overwrites `local` with E⁻¹ times it. It holds `columns` values for each of this rank's coarse unknowns.
+    /// Overwrites `local` with E⁻¹ times it. It holds one or two `columns` of values for each of this rank's coarse unknowns.
     /// # Collective
     pub fn solve(&mut self, comm: &Comm, local: &mut [f64], columns: usize) {
         let size = self.size_and_flops().0;
         self.counts.clear();
         self.counts.extend(self.on_root.iter().flat_map(|root| &root.counts).map(|count| count * columns));
         self.gathered.resize(size * columns, 0.0);
-        self.ordered.resize(size, 0.0);
+        self.ordered.resize(size * columns, 0.0);
         comm.gather_values(local, &self.counts, &mut self.gathered);
         if let Some(Factored { cholesky, places, .. }) = &self.on_root {
-            for column in 0..columns {
+            let entries = || {
                 places
                     .iter()
                     .enumerate()
-                    .for_each(|(i, &place)| self.ordered[place] = self.gathered[i * columns + column]);
-                cholesky.forward(&mut [&mut self.ordered], &mut self.scratch);
-                cholesky.backward(&mut [&mut self.ordered], &mut self.scratch);
-                places
-                    .iter()
-                    .enumerate()
-                    .for_each(|(i, &place)| self.gathered[i * columns + column] = self.ordered[place]);
-            }
+                    .flat_map(|(i, &place)| (0..columns).map(move |c| (i * columns + c, c * size + place)))
+            };
+            entries().for_each(|(from, to)| self.ordered[to] = self.gathered[from]);
+            let (first, second) = self.ordered.split_at_mut(size);
+            let vectors = &mut [first, second][..columns];
+            cholesky.forward(vectors, &mut self.scratch);
+            cholesky.backward(vectors, &mut self.scratch);
+            entries().for_each(|(to, from)| self.gathered[to] = self.ordered[from]);
         }
         comm.scatter_values(&self.gathered, &self.counts, local);
     }

@@ -105,8 +105,9 @@ fn store(values: &mut [f64], at: usize, lane: Lane) {
 #[inline(always)]
 fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
     const AHEAD: usize = 1024;
+    const SHORT: usize = 400;
     #[cfg(target_arch = "x86_64")]
-    if rows <= *LONG {
+    if rows <= SHORT {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let start = panel.as_ptr().wrapping_offset(direction * (AHEAD + GROUP * rows) as isize);
         for at in (columns.start * rows..columns.end * rows).step_by(LANES) {
@@ -115,7 +116,6 @@ fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, directi
         }
     }
 }
-static LONG: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| crate::analysis::knob("LONG", 400.0) as usize);
 
 /// The part below row `top` of `N` columns, the first of which is `first`.
 #[inline(always)]

@@ -17,6 +17,8 @@ mod ordering;
 mod schwarz;
 mod solver;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 
 pub use dense::{add_scaled, dot};
 pub use layout::{Connectivity, Layout};

@@ -2,6 +2,7 @@
 //!
 //! The first level is M = Σ Rᵢᵀ S̄ᵢ⁻¹ Rᵢ with S̄ᵢ = Rᵢ S Rᵢᵀ, and the second is Q = Z E⁻¹ Zᵀ. They combine in
 //! the balanced form Q + (I − Q S) M (I − S Q), which stays definite even where E⁻¹ is inexact.
+//! After a start from Q b the residuals have Q r = 0 but for rounding, and the quick form leaves that solve out.
 
 use std::ops::Range;
 
@@ -41,6 +42,9 @@ pub struct Interface<'a> {
     pub subdomains: &'a [Cholesky],
     pub schwarz: &'a mut Schwarz,
 }
+
+/// A subdomain's number, the unknowns that it shares with this one, and its coarse vectors on them.
+type Piece = (usize, Vec<usize>, Mat<f64>);
 
 fn unknowns(link: &Link, width: usize) -> Vec<usize> {
     link.nodes.iter().flat_map(|&node| node as usize * width..(node as usize + 1) * width).collect()
@@ -153,7 +157,7 @@ impl Interface<'_> {
                 pieces[link.part - first].push((link.other, shared, piece));
             },
         );
-        let term = |((pieces, subdomain), local): ((&Vec<(usize, Vec<usize>, Mat<f64>)>, &Cholesky), &Local)| {
+        let term = |((pieces, subdomain), local): ((&Vec<Piece>, &Cholesky), &Local)| {
             let (size, lower) = subdomain.schur();
             let members: Vec<_> = pieces.iter().map(|(other, _, piece)| (*other, piece.ncols())).collect();
             let total: usize = members.iter().map(|member| member.1).sum();
@@ -199,6 +203,25 @@ impl Interface<'_> {
         self.sum_copies(comm, vectors);
     }
 
+    /// z += `level` (r − S z)
+    fn correct(
+        &mut self,
+        comm: &Comm,
+        residuals: &[Vec<f64>],
+        z: &mut [Vec<f64>],
+        level: impl FnOnce(&mut Self, &mut [Vec<f64>]),
+    ) {
+        let mut all = std::mem::take(&mut self.schwarz.defect);
+        let defects = &mut all[..z.len()];
+        self.apply(comm, z, defects);
+        for (defect, residual) in defects.iter_mut().zip(residuals) {
+            defect.iter_mut().zip(residual).for_each(|(defect, residual)| *defect = residual - *defect);
+        }
+        level(self, defects);
+        z.iter_mut().zip(&*defects).for_each(|(z, correction)| dense::add_scaled(z, 1.0, correction));
+        self.schwarz.defect = all;
+    }
+
     /// Overwrites each vector with Q times it.
     fn solve_coarse(&mut self, comm: &Comm, vectors: &mut [Vec<f64>]) {
         let Schwarz { locals, coarse, coefficients, .. } = &mut *self.schwarz;
@@ -233,24 +256,20 @@ impl System for Interface<'_> {
         self.sum_copies(comm, product);
     }
 
-    fn precondition(&mut self, comm: &Comm, residuals: &[Vec<f64>], z: &mut [Vec<f64>]) {
-        let mut all = std::mem::take(&mut self.schwarz.defect);
-        let defects = &mut all[..z.len()];
-        z.iter_mut().zip(residuals).for_each(|(z, residual)| z.copy_from_slice(residual));
-        self.solve_coarse(comm, z);
-        for is_coarse in [false, true] {
-            self.apply(comm, z, defects);
-            for (defect, residual) in defects.iter_mut().zip(residuals) {
-                defect.iter_mut().zip(residual).for_each(|(defect, residual)| *defect = residual - *defect);
-            }
-            if is_coarse {
-                self.solve_coarse(comm, defects);
-            } else {
-                self.solve_locally(comm, defects);
-            }
-            z.iter_mut().zip(&*defects).for_each(|(z, correction)| dense::add_scaled(z, 1.0, correction));
+    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]) {
+        x.iter_mut().zip(b).for_each(|(x, b)| x.copy_from_slice(b));
+        self.solve_coarse(comm, x);
+    }
+
+    fn precondition(&mut self, comm: &Comm, residuals: &[Vec<f64>], z: &mut [Vec<f64>], is_quick: bool) {
+        if is_quick {
+            z.iter_mut().zip(residuals).for_each(|(z, residual)| z.copy_from_slice(residual));
+            self.solve_locally(comm, z);
+        } else {
+            self.start(comm, residuals, z);
+            self.correct(comm, residuals, z, |this, defects| this.solve_locally(comm, defects));
         }
-        self.schwarz.defect = all;
+        self.correct(comm, residuals, z, |this, defects| this.solve_coarse(comm, defects));
     }
 
     fn dot(&self, a: &[f64], b: &[f64]) -> f64 {

@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use partition::Graph;
 
-static K: std::sync::LazyLock<[f64; 3]> = std::sync::LazyLock::new(|| {
-    [crate::analysis::knob("K0", 25.0), crate::analysis::knob("K1", 300.0), crate::analysis::knob("K2", 3e4)]
-});
 const NONE: u32 = u32::MAX;
 
 /// A dense block of the elimination: `width` consecutive pivots, and the later rows that they touch.
@@ -47,7 +44,7 @@ pub struct Symbolic {
 /// on the update, sweeping the panel in assembly and solves, and a fixed cost.
 fn cost(width: usize, below: usize) -> f64 {
     let (p, u) = (width as f64, below as f64);
-    flops(width, below) + K[0] * u * u + K[1] * p * (p + u) + K[2]
+    flops(width, below) + 25.0 * u * u + 400.0 * p * (p + u) + 30_000.0
 }
 
 fn flops(width: usize, below: usize) -> f64 {
@@ -187,10 +184,6 @@ impl Symbolic {
     pub(super) fn split(&self) -> (&[Front], &Front) {
         let last = self.fronts.len() - 1;
         (&self.fronts[..last], &self.fronts[last])
-    }
-
-    pub fn unknowns(&self) -> usize {
-        self.front_of.len()
     }
 
     /// How many values the factor and the Schur complement take.

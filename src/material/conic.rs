@@ -77,7 +77,9 @@ impl Conic {
                 lorentz(&[(cohesion, normal(mean, mean, mean)), a, b, axial, shear(4, 1.0), shear(5, 1.0)]);
             }
             // With σzz a principal stress, one cone for each choice of the greatest and the least.
-            Criterion::MohrCoulomb { sin_friction: sin, strength } if law.kind != Kind::Solid => {
+            Criterion::MohrCoulomb { sin_friction, strength } if law.kind != Kind::Solid => {
+                // At 90° rows would vanish, and the cones must keep their sizes whatever λ is.
+                let sin = sin_friction.min(1.0 - 1e-12);
                 let (greatest, least) = (0.5 * (1.0 + sin), 0.5 * (1.0 - sin));
                 for (mean, zz, size) in [(-sin, 0.0, 1.0), (-greatest, least, greatest), (least, -greatest, least)] {
                     let [a, b] = radius(size);

@@ -17,7 +17,6 @@ mod tests;
 
 pub use conic::{Cone, Conic, MOST_ROWS, MOST_VARIABLES, compliance_root};
 pub use elasticity::Elasticity;
-pub use law::{Dissipation, Law};
-pub use spectral::principal_values;
+pub use law::Law;
 pub use strength::Criterion;
 pub use tensor::{Tangent, Tensor, dot as contract, full_tensor};

@@ -10,6 +10,6 @@ mod whole;
 pub use balance::rebalance;
 pub use build::vector;
 pub use local::{Cell, EDGES, LocalMesh, Point, Role, Tag, edges};
-pub use read::{MeshError, read};
+pub use read::read;
 pub use refine::{add_fans, bisect, refine_uniformly, split_at_centroids};
 pub use whole::{Group, Member, Mesh};

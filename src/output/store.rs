@@ -65,7 +65,6 @@ pub struct Store {
     path: PathBuf,
     file: hdf5::File,
     header: String,
-    tables: Vec<String>,
 }
 
 impl Store {
@@ -96,12 +95,7 @@ impl Store {
             _ => return Err(damaged(path, "it has no limitload-mpi format mark")),
         }
         let header = read_text(&file, "header").map_err(unreadable)?;
-        let tables = if file.link_exists("tables") {
-            file.group("tables").and_then(|group| group.member_names()).map_err(unreadable)?
-        } else {
-            Vec::new()
-        };
-        Ok(Self { path: path.to_owned(), file, header, tables })
+        Ok(Self { path: path.to_owned(), file, header })
     }
 
     /// The same on every rank, as is the error.
@@ -113,10 +107,6 @@ impl Store {
     /// # Collective
     pub fn mesh(&self, comm: &Comm) -> Result<LocalMesh, Failure> {
         stored_mesh::read(comm, &self.file).map_err(|reason| damaged(&self.path, reason))
-    }
-
-    pub fn has(&self, table: &str) -> bool {
-        self.tables.iter().any(|name| name == table)
     }
 
     /// The rows of the cells with these ids, in this order.

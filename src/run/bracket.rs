@@ -7,11 +7,11 @@ use tracing::info;
 
 use super::closing::significant;
 use super::ledger::{Ledger, timed};
-use crate::analysis::{Bracket, Bracketing, Halt, knob};
+use crate::analysis::{Bracket, Bracketing, Halt};
 use crate::failure::Failure;
 use crate::fem::{Family, balance_work};
 use crate::job::{Fields, Strength};
-use crate::mesh::{self, LocalMesh, Role};
+use crate::mesh::{self, LocalMesh};
 use crate::model::{Model, rank_shares};
 use crate::output::{Directory, Store, write_snapshot};
 use crate::record::{Certificate, Round, Summary, Work};
@@ -19,6 +19,8 @@ use crate::record::{Certificate, Round, Summary, Work};
 const NAME: &str = "bounds";
 /// Rounds in a row that may fail to improve the bracket.
 const PATIENCE: usize = 4;
+/// The share of the gap in the cells that are refined, and what is tried when that would pass the cap.
+const MARKED: [f64; 3] = [0.7, 0.35, 0.15];
 
 fn gap(lower: Option<f64>, upper: Option<f64>) -> Option<f64> {
     Some((upper? - lower?) / lower?)
@@ -37,14 +39,6 @@ pub fn close(
     summary: &mut Summary,
 ) -> Result<(), Halt> {
     let (comm, model, analysis) = (bracketing.setting.comm, bracketing.setting.model, bracketing.analysis);
-    let is_concentrated =
-        |tag: &mesh::Tag| matches!(tag.role, Role::Load(_)) && (tag.corners.count_ones() as usize) < mesh.dim;
-    if comm.any(mesh.cells.iter().flat_map(|cell| &cell.tags).any(is_concentrated)) {
-        return Err(Failure::run(
-            "there are no bounds: a force on points or edges has a true limit of zero; spread it over facets",
-        )
-        .into());
-    }
     let shares = rank_shares(comm.size(), bracketing.setting.subdomains);
     let report = |summary: &mut Summary, lower, upper| {
         (summary.lower_bound, summary.upper_bound, summary.gap) = (lower, upper, gap(lower, upper));
@@ -60,14 +54,11 @@ pub fn close(
             (mesh, Some(gap_shares))
         }
         None => {
-            let levels = if mesh.dim == 2 { 3 } else { knob("FAN3", 0.0) as u32 };
+            // In 3D, refinement spreads too widely through thin fan cells.
+            let levels = if mesh.dim == 2 { 3 } else { 0 };
             (timed(&mut ledger.mesh, || mesh::add_fans(comm, mesh.clone(), levels)), None)
         }
     };
-    if mesh.dim == 3 && gap_shares.is_none() && knob("SPLIT3", 0.0) > 0.0 {
-        let all = vec![true; mesh.cells.len()];
-        mesh = mesh::split_at_centroids(comm, mesh, &all);
-    }
     let (mut missing, mut idle_rounds) = (Vec::new(), 0);
     loop {
         let clock = Instant::now();
@@ -155,7 +146,7 @@ fn store(
 /// # Collective
 fn refine(comm: &Comm, mesh: &LocalMesh, shares: &[f64], most_cells: u64) -> Option<LocalMesh> {
     let held = |least: f64| comm.sum([shares.iter().filter(|&&share| share >= least).sum()])[0];
-    [knob("MARK", 0.7), 0.35, 0.15].into_iter().find_map(|wanted| {
+    MARKED.into_iter().find_map(|wanted| {
         let (mut low, mut high) = (1e-15f64, 2.0);
         while high > 1.02 * low {
             let middle = (low * high).sqrt();

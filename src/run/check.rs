@@ -1,4 +1,4 @@
-//! `--check`, and the refusal that it shares with a run.
+//! `--check`, and the refusals that it shares with a run.
 
 use partition::Comm;
 
@@ -6,7 +6,7 @@ use crate::analysis::Loading;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, Family};
 use crate::job::{Job, Order};
-use crate::mesh::{LocalMesh, refine_uniformly};
+use crate::mesh::{LocalMesh, Role, Tag, refine_uniformly};
 use crate::model::{self, Preview};
 
 pub fn idle_load(job: &Job) -> Failure {
@@ -17,9 +17,23 @@ pub fn idle_load(job: &Job) -> Failure {
     ))
 }
 
+/// # Collective
+pub fn refuse_bounds_of_point_loads(comm: &Comm, job: &Job, mesh: &LocalMesh) -> Result<(), Failure> {
+    let is_concentrated =
+        |tag: &Tag| matches!(tag.role, Role::Load(_)) && (tag.corners.count_ones() as usize) < mesh.dim;
+    if !job.analysis.bounds || !comm.any(mesh.cells.iter().flat_map(|cell| &cell.tags).any(is_concentrated)) {
+        return Ok(());
+    }
+    Err(Failure::Input(format!(
+        "{}: analysis.bounds: a force on points or edges has a true limit of zero, so there are no bounds. Spread it over facets",
+        job.path.display()
+    )))
+}
+
 /// The report on a job that a run on so many ranks would accept.
 pub fn check(job: &Job, ranks: usize) -> Result<String, Failure> {
     let (Preview { report, model, loaded }, comm) = (model::preview(job, ranks)?, Comm::solo());
+    refuse_bounds_of_point_loads(&comm, job, &loaded)?;
     let does_work = |mesh: &LocalMesh, order| -> Result<bool, Failure> {
         let (space, _) = Discretisation::new(&comm, &model, mesh, Family::Displacement(order), None)?;
         Ok(Loading::new(&space, job.analysis.goal).driving.iter().any(|&force| force != 0.0))

@@ -83,6 +83,17 @@ impl Checkpoints<'_> {
         if plan != header.plan {
             changes.push(format!("continuation: {} -> {plan}", header.plan));
         }
+        let (listed, reached): (&[f64], Vec<f64>) = match &self.job.continuation {
+            Plan::Adaptive => (&[], Vec::new()),
+            Plan::Alphas(alphas) => (alphas, header.progress.path.iter().map(|point| point.alpha).collect()),
+            Plan::Zetas(zetas) => (zetas, header.progress.path.iter().map(|point| point.zeta).collect()),
+        };
+        if changes.is_empty() && !listed.starts_with(&reached) {
+            changes.push(format!(
+                "continuation: the {plan} no longer begin with the {} points already solved",
+                reached.len()
+            ));
+        }
         if !changes.is_empty() {
             return Err(refuse(format!("since its checkpoint, this has changed: {}", changes.join("; "))));
         }

@@ -26,6 +26,7 @@ use crate::stop::Stop;
 pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &SolveOptions) -> Result<u8, Failure> {
     let mut ledger = Ledger::new(started);
     let Loaded { model, mesh, cells, fingerprint } = timed(&mut ledger.mesh, || model::load(comm, job))?;
+    super::check::refuse_bounds_of_point_loads(comm, job, &mesh)?;
     let setting = Setting { comm, stop, model: &model, subdomains: job.solver.subdomains };
     let family = Family::Displacement(model.order);
     let mesh = timed(&mut ledger.set_up, || balance_work(comm, mesh, family, setting.subdomains))?;

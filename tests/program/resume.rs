@@ -163,3 +163,17 @@ fn a_second_job_on_the_directory_is_refused_and_the_first_goes_on() {
     first.signal(SIGUSR1, 1);
     assert_eq!(first.finish().ended("interrupted").column("alpha")[0], 0.001);
 }
+
+/// The fixture was stopped by its time limit in the middle of an interior-point solve.
+#[test]
+fn a_checkpoint_of_format_1_resumes() {
+    let fixture = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results-1");
+    let job = Job::from_file(&fixture.join("job.toml"));
+    let whole = job.solve(1);
+    fs::remove_dir_all(job.output()).unwrap();
+    fs::create_dir(job.output()).unwrap();
+    for file in fs::read_dir(fixture.join("results")).unwrap().map(Result::unwrap) {
+        fs::copy(file.path(), job.output().join(file.file_name())).unwrap();
+    }
+    resume(&job, 2).assert_near("limit", whole.number("limit"), 1e-3);
+}

@@ -6,17 +6,20 @@ mod upper;
 
 use super::elastic::Scales;
 use super::fields::{in_cells, mechanism};
-use super::interior::{InteriorPoint, Outcome, Purpose, Side, Start, knob};
+use super::interior::{InteriorPoint, Outcome, Purpose, Side, Start};
 use super::problem::{Control, Halt, Loading, Problem, Setting};
 use super::tables::tabulate;
 use crate::fem::Family;
-use crate::job::Analysis;
+use crate::job::{Analysis, Goal};
 use crate::material::{Tensor, contract, full_tensor};
 use crate::mesh::{LocalMesh, split_at_centroids};
 use crate::record::{CellTable, Field, FieldMesh, Work};
 
 /// The mechanism's errors against the flow rule are taken to work against this many times the largest stress.
 const PRESSURE_ALLOWANCE: f64 = 200.0;
+/// The matrix keeps some elasticity. Equilibrium to rounding wants it soft, which keeps the matrix well
+/// conditioned; a mechanism that keeps its volume wants it stiff. These scale the rate of each.
+const STIFFNESS: [f64; 2] = [0.03, 30.0];
 const MOST_SPLITS: usize = 3;
 const MOST_EXTRA_STEPS: usize = 25;
 
@@ -37,6 +40,9 @@ pub enum Missing {
     BreaksFlowRule(f64),
 }
 
+/// The factor that the stress carries, and the bound that follows.
+type Lower = Result<[f64; 2], Missing>;
+
 pub struct Bracketing<'a> {
     pub setting: Setting<'a>,
     pub analysis: Analysis,
@@ -47,8 +53,7 @@ pub struct Bracketing<'a> {
 
 /// The bounds on one mesh, with the fields that prove them.
 pub struct Bracket {
-    /// The factor that the stress carries, and the bound that follows.
-    pub lower: Result<[f64; 2], Missing>,
+    pub lower: Lower,
     pub upper: Result<f64, Missing>,
     pub pressure_allowance: f64,
     /// The tables that `record::Certificate` describes.
@@ -69,8 +74,7 @@ impl Bracketing<'_> {
         let mut problem = Problem::new(self.setting, mesh, Family::Kinematic)?;
         let strength = problem.materials.iter().map(|material| upper::strength(&material.strength)).fold(0.0, f64::max);
         let largest = stress.as_flattened().iter().fold(strength, |most, component| component.abs().max(most));
-        let typical =
-            self.scales.unit_stress * if self.analysis.goal == crate::job::Goal::LimitLoad { self.guess } else { 1.0 };
+        let typical = self.scales.unit_stress * if self.analysis.goal == Goal::LimitLoad { self.guess } else { 1.0 };
         let pressure_allowance = PRESSURE_ALLOWANCE * comm.max([largest])[0].max(typical);
         let mut velocity = problem.space.layout.zeros();
         let upper = self.solve(&mut problem, work, |problem, loading, iterate| {
@@ -100,11 +104,7 @@ impl Bracketing<'_> {
 
     /// Where edges nearly but not exactly continue one another through a vertex, two conditions of equilibrium
     /// are nearly the same, and no factorisation can meet both. Splitting the cells there sets them apart.
-    fn lower_bound(
-        &self,
-        mesh: &mut LocalMesh,
-        work: &mut Work,
-    ) -> Result<(Result<[f64; 2], Missing>, Vec<Tensor>), Halt> {
+    fn lower_bound(&self, mesh: &mut LocalMesh, work: &mut Work) -> Result<(Lower, Vec<Tensor>), Halt> {
         let mut splits = 0;
         loop {
             let stress = vec![Tensor::default(); mesh.cells.len() * (mesh.dim + 1)];
@@ -116,7 +116,12 @@ impl Bracketing<'_> {
             if !matches!(lower, Err(Missing::Unbalanced(residual)) if residual < 1e-4) || splits == MOST_SPLITS {
                 return Ok((lower, field.stress));
             }
-            tracing::debug!("splitting {} cells", field.unbalanced.iter().filter(|&&x| x).count());
+            let added = mesh.dim * field.unbalanced.iter().filter(|&&unbalanced| unbalanced).count();
+            if self.analysis.gap.is_some()
+                && self.setting.comm.total((mesh.cells.len() + added) as u64) > self.analysis.max_cells
+            {
+                return Ok((lower, field.stress));
+            }
             *mesh = split_at_centroids(self.setting.comm, mesh.clone(), &field.unbalanced);
             splits += 1;
         }
@@ -131,20 +136,11 @@ impl Bracketing<'_> {
     ) -> Result<Result<T, Missing>, Halt> {
         problem.solver.work = *work;
         let loading = Loading::new(&problem.space, self.analysis.goal);
-        let rate =
-            (if problem.space.element.family == Family::Equilibrium { knob("LFAR", 0.03) } else { knob("UFAR", 30.0) })
-                * self.scales.far_rate(&loading, self.guess);
-        let (factor, size) =
-            if loading.reduces_strength() { (knob("SRF", 0.5) * self.guess, 1.0) } else { (0.0, self.guess) };
+        let rate = STIFFNESS[usize::from(problem.space.element.family == Family::Kinematic)]
+            * self.scales.far_rate(&loading, self.guess);
+        let (factor, size) = if loading.reduces_strength() { (0.5 * self.guess, 1.0) } else { (0.0, self.guess) };
         let (stress, stress_scale) = (&problem.unloaded().stress, size * self.scales.unit_stress);
-        let start = Start {
-            stress,
-            shrink: 0.0,
-            factor,
-            gap: knob("BGAP", 1.0) * rate * size,
-            margin: knob("BM", 0.5),
-            stress_scale,
-        };
+        let start = Start { stress, shrink: 0.0, factor, gap: rate * size, margin: 0.5, stress_scale };
         let mut iterate = InteriorPoint::new(problem, &loading, Control::Rate(rate), &start);
         iterate.make_rigid(problem);
         let result = self.iterate(problem, &loading, &mut iterate, &mut certify);
@@ -159,10 +155,9 @@ impl Bracketing<'_> {
         iterate: &mut InteriorPoint,
         certify: &mut impl FnMut(&mut Problem, &Loading, &mut InteriorPoint) -> Result<T, Missing>,
     ) -> Result<Result<T, Missing>, Halt> {
-        let tolerance =
-            self.analysis.gap.map_or(0.3 * self.analysis.tolerance, |gap| (knob("BT", 0.1) * gap).min(0.01));
+        let tolerance = self.analysis.gap.map_or(0.3 * self.analysis.tolerance, |gap| (0.1 * gap).min(0.01));
         let side = if problem.space.element.family == Family::Equilibrium { Side::Stress } else { Side::Mechanism };
-        let outcome = iterate.converge(problem, loading, tolerance, Purpose::Limit(self.scales.range()))?;
+        let outcome = iterate.converge(problem, loading, tolerance, Purpose::Limit(self.scales.range))?;
         match outcome {
             Outcome::Unbounded => return Ok(Err(Missing::Unbounded)),
             Outcome::Vanishing => return Ok(Err(Missing::Vanishing)),
@@ -172,7 +167,7 @@ impl Bracketing<'_> {
         // Friction makes a mechanism's dissipation independent of λ, so no λ turns the iterate's own into a proof.
         // Just past the factor of safety nothing is in equilibrium, and the iterates grow into one that is.
         if loading.reduces_strength() && side == Side::Mechanism {
-            iterate.hold_factor(problem, loading, iterate.scalars.factor * (1.0 + knob("PAST", 1.5) * tolerance));
+            iterate.hold_factor(problem, loading, iterate.scalars.factor * (1.0 + 1.5 * tolerance));
         }
         let mut steps = 0;
         loop {
@@ -187,7 +182,7 @@ impl Bracketing<'_> {
             // Steps that keep the gap are long, and remove the residuals.
             problem.check_stop()?;
             let now = iterate.assess(problem, loading);
-            iterate.step(problem, loading, &now, knob("HOLD", 0.7) * now.gap)?;
+            iterate.step(problem, loading, &now, 0.7 * now.gap)?;
             steps += 1;
         }
     }

@@ -3,9 +3,9 @@
 use tracing::debug;
 
 use super::Missing;
-use crate::analysis::elastic::largest_passing;
 use crate::analysis::interior::{InteriorPoint, Side};
 use crate::analysis::problem::{Loading, Problem};
+use crate::analysis::root::largest_passing;
 use crate::job::Strength;
 
 /// Repairs go on until errors against the flow rule cost the bound less than the first share of the loads'

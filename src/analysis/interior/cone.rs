@@ -75,11 +75,7 @@ impl Cone {
     #[inline(always)]
     pub(super) fn lambda(self, scaling: &[Lane], v: &mut [Lane]) {
         match self {
-            Self::Lorentz(rows) => {
-                for k in 0..rows {
-                    v[k] = scaling[k];
-                }
-            }
+            Self::Lorentz(rows) => v[..rows].copy_from_slice(&scaling[..rows]),
             Self::Semidefinite => to_mandel(&matrix3::diagonal([scaling[0], scaling[1], scaling[2]]), v),
         }
     }

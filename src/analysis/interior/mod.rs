@@ -10,29 +10,22 @@ mod form;
 mod matrix3;
 mod point;
 mod repair;
+mod step;
 mod sweep;
 
 use serde::{Deserialize, Serialize};
-use tracing::debug;
 
 pub use self::converge::{Outcome, Purpose};
 use self::form::Form;
 pub use self::repair::Side;
-use self::sweep::{Aim, Direction, Points, Records};
-use super::problem::{Control, Halt, Loading, Problem, State};
+use self::sweep::{Direction, Points, Records};
+use super::problem::{Control, Loading, Problem, State};
 use super::tables;
 use crate::fem::{Family, LaneTensor};
 use crate::lanes::{LANES, Lane, dot as lane_dot};
-use crate::linear::{add_scaled, dot};
+use crate::linear::dot;
 use crate::mesh::LocalMesh;
 use crate::record::CellTable;
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
-/// The most that ln λ changes in one step; the constraints are linear in it only nearby.
-const LONGEST_WEAKENING: f64 = 0.7;
 
 /// The scalars of an iterate.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -78,7 +71,7 @@ pub struct Restart {
 impl Restart {
     /// Further away, the iterate creeps along the cones' boundaries and a fresh start is quicker.
     pub fn is_near(&self, control: Control) -> bool {
-        matches!((control, self.scalars.control), (Control::Work(a), Control::Work(b)) if (a / b).ln().abs() < knob("NEAR", 0.06))
+        matches!((control, self.scalars.control), (Control::Work(a), Control::Work(b)) if (a / b).ln().abs() < 0.06)
     }
 }
 
@@ -94,6 +87,8 @@ pub struct Assessment {
     /// The energy that a unit of ζ or ln λ takes.
     pub rate: f64,
     work: f64,
+    /// What turns these errors into relative ones.
+    size: f64,
 }
 
 pub struct InteriorPoint {
@@ -150,17 +145,12 @@ impl InteriorPoint {
         let (space, mu) = (&problem.space, start.gap / this.degree);
         for (index, stress) in start.stress.iter().enumerate() {
             let form = &this.points.forms[space.packs[index / space.points()].material];
-            let size = lane_dot(stress, stress).sqrt() * knob("SZ", 0.3)
-                + form.law.stress_scale()
-                + knob("GS", 0.1) * start.stress_scale;
+            let size = lane_dot(stress, stress).sqrt() * 0.3 + form.law.stress_scale() + 0.1 * start.stress_scale;
             let (stress, centre) =
                 (stress.map(|component| component * start.shrink), Lane::splat(mu) / space.weights[index]);
             // With no cohesion a zero stress is the cone's apex, where λ has no effect; pressure moves it inside.
-            let pressure = if form.degree() > 0 && form.law.stress_scale() == 0.0 {
-                knob("HP", 0.1) * start.stress_scale
-            } else {
-                0.0
-            };
+            let pressure =
+                if form.degree() > 0 && form.law.stress_scale() == 0.0 { 0.1 * start.stress_scale } else { 0.0 };
             let stress = std::array::from_fn(|k| stress[k] - if matches!(k, 0 | 1 | 3) { pressure } else { 0.0 });
             point::start(form, &stress, size * start.margin, centre, this.points.iterates.at_mut(index));
         }
@@ -237,119 +227,8 @@ impl InteriorPoint {
         };
         let [gap, misfit, remainder] =
             [gap, misfit + unbalanced.abs(), self.scalars.theta * energy].map(|e| e / rate.abs());
-        Assessment { gap, misfit, remainder, rate, work }
-    }
-
-    /// One factorisation, and a step from the iterate that `now` describes, aiming no lower than `least_gap`.
-    /// Returns the shorter step length.
-    /// # Collective
-    pub fn step(
-        &mut self,
-        problem: &mut Problem,
-        loading: &Loading,
-        now: &Assessment,
-        least_gap: f64,
-    ) -> Result<f64, Halt> {
-        let Scalars { control, factor, first_factor, theta, .. } = self.scalars;
-        let (gap, width) = (now.gap * now.rate.abs(), problem.space.layout.width);
-        let size = if loading.reduces_strength() { 1.0 } else { factor.abs() };
-        let tolerance = knob("CGT", 1e-3) * (now.gap / size).clamp(1e-7, 1.0).powf(knob("CGP", 0.5));
-        let [first, second] = &mut self.directions;
-        if loading.reduces_strength() {
-            self.column.fill(0.0);
-        } else {
-            self.column.copy_from_slice(&loading.driving);
-        }
-        let thetas = (theta, self.scalars.matrix_theta);
-        let own_rate = self.points.factorise(problem, &self.displacement, thetas, first, &mut self.column)?;
-        problem.space.supports.project(&mut self.column, width);
-        self.response.copy_from_slice(&self.column);
-
-        // δu = v + δt w, with K v the unbalanced forces, K w the column, and δt from the control's equation.
-        let (column, response) = (&self.column, &mut self.response);
-        let mut solve = |problem: &mut Problem, direction: &mut Direction, with_column: bool| {
-            let v = &mut direction.displacement;
-            loading.unbalance(&problem.space, factor, v);
-            match control {
-                Control::Factor(wanted) if wanted == factor => problem.solve(&mut [v], tolerance),
-                _ if with_column => problem.solve(&mut [v, response], tolerance),
-                _ => problem.solve(&mut [v], tolerance),
-            };
-            let change_for = |row: &[f64], missing: f64, extra: [f64; 2]| {
-                let [of_v, of_w] = problem.comm.sum([dot(row, v) + extra[0], dot(row, response) + extra[1]]);
-                (missing - of_v) / of_w
-            };
-            direction.factor = match control {
-                Control::Factor(wanted) if loading.reduces_strength() => 1.0 - factor / wanted,
-                Control::Factor(wanted) => wanted - factor,
-                Control::Rate(rate) if loading.reduces_strength() => {
-                    change_for(column, rate * first_factor / factor - now.rate, [direction.rate_at_rest, own_rate])
-                }
-                Control::Work(alpha) | Control::Rate(alpha) => change_for(&loading.driving, alpha - now.work, [0.0; 2]),
-            };
-            if loading.reduces_strength() {
-                direction.factor = direction.factor.clamp(-knob("LW", 0.5) / (1.0 - knob("LW", 0.5)), knob("LW", 0.5));
-            }
-            direction.weakening = if loading.reduces_strength() { direction.factor } else { 0.0 };
-            add_scaled(v, direction.factor, response);
-        };
-        let split = knob("SPLIT", 1.0) > 0.0 && now.remainder < knob("SPLITR", 0.1) * now.gap;
-        let examine = |problem: &Problem, direction: &Direction| {
-            let least = 0.9;
-            let (inverse_steps, sums) = self.points.examine(&problem.space, direction, least);
-            let [primal, dual] = problem.comm.max(inverse_steps).map(f64::recip);
-            // Different steps leave θ C⁻¹ δσ in the dual residual, which is harmless once θ is small.
-            (if split { [primal, dual] } else { [primal.min(dual); 2] }, sums)
-        };
-
-        solve(problem, first, true);
-        self.scalars.drift = first.factor.abs() / now.gap.sqrt();
-        let (longest, sums) = examine(problem, first);
-        let ([a, b], sums) = (longest.map(|step| step.min(1.0)), problem.comm.sum(sums));
-        let reduction = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);
-        let mu = reduction.powf(knob("EXPO", 2.5)).max(knob("SMIN", 1e-3)) * gap / self.degree;
-        let least_mu = least_gap.min(now.gap) * now.rate.abs() / self.degree;
-        let weight = (a.min(b) * knob("WT", 3.0)).min(1.0)
-            * if least_mu > mu { (1.0 - least_mu * self.degree / gap).max(0.0) } else { 1.0 };
-        let mu = mu.max(least_mu);
-        self.points.aim(&problem.space, first, Aim::Centre { mu, weight }, second);
-        solve(problem, second, false);
-        let (mut best, mut spare) = (second, first);
-        let mut longest = examine(problem, best).0;
-        let mut used = 0;
-        for _ in 0..knob("GON", (0.3 * problem.factor_cost()).clamp(1.0, 3.0)) as usize {
-            if longest[0].min(longest[1]) > knob("GSTOP", 0.8) {
-                break;
-            }
-            let steps = longest.map(|step| (knob("GA", 1.5) * step + knob("GB", 0.1)).min(1.0));
-            self.points.aim(&problem.space, best, Aim::Outliers { mu, steps }, spare);
-            solve(problem, spare, false);
-            used += 1;
-            let longer = examine(problem, spare).0;
-            let gain = longer[0] * longer[1] / (longest[0] * longest[1]);
-            if gain > 1.0 {
-                (best, spare, longest) = (spare, best, longer);
-            }
-            if gain < knob("GG", 1.1) {
-                break;
-            }
-        }
-
-        let fraction = knob("FR0", 0.9) + (knob("FR1", 0.99) - knob("FR0", 0.9)) * longest[0].min(longest[1]).min(1.0);
-        let steps = longest.map(|step| (fraction * step).min(1.0));
-        self.points.advance(&problem.space, best, steps);
-        add_scaled(&mut self.displacement, steps[1], &best.displacement);
-        let change = steps[0] * best.factor;
-        self.scalars.factor = if loading.reduces_strength() { factor / (1.0 - change) } else { factor + change };
-        self.points.forms = forms(problem, loading, self.scalars.factor);
-        self.scalars.infeasibility = [0, 1].map(|side| self.scalars.infeasibility[side] * (1.0 - steps[side]));
-        self.scalars.iterations += 1;
-        problem.solver.work.iterations += 1;
-        debug!(
-            "interior point {:3}: factor {factor:.8e}, gap {:.1e}, misfit {:.1e}, remainder {:.1e}, θ {theta:.1e}, steps {:.2} {:.2} aff {a:.2} {b:.2} gon {used} kry {}",
-            self.scalars.iterations, now.gap, now.misfit, now.remainder, steps[0], steps[1], problem.solver.work.krylov
-        );
-        Ok(steps[0].min(steps[1]))
+        let size = if loading.reduces_strength() { 1.0 } else { self.scalars.factor.abs() };
+        Assessment { gap, misfit, remainder, rate, work, size }
     }
 }
 

@@ -47,7 +47,7 @@ pub fn check_contents(comm: &Comm, store: &Store, dim: usize) {
     all.sort_by_key(|cell| cell.id);
     assert_eq!(all, expected);
 
-    assert!(store.has("state") && !store.has("other"));
+    assert!(store.table(&Comm::solo(), "other", &[]).is_err());
     let ids = share_of(comm, expected.iter().rev().chain(&expected[..2]).map(|cell| cell.id));
     assert_eq!(store.table(comm, "state", &ids).unwrap(), table(ids));
     let unknown = store.table(comm, "state", &share_of(comm, [6])).unwrap_err();

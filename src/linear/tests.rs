@@ -1,0 +1,82 @@
+//! The solver against manufactured solutions, on a grid of cells with random matrices.
+
+use fastrand::Rng;
+use partition::{Comm, key_of};
+
+use super::{Connectivity, Layout, Solver};
+
+const WIDTH: usize = 2;
+
+/// A square of `side`² four-node cells, cut into `blocks`² subdomains.
+fn grid(side: usize, blocks: [usize; 2]) -> Vec<Connectivity> {
+    let block = |index: usize| {
+        let mut part = Connectivity { keys: Vec::new(), anchors: Vec::new(), nodes_per_cell: 4, cells: Vec::new() };
+        let is_own = |&(i, j): &(usize, usize)| i * blocks[0] / side + blocks[0] * (j * blocks[1] / side) == index;
+        for (i, j) in (0..side * side).map(|cell| (cell % side, cell / side)).filter(is_own) {
+            for key in
+                [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)].map(|(i, j)| key_of([(i + j * (side + 1)) as u64]))
+            {
+                let known = part.keys.iter().position(|&other| other == key);
+                part.cells.push(known.unwrap_or(part.keys.len()) as u32);
+                part.keys.extend(known.is_none().then_some(key));
+            }
+        }
+        part.anchors = vec![true; part.keys.len()];
+        part
+    };
+    (0..blocks[0] * blocks[1]).map(block).collect()
+}
+
+/// Springs between all pairs of a cell's unknowns, with stiffnesses over six decades, and weak ones to the ground.
+fn springs(part: &Connectivity, rng: &mut Rng) -> Vec<(usize, usize, f64)> {
+    let mut entries = Vec::new();
+    for cell in part.cells.chunks(4) {
+        let (size, unknown) = (10f64.powf(-6.0 * rng.f64()), |k: usize| cell[k / WIDTH] as usize * WIDTH + k % WIDTH);
+        for a in 0..4 * WIDTH {
+            entries.push((unknown(a), unknown(a), 1e-4 * size));
+            for (i, j, stiffness) in (0..a).map(|b| (unknown(a), unknown(b), size * rng.f64())) {
+                entries.extend([(i, i, stiffness), (j, j, stiffness), (i.max(j), i.min(j), -stiffness)]);
+            }
+        }
+    }
+    entries
+}
+
+#[test]
+fn any_split_finds_the_manufactured_solution_in_few_iterations() {
+    let (comm, mut rng) = (Comm::solo(), Rng::with_seed(7));
+    for (side, blocks) in [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6])] {
+        let mut parts = grid(side, blocks);
+        let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts);
+        let mut solver = Solver::new(&layout, analyses.unwrap()).unwrap();
+        let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
+        let keys = parts.iter().flat_map(|part| &part.keys);
+        let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0 + (key[0] as f64).cos()]).collect();
+        // The second round changes one subdomain, and the others keep their factors.
+        for round in 0..2 {
+            matrices[0] = springs(&parts[0], &mut rng);
+            let changed: Vec<bool> = (0..parts.len()).map(|part| round == 0 || part == 0).collect();
+            let assemble = |part: usize, symbolic: &super::Symbolic, values: &mut [f64]| {
+                matrices[part].iter().for_each(|&(i, j, value)| values[symbolic.locate(i, j)] += value);
+            };
+            solver.factorise(&comm, &layout, &changed, assemble).unwrap();
+            let mut force = layout.zeros();
+            for (span, matrix) in layout.spans.iter().zip(&matrices) {
+                let first = span.nodes.start * WIDTH;
+                for &(i, j, value) in matrix {
+                    force[first + i] += value * exact[first + j];
+                    force[first + j] += if i == j { 0.0 } else { value * exact[first + i] };
+                }
+            }
+            let mut doubled: Vec<f64> = force.iter().map(|value| 2.0 * value).collect();
+            assert!(solver.solve(&comm, &layout, &mut [&mut force, &mut doubled], 1e-10));
+            for ((once, twice), exact) in force.iter().zip(&doubled).zip(&exact) {
+                assert!(
+                    (once - exact).abs() < 1e-5 && (twice - 2.0 * exact).abs() < 2e-5,
+                    "{blocks:?}: {once} for {exact}"
+                );
+            }
+        }
+        assert!(solver.work.krylov_max <= 40, "{blocks:?}: {} iterations", solver.work.krylov_max);
+    }
+}
