@@ -82,6 +82,7 @@ def run(arguments: argparse.Namespace) -> None:
         for mesh, row in zip(meshes, rows, strict=True):
             nodes = meshing.node_count(mesh)
             settings = {"mesh.file": mesh, "model.order": 1, "continuation.schedule": criterion.schedule, **NO_FIELDS}
+            settings["solver.method"] = "newton"
             job = JOBS / f"{criterion.job}.toml"
             results[nodes] = solve(job, f"paper/{criterion.job}-{nodes}", settings, arguments.ranks)
             row += cells(results[nodes])

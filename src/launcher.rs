@@ -32,7 +32,7 @@ const LAUNCHERS: [Launcher; 3] = [
     Launcher { name: "srun", size: "SLURM_STEP_NUM_TASKS", rank: "SLURM_PROCID", cure: SRUN_CURE },
 ];
 
-/// Keeps Open MPI from aborting as it starts, where it need not. Call this before MPI or any thread starts.
+/// Keeps Open MPI from aborting or dawdling as it starts. Call this before MPI or any thread starts.
 pub fn prepare() {
     if !mpi::environment::library_version().is_ok_and(|version| version.starts_with("Open MPI")) {
         return;
@@ -43,6 +43,15 @@ pub fn prepare() {
     if variable(no_daemon).is_none() {
         // SAFETY: no other thread exists yet that could read the environment.
         unsafe { std::env::set_var(no_daemon, "1") };
+    }
+    // On one node shared memory is all that is needed, and probing for networks takes longer than a small job.
+    let transport = [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")];
+    let ranks = variable("OMPI_COMM_WORLD_SIZE");
+    let is_one_node = ranks.is_some() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE");
+    let is_chosen = ["pml", "btl", "mtl"].iter().any(|layer| variable(&format!("OMPI_MCA_{layer}")).is_some());
+    if is_one_node && !is_chosen {
+        // SAFETY: as above.
+        transport.into_iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
     }
     match srun_interface(variable) {
         // It would abort and ask to be rebuilt. Outside a step it starts alone, and `check` names the real cure.

@@ -41,7 +41,7 @@ impl Scales {
 pub fn respond(problem: &mut Problem, newton: &mut Newton, load: &[f64]) -> Result<State, Failure> {
     newton.factorise_elastic(problem)?;
     let mut state = State { factor: 1.0, displacement: load.to_vec(), ..problem.unloaded() };
-    problem.solve(&mut [&mut state.displacement], 1e-10);
+    problem.solve(&mut [&mut state.displacement], 1e-8);
     problem.solver.work.iterations += 1;
     state.alpha = problem.work(load, &state.displacement);
     let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();

@@ -27,6 +27,8 @@ pub struct Request {
     pub tolerance: f64,
     /// The cost, in iterations, at which to give up.
     pub budget: f64,
+    /// Whether another method is at hand, so that it pays to give up early.
+    pub is_impatient: bool,
     /// The first ρ.
     pub regularisation: f64,
 }
@@ -114,6 +116,10 @@ impl Newton {
                 return Ok(true);
             }
 
+            // A new tangent that hardly moves the state, far from the solution, foretells many more.
+            if request.is_impatient && age == 0 && length < 0.03 && error > 0.1 * request.tolerance {
+                return Ok(false);
+            }
             force.iter_mut().zip(&forces).for_each(|(change, after)| *change = (after - *change) / length);
             let curvature = problem.work(&force, &search.step);
             if curvature > 1e-8 * search.decrement.abs() {

@@ -80,7 +80,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
             let before = self.problem.cost();
             let found = self.try_newton(loading, scales, trail, control, tolerance)?;
             // The next step is likely to be harder still. On a long list of points Newton gets another try.
-            if self.problem.cost() - before > SLOW_NEWTON * self.interior_point_cost(tolerance) {
+            if found.is_none() || self.problem.cost() - before > SLOW_NEWTON * self.interior_point_cost(tolerance) {
                 self.longest_pause *= 2;
                 self.pause = self.longest_pause;
             }
@@ -166,6 +166,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
             tolerance,
             budget: self.interior_point_cost(tolerance)
                 * if self.method == Method::Newton { BUDGETS[1] } else { BUDGETS[0] },
+            is_impatient: self.method == Method::Auto,
             regularisation: 1e-4 * secant.clamp(1e-6, 1.0),
         };
         let outcome = if loading.reduces_strength() && holds_work {

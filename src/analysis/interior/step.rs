@@ -33,7 +33,7 @@ impl Bordered<'_> {
     fn solve(&mut self, problem: &mut Problem, direction: &mut Direction, is_first: bool) {
         let (Scalars { control, factor, first_factor, .. }, reduces) = (self.scalars, self.loading.reduces_strength());
         // Far from the solution a rough direction serves.
-        let tolerance = 1e-3 * (self.now.gap / self.now.size).clamp(1e-7, 1.0).sqrt();
+        let tolerance = 3e-3 * (self.now.gap / self.now.size).clamp(1e-7, 1.0).sqrt();
         let v = &mut direction.displacement;
         self.loading.unbalance(&problem.space, factor, v);
         if is_first && control != Control::Factor(factor) {
