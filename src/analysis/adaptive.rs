@@ -19,7 +19,7 @@ const TAIL: [f64; 9] = [0.3, 0.5, 0.75, 1.0, 1.25, 2.0, 5.0, 25.0, 250.0];
 /// Once ζ has this share of the limit, the rest of the path is a flat line to the eye.
 const FLAT: f64 = 0.985;
 /// The points of a strength reduction, as shares of the way from first yield to the factor of safety.
-const REDUCTIONS: [f64; 7] = [0.2, 0.35, 0.5, 0.62, 0.73, 0.82, 0.9];
+const REDUCTIONS: [f64; 8] = [0.2, 0.35, 0.5, 0.62, 0.73, 0.82, 0.9, 0.98];
 
 impl Continuation<'_, '_> {
     /// # Collective
@@ -51,6 +51,32 @@ impl Continuation<'_, '_> {
         if self.trail.state.factor < FLAT * limit.value {
             info!("the limit is found; now the path to it");
         }
+        match self.fill_path(scales, first_yield, limit, journal) {
+            Err(Halt::GaveUp(_)) => {
+                warn!("a point of the path did not converge, so the rest is left out; the limit is not affected")
+            }
+            outcome => outcome?,
+        }
+        if let Some(mut end) = self.end.take() {
+            // ψ never falls, so a point of the path above the estimate improves on it.
+            end.factor = self.progress.path.iter().fold(limit.value, |most, point| most.max(point.zeta));
+            if end.factor > limit.value * (1.0 + limit.error + self.tolerance) {
+                return Err(Failure::run("internal fault, please report it: the path has passed its limit").into());
+            }
+            self.progress.limit = Some(Limit { value: end.factor, ..limit });
+            self.trail.advance(end);
+            journal.record(self)?;
+        }
+        Ok(Ending::Converged)
+    }
+
+    fn fill_path(
+        &mut self,
+        scales: &Scales,
+        first_yield: f64,
+        limit: Limit,
+        journal: &mut dyn Journal,
+    ) -> Result<(), Halt> {
         if self.loading.reduces_strength() {
             for share in REDUCTIONS {
                 let reduction = first_yield + share * (limit.value - first_yield);
@@ -75,17 +101,7 @@ impl Continuation<'_, '_> {
                 );
             }
         }
-        if let Some(mut end) = self.end.take() {
-            // ψ never falls, so a point of the path above the estimate improves on it.
-            end.factor = self.progress.path.iter().fold(limit.value, |most, point| most.max(point.zeta));
-            if end.factor > limit.value * (1.0 + limit.error + self.tolerance) {
-                return Err(Failure::run("internal fault, please report it: the path has passed its limit").into());
-            }
-            self.progress.limit = Some(Limit { value: end.factor, ..limit });
-            self.trail.advance(end);
-            journal.record(self)?;
-        }
-        Ok(Ending::Converged)
+        Ok(())
     }
 
     fn step(
