@@ -79,7 +79,7 @@ pub struct Work {
     /// Of Newton's method and the interior-point iteration.
     pub iterations: u64,
     pub factorisations: u64,
-    /// A solve that needs no iteration, with one or two subdomains, counts as one.
+    /// A direct solve counts as one.
     pub krylov: u64,
     pub krylov_max: u64,
     pub coarse_unknowns: usize,

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use mpi::collective::SystemOperation;
-use mpi::datatype::{Partition, PartitionMut};
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
@@ -38,7 +37,7 @@ impl Session {
 pub struct Traffic {
     /// Messages to one other rank.
     pub messages: u64,
-    /// Bytes in those messages and in gathers and scatters.
+    /// Bytes in those messages.
     pub bytes: u64,
     /// Operations that involve all ranks.
     pub collectives: u64,
@@ -189,7 +188,7 @@ impl Comm {
             return decode(&bytes);
         }
         for rank in 1..self.size {
-            self.swap::<u8>(&[(rank, encode(&make(rank)))], &mut []);
+            self.swap([(rank, &encode(&make(rank))[..])], &mut []);
         }
         make(0)
     }
@@ -204,67 +203,43 @@ impl Comm {
         remote.iter().for_each(|(rank, _)| sends[*rank] = 1);
         world.all_to_all_into(&sends[..], &mut receives[..]);
         let mut incoming: Vec<_> = (0..self.size).filter(|&r| receives[r] == 1).map(|r| (r, Vec::new())).collect();
-        self.swap(&remote, &mut incoming);
+        self.swap(remote.iter().map(|(rank, bytes)| (*rank, &bytes[..])), &mut incoming);
         arrived.extend(incoming.into_iter().map(|(rank, bytes)| (rank, decode(&bytes))));
         arrived.sort_by_key(|(rank, _)| *rank);
         arrived
     }
 
-    /// Sends each outgoing buffer to its rank, and fills each incoming one from its rank.
-    pub(crate) fn swap<T: Equivalence + Copy + Default>(
+    /// Sends `value` to the ranks `to`, and returns the one that rank `from` sends here.
+    pub fn trade<T: Serialize + DeserializeOwned>(&self, value: &T, to: &[usize], from: usize) -> T {
+        let (bytes, mut incoming) = (encode(value), [(from, Vec::new())]);
+        self.swap(to.iter().map(|&rank| (rank, &bytes[..])), &mut incoming);
+        decode(&incoming[0].1)
+    }
+
+    /// Sends each outgoing buffer to its rank, and fills each incoming one from its rank. With MPI behind it,
+    /// a rank may be its own partner.
+    pub fn swap<'a, T: Equivalence + Copy + Default + 'a>(
         &self,
-        outgoing: &[(usize, Vec<T>)],
+        outgoing: impl IntoIterator<Item = (usize, &'a [T])>,
         incoming: &mut [(usize, Vec<T>)],
     ) {
         let Some(world) = self.mpi() else { return };
         mpi::request::scope(|scope| {
-            let mut requests = Vec::with_capacity(outgoing.len());
+            let mut requests = Vec::new();
             for (rank, items) in outgoing {
-                self.count(1, size_of_val(&items[..]), 0);
+                if rank != self.rank {
+                    self.count(1, size_of_val(items), 0);
+                }
                 // A piece that is not full, even an empty one, ends the message.
                 for start in (0..=items.len()).step_by(PIECE) {
                     let piece = &items[start..items.len().min(start + PIECE)];
-                    requests.push(world.process_at_rank(*rank as i32).immediate_send(scope, piece));
+                    requests.push(world.process_at_rank(rank as i32).immediate_send(scope, piece));
                 }
             }
             incoming.iter_mut().for_each(|(rank, items)| receive(world, *rank, items));
             requests.into_iter().for_each(|request| request.wait_without_status());
         });
     }
-
-    /// Joins every rank's `local` into `all` on the root, which alone needs `counts` and `all`.
-    /// # Collective
-    pub fn gather_values(&self, local: &[f64], counts: &[usize], all: &mut [f64]) {
-        let Some(world) = self.collective() else { return all.copy_from_slice(local) };
-        self.count(0, size_of_val(local), 0);
-        let root = world.process_at_rank(0);
-        if self.is_root() {
-            let (counts, starts) = segments(counts);
-            root.gather_varcount_into_root(local, &mut PartitionMut::new(all, counts, starts));
-        } else {
-            root.gather_varcount_into(local);
-        }
-    }
-
-    /// The reverse of [`Comm::gather_values`].
-    /// # Collective
-    pub fn scatter_values(&self, all: &[f64], counts: &[usize], local: &mut [f64]) {
-        let Some(world) = self.collective() else { return local.copy_from_slice(all) };
-        let root = world.process_at_rank(0);
-        if self.is_root() {
-            self.count(0, size_of_val(all), 0);
-            let (counts, starts) = segments(counts);
-            root.scatter_varcount_into_root(&Partition::new(all, counts, starts), local);
-        } else {
-            root.scatter_varcount_into(local);
-        }
-    }
-}
-
-fn segments(counts: &[usize]) -> (Vec<i32>, Vec<i32>) {
-    let counts: Vec<i32> = counts.iter().map(|&count| count as i32).collect();
-    let starts = counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
-    (counts, starts)
 }
 
 fn receive<T: Equivalence + Copy + Default>(world: &SimpleCommunicator, sender: usize, items: &mut Vec<T>) {

@@ -2,9 +2,10 @@
 
 use std::ptr::null_mut;
 
+use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
-#[derive(Debug, Error)]
+#[derive(Debug, Error, Serialize, Deserialize)]
 pub enum MetisError {
     #[error("a graph with {0} edges is too large for METIS; use a coarser mesh with mesh.refine, or more ranks")]
     TooLarge(usize),

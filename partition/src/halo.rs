@@ -76,7 +76,7 @@ impl Halo {
             send(data, &self.links[index], values);
             values[header] = (values.len() - header - 1) as f64;
         }
-        comm.swap(outgoing, incoming);
+        comm.swap(outgoing.iter().map(|(rank, values)| (*rank, &values[..])), incoming);
         arrivals.clear();
         arrivals.resize(incoming.len() + 1, 0..0);
         for (link, peer) in self.links.iter().zip(&self.peers) {

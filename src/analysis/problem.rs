@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::export::Export;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, Family, LaneTensor, MOST_POINTS};
+use crate::job::Split;
 use crate::job::{Goal, Material};
 use crate::lanes::{LANES, Lane};
 use crate::linear::{Solver, Symbolic, add_scaled, dot};
@@ -125,7 +126,7 @@ pub struct Setting<'a> {
     pub comm: &'a Comm,
     pub stop: &'a Stop,
     pub model: &'a Model,
-    pub subdomains: Option<usize>,
+    pub split: Split,
 }
 
 pub struct Problem<'a> {
@@ -144,8 +145,8 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// # Collective
     pub fn new(setting: Setting<'a>, mesh: &LocalMesh, family: Family) -> Result<Self, Failure> {
-        let Setting { comm, stop, model, subdomains } = setting;
-        let (space, solver) = Discretisation::new(comm, model, mesh, family, subdomains)?;
+        let Setting { comm, stop, model, split } = setting;
+        let (space, solver) = Discretisation::new(comm, model, mesh, family, split)?;
         let elastic_factors = vec![false; space.subdomains.len()];
         Ok(Self {
             comm,

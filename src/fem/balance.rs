@@ -4,9 +4,11 @@
 use partition::Comm;
 use tracing::debug;
 
-use super::{Element, Family, subdomains};
+use super::subdomains::{Subdomains, is_direct};
+use super::{Element, Family};
 use crate::failure::Failure;
-use crate::linear::{Layout, Symbolic};
+use crate::job::Split;
+use crate::linear::Symbolic;
 use crate::mesh::{self, LocalMesh};
 
 const MOST_TRIES: usize = 5;
@@ -19,27 +21,23 @@ const CELL_COST: f64 = 6e5;
 
 /// This rank's work in one iteration.
 /// # Collective
-fn work(comm: &Comm, mesh: &LocalMesh, family: Family, wanted: Option<usize>) -> Result<f64, Failure> {
-    let (element, cells) =
-        (Element::new(family, mesh.dim), comm.agree(subdomains::split(comm, mesh, wanted).map_err(Failure::run))?);
-    let mut parts: Vec<_> = cells.iter().map(|cells| subdomains::connect(&element, mesh, cells)).collect();
-    let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts);
-    let analyses = comm.agree(analyses.map_err(Failure::run))?;
-    // One dense factorisation of the interface, or with a coarse space about twelve times that.
-    let dense = if layout.subdomains <= 2 { 1.0 / 3.0 } else { 4.0 };
+fn work(comm: &Comm, mesh: &LocalMesh, family: Family, split: Split) -> Result<f64, Failure> {
+    let Subdomains { layout, analyses, .. } = Subdomains::new(comm, &Element::new(family, mesh.dim), mesh, split)?;
+    // The ranks share a factorisation of the interface evenly. Schwarz costs about twelve of a subdomain's own.
+    let dense = if is_direct(comm, mesh, split) { 0.0 } else { 4.0 };
     let interfaces = layout.spans.iter().map(|span| dense * (layout.unknowns(&span.interface).len() as f64).powi(3));
     Ok(analyses.iter().map(Symbolic::cost).chain(interfaces).sum::<f64>() + CELL_COST * mesh.cells.len() as f64)
 }
 
 /// Moves cells from busy ranks to idle ones a few times, and keeps the best partition seen.
 /// # Collective
-pub fn balance_work(comm: &Comm, mesh: LocalMesh, family: Family, wanted: Option<usize>) -> Result<LocalMesh, Failure> {
+pub fn balance_work(comm: &Comm, mesh: LocalMesh, family: Family, split: Split) -> Result<LocalMesh, Failure> {
     if comm.size() == 1 || mesh.dim == 2 || comm.any(mesh.cells.len() < 1000) {
         return Ok(mesh);
     }
     let (mut best, mut trial) = (None::<(f64, LocalMesh)>, mesh);
     for tries in 1.. {
-        let ranks = comm.all_gather((trial.cells.len() as f64, work(comm, &trial, family, wanted)?));
+        let ranks = comm.all_gather((trial.cells.len() as f64, work(comm, &trial, family, split)?));
         let (most, total) = ranks.iter().fold((0.0, 0.0), |(most, total), rank| (rank.1.max(most), total + rank.1));
         let mean = total / comm.size() as f64;
         debug!("the busiest rank has {most:.3e} operations, {:.3} times the mean", most / mean);

@@ -6,10 +6,11 @@ use std::ops::Range;
 use partition::Comm;
 
 use super::element::centre_of;
+use super::subdomains::{Subdomains, is_direct};
 use super::supports::Supports;
-use super::{Element, Family, loads, subdomains};
+use super::{Element, Family, loads};
 use crate::failure::Failure;
-use crate::job::Kind;
+use crate::job::{Kind, Split};
 use crate::lanes::{LANES, Lane};
 use crate::linear::{Connectivity, Layout, Solver, Symbolic};
 use crate::mesh::{LocalMesh, Point};
@@ -63,21 +64,17 @@ pub struct Discretisation {
 }
 
 impl Discretisation {
-    /// `subdomains` is the number wanted on all ranks together.
     /// # Collective
     pub fn new(
         comm: &Comm,
         model: &Model,
         mesh: &LocalMesh,
         family: Family,
-        subdomains: Option<usize>,
+        split: Split,
     ) -> Result<(Self, Solver), Failure> {
         let element = Element::new(family, mesh.dim);
-        let cells = comm.agree(subdomains::split(comm, mesh, subdomains).map_err(Failure::run))?;
-        let mut parts: Vec<_> = cells.iter().map(|cells| subdomains::connect(&element, mesh, cells)).collect();
-        let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts);
-        let solver = analyses.map_err(Into::into).and_then(|analyses| Solver::new(&layout, analyses));
-        let solver = comm.agree(solver.map_err(Failure::run))?;
+        let Subdomains { cells, parts, layout, analyses } = Subdomains::new(comm, &element, mesh, split)?;
+        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split)).map_err(Failure::run)?;
         let mut this = Self {
             kind: model.kind,
             element,

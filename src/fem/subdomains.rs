@@ -4,28 +4,57 @@ use partition::{Comm, MetisError};
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::linear::Connectivity;
+use crate::failure::Failure;
+use crate::job::{Interface, Split};
+use crate::linear::{Connectivity, Layout, Symbolic};
 use crate::mesh::LocalMesh;
 use crate::model::rank_shares;
 
-/// The most cells in a subdomain by default, in 2D and 3D. The dense work on an interface grows with its cube,
-/// but each cut adds interface, and on a few ranks most of a rank's surface is the body's own.
-const LARGEST_ON_FEW_RANKS: [usize; 2] = [200_000, 20_000];
+/// The most ranks that factor the interface by default, in 2D and 3D. `docs/performance.md` has the reasoning.
+const MOST_DIRECT_RANKS: [usize; 2] = [128, 512];
+/// The most cells in a subdomain by default where CG solves the interface, whose dense work grows with its cube.
 const LARGEST: [usize; 2] = [30_000, 1_500];
 
-/// How many subdomains this rank holds. One or two ranks take one each, which makes the solver direct.
-fn local_count(comm: &Comm, mesh: &LocalMesh, wanted: Option<usize>) -> usize {
-    match wanted {
-        Some(_) => rank_shares(comm.size(), wanted)[comm.rank()] as usize,
-        None if comm.size() <= 2 => 1,
-        None if comm.size() <= 8 => mesh.cells.len().div_ceil(LARGEST_ON_FEW_RANKS[mesh.dim - 2]),
+/// Whether the interface is factored rather than solved by CG.
+pub fn is_direct(comm: &Comm, mesh: &LocalMesh, split: Split) -> bool {
+    match (split.interface, split.subdomains) {
+        (Interface::Auto, None) => comm.size() <= MOST_DIRECT_RANKS[mesh.dim - 2],
+        // With two subdomains, Schwarz would factor the whole interface twice.
+        (Interface::Auto, Some(count)) => count <= 2,
+        (chosen, _) => chosen == Interface::Direct,
+    }
+}
+
+/// How many subdomains this rank holds.
+fn local_count(comm: &Comm, mesh: &LocalMesh, split: Split) -> usize {
+    match split.subdomains {
+        Some(_) => rank_shares(comm.size(), split.subdomains)[comm.rank()] as usize,
+        None if is_direct(comm, mesh, split) => 1,
         None => mesh.cells.len().div_ceil(LARGEST[mesh.dim - 2]),
     }
 }
 
+/// A rank's subdomains, with their nodes in the order of elimination.
+pub struct Subdomains {
+    pub cells: Vec<Vec<u32>>,
+    pub parts: Vec<Connectivity>,
+    pub layout: Layout,
+    pub analyses: Vec<Symbolic>,
+}
+
+impl Subdomains {
+    /// # Collective
+    pub fn new(comm: &Comm, element: &Element, mesh: &LocalMesh, split: Split) -> Result<Self, Failure> {
+        let cells = comm.agree(divide(mesh, local_count(comm, mesh, split))).map_err(Failure::run)?;
+        let mut parts: Vec<_> = cells.iter().map(|cells| connect(element, mesh, cells)).collect();
+        let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts);
+        Ok(Self { cells, parts, layout, analyses: comm.agree(analyses).map_err(Failure::run)? })
+    }
+}
+
 /// The cells of each of this rank's subdomains. None is empty, so there may be fewer than were wanted.
-pub fn split(comm: &Comm, mesh: &LocalMesh, wanted: Option<usize>) -> Result<Vec<Vec<u32>>, MetisError> {
-    let count = local_count(comm, mesh, wanted).min(mesh.cells.len()).max(1);
+fn divide(mesh: &LocalMesh, wanted: usize) -> Result<Vec<Vec<u32>>, MetisError> {
+    let count = wanted.min(mesh.cells.len()).max(1);
     let parts =
         if count == 1 { vec![0; mesh.cells.len()] } else { mesh.cell_graph().partition(&vec![1.0; count], None)? };
     let mut subdomains = vec![Vec::new(); count];
@@ -34,7 +63,7 @@ pub fn split(comm: &Comm, mesh: &LocalMesh, wanted: Option<usize>) -> Result<Vec
     Ok(subdomains)
 }
 
-pub fn connect(element: &Element, mesh: &LocalMesh, cells: &[u32]) -> Connectivity {
+fn connect(element: &Element, mesh: &LocalMesh, cells: &[u32]) -> Connectivity {
     let mut numbers = FxHashMap::default();
     let nodes_per_cell = element.nodes.len();
     let mut part = Connectivity { keys: Vec::new(), anchors: Vec::new(), nodes_per_cell, cells: Vec::new() };

@@ -183,8 +183,25 @@ pub enum Continuation {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solver {
-    pub subdomains: Option<usize>,
+    pub split: Split,
     pub method: Method,
+}
+
+/// How the linear systems are divided.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Split {
+    /// On all ranks together.
+    pub subdomains: Option<usize>,
+    pub interface: Interface,
+}
+
+/// How the unknowns that subdomains share are solved for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Interface {
+    #[default]
+    Auto,
+    Direct,
+    Iterative,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

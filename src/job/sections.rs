@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::error::Fault;
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    Action, Analysis, Continuation, FORMAT, Fields, Goal, Job, Kind, MeshInput, Method, Order, Solver, conditions,
-    duration, materials, stepping,
+    Action, Analysis, Continuation, FORMAT, Fields, Goal, Interface, Job, Kind, MeshInput, Method, Order, Solver,
+    Split, conditions, duration, materials, stepping,
 };
 
 const MAX_REFINE: u64 = 12;
@@ -22,7 +22,7 @@ const SECTIONS: [(&str, &[&str]); 10] = [
     ("load", &conditions::LOAD_KEYS),
     ("analysis", &["type", "tolerance", "bounds", "gap", "max_cells"]),
     ("continuation", &stepping::KEYS),
-    ("solver", &["subdomains", "method"]),
+    ("solver", &["subdomains", "interface", "method"]),
     ("run", &["time_limit"]),
     ("output", &["fields"]),
 ];
@@ -61,6 +61,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         ("axisymmetric", Kind::Axisymmetric),
         ("solid", Kind::Solid),
     ];
+    let interfaces = [("auto", Interface::Auto), ("direct", Interface::Direct), ("iterative", Interface::Iterative)];
     let methods = [("auto", Method::Auto), ("newton", Method::Newton), ("interior_point", Method::InteriorPoint)];
     let fields = [("all", Fields::All), ("last", Fields::Last), ("none", Fields::None)];
     let job = Job {
@@ -79,7 +80,10 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         analysis: analysis(&section(&root, "analysis")?)?,
         continuation: stepping::continuation(&section(&root, "continuation")?)?,
         solver: Solver {
-            subdomains: solver.optional("subdomains", |entry| Ok(entry.count(1..=MAX_SUBDOMAINS)? as usize))?,
+            split: Split {
+                subdomains: solver.optional("subdomains", |entry| Ok(entry.count(1..=MAX_SUBDOMAINS)? as usize))?,
+                interface: solver.optional("interface", |entry| entry.choice(&interfaces))?.unwrap_or_default(),
+            },
             method: solver.optional("method", |entry| entry.choice(&methods))?.unwrap_or(Method::Auto),
         },
         time_limit: section(&root, "run")?.optional("time_limit", duration::seconds)?,

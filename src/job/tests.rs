@@ -86,7 +86,10 @@ fn format_1_keeps_its_meaning() {
         ],
         analysis: Analysis { goal: Goal::LimitLoad, tolerance: 1e-4, bounds: true, gap: Some(0.01), max_cells: 5000 },
         continuation: Continuation::Alphas(vec![20.0, 100.0, 300.0]),
-        solver: Solver { subdomains: Some(8), method: Method::InteriorPoint },
+        solver: Solver {
+            split: Split { subdomains: Some(8), interface: Interface::Auto },
+            method: Method::InteriorPoint,
+        },
         time_limit: Some(6600.0),
         fields: Fields::Last,
     };
@@ -109,7 +112,7 @@ fn keys_left_out_take_their_defaults() {
     let analysis = Analysis { goal: Goal::LimitLoad, tolerance: 1e-3, bounds: false, gap: None, max_cells: 200_000 };
     assert_eq!((job.kind, job.order, job.mesh.refine, job.analysis), (None, Order::Quadratic, 0, analysis));
     assert_eq!((job.continuation, job.time_limit, job.fields), (Continuation::Adaptive, None, Fields::All));
-    assert_eq!(job.solver, Solver { subdomains: None, method: Method::Auto });
+    assert_eq!(job.solver, Solver { split: Split::default(), method: Method::Auto });
 }
 
 #[test]

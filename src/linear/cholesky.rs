@@ -125,21 +125,9 @@ fn extend_add(
     update: &[f64],
     columns: std::ops::Range<usize>,
 ) {
-    const RUN: usize = 8;
     let size = places.len();
     for j in columns {
         let column = &mut target[(places[j] as usize - skip) * height..][..height];
-        let source = &update[j * size..][..size];
-        let (runs, rest) = places[j..].as_chunks::<RUN>();
-        let (terms, last_terms) = source[j..].as_chunks::<RUN>();
-        for (run, terms) in runs.iter().zip(terms) {
-            if (run[RUN - 1] - run[0]) as usize == RUN - 1 {
-                let sums = &mut column[run[0] as usize - skip..][..RUN];
-                (0..RUN).for_each(|k| sums[k] += terms[k]);
-            } else {
-                (0..RUN).for_each(|k| column[run[k] as usize - skip] += terms[k]);
-            }
-        }
-        rest.iter().zip(last_terms).for_each(|(&place, term)| column[place as usize - skip] += term);
+        dense::add_at(column, skip, &places[j..], &update[j * size..][j..size]);
     }
 }

@@ -1,121 +1,124 @@
-//! The coarse operator E = Zᵀ S Z, with Z the GenEO vectors of all subdomains. The root alone factors it, as a
-//! sparse matrix with a dense block for each pair of subdomains that touch a common one.
+//! The coarse operator E = Zᵀ S Z, with Z the GenEO vectors of all subdomains: a sum of one dense term for each
+//! subdomain, on its own vectors and its neighbours'.
 
-use partition::{Comm, Graph, MetisError};
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-use super::cholesky::{Cholesky, Scratch};
-use super::symbolic::Symbolic;
+use faer::{Mat, MatRef};
+use partition::{Comm, MetisError, key_of};
+
+use super::cg::MOST_COLUMNS;
+use super::cholesky::Cholesky;
+use super::direct::Direct;
+use super::layout::Layout;
+use super::tree::{Block, spread};
 
 /// Neighbours' vectors can be dependent, most of all between tiny subdomains. Raising E's diagonal by this
 /// share keeps it definite.
 const SHIFT: f64 = 1e-12;
 
-/// One subdomain's term of E.
-#[derive(Serialize, Deserialize)]
-pub struct Term {
-    /// The subdomain itself and its neighbours, in rising order, each with its number of vectors.
-    pub members: Vec<(usize, usize)>,
-    pub own_vectors: usize,
-    /// By columns; the lower triangle counts.
-    pub matrix: Vec<f64>,
+/// What a subdomain's vectors have on the unknowns that it shares with another, or with itself.
+struct Piece {
+    block: Block,
+    is_own: bool,
+    shared: Vec<usize>,
+    vectors: Mat<f64>,
 }
 
-struct Factored {
-    cholesky: Cholesky,
-    /// Each coarse unknown's place in the factor.
-    places: Vec<usize>,
-    /// Coarse unknowns on each rank.
-    counts: Vec<usize>,
+/// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z) by columns; the lower triangle counts.
+fn term(subdomain: &Cholesky, pieces: &[Piece]) -> Vec<f64> {
+    let (size, lower) = subdomain.schur();
+    let total: usize = pieces.iter().map(|piece| piece.block.size).sum();
+    let schur = Mat::from_fn(size, size, |i, j| lower[i.min(j) * size + i.max(j)]);
+    let (mut images, mut matrix, mut done) = (Mat::zeros(size, total), vec![0.0; total * total], 0);
+    for Piece { shared, vectors, .. } in pieces {
+        let columns = Mat::from_fn(size, shared.len(), |i, j| schur[(i, shared[j])]);
+        images.subcols_mut(done, vectors.ncols()).copy_from(columns * vectors);
+        let rows = Mat::from_fn(shared.len(), done + vectors.ncols(), |i, j| images[(shared[i], j)]);
+        for (j, column) in (vectors.transpose() * rows).col_iter().enumerate() {
+            matrix[j * total + done..].iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = *value);
+        }
+        done += vectors.ncols();
+    }
+    (0..total).for_each(|i| matrix[i * (total + 1)] *= 1.0 + SHIFT);
+    matrix
 }
 
-#[derive(Default)]
+/// For each subdomain, the pieces of its own `basis` and its neighbours' that are not empty, in their blocks' order.
+/// # Collective
+fn pieces(comm: &Comm, layout: &Layout, bases: &[MatRef<f64>]) -> Vec<Vec<Piece>> {
+    let (first, mut spreads) = (layout.first_subdomain, vec![1; bases.len()]);
+    for links in layout.halo.links().chunk_by(|a, b| a.part == b.part) {
+        spreads[links[0].part - first] = spread(comm, links.iter().map(|link| link.other_rank));
+    }
+    let mut pieces: Vec<Vec<Piece>> = bases.iter().map(|_| Vec::new()).collect();
+    layout.halo.exchange(
+        comm,
+        &mut pieces,
+        |_, link, out| {
+            let shared = layout.shared_unknowns(link);
+            out.push(spreads[link.part - first] as f64);
+            bases[link.part - first].col_iter().for_each(|vector| out.extend(shared.iter().map(|&row| vector[row])));
+        },
+        |pieces, link, values| {
+            let [spread, values @ ..] = values else { return };
+            if !values.is_empty() {
+                let shared = layout.shared_unknowns(link);
+                let size = values.len() / shared.len();
+                let block = Block { spread: *spread as usize, key: key_of([link.other as u64]), size };
+                let vectors = MatRef::from_column_major_slice(values, shared.len(), size).to_owned();
+                pieces[link.part - first].push(Piece { block, is_own: link.other == link.part, shared, vectors });
+            }
+        },
+    );
+    pieces.iter_mut().for_each(|pieces| pieces.sort_unstable_by_key(|piece| piece.block));
+    pieces
+}
+
 pub struct Coarse {
-    on_root: Option<Factored>,
-    scratch: Scratch,
-    counts: Vec<usize>,
-    gathered: Vec<f64>,
-    ordered: Vec<f64>,
+    direct: Direct,
+    /// Where the subdomains' own coarse unknowns lie in `vectors`, among those of their neighbours.
+    own: Vec<Range<usize>>,
+    vectors: [Vec<f64>; MOST_COLUMNS],
 }
 
 impl Coarse {
-    /// Assembles and factors E from this rank's terms, one for each subdomain.
+    /// Assembles and factors E, from the vectors of each of this rank's subdomains.
     /// # Collective
-    pub fn set_up(&mut self, comm: &Comm, terms: Vec<Term>) -> Result<(), MetisError> {
-        let by_rank = comm.gather(terms);
-        if !comm.is_root() {
-            return Ok(());
+    pub fn new(
+        comm: &Comm,
+        layout: &Layout,
+        subdomains: &[Cholesky],
+        bases: &[MatRef<f64>],
+    ) -> Result<Self, MetisError> {
+        let pieces = pieces(comm, layout, bases);
+        let blocks: Vec<Vec<Block>> = pieces.iter().map(|all| all.iter().map(|piece| piece.block).collect()).collect();
+        let mut direct = comm.agree(Direct::new(comm, &blocks))?;
+        let terms: Vec<_> = subdomains.iter().zip(&pieces).map(|(subdomain, pieces)| term(subdomain, pieces)).collect();
+        direct.factor(comm, terms.iter().map(Vec::as_slice), 0.1 * SHIFT);
+        let (mut own, mut size) = (Vec::new(), 0);
+        for piece in pieces.iter().flatten() {
+            own.extend(piece.is_own.then_some(size..size + piece.block.size));
+            size += piece.block.size;
         }
-        let counts = by_rank.iter().map(|terms| terms.iter().map(|term| term.own_vectors).sum()).collect();
-        let terms: Vec<Term> = by_rank.into_iter().flatten().collect();
-        let sizes: Vec<usize> = terms.iter().map(|term| term.own_vectors).collect();
-        let mut edges = Vec::new();
-        for members in terms.iter().map(|term| &term.members) {
-            for (index, a) in members.iter().enumerate() {
-                edges.extend(members[..index].iter().map(|b| (a.0 as u32, b.0 as u32)));
-            }
-        }
-        edges.sort_unstable();
-        edges.dedup();
-        let graph = Graph::from_edges(terms.len(), &edges);
-        let (symbolic, order) = Symbolic::analyse(&graph, &graph.nested_dissection()?, &sizes, terms.len());
-        let (mut starts, mut next) = (vec![0; terms.len()], 0);
-        for &subdomain in &order {
-            starts[subdomain as usize] = next;
-            next += sizes[subdomain as usize];
-        }
-
-        let mut cholesky = Cholesky::new(symbolic);
-        for term in &terms {
-            let size: usize = term.members.iter().map(|member| member.1).sum();
-            let blocks = term.members.iter().filter(|member| member.1 > 0).scan(0, |local, &(subdomain, vectors)| {
-                Some((std::mem::replace(local, *local + vectors), starts[subdomain], vectors))
-            });
-            for (local_column, column, width) in blocks.clone() {
-                for (local_row, row, height) in blocks.clone().filter(|block| block.1 >= column) {
-                    let (corner, stride) = (cholesky.symbolic.locate(row, column), cholesky.symbolic.stride(column));
-                    for (i, j) in (0..width).flat_map(|j| (0..height).map(move |i| (i, j))) {
-                        let (a, b) = (local_row + i, local_column + j);
-                        cholesky.values[corner + j * stride + i] += term.matrix[a.min(b) * size + a.max(b)];
-                    }
-                }
-            }
-        }
-        (0..next).for_each(|i| cholesky.values[cholesky.symbolic.locate(i, i)] *= 1.0 + SHIFT);
-        cholesky.factor(0.1 * SHIFT, &mut self.scratch);
-        let places = starts.iter().zip(&sizes).flat_map(|(&start, &size)| start..start + size).collect();
-        self.on_root = Some(Factored { cholesky, places, counts });
-        Ok(())
+        Ok(Self { direct, own, vectors: std::array::from_fn(|_| vec![0.0; size]) })
     }
 
-    /// The size of E and the operations of its factorisation; zero off the root.
-    pub fn size_and_flops(&self) -> (usize, f64) {
-        self.on_root.as_ref().map_or((0, 0.0), |root| (root.places.len(), root.cholesky.symbolic.flops()))
+    /// This rank's operations in the factorisation.
+    pub fn flops(&self) -> f64 {
+        self.direct.flops()
     }
 
-    /// Overwrites `local` with E⁻¹ times it. It holds one or two `columns` of values for each of this rank's coarse unknowns.
+    /// Overwrites `local` with E⁻¹ times it. It holds `columns` values for each of this rank's coarse unknowns.
     /// # Collective
     pub fn solve(&mut self, comm: &Comm, local: &mut [f64], columns: usize) {
-        let size = self.size_and_flops().0;
-        self.counts.clear();
-        self.counts.extend(self.on_root.iter().flat_map(|root| &root.counts).map(|count| count * columns));
-        self.gathered.resize(size * columns, 0.0);
-        self.ordered.resize(size * columns, 0.0);
-        comm.gather_values(local, &self.counts, &mut self.gathered);
-        if let Some(Factored { cholesky, places, .. }) = &self.on_root {
-            let entries = || {
-                places
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(i, &place)| (0..columns).map(move |c| (i * columns + c, c * size + place)))
-            };
-            entries().for_each(|(from, to)| self.ordered[to] = self.gathered[from]);
-            let (first, second) = self.ordered.split_at_mut(size);
-            let vectors = &mut [first, second][..columns];
-            cholesky.forward(vectors, &mut self.scratch);
-            cholesky.backward(vectors, &mut self.scratch);
-            entries().for_each(|(to, from)| self.gathered[to] = self.ordered[from]);
+        let places = || self.own.iter().cloned().flatten();
+        for (column, vector) in self.vectors[..columns].iter_mut().enumerate() {
+            vector.fill(0.0);
+            places().zip(local.chunks_exact(columns)).for_each(|(place, values)| vector[place] = values[column]);
         }
-        comm.scatter_values(&self.gathered, &self.counts, local);
+        self.direct.solve(comm, &mut self.vectors[..columns]);
+        for (column, vector) in self.vectors[..columns].iter().enumerate() {
+            places().zip(local.chunks_exact_mut(columns)).for_each(|(place, values)| values[column] = vector[place]);
+        }
     }
 }

@@ -258,3 +258,44 @@ pub fn dot(x: &[f64], y: &[f64]) -> f64 {
 pub fn add_scaled(y: &mut [f64], weight: f64, x: &[f64]) {
     add_columns([&x[..y.len()]], [weight], y);
 }
+
+/// y −= A x, for A stored by columns.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn subtract_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+    let (groups, rest) = x.as_chunks::<GROUP>();
+    for (group, weights) in groups.iter().enumerate() {
+        add_columns(tails(matrix, y.len(), group * GROUP, 0), weights.map(|weight| -weight), y);
+    }
+    for (column, weight) in (groups.len() * GROUP..).zip(rest) {
+        add_columns(tails(matrix, y.len(), column, 0), [-weight], y);
+    }
+}
+
+/// y += Aᵀ x, for A stored by columns.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn add_transposed_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+    let (groups, rest) = y.as_chunks_mut::<GROUP>();
+    for (group, sums) in groups.iter_mut().enumerate() {
+        let terms: [f64; GROUP] = dot_columns(tails(matrix, x.len(), group * GROUP, 0), x);
+        (0..GROUP).for_each(|k| sums[k] += terms[k]);
+    }
+    for (column, sum) in (groups.len() * GROUP..).zip(rest) {
+        *sum += dot_columns::<1>(tails(matrix, x.len(), column, 0), x)[0];
+    }
+}
+
+/// Adds each term at its place in `target`, which begins at place `skip`. The places rise, mostly in long runs.
+#[inline(always)]
+pub fn add_at(target: &mut [f64], skip: usize, places: &[u32], terms: &[f64]) {
+    const RUN: usize = 8;
+    let ((runs, rest), (terms, last_terms)) = (places.as_chunks::<RUN>(), terms.as_chunks::<RUN>());
+    for (run, terms) in runs.iter().zip(terms) {
+        if (run[RUN - 1] - run[0]) as usize == RUN - 1 {
+            let sums = &mut target[run[0] as usize - skip..][..RUN];
+            (0..RUN).for_each(|k| sums[k] += terms[k]);
+        } else {
+            (0..RUN).for_each(|k| target[run[k] as usize - skip] += terms[k]);
+        }
+    }
+    rest.iter().zip(last_terms).for_each(|(&place, term)| target[place as usize - skip] += term);
+}

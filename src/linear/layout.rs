@@ -7,6 +7,7 @@ use partition::{Comm, Halo, Key, Link, MetisError, sharers};
 
 use super::ordering;
 use super::symbolic::{Symbolic, inverse};
+use super::tree::{Block, spread};
 
 /// One subdomain's cells as lists of its nodes.
 pub struct Connectivity {
@@ -36,6 +37,8 @@ impl Connectivity {
 pub struct Span {
     pub nodes: Range<usize>,
     pub interface: Range<usize>,
+    /// The interface's nodes in turn, grouped by the subdomains that share them.
+    pub(super) blocks: Vec<Block>,
 }
 
 pub struct Layout {
@@ -49,6 +52,25 @@ pub struct Layout {
     /// Whether this copy is the one that stands for its node.
     pub owned: Vec<bool>,
     pub halo: Halo,
+}
+
+/// A node of an interface, and the other subdomains that hold it, each with its rank.
+type Shared = (u32, Vec<(u32, u32)>);
+
+/// Orders an interface in the same way as any other subdomain orders its part of it.
+fn sort_into_blocks(comm: &Comm, width: usize, keys: &[Key], shared: &mut Vec<Shared>) -> Vec<Block> {
+    shared.iter_mut().for_each(|(_, others)| others.sort_unstable());
+    shared.sort_unstable_by(|a, b| (&a.1, keys[a.0 as usize]).cmp(&(&b.1, keys[b.0 as usize])));
+    let block = |nodes: &[Shared]| Block {
+        spread: spread(comm, nodes[0].1.iter().map(|other| other.1 as usize)),
+        key: keys[nodes[0].0 as usize],
+        size: nodes.len() * width,
+    };
+    let mut groups: Vec<_> = shared.chunk_by(|a, b| a.1 == b.1).map(|nodes| (block(nodes), nodes.to_vec())).collect();
+    groups.sort_unstable_by_key(|group| group.0);
+    shared.clear();
+    groups.iter_mut().for_each(|group| shared.append(&mut group.1));
+    groups.into_iter().map(|group| group.0).collect()
 }
 
 impl Layout {
@@ -67,11 +89,10 @@ impl Layout {
         for (part, id) in parts.iter_mut().zip(first_subdomain..) {
             let count = part.keys.len();
             let mut shared: Vec<_> = (0..count as u32).zip(others.by_ref()).filter(|(_, o)| !o.is_empty()).collect();
-            // Both sides of a link sort by key, so they agree on its order.
-            shared.sort_unstable_by_key(|(node, _)| part.keys[*node as usize]);
+            let blocks = sort_into_blocks(comm, width, &part.keys, &mut shared);
             let interior = count - shared.len();
             let end = owned.len() + count;
-            spans.push(Span { nodes: owned.len()..end, interface: end - shared.len()..end });
+            spans.push(Span { nodes: owned.len()..end, interface: end - shared.len()..end, blocks });
             owned.resize(end - shared.len(), true);
             owned.extend(shared.iter().map(|(_, others)| others.iter().all(|other| other.0 as usize > id)));
 
@@ -106,6 +127,11 @@ impl Layout {
 
     pub fn unknowns(&self, nodes: &Range<usize>) -> Range<usize> {
         nodes.start * self.width..nodes.end * self.width
+    }
+
+    /// The places of a link's unknowns in its part's interface.
+    pub(super) fn shared_unknowns(&self, link: &Link) -> Vec<usize> {
+        link.nodes.iter().flat_map(|&node| self.unknowns(&(node as usize..node as usize + 1))).collect()
     }
 
     /// Gives every copy of a node exactly its owner's value.

@@ -6,12 +6,11 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
-use partition::{Comm, Link, MetisError};
+use partition::{Comm, MetisError};
 
 use super::cg::{MOST_COLUMNS, System};
 use super::cholesky::Cholesky;
-use super::coarse::{Coarse, Term};
+use super::coarse::Coarse;
 use super::dense;
 use super::geneo::{self, Geneo};
 use super::layout::Layout;
@@ -30,7 +29,7 @@ pub struct Schwarz {
     locals: Vec<Local>,
     /// 1 for the copy that stands for its node, otherwise 0.
     owned: Vec<f64>,
-    coarse: Coarse,
+    coarse: Option<Coarse>,
     shifted: Vec<f64>,
     coefficients: Vec<f64>,
     defect: Vec<Vec<f64>>,
@@ -41,13 +40,6 @@ pub struct Interface<'a> {
     pub layout: &'a Layout,
     pub subdomains: &'a [Cholesky],
     pub schwarz: &'a mut Schwarz,
-}
-
-/// A subdomain's number, the unknowns that it shares with this one, and its coarse vectors on them.
-type Piece = (usize, Vec<usize>, Mat<f64>);
-
-fn unknowns(link: &Link, width: usize) -> Vec<usize> {
-    link.nodes.iter().flat_map(|&node| node as usize * width..(node as usize + 1) * width).collect()
 }
 
 impl Schwarz {
@@ -61,34 +53,22 @@ impl Schwarz {
             locals.push(Local { range: start..owned.len(), assembled, geneo: Geneo::default(), changed: true });
         }
         let defect = vec![vec![0.0; owned.len()]; MOST_COLUMNS];
-        Self { locals, owned, coarse: Coarse::default(), shifted: Vec::new(), coefficients: Vec::new(), defect }
+        Self { locals, owned, coarse: None, shifted: Vec::new(), coefficients: Vec::new(), defect }
     }
 
-    /// The length of an interface vector on this rank.
-    pub fn len(&self) -> usize {
-        self.owned.len()
-    }
-
-    pub fn range(&self, subdomain: usize) -> Range<usize> {
-        self.locals[subdomain].range.clone()
-    }
-
+    /// This rank's coarse unknowns, and its operations in their factorisation.
     pub fn coarse_size_and_flops(&self) -> (usize, f64) {
-        self.coarse.size_and_flops()
+        let size = self.locals.iter().map(|local| local.geneo.basis().ncols()).sum();
+        (size, self.coarse.as_ref().map_or(0.0, Coarse::flops))
     }
 }
 
 impl Interface<'_> {
-    /// With two subdomains S̄ᵢ is all of S, and there is nothing to iterate on.
-    pub fn is_exact(&self) -> bool {
-        self.layout.subdomains <= 2
-    }
-
     /// Follows a change of the Schur complements that `changed` marks.
     /// # Collective
     pub fn set_up(&mut self, comm: &Comm, changed: &[bool], floor: f64) -> Result<(), MetisError> {
-        let (first, exact) = (self.layout.first_subdomain, self.is_exact());
-        let Schwarz { locals, shifted, .. } = &mut *self.schwarz;
+        let first = self.layout.first_subdomain;
+        let Schwarz { locals, shifted, coarse, .. } = &mut *self.schwarz;
         locals.iter_mut().for_each(|local| local.changed = false);
         self.layout.halo.exchange(
             comm,
@@ -104,7 +84,7 @@ impl Interface<'_> {
             locals,
             |_, link, out| {
                 let (size, schur) = self.subdomains[link.part - first].schur();
-                let shared = if link.other == link.part { Vec::new() } else { unknowns(link, self.layout.width) };
+                let shared = if link.other == link.part { Vec::new() } else { self.layout.shared_unknowns(link) };
                 for (index, &column) in shared.iter().enumerate() {
                     out.extend(shared[index..].iter().map(|&row| schur[column * size + row]));
                 }
@@ -112,7 +92,7 @@ impl Interface<'_> {
             |locals, link, mut terms| {
                 let local = &mut locals[link.part - first];
                 let wanted = local.changed && link.other != link.part;
-                let shared = if wanted { unknowns(link, self.layout.width) } else { Vec::new() };
+                let shared = if wanted { self.layout.shared_unknowns(link) } else { Vec::new() };
                 for (index, &column) in shared.iter().enumerate() {
                     let column = &mut local.assembled[column * local.range.len()..];
                     shared[index..].iter().zip(terms).for_each(|(&row, term)| column[row] += term);
@@ -122,60 +102,15 @@ impl Interface<'_> {
         );
         for (local, subdomain) in locals.iter_mut().zip(self.subdomains).filter(|(local, _)| local.changed) {
             let (size, schur) = subdomain.schur();
-            if !exact {
-                geneo::factor_shifted(size, schur, &local.assembled, floor, shifted);
-            }
+            geneo::factor_shifted(size, schur, &local.assembled, floor, shifted);
             let diagonal: Vec<f64> = (0..size).map(|i| local.assembled[i * (size + 1)]).collect();
             dense::factor(&mut local.assembled, size, &diagonal, floor);
-            if !exact {
-                local.geneo.update(size, &local.assembled, shifted);
-            }
+            local.geneo.update(size, &local.assembled, shifted);
         }
-        if exact {
-            return Ok(());
-        }
-        let terms = self.coarse_terms(comm);
-        self.schwarz.coarse.set_up(comm, terms)
-    }
-
-    /// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z) for each subdomain, from its own vectors and what its neighbours' have on it.
-    fn coarse_terms(&self, comm: &Comm) -> Vec<Term> {
-        let (first, width, locals) = (self.layout.first_subdomain, self.layout.width, &self.schwarz.locals);
-        let mut pieces = vec![Vec::new(); locals.len()];
-        self.layout.halo.exchange(
-            comm,
-            &mut pieces,
-            |_, link, out| {
-                let shared = unknowns(link, width);
-                let basis = locals[link.part - first].geneo.basis();
-                basis.col_iter().for_each(|vector| out.extend(shared.iter().map(|&row| vector[row])));
-            },
-            |pieces, link, values| {
-                let shared = unknowns(link, width);
-                let vectors = values.len().checked_div(shared.len()).unwrap_or(0);
-                let piece = MatRef::from_column_major_slice(values, shared.len(), vectors).to_owned();
-                pieces[link.part - first].push((link.other, shared, piece));
-            },
-        );
-        let term = |((pieces, subdomain), local): ((&Vec<Piece>, &Cholesky), &Local)| {
-            let (size, lower) = subdomain.schur();
-            let members: Vec<_> = pieces.iter().map(|(other, _, piece)| (*other, piece.ncols())).collect();
-            let total: usize = members.iter().map(|member| member.1).sum();
-            let schur = Mat::from_fn(size, size, |i, j| lower[i.min(j) * size + i.max(j)]);
-            let (mut images, mut matrix, mut done) = (Mat::zeros(size, total), vec![0.0; total * total], 0);
-            for (_, shared, piece) in pieces {
-                let columns = Mat::from_fn(size, shared.len(), |i, j| schur[(i, shared[j])]);
-                images.subcols_mut(done, piece.ncols()).copy_from(columns * piece);
-                let rows = Mat::from_fn(shared.len(), done + piece.ncols(), |i, j| images[(shared[i], j)]);
-                let block = piece.transpose() * rows;
-                for (j, column) in block.col_iter().enumerate() {
-                    matrix[j * total + done..].iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = *value);
-                }
-                done += piece.ncols();
-            }
-            Term { members, own_vectors: local.geneo.basis().ncols(), matrix }
-        };
-        pieces.iter().zip(self.subdomains).zip(locals).map(term).collect()
+        *coarse = None;
+        let bases: Vec<_> = locals.iter().map(|local| local.geneo.basis()).collect();
+        *coarse = Some(Coarse::new(comm, self.layout, self.subdomains, &bases)?);
+        Ok(())
     }
 
     /// Gives every copy of an interface node the sum over its copies.
@@ -183,9 +118,7 @@ impl Interface<'_> {
     pub fn sum_copies(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
         let (first, width) = (self.layout.first_subdomain, self.layout.width);
         let count = vectors.len();
-        let mut vectors = vectors.iter_mut();
-        let mut columns: [&mut [f64]; MOST_COLUMNS] =
-            std::array::from_fn(|_| vectors.next().map_or(&mut [][..], |v| v));
+        let mut columns = super::pieces(vectors, 0..self.schwarz.owned.len());
         self.layout
             .halo
             .sum(comm, &mut columns[..count], width, |id| self.schwarz.locals[id - first].range.start / width);
@@ -193,7 +126,7 @@ impl Interface<'_> {
 
     /// Overwrites each vector with M times it.
     /// # Collective
-    pub fn solve_locally(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
+    fn solve_locally(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
         for Local { range, assembled, .. } in &self.schwarz.locals {
             for vector in vectors.iter_mut() {
                 dense::forward(assembled, range.len(), range.len(), &mut vector[range.clone()]);
@@ -235,7 +168,7 @@ impl Interface<'_> {
         for (range, column) in basis() {
             coefficients.extend(vectors.iter().map(|vector| dense::dot(column, &vector[range.clone()])));
         }
-        coarse.solve(comm, coefficients, vectors.len());
+        coarse.iter_mut().for_each(|coarse| coarse.solve(comm, coefficients, vectors.len()));
         vectors.iter_mut().for_each(|vector| vector.fill(0.0));
         for ((range, column), weights) in basis().zip(coefficients.chunks_exact(vectors.len())) {
             for (vector, &weight) in vectors.iter_mut().zip(weights) {

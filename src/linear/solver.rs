@@ -9,7 +9,9 @@ use thiserror::Error;
 use super::cg::{Cg, MOST_COLUMNS, Reason};
 use super::cholesky::{Cholesky, Scratch};
 use super::dense::dot;
+use super::direct::Direct;
 use super::layout::Layout;
+use super::pieces;
 use super::schwarz::{Interface, Schwarz};
 use super::symbolic::Symbolic;
 use crate::record::Work;
@@ -31,23 +33,41 @@ impl From<MetisError> for LinearError {
     }
 }
 
+/// How the problem on the interface is solved.
+enum InterfaceSolver {
+    Direct(Box<Direct>),
+    Iterative(Box<(Schwarz, Cg)>),
+}
+
 pub struct Solver {
     subdomains: Vec<Cholesky>,
-    schwarz: Schwarz,
-    cg: Cg,
+    interface: InterfaceSolver,
+    /// Each subdomain's interface unknowns in turn.
+    interface_vectors: [Vec<f64>; MOST_COLUMNS],
     scratch: Scratch,
     pub work: Work,
 }
 
 impl Solver {
-    pub fn new(layout: &Layout, analyses: Vec<Symbolic>) -> Result<Self, LinearError> {
+    /// # Collective
+    pub fn new(comm: &Comm, layout: &Layout, analyses: Vec<Symbolic>, is_direct: bool) -> Result<Self, LinearError> {
         // Assembly keeps 32-bit offsets into a factor.
-        if let Some(large) = analyses.iter().find(|symbolic| symbolic.len() > u32::MAX as usize) {
-            return Err(LinearError::FactorTooLarge(large.len() >> 27));
-        }
-        let schwarz = Schwarz::new(layout);
-        let subdomains = analyses.into_iter().map(Cholesky::new).collect();
-        Ok(Self { subdomains, cg: Cg::new(schwarz.len()), schwarz, scratch: Scratch::default(), work: Work::default() })
+        let too_large = analyses.iter().find(|symbolic| symbolic.len() > u32::MAX as usize);
+        comm.agree(too_large.map_or(Ok(()), |large| Err(LinearError::FactorTooLarge(large.len() >> 27))))?;
+        let size = layout.spans.iter().map(|span| layout.unknowns(&span.interface).len()).sum();
+        let interface = if is_direct {
+            let terms: Vec<_> = layout.spans.iter().map(|span| span.blocks.clone()).collect();
+            InterfaceSolver::Direct(Box::new(comm.agree(Direct::new(comm, &terms))?))
+        } else {
+            InterfaceSolver::Iterative(Box::new((Schwarz::new(layout), Cg::new(size))))
+        };
+        Ok(Self {
+            subdomains: analyses.into_iter().map(Cholesky::new).collect(),
+            interface,
+            interface_vectors: std::array::from_fn(|_| vec![0.0; size]),
+            scratch: Scratch::default(),
+            work: Work::default(),
+        })
     }
 
     pub fn symbolic(&self, subdomain: usize) -> &Symbolic {
@@ -72,16 +92,25 @@ impl Solver {
             self.work.assembly_seconds += lap();
             subdomain.factor(PIVOT_FLOOR, &mut self.scratch);
             self.work.factor_seconds += lap();
-            self.work.flops += subdomain.symbolic.flops() + (subdomain.schur().0 as f64).powi(3) / 3.0;
+            self.work.flops += subdomain.symbolic.flops();
         }
-        let mut interface = Interface { layout, subdomains: &self.subdomains, schwarz: &mut self.schwarz };
-        let outcome = comm.agree(interface.set_up(comm, changed, PIVOT_FLOOR).map_err(LinearError::from));
-        let (coarse_size, coarse_flops) = self.schwarz.coarse_size_and_flops();
-        self.work.coarse_unknowns = self.work.coarse_unknowns.max(coarse_size);
-        self.work.flops += coarse_flops;
+        match &mut self.interface {
+            InterfaceSolver::Direct(direct) => {
+                direct.factor(comm, self.subdomains.iter().map(|subdomain| subdomain.schur().1), PIVOT_FLOOR);
+                self.work.flops += direct.flops();
+            }
+            InterfaceSolver::Iterative(iterative) => {
+                let schwarz = &mut iterative.0;
+                Interface { layout, subdomains: &self.subdomains, schwarz }.set_up(comm, changed, PIVOT_FLOOR)?;
+                let (coarse_size, coarse_flops) = schwarz.coarse_size_and_flops();
+                self.work.coarse_unknowns = self.work.coarse_unknowns.max(comm.total(coarse_size as u64) as usize);
+                let cubes = self.subdomains.iter().map(|subdomain| (subdomain.schur().0 as f64).powi(3));
+                self.work.flops += coarse_flops + 2.0 / 3.0 * cubes.sum::<f64>();
+            }
+        }
         self.work.preconditioner_seconds += lap();
         self.work.factorisations += 1;
-        outcome
+        Ok(())
     }
 
     /// Turns one or two forces into their displacements, to a relative error of `tolerance` in the energy
@@ -89,34 +118,41 @@ impl Solver {
     /// # Collective
     pub fn solve(&mut self, comm: &Comm, layout: &Layout, vectors: &mut [&mut [f64]], tolerance: f64) -> bool {
         let (clock, count) = (Instant::now(), vectors.len());
-        let mut interior_energy = [0.0; MOST_COLUMNS];
-        for (index, (span, subdomain)) in layout.spans.iter().zip(&self.subdomains).enumerate() {
+        let (mut interior_energy, on_interface) = ([0.0; MOST_COLUMNS], &mut self.interface_vectors[..count]);
+        on_interface.iter_mut().for_each(Vec::clear);
+        for (span, subdomain) in layout.spans.iter().zip(&self.subdomains) {
             let own = &mut pieces(vectors, layout.unknowns(&span.nodes))[..count];
             subdomain.forward(own, &mut self.scratch);
-            let range = self.schwarz.range(index);
             for (column, vector) in own.iter().enumerate() {
-                let (interior, interface) = vector.split_at(vector.len() - range.len());
+                let (interior, interface) = vector.split_at(vector.len() - subdomain.schur().0);
                 interior_energy[column] += dot(interior, interior);
-                self.cg.r[column][range.clone()].copy_from_slice(interface);
+                on_interface[column].extend_from_slice(interface);
             }
         }
 
-        let mut interface = Interface { layout, subdomains: &self.subdomains, schwarz: &mut self.schwarz };
-        interface.sum_copies(comm, &mut self.cg.r[..count]);
-        let (reason, iterations) = if interface.is_exact() {
-            // M is 2 S⁻¹.
-            std::mem::swap(&mut self.cg.r, &mut self.cg.x);
-            interface.solve_locally(comm, &mut self.cg.x[..count]);
-            self.cg.x[..count].iter_mut().flatten().for_each(|value| *value *= 0.5);
-            (Reason::Converged, 1)
-        } else {
-            self.cg.solve(comm, &mut interface, &interior_energy[..count], tolerance)
+        let (reason, iterations) = match &mut self.interface {
+            InterfaceSolver::Direct(direct) => {
+                direct.solve(comm, on_interface);
+                (Reason::Converged, 1)
+            }
+            InterfaceSolver::Iterative(iterative) => {
+                let (schwarz, cg) = &mut **iterative;
+                let mut interface = Interface { layout, subdomains: &self.subdomains, schwarz };
+                interface.sum_copies(comm, on_interface);
+                cg.r[..count].swap_with_slice(on_interface);
+                let outcome = cg.solve(comm, &mut interface, &interior_energy[..count], tolerance);
+                cg.x[..count].swap_with_slice(on_interface);
+                outcome
+            }
         };
 
-        for (index, (span, subdomain)) in layout.spans.iter().zip(&self.subdomains).enumerate() {
-            for (vector, solution) in vectors.iter_mut().zip(&self.cg.x) {
-                vector[layout.unknowns(&span.interface)].copy_from_slice(&solution[self.schwarz.range(index)]);
+        let mut start = 0;
+        for (span, subdomain) in layout.spans.iter().zip(&self.subdomains) {
+            let size = subdomain.schur().0;
+            for (vector, solution) in vectors.iter_mut().zip(&*on_interface) {
+                vector[layout.unknowns(&span.interface)].copy_from_slice(&solution[start..start + size]);
             }
+            start += size;
             subdomain.backward(&mut pieces(vectors, layout.unknowns(&span.nodes))[..count], &mut self.scratch);
         }
         self.work.krylov += iterations;
@@ -124,9 +160,4 @@ impl Solver {
         self.work.solve_seconds += clock.elapsed().as_secs_f64();
         reason == Reason::Converged
     }
-}
-
-fn pieces<'a>(vectors: &'a mut [&mut [f64]], range: std::ops::Range<usize>) -> [&'a mut [f64]; MOST_COLUMNS] {
-    let mut vectors = vectors.iter_mut();
-    std::array::from_fn(|_| vectors.next().map_or(&mut [][..], |vector| &mut vector[range.clone()]))
 }

@@ -45,10 +45,11 @@ fn springs(part: &Connectivity, rng: &mut Rng) -> Vec<(usize, usize, f64)> {
 #[test]
 fn any_split_finds_the_manufactured_solution_in_few_iterations() {
     let (comm, mut rng) = (Comm::solo(), Rng::with_seed(7));
-    for (side, blocks) in [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6])] {
+    let splits = [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6])];
+    for ((side, blocks), is_direct) in splits.into_iter().flat_map(|split| [(split, true), (split, false)]) {
         let mut parts = grid(side, blocks);
         let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts);
-        let mut solver = Solver::new(&layout, analyses.unwrap()).unwrap();
+        let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct).unwrap();
         let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
         let keys = parts.iter().flat_map(|part| &part.keys);
         let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0 + (key[0] as f64).cos()]).collect();

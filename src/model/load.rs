@@ -58,7 +58,7 @@ fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
 /// For `--check`. It neither distributes nor refines, and does not mind this machine's memory, since it may run
 /// on a login node.
 pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
-    let Checked { mesh, binding, report, .. } = read_and_check(job, &rank_shares(ranks, job.solver.subdomains))?;
+    let Checked { mesh, binding, report, .. } = read_and_check(job, &rank_shares(ranks, job.solver.split.subdomains))?;
     let (dim, model, cells) = (mesh.dim, binding.model.clone(), loaded_cells(&mesh, &binding));
     let plan = Plan::new(mesh, binding, &[1.0]).map_err(Failure::run)?;
     let loaded = LocalMesh { dim, cells: cells.into_iter().map(|cell| plan.cell(cell)).collect() };
@@ -68,7 +68,7 @@ pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
 /// Reads and checks the mesh on the root, gives each rank its cells, and refines them there.
 /// # Collective
 pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
-    let shares = rank_shares(comm.size(), job.solver.subdomains);
+    let shares = rank_shares(comm.size(), job.solver.split.subdomains);
     let pools = comm.gather(Pool::of_this_rank());
     let mut plan = None;
     let (model, fingerprint) = comm.on_root(|| -> Result<_, Failure> {

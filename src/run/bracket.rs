@@ -39,7 +39,7 @@ pub fn close(
     summary: &mut Summary,
 ) -> Result<(), Halt> {
     let (comm, model, analysis) = (bracketing.setting.comm, bracketing.setting.model, bracketing.analysis);
-    let shares = rank_shares(comm.size(), bracketing.setting.subdomains);
+    let shares = rank_shares(comm.size(), bracketing.setting.split.subdomains);
     let report = |summary: &mut Summary, lower, upper| {
         (summary.lower_bound, summary.upper_bound, summary.gap) = (lower, upper, gap(lower, upper));
         summary.bounds_note = Some(scope(model));
@@ -74,12 +74,8 @@ pub fn close(
             };
             mesh = refined;
         }
-        mesh = balance_work(
-            comm,
-            mesh::rebalance(comm, mesh, &shares)?,
-            Family::Equilibrium,
-            bracketing.setting.subdomains,
-        )?;
+        mesh =
+            balance_work(comm, mesh::rebalance(comm, mesh, &shares)?, Family::Equilibrium, bracketing.setting.split)?;
         ledger.mesh += clock.elapsed().as_secs_f64();
 
         let bracket = bracketing.bracket(&mut mesh, work)?;

@@ -35,7 +35,7 @@ pub fn check(job: &Job, ranks: usize) -> Result<String, Failure> {
     let (Preview { report, model, loaded }, comm) = (model::preview(job, ranks)?, Comm::solo());
     refuse_bounds_of_point_loads(&comm, job, &loaded)?;
     let does_work = |mesh: &LocalMesh, order| -> Result<bool, Failure> {
-        let (space, _) = Discretisation::new(&comm, &model, mesh, Family::Displacement(order), None)?;
+        let (space, _) = Discretisation::new(&comm, &model, mesh, Family::Displacement(order), Default::default())?;
         Ok(Loading::new(&space, job.analysis.goal).driving.iter().any(|&force| force != 0.0))
     };
     // Refinement can put a free node between held ones. Quadratic cells refined once have a node inside every

@@ -27,9 +27,9 @@ pub fn solve(comm: &Comm, stop: &Stop, started: Instant, job: &Job, options: &So
     let mut ledger = Ledger::new(started);
     let Loaded { model, mesh, cells, fingerprint } = timed(&mut ledger.mesh, || model::load(comm, job))?;
     super::check::refuse_bounds_of_point_loads(comm, job, &mesh)?;
-    let setting = Setting { comm, stop, model: &model, subdomains: job.solver.subdomains };
+    let setting = Setting { comm, stop, model: &model, split: job.solver.split };
     let family = Family::Displacement(model.order);
-    let mesh = timed(&mut ledger.set_up, || balance_work(comm, mesh, family, setting.subdomains))?;
+    let mesh = timed(&mut ledger.set_up, || balance_work(comm, mesh, family, setting.split))?;
     let mut problem = timed(&mut ledger.set_up, || Problem::new(setting, &mesh, family))?;
     problem.export = options.export.clone().map(|(directory, wanted)| Export::new(&problem, &mesh, directory, wanted));
     let loading = Loading::new(&problem.space, job.analysis.goal);

@@ -32,6 +32,30 @@ fn ranks_and_subdomains_in_3d() {
     check_splits(&job.load("boundary = 'punch'; pressure = 1"), &[(2, 2), (3, 3), (2, 12)]);
 }
 
+/// The largest interfaces here are shared by several ranks, and the groups of ranks halve unevenly.
+#[test]
+fn a_direct_interface_gives_the_elastic_answer_to_rounding() {
+    let job = on_rollers(&punch_grid(&[8, 6, 6]), "solid").material(&VonMises(1.0).keys());
+    let job = job.load("boundary = 'punch'; pressure = 1").set("continuation.zetas=[0.01]");
+    let alone = job.solve(1).column("alpha")[0];
+    check_each([(2, 2), (3, 3), (5, 5), (7, 7), (3, 14), (4, 3)], |(ranks, subdomains)| {
+        let run = job.set("solver.interface=direct").set(&format!("solver.subdomains={subdomains}")).solve(ranks);
+        assert_close("α", run.column("alpha")[0], alone, 1e-10);
+        assert!(run.value("krylov_max") == 1, "{run}");
+    });
+}
+
+#[test]
+fn either_interface_gives_one_limit() {
+    let job = punch([16, 8], MohrCoulomb(1.0, 10.0));
+    let alone = job.solve(1);
+    check_each([("auto", 3), ("auto", 4), ("iterative", 2), ("iterative", 5)], |(interface, ranks)| {
+        let run = job.set(&format!("solver.interface={interface}")).solve(ranks);
+        assert_eq!(run.value("krylov_max") == 1, interface == "auto", "{run}");
+        assert_same(&run, &alone);
+    });
+}
+
 #[test]
 fn a_subdomain_for_each_cell() {
     check_splits(&punch([4, 2], VonMises(1.0)), &[(2, 16)]);
