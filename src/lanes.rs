@@ -80,6 +80,24 @@ pub fn dot(a: &[Lane], b: &[Lane]) -> Lane {
     sum
 }
 
+/// Asks for the cache line at an address, which need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// Asks for the lanes that lie `ahead` places after these, which a sweep will soon reach.
+#[inline(always)]
+pub fn prefetch_ahead(lanes: &[Lane], ahead: usize) {
+    lanes.iter().for_each(|lane| prefetch(std::ptr::from_ref(lane).wrapping_add(ahead)));
+}
+
 macro_rules! operator {
     ($name:ident $method:ident $symbol:tt $(, $assign:ident $assign_method:ident)?) => {
         impl $name for Lane {

@@ -92,6 +92,8 @@ impl Continuation<'_, '_> {
             for alpha in TAIL.map(|multiple| multiple * knee) {
                 let last = self.progress.path.last().copied().unwrap_or_default();
                 if alpha > 1.15 * last.alpha && last.zeta < FLAT * limit.value {
+                    self.trail.mechanism =
+                        self.end.as_ref().filter(|_| alpha > knee).and_then(|end| self.trail.slope_to(end));
                     self.step(scales, Control::Work(alpha), self.tolerance, journal)?;
                 }
             }

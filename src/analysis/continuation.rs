@@ -64,7 +64,7 @@ pub struct Continuation<'a, 'b> {
 
 impl<'a, 'b> Continuation<'a, 'b> {
     pub fn new(problem: &'b mut Problem<'a>, mesh: &'b LocalMesh, loading: Loading, job: &Job) -> Self {
-        let trail = Trail { state: problem.unloaded(), slope: problem.space.layout.zeros() };
+        let trail = Trail { state: problem.unloaded(), slope: problem.space.layout.zeros(), mechanism: None };
         let stepper = Stepper::new(problem, mesh, job.solver.method);
         Self { stepper, loading, tolerance: job.analysis.tolerance, progress: Progress::default(), trail, end: None }
     }

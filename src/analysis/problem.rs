@@ -6,10 +6,9 @@ use serde::{Deserialize, Serialize};
 use super::export::Export;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, Family, LaneTensor, MOST_POINTS};
-use crate::job::Split;
-use crate::job::{Goal, Material};
+use crate::job::{Goal, Material, Split};
 use crate::lanes::{LANES, Lane};
-use crate::linear::{Solver, Symbolic, add_scaled, dot};
+use crate::linear::{Elimination, Solver, add_scaled, dot};
 use crate::material::{Law, Tensor};
 use crate::mesh::LocalMesh;
 use crate::model::Model;
@@ -212,13 +211,18 @@ impl<'a> Problem<'a> {
         let mut export = self.export.take();
         let mut copied = export.as_mut().filter(|export| export.wants(before.factorisations));
         let changed: Vec<bool> = changed.iter().map(|&changed| changed || copied.is_some()).collect();
-        let assemble = |subdomain: usize, symbolic: &Symbolic, values: &mut [f64]| {
-            space.subdomains[subdomain].clone().for_each(|pack| assemble(space, pack, values));
+        let assemble = |subdomain: usize, elimination: &mut Elimination| {
+            for pack in space.subdomains[subdomain].clone() {
+                let [least, greatest] = space.packs[pack].first_unknowns;
+                if copied.is_none() {
+                    elimination.close_before(least);
+                }
+                assemble(space, pack, elimination.open_to(greatest));
+            }
             if let Some(export) = &mut copied {
                 let first = space.layout.unknowns(&space.layout.spans[subdomain].nodes).start;
-                export
-                    .entries
-                    .extend(symbolic.entries(values).map(|(row, column, value)| (first + row, first + column, value)));
+                let entries = elimination.symbolic.entries(elimination.open());
+                export.entries.extend(entries.map(|(row, column, value)| (first + row, first + column, value)));
             }
         };
         self.solver.factorise(self.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;

@@ -160,7 +160,12 @@ impl<'a, 'b> Stepper<'a, 'b> {
         } else {
             1.0
         };
+        let hint = match control {
+            Control::Work(alpha) if !loading.reduces_strength() => trail.turn_to_mechanism(alpha),
+            _ => None,
+        };
         let request = Request {
+            hint: hint.as_deref(),
             holds_work,
             reduction: loading.meaning(state.factor).1,
             tolerance,

@@ -8,19 +8,29 @@ use crate::linear::add_scaled;
 pub struct Trail {
     pub state: State,
     pub slope: Vec<f64>,
+    /// du/dα at the limit, once that is known.
+    pub mechanism: Option<Vec<f64>>,
 }
 
 impl Trail {
     /// At `origin`, heading along the elastic state `unit`.
     pub fn leaving(origin: State, unit: &State) -> Self {
-        Self { state: origin, slope: unit.displacement.iter().map(|value| value / unit.alpha).collect() }
+        Self {
+            state: origin,
+            slope: unit.displacement.iter().map(|value| value / unit.alpha).collect(),
+            mechanism: None,
+        }
+    }
+
+    /// The mean du/dα from here to a later point.
+    pub fn slope_to(&self, next: &State) -> Option<Vec<f64>> {
+        let (change, steps) = (next.alpha - self.state.alpha, next.displacement.iter().zip(&self.state.displacement));
+        (change > 0.0).then(|| steps.map(|(to, from)| (to - from) / change).collect())
     }
 
     pub fn advance(&mut self, next: State) {
-        let change = next.alpha - self.state.alpha;
-        if change > 0.0 {
-            let steps = next.displacement.iter().zip(&self.state.displacement);
-            self.slope.iter_mut().zip(steps).for_each(|(slope, (to, from))| *slope = (to - from) / change);
+        if let Some(slope) = self.slope_to(&next) {
+            self.slope = slope;
         }
         self.state = next;
     }
@@ -31,6 +41,12 @@ impl Trail {
         add_scaled(displacement, alpha, &self.slope);
         problem.for_each_point(displacement, |place, strain| place.set(stress, &laws[place.material].stress(strain)));
         (self.state.alpha, self.state.factor) = (alpha, factor);
+    }
+
+    /// What turns the secant's guess at a later α into one that goes on along the mechanism.
+    pub fn turn_to_mechanism(&self, alpha: f64) -> Option<Vec<f64>> {
+        let (mechanism, change) = (self.mechanism.as_ref()?, alpha - self.state.alpha);
+        (change > 0.0).then(|| mechanism.iter().zip(&self.slope).map(|(to, from)| change * (to - from)).collect())
     }
 
     /// The secant's guess at another α.

@@ -26,6 +26,8 @@ pub struct Pack {
     pub count: usize,
     /// Indices into the rank's cells.
     pub cells: [u32; LANES],
+    /// The least and the greatest of the cells' first unknowns in the subdomain.
+    pub first_unknowns: [usize; 2],
 }
 
 impl Pack {
@@ -105,11 +107,15 @@ impl Discretisation {
     fn add_subdomain(&mut self, mesh: &LocalMesh, part: &Connectivity, cells: &[u32], symbolic: &Symbolic) {
         let (dim, first_node, first_pack) = (mesh.dim, self.strides.len() as u32, self.packs.len());
         self.strides.extend((0..part.keys.len()).map(|node| symbolic.stride(node * dim) as u32));
-        // In the order of elimination, assembly sweeps the factor once.
+        // In the order of elimination, so that the factorisation can follow the assembly.
         let material = |index: usize| mesh.cells[cells[index] as usize].material;
+        let first_unknown = |index: usize| part.cell(index).iter().min().map_or(0, |&node| node as usize * dim);
         let mut order: Vec<usize> = (0..cells.len()).collect();
-        order.sort_by_cached_key(|&index| (material(index), part.cell(index).iter().min().copied()));
-        for members in order.chunk_by(|&a, &b| material(a) == material(b)).flat_map(|same| same.chunks(LANES)) {
+        order.sort_by_cached_key(|&index| (material(index), first_unknown(index)));
+        let mut packs: Vec<_> =
+            order.chunk_by(|&a, &b| material(a) == material(b)).flat_map(|same| same.chunks(LANES)).collect();
+        packs.sort_by_key(|members| first_unknown(members[0]));
+        for members in packs {
             let lanes: [usize; LANES] = std::array::from_fn(|lane| members[lane.min(members.len() - 1)]);
             for a in 0..part.nodes_per_cell {
                 self.nodes.push(lanes.map(|index| first_node + part.cell(index)[a]));
@@ -118,8 +124,12 @@ impl Discretisation {
                     pairs.map(|[i, j]| symbolic.locate(i.max(j), i.min(j)) as u32)
                 }));
             }
-            let pack =
-                Pack { material: material(lanes[0]) as usize, count: members.len(), cells: lanes.map(|i| cells[i]) };
+            let pack = Pack {
+                material: material(lanes[0]) as usize,
+                count: members.len(),
+                cells: lanes.map(|i| cells[i]),
+                first_unknowns: [lanes[0], lanes[LANES - 1]].map(first_unknown),
+            };
             self.add_geometry(mesh, &pack);
             self.packs.push(pack);
         }

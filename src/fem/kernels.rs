@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use super::supports::Projection;
 use super::{Discretisation, Family, MOST_POINTS};
 use crate::job::Kind;
-use crate::lanes::{LANES, Lane};
+use crate::lanes::{LANES, Lane, prefetch_ahead};
 
 /// A `material::Tensor` for each cell of a pack.
 pub type LaneTensor = [Lane; 6];
@@ -75,6 +75,7 @@ fn strain<const D: usize>(space: &Discretisation, pack: usize, u: &[f64], strain
     }
     for (point, strain) in strains.iter_mut().enumerate().take(space.points()) {
         let (active, gradients) = space.point(pack, point);
+        prefetch_ahead(gradients.as_flattened(), 3 * gradients.len() * space.points());
         let mut h = [[Lane::ZERO; 3]; 3];
         for (&a, gradient) in active.iter().zip(gradients) {
             for (row, &value) in h.iter_mut().zip(&local[a]) {

@@ -1,7 +1,4 @@
-//! Supernodal multifrontal Cholesky that stops short of the last unknowns and leaves their Schur complement.
-
-use faer::{Accum, MatMut, MatRef};
-use multiversion::multiversion;
+//! A supernodal Cholesky factor that stops short of the last unknowns and leaves their Schur complement.
 
 use super::dense;
 use super::symbolic::{Front, Symbolic};
@@ -9,8 +6,8 @@ use super::symbolic::{Front, Symbolic};
 /// Room that any number of factors can share.
 #[derive(Default)]
 pub struct Scratch {
-    stacks: [Vec<f64>; 2],
-    front: Vec<f64>,
+    pub(super) stacks: [Vec<f64>; 2],
+    pub(super) front: Vec<f64>,
 }
 
 pub struct Cholesky {
@@ -20,7 +17,7 @@ pub struct Cholesky {
 }
 
 /// The columns of a front lie far apart, and in small pages each costs a miss in the address translation.
-fn zeros_in_large_pages(len: usize) -> Vec<f64> {
+pub(super) fn zeros_in_large_pages(len: usize) -> Vec<f64> {
     let values = vec![0.0; len];
     #[cfg(target_os = "linux")]
     {
@@ -42,42 +39,6 @@ impl Cholesky {
     pub fn schur(&self) -> (usize, &[f64]) {
         let kept = self.symbolic.split().1;
         (kept.width, &self.values[kept.offset..])
-    }
-
-    /// `floor` is that of [`dense::factor`].
-    pub fn factor(&mut self, floor: f64, scratch: &mut Scratch) {
-        let symbolic = &self.symbolic;
-        for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
-            if stack.len() < size {
-                *stack = zeros_in_large_pages(size);
-            }
-        }
-        for (index, front) in symbolic.fronts.iter().enumerate() {
-            let (width, height, below) = (front.width, front.height(), front.below.len());
-            let panel = &mut self.values[front.offset..][..height * width];
-            let [even, odd] = &mut scratch.stacks;
-            let (own_stack, child_stack) = if front.stack == 0 { (even, &*odd) } else { (odd, &*even) };
-            let children = symbolic.children[front.children.clone()].iter().map(|&child| {
-                let child = &symbolic.fronts[child as usize];
-                let places = &symbolic.places[child.below.clone()];
-                (places, &child_stack[child.update..], places.partition_point(|&place| (place as usize) < width))
-            });
-            scratch.front.clear();
-            scratch.front.extend((0..width).map(|j| panel[j * (height + 1)]));
-            for (places, update, pivots) in children.clone() {
-                extend_add(panel, height, 0, places, update, 0..pivots);
-            }
-            if index + 1 == symbolic.fronts.len() {
-                break;
-            }
-            dense::factor(panel, height, &scratch.front, floor);
-            let own = &mut own_stack[front.update..][..below * below];
-            let factor = MatRef::from_column_major_slice(panel, height, width).subrows(width, below);
-            dense::subtract_gram(MatMut::from_column_major_slice_mut(own, below, below), Accum::Replace, factor);
-            for (places, update, pivots) in children {
-                extend_add(own, below, width, places, update, pivots..places.len());
-            }
-        }
     }
 
     /// Eliminates the interior from each right-hand side, which leaves that of the Schur complement at its end.
@@ -112,22 +73,5 @@ impl Cholesky {
             local.extend(rows.iter().map(|&row| vector[row as usize]));
         }
         (&self.values[front.offset..][..front.height() * front.width], rows)
-    }
-}
-
-/// Adds some columns of a child's update to `target`, whose first row and column are the front's place `skip`.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn extend_add(
-    target: &mut [f64],
-    height: usize,
-    skip: usize,
-    places: &[u32],
-    update: &[f64],
-    columns: std::ops::Range<usize>,
-) {
-    let size = places.len();
-    for j in columns {
-        let column = &mut target[(places[j] as usize - skip) * height..][..height];
-        dense::add_at(column, skip, &places[j..], &update[j * size..][j..size]);
     }
 }

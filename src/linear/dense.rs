@@ -5,7 +5,7 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 use multiversion::multiversion;
 
-use crate::lanes::{LANES, Lane};
+use crate::lanes::{self, LANES, Lane};
 
 /// Panels up to this wide are factored without faer's matrix product.
 const NARROW: usize = 16;
@@ -106,13 +106,10 @@ fn store(values: &mut [f64], at: usize, lane: Lane) {
 fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
     const AHEAD: usize = 1024;
     const SHORT: usize = 400;
-    #[cfg(target_arch = "x86_64")]
     if rows <= SHORT {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let start = panel.as_ptr().wrapping_offset(direction * (AHEAD + GROUP * rows) as isize);
         for at in (columns.start * rows..columns.end * rows).step_by(LANES) {
-            // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(at).cast()) };
+            lanes::prefetch(start.wrapping_add(at));
         }
     }
 }
@@ -130,36 +127,53 @@ fn tails<const N: usize>(panel: &[f64], rows: usize, first: usize, top: usize) -
 /// y += Σ weights[k] columns[k]
 #[inline(always)]
 fn add_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &mut [f64]) {
-    let whole = y.len() - y.len() % LANES;
-    for at in (0..whole).step_by(LANES) {
-        let mut sum = load(y, at);
-        for k in 0..N {
-            sum += load(columns[k], at) * weights[k];
+    let Some(end) = y.len().checked_sub(LANES) else {
+        for (at, sum) in y.iter_mut().enumerate() {
+            (0..N).for_each(|k| *sum += columns[k][at] * weights[k]);
         }
-        store(y, at, sum);
+        return;
+    };
+    // The last eight rows overlap the others, so they are computed first and stored last.
+    let last = with_columns(columns, weights, y, end);
+    for at in (0..end).step_by(LANES) {
+        store(y, at, with_columns(columns, weights, y, at));
     }
-    for at in whole..y.len() {
-        for k in 0..N {
-            y[at] += columns[k][at] * weights[k];
-        }
+    store(y, end, last);
+}
+
+#[inline(always)]
+fn with_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &[f64], at: usize) -> Lane {
+    let mut sum = load(y, at);
+    for k in 0..N {
+        sum += load(columns[k], at) * weights[k];
     }
+    sum
 }
 
 #[inline(always)]
 fn dot_columns<const N: usize>(columns: [&[f64]; N], x: &[f64]) -> [f64; N] {
-    let whole = x.len() - x.len() % LANES;
-    let mut lanes = [Lane::ZERO; N];
-    for at in (0..whole).step_by(LANES) {
+    const STEP: [f64; 2 * LANES] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+    let mut sums = [0.0; N];
+    let Some(end) = x.len().checked_sub(LANES) else {
+        for (at, x) in x.iter().enumerate() {
+            (0..N).for_each(|k| sums[k] += columns[k][at] * x);
+        }
+        return sums;
+    };
+    // Of the last eight rows, only those count that the loop leaves out.
+    let (mut lanes, last) = ([Lane::ZERO; N], load(x, end) * load(&STEP, x.len() % LANES));
+    for at in (0..=end).step_by(LANES) {
         for k in 0..N {
             lanes[k] += load(columns[k], at) * load(x, at);
         }
     }
-    let mut sums = [0.0; N];
+    for k in 0..N {
+        lanes[k] += load(columns[k], end) * last;
+    }
+    // Otherwise the compiler vectorises the loop across the columns, with a shuffle for each load.
+    let lanes = std::hint::black_box(&lanes);
     for k in 0..N {
         sums[k] = lanes[k].sum();
-        for at in whole..x.len() {
-            sums[k] += columns[k][at] * x[at];
-        }
     }
     sums
 }

@@ -7,6 +7,7 @@ use partition::{Comm, Graph, MetisError};
 
 use super::cg::MOST_COLUMNS;
 use super::cholesky::{Cholesky, Scratch};
+use super::elimination::Elimination;
 use super::symbolic::Symbolic;
 use super::tree::{Block, Tree, block_starts};
 
@@ -54,8 +55,8 @@ impl Merged {
     }
 
     fn factor<'a>(&mut self, matrices: impl Iterator<Item = &'a [f64]>, floor: f64) {
-        let Cholesky { symbolic, values } = &mut self.cholesky;
-        values.fill(0.0);
+        let mut elimination = Elimination::new(&mut self.cholesky, floor, &mut self.scratch);
+        let (symbolic, values) = (elimination.symbolic, elimination.open());
         for (term, matrix) in self.terms.iter().zip(matrices) {
             let size: usize = term.iter().map(|block| block.1).sum();
             let blocks = term
@@ -76,7 +77,7 @@ impl Merged {
                 }
             }
         }
-        self.cholesky.factor(floor, &mut self.scratch);
+        elimination.finish();
     }
 
     fn solve(&mut self, comm: &Comm, tree: &mut Tree, vectors: &mut [Vec<f64>]) {
@@ -97,7 +98,7 @@ impl Merged {
 }
 
 impl Direct {
-    /// Each of this rank's `terms` lists its blocks in sorted order, and none is empty.
+    /// Each of this rank's `terms` lists its blocks in sorted order, and no block is empty.
     /// # Collective
     pub fn new(comm: &Comm, terms: &[Vec<Block>]) -> Result<Self, MetisError> {
         let mut blocks = terms.concat();

@@ -12,6 +12,7 @@ mod cholesky;
 mod coarse;
 mod dense;
 mod direct;
+mod elimination;
 mod geneo;
 mod layout;
 mod ordering;
@@ -23,6 +24,7 @@ mod tests;
 mod tree;
 
 pub use dense::{add_scaled, dot};
+pub use elimination::Elimination;
 pub use layout::{Connectivity, Layout};
 pub use solver::Solver;
 pub use symbolic::Symbolic;

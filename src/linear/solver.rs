@@ -10,6 +10,7 @@ use super::cg::{Cg, MOST_COLUMNS, Reason};
 use super::cholesky::{Cholesky, Scratch};
 use super::dense::dot;
 use super::direct::Direct;
+use super::elimination::Elimination;
 use super::layout::Layout;
 use super::pieces;
 use super::schwarz::{Interface, Schwarz};
@@ -74,7 +75,7 @@ impl Solver {
         &self.subdomains[subdomain].symbolic
     }
 
-    /// Has `assemble` add each `changed` subdomain's matrix to its cleared values, and factors it. The others
+    /// Has `assemble` add each `changed` subdomain's matrix to its elimination, and factors it. The others
     /// keep their factors.
     /// # Collective
     pub fn factorise(
@@ -82,16 +83,16 @@ impl Solver {
         comm: &Comm,
         layout: &Layout,
         changed: &[bool],
-        mut assemble: impl FnMut(usize, &Symbolic, &mut [f64]),
+        mut assemble: impl FnMut(usize, &mut Elimination),
     ) -> Result<(), LinearError> {
         let mut clock = Instant::now();
         let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
         for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
-            subdomain.values.fill(0.0);
-            assemble(index, &subdomain.symbolic, &mut subdomain.values);
-            self.work.assembly_seconds += lap();
-            subdomain.factor(PIVOT_FLOOR, &mut self.scratch);
-            self.work.factor_seconds += lap();
+            let mut elimination = Elimination::new(subdomain, PIVOT_FLOOR, &mut self.scratch);
+            assemble(index, &mut elimination);
+            let factoring = elimination.finish();
+            self.work.assembly_seconds += lap() - factoring;
+            self.work.factor_seconds += factoring;
             self.work.flops += subdomain.symbolic.flops();
         }
         match &mut self.interface {

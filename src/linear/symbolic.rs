@@ -14,6 +14,8 @@ pub(super) struct Front {
     pub below: Range<usize>,
     /// Start of the panel among the factor's values.
     pub offset: usize,
+    /// The last front is its own.
+    pub parent: usize,
     /// A range of `Symbolic::children`.
     pub children: Range<usize>,
     /// Which of two stacks holds the front's update until its parent takes it, and where. Parent and child
@@ -166,10 +168,11 @@ impl Symbolic {
                 tops[1 - stack] -= below.len().pow(2);
                 below.for_each(|at| this.places[at] = place_of[this.rows[at] as usize]);
                 this.children.push(*child);
+                this.fronts[*child as usize].parent = index;
             }
             let (below, children) =
                 (row_start..this.rows.len(), this.children.len() - child_count..this.children.len());
-            let front = Front { first, width, below, offset, children, stack, update: tops[stack] };
+            let front = Front { first, width, below, offset, parent: index, children, stack, update: tops[stack] };
             offset += front.height() * width;
             tops[stack] += front.below.len().pow(2);
             this.stack_sizes[stack] = this.stack_sizes[stack].max(tops[stack]);

@@ -57,7 +57,8 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
         for round in 0..2 {
             matrices[0] = springs(&parts[0], &mut rng);
             let changed: Vec<bool> = (0..parts.len()).map(|part| round == 0 || part == 0).collect();
-            let assemble = |part: usize, symbolic: &super::Symbolic, values: &mut [f64]| {
+            let assemble = |part: usize, elimination: &mut super::Elimination| {
+                let (symbolic, values) = (elimination.symbolic, elimination.open());
                 matrices[part].iter().for_each(|&(i, j, value)| values[symbolic.locate(i, j)] += value);
             };
             solver.factorise(&comm, &layout, &changed, assemble).unwrap();

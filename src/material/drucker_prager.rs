@@ -6,6 +6,7 @@ use super::elasticity::{Elasticity, Isotropic};
 use super::law::{Dissipation, Shear};
 use super::plane_stress::Circle;
 use super::tensor::{IDENTITY, Tangent, Tensor, add_square, combine, deviator, dot, norm, trace};
+use crate::lanes::{self, Lane};
 
 /// Newton's method on the ellipse converges from below, in a handful of steps.
 const MAX_ITERATIONS: usize = 50;
@@ -59,6 +60,25 @@ impl DruckerPrager {
             add_square(tangent, bulk * shear * softness, &generator);
         }
         Some(combine(p, &IDENTITY, secant, &distortion))
+    }
+
+    /// The Σ of [`Self::project`] with no branches: the mean stress and the secant are each the least of their cases.
+    #[inline(always)]
+    pub fn project_lanes(self, elasticity: Elasticity, strain: &[Lane; 6], stress: &mut [Lane; 6]) {
+        let (Self { slope, cohesion }, Elasticity { bulk, shear }) = (self, elasticity);
+        let [xx, yy, xy, zz, yz, xz] = *strain;
+        let [a, b, c] = [(xx - yy) * (1.0 / 3.0), (yy - zz) * (1.0 / 3.0), (zz - xx) * (1.0 / 3.0)];
+        *stress = [a - c, b - a, xy, c - b, yz, xz];
+        let (size, mut p) = (lanes::dot(stress, stress).sqrt(), (xx + yy + zz) * bulk);
+        if slope > 0.0 {
+            let on_cone = p * shear + (size * (-SQRT_2 * shear) + cohesion) * (bulk * slope);
+            p = p.min(on_cone * (1.0 / (shear + bulk * slope * slope))).min(Lane::splat(cohesion / slope));
+        }
+        // A strain with no deviator gives 0/0 at the apex, which `min` drops.
+        let secant = ((p * -slope + cohesion).max(Lane::ZERO) * SQRT_2 / size).min(Lane::splat(2.0 * shear));
+        for k in 0..6 {
+            stress[k] = stress[k] * secant + p * IDENTITY[k];
+        }
     }
 
     pub fn dissipation(self, strain: &Tensor) -> Dissipation {

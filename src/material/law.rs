@@ -6,6 +6,7 @@ use super::plane_stress::invariants;
 use super::tensor::{combine, norm};
 use super::{Criterion, Elasticity, Tangent, Tensor, energy};
 use crate::job::{Kind, Material};
+use crate::lanes::{LANES, Lane};
 
 /// The relative error that evaluating a criterion may leave.
 pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -98,6 +99,19 @@ impl Law {
     /// Σ
     pub fn stress(&self, strain: &Tensor) -> Tensor {
         self.project(strain, None).unwrap_or_else(|| self.elasticity.hooke(self.kind).apply(strain))
+    }
+
+    /// Σ in each lane.
+    #[inline(always)]
+    pub fn stress_in_lanes(&self, strain: &[Lane; 6], stress: &mut [Lane; 6]) {
+        if let (Criterion::DruckerPrager { slope, cohesion }, false) = (self.criterion, self.kind == Kind::PlaneStress)
+        {
+            return DruckerPrager { slope, cohesion }.project_lanes(self.elasticity, strain, stress);
+        }
+        for lane in 0..LANES {
+            let own = self.stress(&strain.map(|component| component.0[lane]));
+            stress.iter_mut().zip(own).for_each(|(component, value)| component.0[lane] = value);
+        }
     }
 
     /// Σ, DΣ, and whether the point has yielded.

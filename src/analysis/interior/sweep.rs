@@ -5,7 +5,7 @@ use super::point::{self, Change, Site};
 use crate::analysis::problem::{NO_TENSORS, Problem};
 use crate::failure::Failure;
 use crate::fem::{Discretisation, LaneTensor, MOST_POINTS, StiffnessScratch};
-use crate::lanes::Lane;
+use crate::lanes::{Lane, prefetch_ahead};
 
 /// The same number of lanes for every pack and point.
 #[derive(Clone)]
@@ -21,7 +21,9 @@ impl Records {
     }
 
     pub fn at(&self, index: usize) -> &[Lane] {
-        &self.lanes[index * self.stride..][..self.stride]
+        let record = &self.lanes[index * self.stride..][..self.stride];
+        prefetch_ahead(record, 2 * self.stride);
+        record
     }
 
     pub fn at_mut(&mut self, index: usize) -> &mut [Lane] {

@@ -4,12 +4,15 @@
 //! δζ = −L(v)/L(w) and δu = v + δζ w; the predictor has already met L(u) = α. A factorisation costs many
 //! solves, so between two of them the last factor, corrected by BFGS updates, stands in for K.
 
+mod points;
+
 use tracing::debug;
 
-use super::problem::{Halt, Loading, NO_TENSORS, Problem, State, in_lane, set_lane};
+use self::points::Points;
+use super::problem::{Halt, Loading, NO_TENSORS, Problem, State};
 use crate::failure::Failure;
 use crate::fem::{Discretisation, LaneTensor, MOST_POINTS, StiffnessScratch};
-use crate::lanes::{LANES, Lane};
+use crate::lanes::Lane;
 use crate::linear::{add_scaled, dot};
 use crate::material::Law;
 
@@ -18,7 +21,7 @@ const FLAT: f64 = 0.3;
 /// The decrement can understate the energy's error tenfold, so it must fall to this share of the tolerance.
 const DECREMENT: f64 = 0.03;
 
-pub struct Request {
+pub struct Request<'a> {
     /// Whether α stays as the guess has it and ζ is found, or the reverse.
     pub holds_work: bool,
     /// λ
@@ -31,6 +34,8 @@ pub struct Request {
     pub is_impatient: bool,
     /// The first ρ.
     pub regularisation: f64,
+    /// A change of the guess, with no work, to try first.
+    pub hint: Option<&'a [f64]>,
 }
 
 /// A past step δu, the change of the internal forces along it, and their product.
@@ -45,10 +50,7 @@ pub struct Newton {
     /// w and L(w), for the factors with this count.
     response: Option<(u64, Vec<f64>, f64)>,
     secants: Vec<Secant>,
-    strain: Vec<LaneTensor>,
-    strain_step: Vec<LaneTensor>,
-    /// Whether any point of each subdomain has yielded.
-    yielded: Vec<bool>,
+    points: Points,
 }
 
 /// The search direction, δζ, and δu·K δu, which is twice the energy that the step expects to release.
@@ -72,19 +74,26 @@ impl Newton {
         let (mut rho, mut age) = (request.regularisation, usize::from(problem.has_tangent_factors));
         // Iterations with an old factor go on until they have cost as much as two new ones.
         let (reuse, last) = ((2.0 * problem.factor_cost()) as usize, problem.cost() + request.budget);
-        let mut forces = problem.space.layout.zeros();
-        strain_everywhere(problem, &state.displacement, &mut self.strain);
-        self.strain_step.clone_from(&self.strain);
+        let (mut forces, mut is_sharp) = (problem.space.layout.zeros(), true);
         self.secants.clear();
-        self.evaluate(problem, &laws, 0.0, &mut state.stress);
+        self.points.start(&problem.space, &laws, &state.displacement, &mut state.stress);
         balance(problem, &state.stress, &mut forces);
+        if let Some(hint) = request.hint {
+            let slope = problem.work(&forces, hint) - problem.work(&loading.constant, hint);
+            if slope < 0.0 {
+                let search = Search { step: hint.to_vec(), factor: 0.0, decrement: -slope };
+                let length = self.advance(problem, &laws, &search, &forces, state);
+                debug!("Newton: {length:.2} of the way to the mechanism");
+                balance(problem, &state.stress, &mut forces);
+            }
+        }
         loop {
             problem.check_stop()?;
             if problem.cost() > last {
                 return Ok(false);
             }
             if age == 0 {
-                self.factorise(problem, &laws, rho)?;
+                self.factorise(problem, &laws, rho, is_sharp)?;
             }
             let mut residual = forces.clone();
             loading.unbalance(&problem.space, state.factor, &mut residual);
@@ -102,15 +111,15 @@ impl Newton {
             if !error.is_finite() {
                 return Ok(false);
             }
-            let length = if error > 1e-15 { self.advance(problem, &laws, &search, state) } else { 0.0 };
+            let length = if error > 1e-15 { self.advance(problem, &laws, &search, &forces, state) } else { 0.0 };
             debug!(
                 "Newton: ζ {:.8e}, decrement {error:.1e}, step {length:.2}, ρ {rho:.0e}, factor's age {age}",
                 state.factor
             );
             let mut force = forces.clone();
             balance(problem, &state.stress, &mut forces);
-            // An old factor is too stiff where the body has yielded since, so it cannot vouch for convergence.
-            let is_converged = is_small && (age == 0 || error <= 0.01 * DECREMENT * request.tolerance);
+            // A factor that is old or not sharp is too stiff, so it cannot vouch for convergence.
+            let is_converged = is_small && ((age == 0 && is_sharp) || error <= 0.01 * DECREMENT * request.tolerance);
             if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
                 state.alpha = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
                 return Ok(true);
@@ -133,37 +142,17 @@ impl Newton {
                 };
                 rho = rho.min(0.1);
             }
+            is_sharp = error <= DECREMENT * request.tolerance;
             age = if is_small || age >= reuse { 0 } else { age + 1 };
         }
     }
 
-    /// Sets the stresses Σ(ε + length · δε), and returns this rank's part of their work on δε.
-    fn evaluate(&mut self, problem: &Problem, laws: &[Law], length: f64, stress: &mut [LaneTensor]) -> f64 {
-        let (space, mut work) = (&problem.space, Lane::ZERO);
-        for (index, stress) in stress.iter_mut().enumerate() {
-            let (pack, step) = (&space.packs[index / space.points()], &self.strain_step[index]);
-            let strain: LaneTensor = std::array::from_fn(|k| self.strain[index][k] + step[k] * length);
-            (0..LANES).for_each(|lane| set_lane(stress, lane, &laws[pack.material].stress(&in_lane(&strain, lane))));
-            work += crate::lanes::dot(stress, step) * space.weights[index] * pack.mask();
-        }
-        work.sum()
-    }
-
     /// Subdomains that were and still are elastic keep their factors.
     /// # Collective
-    fn factorise(&mut self, problem: &mut Problem, laws: &[Law], rho: f64) -> Result<(), Failure> {
-        let (space, points) = (&problem.space, problem.space.points());
-        self.yielded.clear();
-        for packs in &space.subdomains {
-            let yields = |index: usize, lane| {
-                laws[space.packs[index / points].material].yields(&in_lane(&self.strain[index], lane))
-            };
-            self.yielded.push(
-                (packs.start * points..packs.end * points).any(|index| (0..LANES).any(|lane| yields(index, lane))),
-            );
-        }
+    fn factorise(&mut self, problem: &mut Problem, laws: &[Law], rho: f64, is_sharp: bool) -> Result<(), Failure> {
+        let yielded = self.points.yielded(&problem.space, laws);
         let changed: Vec<bool> =
-            self.yielded.iter().zip(&problem.elastic_factors).map(|(&yielded, &elastic)| yielded || !elastic).collect();
+            yielded.iter().zip(&problem.elastic_factors).map(|(&yielded, &elastic)| yielded || !elastic).collect();
         self.secants.clear();
         if !problem.comm.any(changed.contains(&true)) {
             return Ok(());
@@ -172,30 +161,25 @@ impl Newton {
         let (mut tangents, mut scratch) = ([[[Lane::ZERO; 6]; 6]; MOST_POINTS], StiffnessScratch::default());
         let assemble = |space: &Discretisation, pack: usize, values: &mut [f64]| {
             let (law, hooke) = (&laws[space.packs[pack].material], &hookes[space.packs[pack].material]);
-            for (tangent, strain) in tangents.iter_mut().zip(&self.strain[pack * points..][..points]) {
+            for (tangent, index) in tangents[..space.points()].iter_mut().zip(pack * space.points()..) {
                 *tangent = hooke.map(|row| row.map(Lane::splat));
-                for lane in 0..LANES {
-                    if let (_, plastic, true) = law.stress_and_tangent(&in_lane(strain, lane)) {
-                        for (row, (plastic, elastic)) in tangent.iter_mut().zip(plastic.iter().zip(hooke)) {
-                            set_lane(row, lane, &std::array::from_fn(|k| (1.0 - rho) * plastic[k] + rho * elastic[k]));
-                        }
-                    }
-                }
+                self.points.soften(index, law, rho, is_sharp, tangent);
             }
             space.add_stiffness(pack, &tangents, &mut scratch, values);
         };
         problem.factorise(&changed, assemble)?;
         problem.has_tangent_factors = true;
-        problem.elastic_factors = self.yielded.iter().map(|yielded| !yielded).collect();
+        problem.elastic_factors = yielded.iter().map(|yielded| !yielded).collect();
         Ok(())
     }
 
     /// Factors the elastic matrix.
     /// # Collective
     pub fn factorise_elastic(&mut self, problem: &mut Problem) -> Result<(), Failure> {
-        self.strain = problem.unloaded().stress;
         let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();
-        self.factorise(problem, &laws, 0.0)
+        let State { displacement, mut stress, .. } = problem.unloaded();
+        self.points.start(&problem.space, &laws, &displacement, &mut stress);
+        self.factorise(problem, &laws, 0.0, true)
     }
 
     /// The two-loop recursion of BFGS, around the solve with the constraint.
@@ -230,17 +214,13 @@ impl Newton {
 
     /// Moves to about where the energy's slope along the step, which needs only Σ, is zero. Returns the length.
     /// # Collective
-    fn advance(&mut self, problem: &Problem, laws: &[Law], search: &Search, state: &mut State) -> f64 {
-        strain_everywhere(problem, &search.step, &mut self.strain_step);
-        let space = &problem.space;
-        let before = state.stress.iter().zip(&self.strain_step).enumerate().map(|(index, (stress, step))| {
-            (crate::lanes::dot(stress, step) * space.weights[index] * space.packs[index / space.points()].mask()).sum()
-        });
-        let before: f64 = before.sum();
+    fn advance(&mut self, problem: &Problem, laws: &[Law], search: &Search, forces: &[f64], state: &mut State) -> f64 {
+        self.points.aim(&problem.space, &search.step);
+        let before = dot(forces, &search.step);
         // Slopes are in units of the first one, which is −1.
         let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
         for trial in 0.. {
-            let gain = self.evaluate(problem, laws, length, &mut state.stress) - before;
+            let gain = self.points.evaluate(&problem.space, laws, length, &mut state.stress) - before;
             let slope = problem.comm.sum([gain])[0] / search.decrement - 1.0;
             if slope.abs() <= FLAT || trial == 20 || slope.is_nan() || (high.is_none() && slope < 0.0 && length >= 8.0)
             {
@@ -257,9 +237,7 @@ impl Newton {
             };
         }
         add_scaled(&mut state.displacement, length, &search.step);
-        for (strain, step) in self.strain.as_flattened_mut().iter_mut().zip(self.strain_step.as_flattened()) {
-            *strain += *step * length;
-        }
+        self.points.advance(length);
         length
     }
 }
@@ -273,15 +251,6 @@ fn is_carried(problem: &Problem, loading: &Loading, state: &State, forces: &[f64
     let [unbalanced, internal] =
         problem.comm.sum([dot(&residual, &state.displacement), dot(forces, &state.displacement)]);
     unbalanced.abs() <= tolerance.max(1e-7) * internal
-}
-
-fn strain_everywhere(problem: &Problem, displacement: &[f64], strain: &mut Vec<LaneTensor>) {
-    let mut strains = NO_TENSORS;
-    strain.clear();
-    for pack in 0..problem.space.packs.len() {
-        problem.space.strain(pack, displacement, &mut strains);
-        strain.extend_from_slice(&strains[..problem.space.points()]);
-    }
 }
 
 /// The forces that balance a stress, without the supports' part.

@@ -1,0 +1,120 @@
+//! A multifrontal factorisation that keeps pace with the assembly, so that each front is cleared, filled and
+//! factored while it is in the cache.
+
+use std::time::Instant;
+
+use faer::{Accum, MatMut, MatRef};
+use multiversion::multiversion;
+
+use super::cholesky::{Cholesky, Scratch, zeros_in_large_pages};
+use super::dense;
+use super::symbolic::Symbolic;
+
+pub struct Elimination<'a> {
+    pub symbolic: &'a Symbolic,
+    values: &'a mut [f64],
+    scratch: &'a mut Scratch,
+    /// That of [`dense::factor`].
+    floor: f64,
+    is_cleared: Vec<bool>,
+    /// How many of the first fronts have been opened for assembly, and how many factored.
+    opened: usize,
+    factored: usize,
+    seconds: f64,
+}
+
+impl<'a> Elimination<'a> {
+    pub fn new(cholesky: &'a mut Cholesky, floor: f64, scratch: &'a mut Scratch) -> Self {
+        let Cholesky { symbolic, values } = cholesky;
+        for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
+            if stack.len() < size {
+                *stack = zeros_in_large_pages(size);
+            }
+        }
+        let is_cleared = vec![false; symbolic.fronts.len()];
+        Self { symbolic, values, scratch, floor, is_cleared, opened: 0, factored: 0, seconds: 0.0 }
+    }
+
+    /// The values, for adding cells whose first unknown is at most `first`. Such a cell touches only that
+    /// unknown's front and its ancestors.
+    pub fn open_to(&mut self, first: usize) -> &mut [f64] {
+        let fronts = &self.symbolic.fronts;
+        while fronts.get(self.opened).is_some_and(|front| front.first <= first) {
+            let mut index = self.opened;
+            while !std::mem::replace(&mut self.is_cleared[index], true) {
+                let front = &fronts[index];
+                self.values[front.offset..][..front.height() * front.width].fill(0.0);
+                index = front.parent;
+            }
+            self.opened += 1;
+        }
+        self.values
+    }
+
+    /// The values, for adding anything.
+    pub fn open(&mut self) -> &mut [f64] {
+        self.open_to(usize::MAX)
+    }
+
+    /// Factors the fronts that lie wholly before this unknown, to which nothing more may be added.
+    pub fn close_before(&mut self, unknown: usize) {
+        let (clock, fronts) = (Instant::now(), &self.symbolic.fronts);
+        while let Some(front) = fronts.get(self.factored).filter(|front| front.first + front.width <= unknown) {
+            self.open_to(front.first);
+            self.eliminate(self.factored);
+            self.factored += 1;
+        }
+        self.seconds += clock.elapsed().as_secs_f64();
+    }
+
+    /// Returns the seconds spent on factoring.
+    pub fn finish(mut self) -> f64 {
+        self.close_before(usize::MAX);
+        self.seconds
+    }
+
+    fn eliminate(&mut self, index: usize) {
+        let (symbolic, front) = (self.symbolic, &self.symbolic.fronts[index]);
+        let (width, height, below) = (front.width, front.height(), front.below.len());
+        let panel = &mut self.values[front.offset..][..height * width];
+        let Scratch { stacks: [even, odd], front: diagonal } = &mut *self.scratch;
+        let (own_stack, child_stack) = if front.stack == 0 { (even, &*odd) } else { (odd, &*even) };
+        let children = symbolic.children[front.children.clone()].iter().map(|&child| {
+            let child = &symbolic.fronts[child as usize];
+            let places = &symbolic.places[child.below.clone()];
+            (places, &child_stack[child.update..], places.partition_point(|&place| (place as usize) < width))
+        });
+        diagonal.clear();
+        diagonal.extend((0..width).map(|j| panel[j * (height + 1)]));
+        for (places, update, pivots) in children.clone() {
+            extend_add(panel, height, 0, places, update, 0..pivots);
+        }
+        if front.parent == index {
+            return;
+        }
+        dense::factor(panel, height, diagonal, self.floor);
+        let own = &mut own_stack[front.update..][..below * below];
+        let factor = MatRef::from_column_major_slice(panel, height, width).subrows(width, below);
+        dense::subtract_gram(MatMut::from_column_major_slice_mut(own, below, below), Accum::Replace, factor);
+        for (places, update, pivots) in children {
+            extend_add(own, below, width, places, update, pivots..places.len());
+        }
+    }
+}
+
+/// Adds some columns of a child's update to `target`, whose first row and column are the front's place `skip`.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn extend_add(
+    target: &mut [f64],
+    height: usize,
+    skip: usize,
+    places: &[u32],
+    update: &[f64],
+    columns: std::ops::Range<usize>,
+) {
+    let size = places.len();
+    for j in columns {
+        let column = &mut target[(places[j] as usize - skip) * height..][..height];
+        dense::add_at(column, skip, &places[j..], &update[j * size..][j..size]);
+    }
+}
