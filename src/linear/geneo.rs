@@ -8,7 +8,7 @@ use faer::{Accum, Mat, MatRef, Par, Side};
 use super::dense;
 
 /// Vectors with μ below this are kept.
-const THRESHOLD: f64 = 0.1;
+const THRESHOLD: f64 = 0.13;
 /// Makes Sᵢ + shift · D S̄ᵢ D definite, while its inverse still favours small μ.
 const SHIFT: f64 = 0.02;
 /// Vectors beyond the kept ones, which speed up the iteration and show that none is missing.
