@@ -9,6 +9,7 @@ use super::continuation::{Continuation, Ending, Journal, Limit};
 use super::elastic::Scales;
 use super::problem::{Control, Halt};
 use super::root::Root;
+use super::stepper::Stepper;
 use crate::failure::Failure;
 use crate::job::Method;
 
@@ -141,15 +142,19 @@ impl Continuation<'_, '_> {
         let least =
             if first_yield > scales.range[0] { 0.0 } else { 0.01 * ceiling.min(scales.factor * scales.compliance) };
         let elastic = self.trail.state.alpha.max((first_yield * scales.compliance).max(least));
-        let mut root = Root::new(
-            if ceiling.is_finite() { elastic + 0.3 * (ceiling - elastic).max(0.0) } else { 1.5 * elastic }.ln(),
-            0.7,
-        );
+        let furthest = if ceiling.is_finite() { elastic + 0.3 * (ceiling - elastic).max(0.0) } else { 1.5 * elastic };
+        // Where tension yields early, ζ_prop lies far below the knee.
+        let (Stepper { problem, newton, .. }, secant) =
+            (&mut self.stepper, (1.0 - 0.5 * PROPORTIONAL_LOSS) / scales.compliance);
+        let first = newton.reach_of_secant(problem, &self.loading, &self.trail, secant, [elastic, furthest]);
+        let mut root = Root::new(first.ln(), 0.7);
         let tolerance = self.tolerance.clamp(1e-5, 1e-3);
         let (mut last_step, mut last_excess) = (f64::INFINITY, f64::INFINITY);
         while scales.range.map(|factor| (factor * scales.compliance).ln() < root.guess) == [true, false] {
             let alpha = root.guess.exp();
-            self.stepper.reach(&self.loading, scales, &mut self.trail, Control::Work(alpha), 0.3 * tolerance)?;
+            // Newton's last digits are dear, and a trial far from the root does not need them.
+            let tolerances = [if last_excess.abs() < 0.7 { 0.3 } else { 1.0 }, 0.3].map(|share| share * tolerance);
+            self.stepper.reach_within(&self.loading, scales, &mut self.trail, Control::Work(alpha), tolerances)?;
             let loss = 1.0 - self.trail.state.factor * scales.compliance / alpha;
             let excess = (loss.max(1e-7) / PROPORTIONAL_LOSS).ln();
             let step = root.improve(excess, 3.0);

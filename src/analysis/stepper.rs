@@ -70,6 +70,19 @@ impl<'a, 'b> Stepper<'a, 'b> {
         control: Control,
         tolerance: f64,
     ) -> Result<(), Halt> {
+        self.reach_within(loading, scales, trail, control, [tolerance; 2])
+    }
+
+    /// The same, with one tolerance for Newton and another for the interior-point iteration.
+    /// # Collective
+    pub fn reach_within(
+        &mut self,
+        loading: &Loading,
+        scales: &Scales,
+        trail: &mut Trail,
+        control: Control,
+        [tolerance, interior_tolerance]: [f64; 2],
+    ) -> Result<(), Halt> {
         let suits_newton = !loading.reduces_strength() || matches!(control, Control::Factor(_));
         if self.method == Method::Newton {
             return self.reach_with_cuts(loading, scales, trail, control, tolerance);
@@ -89,7 +102,7 @@ impl<'a, 'b> Stepper<'a, 'b> {
                 return Ok(());
             }
         }
-        match self.interior_point(loading, scales, trail, control, tolerance, Purpose::Point)? {
+        match self.interior_point(loading, scales, trail, control, interior_tolerance, Purpose::Point)? {
             Outcome::Converged(_) => Ok(()),
             _ => Err(gave_up("the interior-point iteration", trail)),
         }
@@ -241,7 +254,9 @@ impl<'a, 'b> Stepper<'a, 'b> {
         }
         let start = start_from(&trail.state, loading, scales, control, is_point);
         let cautious = Start { gap: 10.0 * start.gap, margin: 3.0, ..start };
-        for start in &[start, cautious] {
+        // The iteration cannot leave a start that lies far below the limit, as any does if there is no limit.
+        let vast = Start { gap: 1e3 * start.gap, margin: 300.0, ..start };
+        for start in [start, cautious].iter().chain((!is_point).then_some(&vast)) {
             let mut iterate =
                 resumed.take().unwrap_or_else(|| InteriorPoint::new(self.problem, loading, control, start));
             match iterate.converge(self.problem, loading, tolerance, purpose) {

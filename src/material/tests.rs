@@ -10,6 +10,7 @@ use super::spectral::principal_values;
 use super::tensor::{IDENTITY, combine, dot, norm, trace};
 use super::*;
 use crate::job::{Davis, Kind, Material, Soil, Strength};
+use crate::lanes::{LANES, Lane};
 
 const YOUNG: f64 = 2000.0;
 /// About the strain at which the test materials yield.
@@ -172,6 +173,19 @@ fn the_stress_is_the_derivative_of_the_energy_and_the_tangent_of_the_stress() {
         let change = combine(0.5, &law.stress(&ahead), -0.5, &law.stress(&behind));
         assert!(norm(&minus(&change, &apply(&tangent, &step))) <= slack, "{law:?} {strain:?}");
         assert_eq!(tangent, from_fn(|i| from_fn(|j| tangent[j][i])));
+    });
+}
+
+#[test]
+fn lanes_give_the_stress_of_each_strain() {
+    for_all(|law, rng| {
+        let strains: [Tensor; LANES] = from_fn(|lane| if lane == 0 { [0.0; 6] } else { strain(law, rng) });
+        let mut stresses = [Lane::ZERO; 6];
+        law.stress_in_lanes(&from_fn(|k| Lane(strains.map(|strain| strain[k]))), &mut stresses);
+        for (lane, strain) in strains.iter().enumerate() {
+            let difference = minus(&stresses.map(|component| component.0[lane]), &law.stress(strain));
+            assert!(norm(&difference) <= 1e-13 * scale(law, strain), "{law:?} at {strain:?}");
+        }
     });
 }
 

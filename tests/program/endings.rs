@@ -2,7 +2,7 @@
 
 use crate::common::{Run, check_each, pairs};
 use crate::models::Criterion::*;
-use crate::models::{METHODS, block, punch, slope};
+use crate::models::{METHODS, block, punch, shallow_slide, slope};
 
 fn assert_unbounded(run: Run) {
     let run = run.ended("unbounded");
@@ -28,6 +28,11 @@ fn a_body_that_yields_but_is_confined_is_unbounded() {
 #[test]
 fn a_slope_flatter_than_its_friction_angle_carries_any_weight() {
     assert_unbounded(slope(MohrCoulomb(2.0, 55.0)).run(1));
+}
+
+#[test]
+fn a_mesh_too_coarse_for_a_shallow_slide_is_unbounded_and_not_a_failure() {
+    assert_unbounded(shallow_slide("models-slope-3d-mc").run(1));
 }
 
 #[test]

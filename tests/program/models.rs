@@ -1,6 +1,6 @@
 //! The materials and bodies that several tests use, and what is known of them in closed form.
 
-use crate::common::{Grid, Job, Point};
+use crate::common::{Grid, Job, Point, checkout};
 
 pub const YOUNG: f64 = 2000.0;
 pub const POISSON: f64 = 0.3;
@@ -134,4 +134,10 @@ pub fn slope_grid() -> Grid {
 pub fn slope(criterion: Criterion) -> Job {
     let ground = Job::new(&slope_grid(), "plane_strain").support("y0", "xy").support("x0", "x").support("x1", "x");
     ground.material(&format!("{}; unit_weight = 10", criterion.keys())).load("gravity = [0, -1]")
+}
+
+/// One of the reference slopes, of a soil with much friction and little cohesion.
+pub fn shallow_slide(case: &str) -> Job {
+    let job = Job::from_file(&checkout("tests/cases").join(case).join("job.toml"));
+    job.set("material.0.cohesion=6").set("material.0.friction_angle=45").set("material.0.dilation_angle=0")
 }

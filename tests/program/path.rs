@@ -2,7 +2,7 @@
 
 use crate::common::{Job, assert_close, check_each, pairs, path_rows};
 use crate::models::Criterion::{MohrCoulomb, VonMises};
-use crate::models::{METHODS, POISSON, YOUNG, block, punch, root};
+use crate::models::{METHODS, POISSON, YOUNG, block, punch, root, shallow_slide};
 
 const YIELD_STRESS: f64 = 3.0;
 /// Of the unit block in plane strain.
@@ -120,4 +120,14 @@ fn the_table_the_summary_and_the_closing_words_agree() {
     assert!(["factor_of_safety", "lower_bound", "upper_bound"].iter().all(|key| run.value(key).is_null()));
     let plot = std::fs::read_to_string(job.output().join("path.svg")).unwrap();
     assert!(roxmltree::Document::parse(&plot).unwrap().root_element().has_tag_name("svg"));
+}
+
+/// The slide is a small part of the soil, so the energy hardly shows an error in ζ.
+#[test]
+fn the_knee_of_a_shallow_slide_is_within_the_tolerance() {
+    let job = shallow_slide("models-slope").set("continuation.alphas=[660.7, 802.3, 887.2, 943.9]");
+    let exact = job.set("solver.method=interior_point").set("analysis.tolerance=2e-5").solve(1).column("zeta");
+    for (seen, exact) in job.solve(2).column("zeta").into_iter().zip(exact) {
+        assert_close("ζ", seen, exact, 1e-3);
+    }
 }

@@ -10,6 +10,8 @@ use tracing::debug;
 
 use self::points::Points;
 use super::problem::{Halt, Loading, NO_TENSORS, Problem, State};
+use super::root::largest_passing;
+use super::trail::Trail;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, LaneTensor, MOST_POINTS, StiffnessScratch};
 use crate::lanes::Lane;
@@ -18,8 +20,11 @@ use crate::material::Law;
 
 /// The line search ends once the energy's slope has fallen to this share.
 const FLAT: f64 = 0.3;
-/// The decrement can understate the energy's error tenfold, so it must fall to this share of the tolerance.
-const DECREMENT: f64 = 0.03;
+/// The decrement must fall to this share of the tolerance. It understates the error most where a small part of a
+/// body is about to collapse.
+const DECREMENT: f64 = 0.01;
+/// A factor that is old, not sharp or has a raised ρ is too stiff, and its decrement counts up to this many times.
+const MOST_DOUBT: f64 = 30.0;
 
 pub struct Request<'a> {
     /// Whether α stays as the guess has it and ζ is found, or the reverse.
@@ -118,8 +123,8 @@ impl Newton {
             );
             let mut force = forces.clone();
             balance(problem, &state.stress, &mut forces);
-            // A factor that is old or not sharp is too stiff, so it cannot vouch for convergence.
-            let is_converged = is_small && ((age == 0 && is_sharp) || error <= 0.01 * DECREMENT * request.tolerance);
+            let stiffening = if age == 0 && is_sharp { rho / request.regularisation } else { f64::INFINITY };
+            let is_converged = is_small && error * stiffening.min(MOST_DOUBT) <= DECREMENT * request.tolerance;
             if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
                 state.alpha = problem.work(&loading.driving, &state.displacement) - loading.work_origin;
                 return Ok(true);
@@ -171,6 +176,26 @@ impl Newton {
         problem.has_tangent_factors = true;
         problem.elastic_factors = yielded.iter().map(|yielded| !yielded).collect();
         Ok(())
+    }
+
+    /// The least α at which ζ/α has fallen to `secant` if the displacement keeps to the trail's direction, or the
+    /// end of `range`. A body that is free to take another shape is softer, and gets there sooner.
+    /// # Collective
+    pub fn reach_of_secant(
+        &mut self,
+        problem: &Problem,
+        loading: &Loading,
+        trail: &Trail,
+        secant: f64,
+        range: [f64; 2],
+    ) -> f64 {
+        let (space, laws, mut stress) = (&problem.space, problem.laws(loading.reduction), trail.state.stress.clone());
+        self.points.start(space, &laws, &trail.state.displacement, &mut stress);
+        self.points.aim(space, &trail.slope);
+        largest_passing(range, 0.03, |alpha| {
+            let work = self.points.evaluate(space, &laws, alpha - trail.state.alpha, &mut stress);
+            problem.comm.sum([work - dot(&loading.constant, &trail.slope)])[0] >= secant * alpha
+        })
     }
 
     /// Factors the elastic matrix.
