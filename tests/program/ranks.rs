@@ -49,7 +49,7 @@ fn a_direct_interface_gives_the_elastic_answer_to_rounding() {
 fn either_interface_gives_one_limit() {
     let job = punch([16, 8], MohrCoulomb(1.0, 10.0));
     let alone = job.solve(1);
-    check_each([("auto", 3), ("auto", 4), ("iterative", 2), ("iterative", 5)], |(interface, ranks)| {
+    check_each([("auto", 3), ("auto", 4), ("iterative", 3), ("iterative", 5)], |(interface, ranks)| {
         let run = job.set(&format!("solver.interface={interface}")).solve(ranks);
         assert_eq!(run.value("krylov_max") == 1, interface == "auto", "{run}");
         assert_same(&run, &alone);
