@@ -45,13 +45,12 @@ pub fn respond(problem: &mut Problem, newton: &mut Newton, load: &[f64]) -> Resu
     problem.solver.work.iterations += 1;
     state.alpha = problem.work(load, &state.displacement);
     let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();
-    problem.for_each_point(&state.displacement, |place, strain| {
-        place.set(&mut state.stress, &laws[place.material].stress(strain))
-    });
     // In a sound solution the loads' work is the stress's.
     let mut energy = [0.0];
     problem.for_each_point(&state.displacement, |place, strain| {
-        energy[0] += place.weight * contract(&place.get(&state.stress), strain)
+        let stress = laws[place.material].stress(strain);
+        energy[0] += place.weight * contract(&stress, strain);
+        place.set(&mut state.stress, &stress)
     });
     if (problem.comm.sum(energy)[0] / state.alpha - 1.0).abs() < 1e-3 {
         return Ok(state);

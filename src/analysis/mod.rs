@@ -22,4 +22,5 @@ pub use continuation::{Continuation, Ending, Journal, LEAST_SAFETY, Progress};
 pub use export::Export;
 pub use fields::Observed;
 pub use problem::{Halt, Loading, Problem, Setting, State};
+pub use root::largest_passing;
 pub use stepper::Unfinished;

@@ -1,22 +1,10 @@
 //! The map from barycentric coordinates to a straight or curved cell.
 
 use super::element::corners_in;
+use crate::mesh::vector::{cross, dot, plus};
 use crate::mesh::{Point, edges};
 
 pub type Barycentric = [f64; 4];
-
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// a + factor · b
-pub fn plus(a: Point, factor: f64, b: Point) -> Point {
-    std::array::from_fn(|k| a[k] + factor * b[k])
-}
 
 pub fn unit(a: Point) -> Point {
     plus([0.0; 3], 1.0 / dot(a, a).sqrt(), a)

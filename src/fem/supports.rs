@@ -5,9 +5,10 @@ use partition::{Comm, Key, sharers};
 use serde::{Deserialize, Serialize};
 
 use super::element::centre_of;
-use super::geometry::{dot, plus, unit};
+use super::geometry::unit;
 use super::{Discretisation, Family};
 use crate::job::{Fix, Kind};
+use crate::mesh::vector::{dot, plus};
 use crate::mesh::{LocalMesh, Point, Role};
 use crate::model::Model;
 

@@ -7,7 +7,7 @@ use tracing::info;
 
 use super::closing::significant;
 use super::ledger::{Ledger, timed};
-use crate::analysis::{Bracket, Bracketing, Halt};
+use crate::analysis::{Bracket, Bracketing, Halt, largest_passing};
 use crate::failure::Failure;
 use crate::fem::{Family, balance_work};
 use crate::job::{Fields, Strength};
@@ -143,13 +143,9 @@ fn store(
 fn refine(comm: &Comm, mesh: &LocalMesh, shares: &[f64], most_cells: u64) -> Option<LocalMesh> {
     let held = |least: f64| comm.sum([shares.iter().filter(|&&share| share >= least).sum()])[0];
     MARKED.into_iter().find_map(|wanted| {
-        let (mut low, mut high) = (1e-15f64, 2.0);
-        while high > 1.02 * low {
-            let middle = (low * high).sqrt();
-            *(if held(middle) >= wanted { &mut low } else { &mut high }) = middle;
-        }
         // With no mechanism there are no shares, and every cell is split.
-        let least = if held(0.0) > 0.0 { low } else { 0.0 };
+        let least =
+            if held(0.0) > 0.0 { largest_passing([1e-15, 2.0], 0.02, |least| held(least) >= wanted) } else { 0.0 };
         let refined = mesh::bisect(comm, mesh.clone(), &shares.iter().map(|&share| share >= least).collect::<Vec<_>>());
         (comm.total(refined.cells.len() as u64) <= most_cells).then_some(refined)
     })

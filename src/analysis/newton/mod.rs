@@ -147,6 +147,7 @@ impl Newton {
                 };
                 rho = rho.min(0.1);
             }
+            // Only the exact tangent's decrement can be trusted, so it is used once the end is near.
             is_sharp = error <= DECREMENT * request.tolerance;
             age = if is_small || age >= reuse { 0 } else { age + 1 };
         }
