@@ -8,10 +8,10 @@ from bench.launch import JOBS, NO_FIELDS, solve
 
 HEADER = (
     "Ranks",
-    "Subdomains",
+    "Interface",
     "Limit",
-    "Newton",
-    "CG",
+    "Factorisations",
+    "Solves or CG",
     "Cells",
     "Factor Gflop",
     "Flop, most over mean",
@@ -27,14 +27,15 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--refine", type=int, default=2, help="uniform refinements of jobs/plate.toml")
 
 
-def measure(ranks: int, refine: int) -> report.Row:
-    summary = solve(JOBS / "plate.toml", f"scale/{ranks}", {"mesh.refine": refine, **NO_FIELDS}, ranks).summary
+def measure(ranks: int, interface: str, refine: int) -> report.Row:
+    settings = {"mesh.refine": refine, "solver.interface": interface, **NO_FIELDS}
+    summary = solve(JOBS / "plate.toml", f"scale/{interface}-{ranks}", settings, ranks).summary
     most = {key: max(rank[key] for rank in summary["per_rank"]) for key in summary["per_rank"][0]}
     return (
         str(ranks),
-        str(summary["subdomains"]),
+        interface,
         f"{summary['limit']:.4f}",
-        str(summary["newton"]),
+        str(summary["factorisations"]),
         f"{summary['krylov']:,}",
         f"{most['cells']:,}",
         f"{most['factor_flops'] / 1e9:.3g}",
@@ -47,5 +48,7 @@ def measure(ranks: int, refine: int) -> report.Row:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    rows = [measure(ranks, arguments.refine) for ranks in arguments.ranks]
+    rows = [measure(ranks, "direct", arguments.refine) for ranks in arguments.ranks]
+    # On two subdomains Schwarz is exact.
+    rows += [measure(ranks, "iterative", arguments.refine) for ranks in arguments.ranks if ranks > 2]
     report.write_table("performance.md", "scale", HEADER, rows)
