@@ -33,9 +33,10 @@ def write_table(page: str, name: str, header: Row, rows: Sequence[Row], keep_oth
     """Prints the rows and writes them; `keep_others` retains the old rows whose first cell is not among the new."""
     head = [table_line(header), "|" + "---|" * len(header)]
     old = split(page, name)[1].strip().splitlines()[2:] if keep_others else []
-    lines = {line.split("|")[1].strip(): line for line in old} | {row[0]: table_line(row) for row in rows}
-    write_block(page, name, "\n".join([*head, *lines.values()]))
-    print("\n".join([*head, *map(table_line, rows)]), end="\n\n")
+    new = [table_line(row) for row in rows]
+    merged = {line.split("|")[1].strip(): line for line in [*old, *new]}
+    write_block(page, name, "\n".join([*head, *(merged.values() if keep_others else new)]))
+    print("\n".join([*head, *new]), end="\n\n")
 
 
 def write_machine(page: str) -> None:
