@@ -16,7 +16,7 @@ const MAX_UNKNOWNS_PER_RANK: f64 = 2e9;
 
 /// The peak memory of a solve on all ranks together. In 3D the factors grow faster than the unknowns.
 fn solver_bytes(dim: usize, unknowns: f64) -> f64 {
-    let per_unknown = if dim == 2 { 2.5 * KIB } else { 12.0 * KIB * (unknowns / 80_000.0).cbrt() };
+    let per_unknown = if dim == 2 { 2.5 * KIB } else { 12.0 * KIB * (unknowns / 80_000.0).powf(0.2) };
     per_unknown * unknowns
 }
 
