@@ -10,15 +10,16 @@ use crate::linear::{Connectivity, Layout, Symbolic};
 use crate::mesh::LocalMesh;
 use crate::model::rank_shares;
 
-/// The most ranks that factor the interface by default, in 2D and 3D. `docs/performance.md` has the reasoning.
-const MOST_DIRECT_RANKS: [usize; 2] = [128, 512];
+/// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs more than the
+/// interface itself, so there is no such limit. `docs/performance.md` has the model.
+const MOST_DIRECT_RANKS: usize = 64;
 /// The most cells in a subdomain by default where CG solves the interface, whose dense work grows with its cube.
 const LARGEST: [usize; 2] = [30_000, 1_500];
 
 /// Whether the interface is factored rather than solved by CG.
 pub fn is_direct(comm: &Comm, mesh: &LocalMesh, split: Split) -> bool {
     match (split.interface, split.subdomains) {
-        (Interface::Auto, None) => comm.size() <= MOST_DIRECT_RANKS[mesh.dim - 2],
+        (Interface::Auto, None) => mesh.dim == 3 || comm.size() <= MOST_DIRECT_RANKS,
         // With two subdomains, Schwarz would factor the whole interface twice.
         (Interface::Auto, Some(count)) => count <= 2,
         (chosen, _) => chosen == Interface::Direct,
