@@ -68,7 +68,7 @@ def fronts(dim: int, ranks: int, face: float) -> Iterator[Front]:
         pieces[longest] *= 2
 
 
-# docs/performance.md names the runs that these figures come from.
+# docs/scaling.md names the runs that these figures come from.
 CASES = (
     Case("2D, direct", 2, 68_000, face_unknowns(2, 68_000), 0.25, 5),
     Case("2D, iterative", 2, 68_000, 2 * 44, 0.6, 39),
@@ -100,4 +100,4 @@ def predict(case: Case, ranks: int, machine: argparse.Namespace) -> report.Row:
 
 def run(arguments: argparse.Namespace) -> None:
     rows = [predict(case, ranks, arguments) for case in CASES for ranks in arguments.ranks]
-    report.write_table("performance.md", "model", HEADER, rows)
+    report.write_table("scaling.md", "model", HEADER, rows)

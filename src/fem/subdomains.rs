@@ -12,7 +12,7 @@ use crate::mesh::LocalMesh;
 use crate::model::rank_shares;
 
 /// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs more than the
-/// interface itself, so there is no such limit. `docs/performance.md` has the model.
+/// interface itself, so there is no such limit. `docs/scaling.md` has the model.
 const MOST_DIRECT_RANKS: usize = 64;
 /// The most cells in a subdomain by default where CG solves the interface, whose dense work grows with its cube.
 const LARGEST: [usize; 2] = [30_000, 1_500];
