@@ -6,7 +6,7 @@ import shlex
 import subprocess
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,8 @@ JOBS = ROOT / "jobs"
 SCRATCH = ROOT / "target" / "bench"
 BINARY = os.environ.get("LIMITLOAD_MPI", str(ROOT / "target" / "release" / "limitload-mpi"))
 NO_FIELDS = {"output.fields": "none"}
+# The exit codes of a run that reached a cap or its time limit.
+UNFINISHED = (1, 75)
 
 
 class RunFailed(Exception):
@@ -26,8 +28,12 @@ class RunFailed(Exception):
 class Result:
     directory: Path
     summary: dict[str, Any]
-    wall_seconds: float
-    """With the start of mpirun."""
+    seconds: float
+    """Wall time, with the start of mpirun."""
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.summary["status"] == "converged")
 
     @property
     def answer(self) -> float:
@@ -51,12 +57,17 @@ def mpirun(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "--bind-to", "none", *crowded, "-n", str(ranks)]
 
 
-def execute(command: Sequence[str | Path], log: Path, environment: Mapping[str, str] | None = None) -> float:
+def execute(
+    command: Sequence[str | Path],
+    log: Path,
+    environment: Mapping[str, str] | None = None,
+    tolerated: Collection[int] = (),
+) -> float:
     """Runs a command to its end, with its output in `log`, and returns its wall time."""
     start = time.perf_counter()
     with log.open("w") as output:
         code = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment)
-    if code != 0:
+    if code != 0 and code not in tolerated:
         last_lines = "\n".join(log.read_text(errors="replace").splitlines()[-12:])
         raise RunFailed(f"{shlex.join(map(str, command))} ended with {code}. The end of {log}:\n{last_lines}")
     return time.perf_counter() - start
@@ -80,13 +91,25 @@ def plain(stem: str) -> Path:
 
 
 def solve(
-    job: Path, name: str, settings: Mapping[str, object], ranks: int = 2, flags: Sequence[str | Path] = ()
+    job: Path,
+    name: str,
+    settings: Mapping[str, object],
+    ranks: int = 2,
+    flags: Sequence[str | Path] = (),
+    binary: str | Path = BINARY,
 ) -> Result:
-    """Solves `job` with `settings` overridden, into the scratch directory `name`."""
+    """Solves `job` with `settings` overridden, into the scratch directory `name`.
+
+    Only a run that is given a time limit may end unfinished.
+    """
     directory = scratch(name)
+    summary_file, log = directory / "summary.json", directory.with_name(directory.name + ".log")
+    summary_file.unlink(missing_ok=True)
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={toml_value(value)}")]
-    command = [*mpirun(ranks), BINARY, job, "--output", directory, *overrides, *flags]
-    seconds = execute(command, directory.with_name(directory.name + ".log"))
-    summary = json.loads((directory / "summary.json").read_text())
+    command = [*mpirun(ranks), binary, job, "--output", directory, *overrides, *flags]
+    seconds = execute(command, log, tolerated=UNFINISHED if "run.time_limit" in settings else ())
+    if not summary_file.exists():
+        raise RunFailed(f"{name} wrote no summary: see {log}")
+    summary = json.loads(summary_file.read_text())
     print(f"{name}: {summary['unknowns']:,} unknowns, {seconds:.2f} s", file=sys.stderr)
     return Result(directory, summary, seconds)

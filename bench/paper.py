@@ -69,7 +69,7 @@ def plot(criterion: Criterion, results: dict[int, Result]) -> None:
 
 
 def cells(result: Result) -> list[str]:
-    return [f"{result.summary['path'][-1]['zeta']:.4f}", f"{result.summary['newton']:,}", f"{result.wall_seconds:.1f}"]
+    return [f"{result.summary['path'][-1]['zeta']:.4f}", f"{result.summary['newton']:,}", f"{result.seconds:.1f}"]
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -8,6 +8,8 @@ from bench.launch import ROOT, RunFailed, cores
 
 DOCS = ROOT / "docs"
 IMAGES = DOCS / "images"
+# By the processor's flags, widest first.
+VECTORS = {"avx512f": "512-bit AVX-512", "avx2": "256-bit AVX2", "sse2": "128-bit SSE2", "asimd": "128-bit Neon"}
 
 Row = Sequence[str]
 
@@ -29,18 +31,31 @@ def table_line(row: Row) -> str:
     return "| " + " | ".join(row) + " |"
 
 
+def read_table(page: str, name: str) -> list[list[str]]:
+    """The cells of each row, without the header."""
+    lines = split(page, name)[1].strip().splitlines()[2:]
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+
+
+def table(header: Row, rows: Sequence[Row]) -> str:
+    return "\n".join([table_line(header), "|" + "---|" * len(header), *map(table_line, rows)])
+
+
 def write_table(page: str, name: str, header: Row, rows: Sequence[Row], keep_others: bool = False) -> None:
     """Prints the rows and writes them; `keep_others` retains the old rows whose first cell is not among the new."""
-    head = [table_line(header), "|" + "---|" * len(header)]
-    old = split(page, name)[1].strip().splitlines()[2:] if keep_others else []
-    new = [table_line(row) for row in rows]
-    merged = {line.split("|")[1].strip(): line for line in [*old, *new]}
-    write_block(page, name, "\n".join([*head, *(merged.values() if keep_others else new)]))
-    print("\n".join([*head, *new]), end="\n\n")
+    merged = {row[0]: row for row in [*read_table(page, name), *rows]} if keep_others else {}
+    write_block(page, name, table(header, list(merged.values()) if keep_others else rows))
+    print(table(header, rows), end="\n\n")
+
+
+def machine() -> str:
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    kib = int(Path("/proc/meminfo").read_text().split()[1])
+    flags = Path("/proc/cpuinfo").read_text().split()
+    vectors = next((name for flag, name in VECTORS.items() if flag in flags), "unknown vectors")
+    model = processor[1] if processor else "unknown processor"
+    return f"{cores()} cores ({model}, {vectors}) with {kib / 2**20:.0f} GiB of memory"
 
 
 def write_machine(page: str) -> None:
-    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    kib = int(Path("/proc/meminfo").read_text().split()[1])
-    model = f" ({processor[1]})" if processor else ""
-    write_block(page, "machine", f"Measured on {cores()} cores{model} with {kib / 2**20:.0f} GiB of memory.")
+    write_block(page, "machine", f"Measured on {machine()}.")

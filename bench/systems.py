@@ -20,8 +20,7 @@ ELASTIC = 0
 class Exported:
     directory: Path
     seconds: float
-    """Ours, for the factorisation and one solve to an error of 1e-6."""
-    iterations: int
+    """Ours, for the factorisation and one solve that is asked for an error of 1e-6."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,8 @@ class System:
     """SciPy's CSR, with both triangles."""
     points: NDArray[np.float64]
     right_side: NDArray[np.float64]
+    solution: NDArray[np.float64] | None
+    """Ours, if the solver exported it."""
 
 
 def export(job: Path, name: str, settings: Mapping[str, object], indices: list[int]) -> list[Exported]:
@@ -38,7 +39,7 @@ def export(job: Path, name: str, settings: Mapping[str, object], indices: list[i
     shutil.rmtree(directory)
     solve(job, name, settings, flags=["--export-systems", directory, "--export-only", ",".join(map(str, indices))])
     return [
-        Exported(directory / f"system-{k['index']}", k["factor_seconds"] + k["solve_seconds"], k["krylov"])
+        Exported(directory / f"system-{k['index']}", k["factor_seconds"] + k["solve_seconds"])
         for k in json.loads((directory / "timings.json").read_text())
     ]
 
@@ -51,7 +52,11 @@ def read(directory: Path) -> System:
     entries = np.vstack([np.loadtxt(directory / f"rank-{rank}.mtx", comments="%", ndmin=2)[1:] for rank in ranks])
     mirrored = entries[entries[:, 0] != entries[:, 1]][:, [1, 0, 2]]
     rows, columns, values = np.vstack([entries, mirrored]).T
-    right_side = nodes[:, 3:]
+    # A node's line has three coordinates, its load, and perhaps our solution.
+    vectors = nodes[:, 3:]
+    right_side, solution = np.hsplit(vectors, 2) if vectors.shape[1] > 3 else (vectors, None)
     indices = (rows.astype(np.int32) - 1, columns.astype(np.int32) - 1)
     matrix = coo_matrix((values, indices), shape=(right_side.size, right_side.size)).tocsr()
-    return System(matrix, nodes[:, : right_side.shape[1]], right_side.ravel())
+    return System(
+        matrix, nodes[:, : right_side.shape[1]], right_side.ravel(), None if solution is None else solution.ravel()
+    )

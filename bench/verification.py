@@ -101,7 +101,7 @@ def measure(name: str, ranks: int, pictures: bool) -> tuple[report.Row, bool]:
         stated(least, greatest),
         claim,
         f"{result.summary['mesh_limit']:.4f}",
-        f"{result.wall_seconds:.1f}",
+        f"{result.seconds:.1f}",
     )
     return row, lower <= greatest and least <= upper
 

@@ -6,6 +6,10 @@
 #include <suitesparse/cholmod.h>
 #include <time.h>
 
+#define RUNS 5
+/* An ordering that needs this many times the flops of an earlier one cannot be the fastest. */
+#define HOPELESS 1.5
+
 static double now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
@@ -21,6 +25,11 @@ static void require(int holds, const char *failure) {
 
 static void read_items(void *into, size_t size, size_t count, FILE *file) {
     require(into && fread(into, size, count, file) == count, "cannot read the matrix");
+}
+
+static int ascending(const void *a, const void *b) {
+    double difference = *(const double *)a - *(const double *)b;
+    return (difference > 0) - (difference < 0);
 }
 
 static double relative_residual(cholmod_sparse *a, cholmod_factor *factor, cholmod_dense *b, cholmod_common *common) {
@@ -54,21 +63,29 @@ int main(int argc, char **argv) {
     const char *names[] = {"METIS", "NESDIS", "AMD"};
     common.supernodal = CHOLMOD_SUPERNODAL;
     common.nmethods = 1;
+    double fewest_flops = INFINITY;
     for (int k = 0; k < 3; k++) {
         common.method[0].ordering = orderings[k];
         double start = now();
         cholmod_factor *factor = cholmod_analyze(a, &common);
         require(factor != NULL, "the analysis failed");
-        double analysis = now() - start, fastest = INFINITY;
-        /* The first factorisation also pays for fresh memory. */
-        for (int repeat = 0; repeat < 2; repeat++) {
+        double analysis = now() - start, seconds[1 + RUNS];
+        fewest_flops = fmin(fewest_flops, common.fl);
+        if (common.fl > HOPELESS * fewest_flops) {
+            cholmod_free_factor(&factor, &common);
+            continue;
+        }
+        /* The first factorisation also pays for fresh memory, and does not count. */
+        for (int run = 0; run <= RUNS; run++) {
             start = now();
             cholmod_factorize(a, factor, &common);
-            fastest = fmin(fastest, now() - start);
+            seconds[run] = now() - start;
             require(common.status == CHOLMOD_OK, "the factorisation failed");
         }
         require(relative_residual(a, factor, b, &common) < 1e-6, "the factor does not solve the system");
-        printf("{\"ordering\": \"%s\", \"analysis_seconds\": %g, \"seconds\": %g}\n", names[k], analysis, fastest);
+        qsort(seconds + 1, RUNS, sizeof(double), ascending);
+        double median = seconds[1 + RUNS / 2];
+        printf("{\"ordering\": \"%s\", \"analysis_seconds\": %g, \"seconds\": %g}\n", names[k], analysis, median);
         cholmod_free_factor(&factor, &common);
     }
     return 0;

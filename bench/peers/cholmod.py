@@ -17,7 +17,7 @@ class Factorisation:
     ordering: str
     analysis_seconds: float
     seconds: float
-    """Of the numeric factorisation alone."""
+    """The median, of the numeric factorisation alone."""
 
 
 def fastest_factorisation(system_directory: Path) -> Factorisation:

@@ -20,7 +20,4 @@ def peer_environment(threads: int) -> dict[str, str]:
     environment["PYTHONPATH"] = str(ROOT)
     if kernels := blas_kernels():
         environment["OPENBLAS_CORETYPE"] = kernels
-    # Debian's petsc4py finds its library through this, unless the development package is installed too.
-    for directory in Path("/usr/lib/petscdir").glob("petsc*/*-real"):
-        environment.setdefault("PETSC_DIR", str(directory))
     return environment

@@ -1,0 +1,68 @@
+"""What is measured, in the order of the page, and what it should reach."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from bench.peers.baseline import COMMIT
+
+
+@dataclass(frozen=True)
+class Goal:
+    row: str
+    """Its name in --rows."""
+    what: str
+    at_least: float = 0
+    at_most: float = math.inf
+
+    def __str__(self) -> str:
+        if self.at_least:
+            return f"at least {self.at_least:,}"
+        return f"at most {self.at_most:,}" if self.at_most < math.inf else ""
+
+
+class Target(Enum):
+    GAP = Goal("gap", f"Time to the gap, times sooner than {COMMIT}: geometric mean of the next three", at_least=10)
+    GAP_SLOPE = Goal("gap", "`accurate-slope` to 0.2 %")
+    GAP_LAYERS = Goal("gap", "`accurate-layers-safety` to 0.5 %")
+    GAP_PRANDTL = Goal("gap", "`bounds-gap-prandtl` to 0.5 %")
+    XSLOPE = Goal("xslope", "`sketch-slope` to a 1 % bracket, times sooner than xslope", at_least=150)
+    CALCULIX_2D = Goal("calculix", "2D plate with its path, times sooner than CalculiX", at_least=100)
+    CALCULIX_2D_NO_PATH = Goal("calculix", "2D plate with no path, times sooner than CalculiX", at_least=200)
+    FIELD = Goal("field", "Field slope with its path, in CHOLMOD factorisations", at_most=20)
+    FIELD_NO_PATH = Goal("field", "Field slope with no path, in CHOLMOD factorisations", at_most=8)
+    WALLS = Goal("walls", "`accurate-walls-3d` to a 3 % bracket, in those factorisations", at_most=100)
+    SCHWARZ_TIME = Goal("schwarz", "3D plate in 16 subdomains, time of Schwarz over the direct interface", at_most=1.5)
+    SCHWARZ_VECTORS = Goal("schwarz", "Its coarse vectors for each subdomain", at_most=200)
+    SCHWARZ_ITERATIONS = Goal("schwarz", "Its most CG iterations in a solve", at_most=30)
+    MEMORY_ORDER_2 = Goal("growth", "16 times the unknowns at order 2, growth of memory", at_most=11)
+    TIME_ORDER_2 = Goal("growth", "16 times the unknowns at order 2, growth of the time per iteration", at_most=24)
+    MEMORY_ORDER_3 = Goal("growth", "16 times the unknowns at order 3, growth of memory", at_most=11)
+    TIME_ORDER_3 = Goal("growth", "16 times the unknowns at order 3, growth of the time per iteration", at_most=24)
+    BASELINE_2D = Goal("baseline", f"2D plate, times sooner than {COMMIT}", at_least=1)
+    BASELINE_3D = Goal("baseline", f"3D plate, times sooner than {COMMIT}", at_least=1)
+    BASELINE_FIELD = Goal("baseline", f"Field slope, times sooner than {COMMIT}", at_least=1)
+    CALCULIX_3D = Goal("calculix-3d", "3D plate with its path, times sooner than CalculiX", at_least=30)
+    PETSC_2D = Goal("petsc", "Linear solve near collapse, times faster than PETSc's best, 2D", at_least=2)
+    PETSC_3D = Goal("petsc", "Linear solve near collapse, times faster than PETSc's best, 3D", at_least=2)
+    CG_2D_8 = Goal("iterations", "Most CG iterations in a solve, 8 subdomains, 2D", at_most=30)
+    CG_2D_64 = Goal("iterations", "Most CG iterations in a solve, 64 subdomains, 2D", at_most=30)
+    CG_2D_512 = Goal("iterations", "Most CG iterations in a solve, 512 subdomains, 2D", at_most=30)
+    CG_3D_32 = Goal("iterations", "Most CG iterations in a solve, 32 subdomains, 3D", at_most=30)
+    RANKS = Goal("ranks", "2 ranks, times faster than 1", at_least=1.7)
+    SIZE_2D = Goal("size", "Unknowns solved to the limit, 2D", at_least=2_000_000)
+    SIZE_3D = Goal("size", "Unknowns solved to the limit, 3D", at_least=500_000)
+
+
+class NoFigure(Enum):
+    """Why a row has no figure, and what that says of its target."""
+
+    WE_FELL_SHORT = "**no**"
+    NOT_COMPARABLE = "not known"
+
+
+@dataclass(frozen=True)
+class Measure:
+    target: Target
+    value: float | NoFigure
+    details: str
