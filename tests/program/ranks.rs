@@ -32,10 +32,10 @@ fn ranks_and_subdomains_in_3d() {
     check_splits(&job.load("boundary = 'punch'; pressure = 1"), &[(2, 2), (3, 3), (2, 12)]);
 }
 
-/// The largest interfaces here are shared by several ranks, and the groups of ranks halve unevenly.
+/// The largest fronts here lie on grids of two and three lines, and the groups of ranks halve unevenly.
 #[test]
 fn a_direct_interface_gives_the_elastic_answer_to_rounding() {
-    let job = on_rollers(&punch_grid(&[8, 6, 6]), "solid").material(&VonMises(1.0).keys());
+    let job = on_rollers(&punch_grid(&[7, 7, 7]), "solid").material(&VonMises(1.0).keys());
     let job = job.load("boundary = 'punch'; pressure = 1").set("continuation.zetas=[0.01]");
     let alone = job.solve(1).column("alpha")[0];
     check_each([(2, 2), (3, 3), (5, 5), (7, 7), (3, 14), (4, 3)], |(ranks, subdomains)| {

@@ -1,4 +1,4 @@
-//! A dense front whose strips lie on several ranks: its Cholesky factor, and the sweeps of a solve.
+//! A dense front whose tiles lie on several ranks: its Cholesky factor, and the sweeps of a solve.
 
 use std::ops::Range;
 
@@ -7,226 +7,239 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, MatMut, MatRef, Par};
 use partition::Comm;
 
-use super::plan::{Shape, Strip};
+use super::grid::{STRIP_ROWS, Shape};
+use super::team::Teams;
 use crate::linear::columns::MOST_COLUMNS;
 use crate::linear::dense;
 use crate::linear::pivots::Pivots;
 
+/// This rank's tiles in one strip of columns. Each matrix is stored by columns.
+#[derive(Default)]
+struct Panel {
+    /// The tile on the diagonal, if this rank holds it. That rank is the strip's keeper.
+    triangle: Vec<f64>,
+    /// For some lines, all their rows below the triangle.
+    tails: Vec<(usize, Vec<f64>)>,
+}
+
 pub struct Front {
     pub shape: Shape,
-    /// By strip; empty for those of other ranks.
-    pub values: Vec<Vec<f64>>,
-    /// The diagonal before any elimination in the tree, in this rank's rows.
+    panels: Vec<Panel>,
+    /// The diagonal before any elimination in the tree, at [`Shape::places`]. The keepers hold it.
     pub diagonal: Vec<f64>,
-    /// Right-hand sides, in this rank's rows.
+    /// Right-hand sides, likewise. During a sweep other ranks hold terms or copies of them.
     pub vectors: [Vec<f64>; MOST_COLUMNS],
-    /// This rank's strips.
-    own: Vec<usize>,
-    /// The other ranks that hold strips, each with the end of its last one.
-    others: Vec<(usize, usize)>,
+    teams: Teams,
+    /// The triangle that is being eliminated.
+    triangle: Vec<f64>,
 }
 
-/// Room that all fronts share.
-#[derive(Default)]
-pub struct Buffers {
-    message: Vec<f64>,
-    panel: Vec<f64>,
-    arrived: Vec<(usize, Vec<f64>)>,
-}
-
-impl Buffers {
-    /// Sends `message` to some ranks, and waits for one from each of some others.
-    fn swap(&mut self, comm: &Comm, to: impl Iterator<Item = usize>, from: impl Iterator<Item = usize>) {
-        let mut count = 0;
-        for rank in from {
-            if count == self.arrived.len() {
-                self.arrived.push(Default::default());
-            }
-            self.arrived[count].0 = rank;
-            count += 1;
+impl Panel {
+    fn new(rank: usize, shape: &Shape, strip: usize) -> Self {
+        let width = shape.strips[strip].len();
+        let own = (0..shape.grid.lines).filter(|&line| shape.grid.rank(line, shape.line(strip)) == rank);
+        let tails = own.map(|line| (line, vec![0.0; shape.tail(line, strip + 1).len() * width]));
+        Self {
+            triangle: vec![0.0; if shape.rank(strip, strip) == rank { width * width } else { 0 }],
+            tails: tails.filter(|(_, values)| !values.is_empty()).collect(),
         }
-        comm.swap(to.map(|rank| (rank, &self.message[..])), &mut self.arrived[..count]);
     }
-}
-
-/// A strip's entries in some columns.
-fn columns(strip: &Strip, columns: &Range<usize>) -> Range<usize> {
-    columns.start * strip.rows.len()..columns.end * strip.rows.len()
 }
 
 impl Front {
     pub fn new(comm: &Comm, shape: Shape, has_values: bool) -> Self {
-        let is_own = |strip: &Strip| strip.rank == comm.rank();
-        let own: Vec<usize> = (0..shape.strips.len()).filter(|&index| is_own(&shape.strips[index])).collect();
-        let mut others: Vec<_> =
-            shape.strips.iter().rev().filter(|s| !is_own(s)).map(|s| (s.rank, s.rows.end)).collect();
-        others.sort_by_key(|other| other.0);
-        others.dedup_by_key(|other| other.0);
-        let size = |strip: &Strip| if has_values && is_own(strip) { strip.rows.len() * strip.rows.end } else { 0 };
-        let values = shape.strips.iter().map(|strip| vec![0.0; size(strip)]).collect();
-        let zeros = vec![0.0; if own.is_empty() { 0 } else { shape.rows() }];
-        Self { shape, values, vectors: std::array::from_fn(|_| zeros.clone()), diagonal: zeros, own, others }
+        let teams = Teams::new(comm, (0..shape.grid.lines).map(|line| shape.grid.team(line)));
+        let takes_part = teams.lines().next().is_some();
+        let strips = 0..if takes_part && has_values { shape.strips.len() } else { 0 };
+        let panels = strips.map(|strip| Panel::new(comm.rank(), &shape, strip)).collect();
+        let zeros = vec![0.0; if takes_part { shape.rows() } else { 0 }];
+        let vectors = std::array::from_fn(|_| zeros.clone());
+        Self { shape, panels, vectors, diagonal: zeros, teams, triangle: Vec::new() }
     }
 
-    /// The strips of pivots that this rank takes part in: all up to its last strip.
-    fn pivot_strips(&self) -> Range<usize> {
-        0..self.shape.strip_of(self.shape.pivots).min(self.own.last().map_or(0, |last| last + 1))
-    }
-
-    /// This rank's strips after strip `index`.
-    fn own_after(own: &[usize], index: usize) -> &[usize] {
-        &own[own.partition_point(|&strip| strip <= index)..]
-    }
-
-    /// The other ranks with strips after strip `index`.
-    fn others_after(&self, index: usize) -> impl Iterator<Item = usize> + Clone {
-        let end = self.shape.strips[index].rows.end;
-        self.others.iter().filter(move |other| other.1 > end).map(|other| other.0)
-    }
-
-    /// Gives the `message` of the rank that holds strip `index` to those with later strips.
-    fn broadcast(&self, comm: &Comm, index: usize, buffers: &mut Buffers) {
-        let owner = self.shape.strips[index].rank;
-        if owner == comm.rank() {
-            buffers.swap(comm, self.others_after(index), std::iter::empty());
-        } else {
-            buffers.swap(comm, std::iter::empty(), std::iter::once(owner));
-            std::mem::swap(&mut buffers.message, &mut buffers.arrived[0].1);
+    pub fn clear(&mut self) {
+        self.diagonal.fill(0.0);
+        for Panel { triangle, tails } in &mut self.panels {
+            tails.iter_mut().map(|tail| &mut tail.1).chain([triangle]).for_each(|values| values.fill(0.0));
         }
+    }
+
+    /// This rank's tile of two strips, from its first entry on, and the distance between its columns.
+    pub fn tile(&mut self, row: usize, column: usize) -> (&mut [f64], usize) {
+        let (Panel { triangle, tails }, line) = (&mut self.panels[column], self.shape.line(row));
+        match tails.iter_mut().find(|tail| row > column && tail.0 == line) {
+            Some((_, values)) => {
+                let tail = self.shape.tail(line, column + 1);
+                (&mut values[self.shape.places(row).start - tail.start..], tail.len())
+            }
+            None => (triangle, self.shape.strips[column].len()),
+        }
+    }
+
+    /// The strips of pivots; none if this rank takes no part.
+    fn pivot_strips(&self) -> Range<usize> {
+        0..self.shape.strip_of(self.shape.pivots).min(self.panels.len())
     }
 
     /// This rank's part of the factorisation's operations.
     pub fn flops(&self) -> f64 {
-        let of_row = |row: usize| {
-            let eliminated = row.min(self.shape.pivots) as f64;
-            eliminated * (2.0 * row as f64 - eliminated)
+        let of_panel = |(panel, columns): (&Panel, &Range<usize>)| {
+            let before = columns.start.min(self.shape.pivots) as f64;
+            let own = if columns.start < self.shape.pivots { columns.len() as f64 } else { 0.0 };
+            let below: usize = panel.tails.iter().map(|tail| tail.1.len()).sum();
+            panel.triangle.len() as f64 * (before + own / 3.0) + below as f64 * (2.0 * before + own)
         };
-        self.own.iter().flat_map(|&strip| self.shape.strips[strip].rows.clone()).map(of_row).sum()
+        self.panels.iter().zip(&self.shape.strips).map(of_panel).sum()
     }
 
     /// Eliminates the pivots, a strip at a time.
-    pub fn factorise(&mut self, comm: &Comm, guard: &mut Pivots, buffers: &mut Buffers) {
-        for index in self.pivot_strips() {
-            let strip = &self.shape.strips[index];
-            let (pivots, width) = (strip.rows.clone(), strip.rows.len());
-            if strip.rank == comm.rank() {
-                let block = &mut self.values[index][columns(strip, &pivots)];
-                dense::factorise(block, width, &self.diagonal[pivots.clone()], guard);
-                buffers.message.clear();
-                buffers.message.extend_from_slice(block);
+    pub fn factorise(&mut self, comm: &Comm, guard: &mut Pivots) {
+        for strip in self.pivot_strips() {
+            self.factorise_panel(comm, strip, guard);
+            self.share_panel(comm, strip);
+            self.update(strip);
+        }
+    }
+
+    fn factorise_panel(&mut self, comm: &Comm, strip: usize, guard: &mut Pivots) {
+        let (shape, Panel { triangle, tails }) = (&self.shape, &mut self.panels[strip]);
+        let (width, line) = (shape.strips[strip].len(), shape.line(strip));
+        if !triangle.is_empty() {
+            dense::factorise(triangle, width, &self.diagonal[shape.places(strip)], guard);
+        }
+        if strip + 1 == shape.strips.len() {
+            return;
+        }
+        let Some(message) = self.teams.enter(line, shape.rank(strip, strip)) else { return };
+        triangle.chunks_exact(width).enumerate().for_each(|(j, column)| message.extend_from_slice(&column[j..]));
+        self.teams.broadcast(comm);
+        let mut message = self.teams.message(line);
+        self.triangle.resize(width * width, 0.0);
+        for (j, column) in self.triangle.chunks_exact_mut(width).enumerate() {
+            column[j..].copy_from_slice(super::take(&mut message, width - j));
+        }
+        for (_, values) in tails {
+            let height = values.len() / width;
+            let rows = MatMut::from_column_major_slice_mut(values, height, width).transpose_mut();
+            solve_lower_triangular_in_place(by_columns(&self.triangle, width), rows, Par::Seq);
+        }
+    }
+
+    /// Leaves each line of a factored panel as the message of that line's team.
+    fn share_panel(&mut self, comm: &Comm, strip: usize) {
+        let shape = &self.shape;
+        for line in (0..shape.grid.lines).filter(|&line| !shape.tail(line, strip + 1).is_empty()) {
+            let message = self.teams.enter(line, shape.grid.rank(line, shape.line(strip)));
+            if let (Some(message), Some(tail)) = (message, self.panels[strip].tails.iter().find(|tail| tail.0 == line))
+            {
+                message.extend_from_slice(&tail.1);
             }
-            self.broadcast(comm, index, buffers);
-            let later = Self::own_after(&self.own, index);
-            if later.is_empty() {
-                return;
+        }
+        self.teams.broadcast(comm);
+    }
+
+    /// Subtracts the products of a shared panel from the later tiles.
+    fn update(&mut self, done: usize) {
+        let (shape, teams) = (&self.shape, &self.teams);
+        let factor = |line: usize, places: Range<usize>| {
+            let all = by_columns(teams.message(line), shape.strips[done].len());
+            all.subrows(places.start - shape.tail(line, done + 1).start, places.len())
+        };
+        for (strip, Panel { triangle, tails }) in self.panels.iter_mut().enumerate().skip(done + 1) {
+            let (width, across) = (shape.strips[strip].len(), || factor(shape.line(strip), shape.places(strip)));
+            if !triangle.is_empty() {
+                dense::subtract_gram(MatMut::from_column_major_slice_mut(triangle, width, width), Accum::Add, across());
             }
-            let triangle = MatRef::from_column_major_slice(&buffers.message, width, width);
-            for &own in later {
-                let strip = &self.shape.strips[own];
-                let block = &mut self.values[own][columns(strip, &pivots)];
-                let block = MatMut::from_column_major_slice_mut(block, strip.rows.len(), width);
-                solve_lower_triangular_in_place(triangle, block.transpose_mut(), Par::Seq);
-            }
-            self.gather_panel(comm, index, buffers);
-            let panel = MatRef::from_column_major_slice(&buffers.panel, self.shape.rows() - pivots.end, width);
-            for &own in Self::own_after(&self.own, index) {
-                let rows = &self.shape.strips[own].rows;
-                let (height, before) = (rows.len(), rows.start - pivots.end);
-                let (done, rest) = self.values[own].split_at_mut(pivots.end * height);
-                let done = MatRef::from_column_major_slice(&done[pivots.start * height..], height, width);
-                let (wide, square) =
-                    MatMut::from_column_major_slice_mut(rest, height, before + height).split_at_col_mut(before);
-                matmul(wide, Accum::Add, done, panel.subrows(0, before).transpose(), -1.0, Par::Seq);
-                dense::subtract_gram(square, Accum::Add, done);
+            for (line, values) in tails {
+                let down = factor(*line, shape.tail(*line, strip + 1));
+                let target = MatMut::from_column_major_slice_mut(values, down.nrows(), width);
+                matmul(target, Accum::Add, down, across().transpose(), -1.0, Par::Seq);
             }
         }
     }
 
-    /// Collects the factor's columns below strip `index` from all who hold them.
-    fn gather_panel(&self, comm: &Comm, index: usize, buffers: &mut Buffers) {
-        let (strips, pivots) = (&self.shape.strips, &self.shape.strips[index].rows);
-        buffers.message.clear();
-        for &own in Self::own_after(&self.own, index) {
-            buffers.message.extend_from_slice(&self.values[own][columns(&strips[own], pivots)]);
-        }
-        buffers.swap(comm, self.others_after(index), self.others_after(index));
-        let Buffers { message, panel, arrived } = buffers;
-        let height = self.shape.rows() - pivots.end;
-        panel.resize(height * pivots.len(), 0.0);
-        let arrived = arrived.iter().take(self.others_after(index).count()).map(|(rank, values)| (*rank, values));
-        for (rank, values) in arrived.chain([(comm.rank(), &*message)]) {
-            let mut values = &values[..];
-            for Strip { rows, .. } in strips[index + 1..].iter().filter(|strip| strip.rank == rank) {
-                for column in panel.chunks_exact_mut(height) {
-                    column[rows.start - pivots.end..rows.end - pivots.end].copy_from_slice(&values[..rows.len()]);
-                    values = &values[rows.len()..];
-                }
+    /// Has the teams `pass` the rows at `places(line)` of the first `count` vectors, to or from their keepers.
+    fn pass(
+        &mut self,
+        comm: &Comm,
+        count: usize,
+        pass: fn(&mut Teams, &Comm),
+        places: impl Fn(&Shape, usize) -> Range<usize>,
+    ) {
+        let parts = || {
+            (0..self.shape.grid.lines).map(|line| (line, places(&self.shape, line))).filter(|part| !part.1.is_empty())
+        };
+        for (line, places) in parts() {
+            if let Some(message) = self.teams.enter(line, self.shape.grid.rank(line, line)) {
+                self.vectors[..count].iter().for_each(|vector| message.extend_from_slice(&vector[places.clone()]));
             }
         }
-    }
-
-    /// Eliminates the pivots from the first `count` vectors.
-    pub fn forward(&mut self, comm: &Comm, count: usize, buffers: &mut Buffers) {
-        for index in self.pivot_strips() {
-            let strip = &self.shape.strips[index];
-            let (pivots, width) = (&strip.rows, strip.rows.len());
-            if strip.rank == comm.rank() {
-                buffers.message.clear();
-                for vector in &mut self.vectors[..count] {
-                    dense::forward(
-                        &self.values[index][columns(strip, pivots)],
-                        width,
-                        width,
-                        &mut vector[pivots.clone()],
-                    );
-                    buffers.message.extend_from_slice(&vector[pivots.clone()]);
-                }
-            }
-            self.broadcast(comm, index, buffers);
-            for &own in Self::own_after(&self.own, index) {
-                let strip = &self.shape.strips[own];
-                for (vector, solved) in self.vectors.iter_mut().zip(buffers.message.chunks_exact(width)) {
-                    dense::subtract_product(
-                        &self.values[own][columns(strip, pivots)],
-                        solved,
-                        &mut vector[strip.rows.clone()],
-                    );
-                }
+        pass(&mut self.teams, comm);
+        for (line, places) in parts() {
+            for (vector, values) in self.vectors.iter_mut().zip(self.teams.message(line).chunks_exact(places.len())) {
+                vector[places.clone()].copy_from_slice(values);
             }
         }
     }
 
-    /// Completes what [`Front::forward`] left, once the rows past the pivots hold their solution.
-    pub fn backward(&mut self, comm: &Comm, count: usize, buffers: &mut Buffers) {
-        for index in self.pivot_strips().rev() {
-            let strip = &self.shape.strips[index];
-            let (pivots, width) = (&strip.rows, strip.rows.len());
-            buffers.message.clear();
-            buffers.message.resize(count * width, 0.0);
-            for &own in Self::own_after(&self.own, index) {
-                let strip = &self.shape.strips[own];
-                for (vector, sums) in self.vectors.iter().zip(buffers.message.chunks_exact_mut(width)) {
-                    dense::add_transposed_product(
-                        &self.values[own][columns(strip, pivots)],
-                        &vector[strip.rows.clone()],
-                        sums,
-                    );
+    fn pass_strip(&mut self, comm: &Comm, count: usize, pass: fn(&mut Teams, &Comm), strip: usize) {
+        self.pass(comm, count, pass, |shape, line| if line == shape.line(strip) { shape.places(strip) } else { 0..0 });
+    }
+
+    /// The rows past the pivots.
+    fn pass_rest(&mut self, comm: &Comm, count: usize, pass: fn(&mut Teams, &Comm)) {
+        let first = self.pivot_strips().end;
+        if first > 0 {
+            self.pass(comm, count, pass, |shape, line| shape.tail(line, first));
+        }
+    }
+
+    /// Eliminates the pivots from the first `count` vectors, which are zero outside the strips that this rank keeps.
+    pub fn forward(&mut self, comm: &Comm, count: usize) {
+        for strip in self.pivot_strips() {
+            let (places, width) = (self.shape.places(strip), self.shape.strips[strip].len());
+            self.pass_strip(comm, count, Teams::sum, strip);
+            let triangle = &self.panels[strip].triangle;
+            for vector in self.vectors[..count].iter_mut().filter(|_| !triangle.is_empty()) {
+                dense::forward(triangle, width, width, &mut vector[places.clone()]);
+            }
+            self.pass_strip(comm, count, Teams::broadcast, strip);
+            let solved = self.teams.message(self.shape.line(strip));
+            for (line, values) in &self.panels[strip].tails {
+                for (vector, solved) in self.vectors.iter_mut().zip(solved.chunks_exact(width)) {
+                    dense::subtract_product(values, solved, &mut vector[self.shape.tail(*line, strip + 1)]);
                 }
             }
-            if strip.rank != comm.rank() {
-                buffers.swap(comm, std::iter::once(strip.rank), std::iter::empty());
-                continue;
-            }
-            buffers.swap(comm, std::iter::empty(), self.others_after(index));
-            let arrived = buffers.arrived.iter().take(self.others_after(index).count()).map(|(_, sums)| sums);
-            for sums in arrived.chain([&buffers.message]) {
-                for (vector, sums) in self.vectors.iter_mut().zip(sums.chunks_exact(width)) {
-                    dense::add_scaled(&mut vector[pivots.clone()], -1.0, sums);
-                }
-            }
+        }
+        self.pass_rest(comm, count, Teams::sum);
+    }
+
+    /// Completes what [`Front::forward`] left, once the keepers of the rows past the pivots hold their solution.
+    pub fn backward(&mut self, comm: &Comm, count: usize) {
+        self.pass_rest(comm, count, Teams::broadcast);
+        for strip in self.pivot_strips().rev() {
+            let (places, width) = (self.shape.places(strip), self.shape.strips[strip].len());
+            let Panel { triangle, tails } = &self.panels[strip];
             for vector in &mut self.vectors[..count] {
-                dense::backward(&self.values[index][columns(strip, pivots)], width, width, &mut vector[pivots.clone()]);
+                let sums = &mut [0.0; STRIP_ROWS][..width];
+                for (line, values) in tails {
+                    dense::add_transposed_product(values, &vector[self.shape.tail(*line, strip + 1)], sums);
+                }
+                if triangle.is_empty() {
+                    vector[places.clone()].fill(0.0);
+                }
+                dense::add_scaled(&mut vector[places.clone()], -1.0, sums);
             }
+            self.pass_strip(comm, count, Teams::sum, strip);
+            let triangle = &self.panels[strip].triangle;
+            for vector in self.vectors[..count].iter_mut().filter(|_| !triangle.is_empty()) {
+                dense::backward(triangle, width, width, &mut vector[places.clone()]);
+            }
+            self.pass_strip(comm, count, Teams::broadcast, strip);
         }
     }
+}
+
+fn by_columns(values: &[f64], width: usize) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(values, values.len() / width, width)
 }

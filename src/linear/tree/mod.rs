@@ -4,40 +4,56 @@
 //! share with each other alone, and which is spread over as many of the group's ranks as its size repays.
 
 mod front;
+mod grid;
 mod plan;
+mod team;
 
 use partition::Comm;
 
 use super::dense;
 use crate::linear::pivots::Pivots;
-use front::{Buffers, Front};
+use front::Front;
 pub use plan::{Block, block_starts, spread};
-use plan::{Junction, Route};
-
-/// One message for each route of a junction.
-type Mail = Vec<(usize, Vec<f64>)>;
-
-struct Level {
-    junction: Junction,
-    /// On the child's side and on the parent's.
-    mail: [Mail; 2],
-}
+use plan::{Junction, Route, Run};
 
 pub struct Tree {
     /// From this rank's term, whose values the caller holds, up to the front of all ranks.
     fronts: Vec<Front>,
     /// Between each front and the next.
-    levels: Vec<Level>,
-    buffers: Buffers,
+    junctions: Vec<Junction>,
+    mail: Mail,
 }
 
-/// Has `write` fill a message for each route, and sends them.
-fn post(comm: &Comm, routes: &[Route], from: &mut Mail, to: &mut Mail, mut write: impl FnMut(&Route, &mut Vec<f64>)) {
-    for (route, (_, message)) in routes.iter().zip(&mut *from) {
-        message.clear();
-        write(route, message);
+/// Room for messages, which all junctions share.
+#[derive(Default)]
+struct Mail {
+    sent: Vec<Vec<f64>>,
+    arrived: Vec<(usize, Vec<f64>)>,
+}
+
+impl Mail {
+    /// Has `write` append each patch that leaves by the routes `to`, and `read` take each that comes by `from`.
+    fn carry(
+        &mut self,
+        comm: &Comm,
+        [to, from]: [&[Route]; 2],
+        mut write: impl FnMut([usize; 2], &mut Vec<f64>),
+        mut read: impl FnMut([usize; 2], &mut &[f64]),
+    ) {
+        self.sent.resize_with(self.sent.len().max(to.len()), Vec::new);
+        self.arrived.resize_with(self.arrived.len().max(from.len()), Default::default);
+        for (route, message) in to.iter().zip(&mut self.sent) {
+            message.clear();
+            route.patches.iter().for_each(|&patch| write(patch, message));
+        }
+        from.iter().zip(&mut self.arrived).for_each(|(route, (rank, _))| *rank = route.rank);
+        let outgoing = to.iter().zip(&self.sent).map(|(route, message)| (route.rank, &message[..]));
+        comm.swap(outgoing, &mut self.arrived[..from.len()]);
+        for (route, (_, message)) in from.iter().zip(&self.arrived) {
+            let mut message = &message[..];
+            route.patches.iter().for_each(|&patch| read(patch, &mut message));
+        }
     }
-    comm.swap(from.iter().map(|(rank, message)| (*rank, &message[..])), to);
 }
 
 /// The next `count` values of a message.
@@ -53,9 +69,7 @@ impl Tree {
     pub fn new(comm: &Comm, shared: &[Block]) -> Self {
         let (shapes, junctions) = plan::plan(comm, shared);
         let fronts = shapes.into_iter().enumerate().map(|(level, shape)| Front::new(comm, shape, level > 0)).collect();
-        let mail = |routes: &Vec<Route>| routes.iter().map(|route| (route.rank, Vec::new())).collect();
-        let level = |junction: Junction| Level { mail: [&junction.outgoing, &junction.incoming].map(mail), junction };
-        Self { fronts, levels: junctions.into_iter().map(level).collect(), buffers: Buffers::default() }
+        Self { fronts, junctions, mail: Mail::default() }
     }
 
     /// This rank's operations in a factorisation.
@@ -68,33 +82,40 @@ impl Tree {
     pub fn factorise(&mut self, comm: &Comm, term: &[f64], guard: &mut Pivots) {
         let size = self.fronts[0].diagonal.len();
         self.fronts[0].diagonal.iter_mut().enumerate().for_each(|(row, entry)| *entry = term[row * (size + 1)]);
-        for (index, Level { junction, mail: [below, above] }) in self.levels.iter_mut().enumerate() {
+        for (index, Junction { runs, of_matrix: routes, .. }) in self.junctions.iter().enumerate() {
             let [child, parent, ..] = &mut self.fronts[index..] else { break };
-            post(comm, &junction.outgoing, below, above, |route, message| {
-                for run in &route.runs {
-                    let values = if index == 0 { term } else { &child.values[run.from_strip] };
-                    let strip = &child.shape.strips[run.from_strip].rows;
-                    message.extend_from_slice(&child.diagonal[run.rows.clone()]);
-                    for column in child.shape.pivots..run.rows.end {
-                        let rows = run.rows.start.max(column) - strip.start..run.rows.end - strip.start;
-                        message.extend_from_slice(&values[column * strip.len()..][rows]);
-                    }
+            parent.clear();
+            // A patch on the diagonal is a triangle, and follows its part of `Front::diagonal`.
+            let top = |[i, j]: [usize; 2], column: usize| if i == j { column } else { 0 };
+            let write = |patch: [usize; 2], message: &mut Vec<f64>| {
+                let [rows, columns] = patch.map(|run| &runs[run]);
+                if patch[0] == patch[1] {
+                    message.extend_from_slice(&child.diagonal[child.shape.places(rows.from_strip)][rows.rows.clone()]);
                 }
-            });
-            parent.values.iter_mut().chain([&mut parent.diagonal]).for_each(|values| values.fill(0.0));
-            for (route, (_, message)) in junction.incoming.iter().zip(&*above) {
-                let (from, mut message) = (&junction.children[route.child], &message[..]);
-                for run in &route.runs {
-                    let (values, strip) = (&mut parent.values[run.to_strip], &parent.shape.strips[run.to_strip].rows);
-                    dense::add_at(&mut parent.diagonal, 0, from.places(&run.rows), take(&mut message, run.rows.len()));
-                    for (column, &place) in (from.pivots..run.rows.end).zip(&from.places) {
-                        let places = from.places(&(run.rows.start.max(column)..run.rows.end));
-                        let target = &mut values[place as usize * strip.len()..][..strip.len()];
-                        dense::add_at(target, strip.start, places, take(&mut message, places.len()));
-                    }
+                let (tile, stride) = if index == 0 {
+                    (term, size)
+                } else {
+                    let (tile, stride) = child.tile(rows.from_strip, columns.from_strip);
+                    (&*tile, stride)
+                };
+                for (j, column) in columns.rows.clone().enumerate() {
+                    message.extend_from_slice(&tile[column * stride..][rows.rows.start + top(patch, j)..rows.rows.end]);
                 }
-            }
-            parent.factorise(comm, guard, &mut self.buffers);
+            };
+            let read = |patch: [usize; 2], message: &mut &[f64]| {
+                let [rows, columns] = patch.map(|run| &runs[run]);
+                if patch[0] == patch[1] {
+                    let diagonal = &mut parent.diagonal[parent.shape.places(rows.to_strip)];
+                    dense::add_at(diagonal, 0, &rows.places, take(message, rows.places.len()));
+                }
+                let (tile, stride) = parent.tile(rows.to_strip, columns.to_strip);
+                for (j, &column) in columns.places.iter().enumerate() {
+                    let places = &rows.places[top(patch, j)..];
+                    dense::add_at(&mut tile[column as usize * stride..], 0, places, take(message, places.len()));
+                }
+            };
+            self.mail.carry(comm, [&routes.outgoing, &routes.incoming], write, read);
+            parent.factorise(comm, guard);
         }
     }
 
@@ -103,41 +124,41 @@ impl Tree {
     pub fn solve(&mut self, comm: &Comm, vectors: &mut [&mut [f64]]) {
         let count = vectors.len();
         self.fronts[0].vectors.iter_mut().zip(&*vectors).for_each(|(own, vector)| own.copy_from_slice(vector));
-        for (index, Level { junction, mail: [below, above] }) in self.levels.iter_mut().enumerate() {
+        for (index, Junction { runs, of_vectors: routes, .. }) in self.junctions.iter().enumerate() {
             let [child, parent, ..] = &mut self.fronts[index..] else { break };
-            post(comm, &junction.outgoing, below, above, |route, message| {
-                for vector in &child.vectors[..count] {
-                    route.runs.iter().for_each(|run| message.extend_from_slice(&vector[run.rows.clone()]));
-                }
-            });
             parent.vectors[..count].iter_mut().for_each(|vector| vector.fill(0.0));
-            for (route, (_, message)) in junction.incoming.iter().zip(&*above) {
-                let mut message = &message[..];
+            let write = |[run, _]: [usize; 2], message: &mut Vec<f64>| {
+                let Run { from_strip, rows, .. } = &runs[run];
+                for vector in &child.vectors[..count] {
+                    message.extend_from_slice(&vector[child.shape.places(*from_strip)][rows.clone()]);
+                }
+            };
+            let read = |[run, _]: [usize; 2], message: &mut &[f64]| {
+                let Run { to_strip, places, .. } = &runs[run];
                 for vector in &mut parent.vectors[..count] {
-                    for places in route.runs.iter().map(|run| junction.children[route.child].places(&run.rows)) {
-                        dense::add_at(vector, 0, places, take(&mut message, places.len()));
-                    }
+                    dense::add_at(&mut vector[parent.shape.places(*to_strip)], 0, places, take(message, places.len()));
                 }
-            }
-            parent.forward(comm, count, &mut self.buffers);
+            };
+            self.mail.carry(comm, [&routes.outgoing, &routes.incoming], write, read);
+            parent.forward(comm, count);
         }
-        for (index, Level { junction, mail: [below, above] }) in self.levels.iter_mut().enumerate().rev() {
+        for (index, Junction { runs, of_vectors: routes, .. }) in self.junctions.iter().enumerate().rev() {
             let [child, parent, ..] = &mut self.fronts[index..] else { break };
-            parent.backward(comm, count, &mut self.buffers);
-            post(comm, &junction.incoming, above, below, |route, message| {
+            parent.backward(comm, count);
+            let write = |[run, _]: [usize; 2], message: &mut Vec<f64>| {
+                let Run { to_strip, places, .. } = &runs[run];
                 for vector in &parent.vectors[..count] {
-                    let places = route.runs.iter().flat_map(|run| junction.children[route.child].places(&run.rows));
-                    message.extend(places.map(|&place| vector[place as usize]));
+                    let strip = &vector[parent.shape.places(*to_strip)];
+                    message.extend(places.iter().map(|&place| strip[place as usize]));
                 }
-            });
-            for (route, (_, message)) in junction.outgoing.iter().zip(&*below) {
-                let mut message = &message[..];
+            };
+            let read = |[run, _]: [usize; 2], message: &mut &[f64]| {
+                let Run { from_strip, rows, .. } = &runs[run];
                 for vector in &mut child.vectors[..count] {
-                    for run in &route.runs {
-                        vector[run.rows.clone()].copy_from_slice(take(&mut message, run.rows.len()));
-                    }
+                    vector[child.shape.places(*from_strip)][rows.clone()].copy_from_slice(take(message, rows.len()));
                 }
-            }
+            };
+            self.mail.carry(comm, [&routes.incoming, &routes.outgoing], write, read);
         }
         vectors.iter_mut().zip(&self.fronts[0].vectors).for_each(|(vector, own)| vector.copy_from_slice(own));
     }

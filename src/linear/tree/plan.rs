@@ -1,15 +1,13 @@
-//! Which rank holds which rows of each front, and how a front's remainder reaches its parent. Ranks work
-//! this out for themselves, from lists that they trade with one partner on each level.
+//! The unknowns of each front, and how a front's remainder reaches its parent. Ranks work this out for
+//! themselves, from lists that they trade with one partner on each level.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use partition::{Comm, Key};
 use serde::{Deserialize, Serialize};
 
-/// The most rows in a strip: enough for a fast matrix product, and few enough to share the work evenly.
-const STRIP_ROWS: usize = 128;
-/// With fewer rows than this for each rank, a front's messages cost more than its arithmetic.
-const ROWS_PER_RANK: usize = 192;
+use super::grid::{Grid, Shape};
 
 /// Unknowns that all occur in the same terms. Blocks are eliminated in their sorted order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -40,119 +38,117 @@ pub fn spread(comm: &Comm, others: impl Iterator<Item = usize> + Clone) -> usize
     groups(comm.size(), comm.rank()).take_while(has_all).last().map_or(comm.size(), |group| group.len())
 }
 
-/// Consecutive rows of a lower triangle. Their rank stores them by columns, up to the end of their diagonal block.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Strip {
-    pub rows: Range<usize>,
-    pub rank: usize,
+/// What a group tells the other half of the next larger group.
+#[derive(Serialize, Deserialize)]
+struct Half {
+    front: Shape,
+    /// The blocks of the front's remainder.
+    kept: Vec<Block>,
+    /// The entries that each of its ranks sends in a factorisation, up to that remainder.
+    sent: Vec<usize>,
 }
 
-/// A front: its first `pivots` rows are eliminated, and the rest pass to its parent.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Shape {
-    pub pivots: usize,
-    pub strips: Vec<Strip>,
-}
-
-impl Shape {
-    fn new(group: &Range<usize>, pivots: usize, rows: usize) -> Self {
-        let cut = |rows: Range<usize>| {
-            let count = rows.len().div_ceil(STRIP_ROWS);
-            let edge = move |index: usize| rows.start + index * (rows.end - rows.start) / count;
-            (0..count).map(move |index| edge(index)..edge(index + 1))
-        };
-        let ranges: Vec<_> = cut(0..pivots).chain(cut(pivots..rows)).collect();
-        let (team, count) = ((rows / ROWS_PER_RANK).clamp(1, group.len()), ranges.len());
-        let strip = |(index, rows): (usize, Range<usize>)| {
-            // Later strips are longer, so they are dealt first, back and forth.
-            let turn = (count - 1 - index) % (2 * team);
-            let member = turn.min(2 * team - 1 - turn);
-            // No two groups have the same middle, so small teams fall on different ranks.
-            Strip { rows, rank: group.start + (group.len() / 2 + member) % group.len() }
-        };
-        Self { pivots, strips: ranges.into_iter().enumerate().map(strip).collect() }
+/// A front for the ranks of `group`, and its [`Half::sent`]. It goes to those that send least, where what a rank
+/// keeps of a child's remainder counts twice: it is neither sent nor received.
+fn place(group: &Range<usize>, halves: &[Half; 2], pivots: usize, rows: usize) -> (Shape, Vec<usize>) {
+    let (mut sent, mut pending) = ([&halves[0].sent[..], &halves[1].sent].concat(), vec![0; group.len()]);
+    for Half { front, .. } in halves {
+        let [_, remainder] = front.entries_sent();
+        front.grid.ranks.iter().for_each(|rank| pending[rank - group.start] = remainder);
     }
-
-    pub fn rows(&self) -> usize {
-        self.strips.last().map_or(0, |strip| strip.rows.end)
+    sent.iter_mut().zip(&pending).for_each(|(sent, pending)| *sent += pending);
+    let choose = |count: usize| {
+        let mut members = Vec::from_iter(0..group.len());
+        members.sort_by_key(|&member| sent[member] as i64 - (2 * pending[member] / count) as i64);
+        members[..count].iter().map(|member| group.start + member).collect()
+    };
+    let front = Shape::new(Grid::new(rows, group.len(), choose), pivots, rows);
+    let [factor, _] = front.entries_sent();
+    for member in front.grid.ranks.iter().map(|rank| rank - group.start) {
+        sent[member] = sent[member] + factor - pending[member] / front.grid.ranks.len();
     }
-
-    pub fn strip_of(&self, row: usize) -> usize {
-        self.strips.partition_point(|strip| strip.rows.end <= row)
-    }
+    (front, sent)
 }
 
 /// Rows of a child that lie in one of its strips and in one of its parent's.
-#[derive(Clone, Debug)]
 pub struct Run {
-    pub rows: Range<usize>,
     pub from_strip: usize,
+    /// Counted from the start of `from_strip`.
+    pub rows: Range<usize>,
     pub to_strip: usize,
-}
-
-/// The runs of one child that travel between this rank and another.
-pub struct Route {
-    pub rank: usize,
-    pub child: usize,
-    pub runs: Vec<Run>,
-}
-
-pub struct Child {
-    pub pivots: usize,
-    /// The parent's row for each row past the pivots. They rise.
+    /// The same rows in the parent, counted from the start of `to_strip`. They rise.
     pub places: Vec<u32>,
 }
 
-impl Child {
-    pub fn places(&self, rows: &Range<usize>) -> &[u32] {
-        &self.places[rows.start - self.pivots..rows.end - self.pivots]
-    }
+/// What travels between this rank and another.
+pub struct Route {
+    pub rank: usize,
+    /// The runs of the rows and of the columns of each patch of a child's remainder.
+    pub patches: Vec<[usize; 2]>,
+}
+
+/// Routes from this rank's tiles of its child, and to its tiles of the parent.
+pub struct Routes {
+    pub outgoing: Vec<Route>,
+    pub incoming: Vec<Route>,
 }
 
 /// How the two fronts below a group's front join it.
 pub struct Junction {
-    pub children: Vec<Child>,
-    /// From this rank's strips of its child.
-    pub outgoing: Vec<Route>,
-    /// To this rank's strips of the parent.
-    pub incoming: Vec<Route>,
+    pub runs: Vec<Run>,
+    pub of_matrix: Routes,
+    /// The patches on the diagonal, whose holders keep the vectors.
+    pub of_vectors: Routes,
 }
 
-fn add_run(routes: &mut Vec<Route>, rank: usize, child: usize, run: Run) {
-    match routes.iter_mut().find(|route| route.rank == rank) {
-        Some(route) => route.runs.push(run),
-        None => routes.push(Route { rank, child, runs: vec![run] }),
+/// `places` has the parent's row for each of the child's rows past its pivots.
+fn runs(child: &Shape, parent: &Shape, places: &[usize]) -> Vec<Run> {
+    let mut runs = Vec::new();
+    for (from_strip, rows) in child.strips.iter().enumerate().skip(child.strip_of(child.pivots)) {
+        let (places, mut start) = (&places[rows.start - child.pivots..rows.end - child.pivots], 0);
+        for run in places.chunk_by(|&a, &b| parent.strip_of(a) == parent.strip_of(b)) {
+            let to_strip = parent.strip_of(run[0]);
+            let places = run.iter().map(|place| (place - parent.strips[to_strip].start) as u32).collect();
+            runs.push(Run { from_strip, rows: start..start + run.len(), to_strip, places });
+            start += run.len();
+        }
     }
+    runs
 }
 
 impl Junction {
-    fn new(rank: usize, halves: &[(Shape, Vec<Block>); 2], blocks: &[Block], parent: &Shape) -> Self {
-        let starts = block_starts(blocks);
-        let mut this = Self { children: Vec::new(), outgoing: Vec::new(), incoming: Vec::new() };
-        for (child, (shape, kept)) in halves.iter().enumerate() {
+    fn new(rank: usize, halves: &[Half; 2], blocks: &[Block], parent: &Shape) -> Self {
+        let (starts, mut all) = (block_starts(blocks), Vec::new());
+        let [mut outgoing, mut incoming]: [BTreeMap<usize, Vec<[usize; 2]>>; 2] = Default::default();
+        for Half { front: child, kept, .. } in halves {
             let rows_of = |block: &Block| {
                 let index = blocks.partition_point(|other| other < block);
-                starts[index] as u32..starts[index + 1] as u32
+                starts[index]..starts[index + 1]
             };
-            let places: Vec<u32> = kept.iter().flat_map(rows_of).collect();
-            let strips = |row: usize| (shape.strip_of(row), parent.strip_of(places[row - shape.pivots] as usize));
-            let mut start = shape.pivots;
-            while start < shape.rows() {
-                let (from_strip, to_strip) = strips(start);
-                let length = (start..shape.rows()).take_while(|&row| strips(row) == (from_strip, to_strip)).count();
-                let run = Run { rows: start..start + length, from_strip, to_strip };
-                let (from, to) = (shape.strips[from_strip].rank, parent.strips[to_strip].rank);
+            let first = all.len();
+            all.extend(runs(child, parent, &kept.iter().flat_map(rows_of).collect::<Vec<_>>()));
+            for [i, j] in (first..all.len()).flat_map(|j| (j..all.len()).map(move |i| [i, j])) {
+                let from = child.rank(all[i].from_strip, all[j].from_strip);
+                let to = parent.rank(all[i].to_strip, all[j].to_strip);
                 if from == rank {
-                    add_run(&mut this.outgoing, to, child, run.clone());
+                    outgoing.entry(to).or_default().push([i, j]);
                 }
                 if to == rank {
-                    add_run(&mut this.incoming, from, child, run);
+                    incoming.entry(from).or_default().push([i, j]);
                 }
-                start += length;
             }
-            this.children.push(Child { pivots: shape.pivots, places });
         }
-        this
+        let routes = |is_wanted: fn(&[usize; 2]) -> bool| {
+            let [outgoing, incoming] = [&outgoing, &incoming].map(|by_rank| {
+                let route = |(&rank, patches): (_, &Vec<_>)| Route {
+                    rank,
+                    patches: patches.iter().copied().filter(is_wanted).collect(),
+                };
+                by_rank.iter().map(route).filter(|route| !route.patches.is_empty()).collect()
+            });
+            Routes { outgoing, incoming }
+        };
+        Self { runs: all, of_matrix: routes(|_| true), of_vectors: routes(|[i, j]| i == j) }
     }
 }
 
@@ -170,8 +166,9 @@ pub fn block_starts(blocks: &[Block]) -> Vec<usize> {
 /// # Collective
 pub fn plan(comm: &Comm, shared: &[Block]) -> (Vec<Shape>, Vec<Junction>) {
     let (rank, size) = (comm.rank(), |blocks: &[Block]| blocks.iter().map(|block| block.size).sum::<usize>());
-    let own = Shape { pivots: 0, strips: vec![Strip { rows: 0..size(shared), rank }] };
-    let (mut shapes, mut junctions, mut below) = (vec![own.clone()], Vec::new(), (own, shared.to_vec()));
+    let own = Shape::whole(rank, size(shared));
+    let (mut shapes, mut junctions) = (vec![own.clone()], Vec::new());
+    let mut below = Half { front: own, kept: shared.to_vec(), sent: vec![0] };
     let chain: Vec<_> = groups(comm.size(), rank).filter(|group| group.len() > 1).collect();
     for group in chain.iter().rev() {
         let [left, right] = halves(group);
@@ -183,14 +180,14 @@ pub fn plan(comm: &Comm, shared: &[Block]) -> (Vec<Shape>, Vec<Junction>) {
         let other = comm.trade(&below, &served, partner(rank, near, far));
         let halves = if left.contains(&rank) { [below, other] } else { [other, below] };
 
-        let mut blocks = [&halves[0].1[..], &halves[1].1].concat();
+        let mut blocks = [&halves[0].kept[..], &halves[1].kept].concat();
         blocks.sort_unstable();
         blocks.dedup();
         let eliminated = blocks.partition_point(|block| block.spread <= group.len());
-        let shape = Shape::new(group, size(&blocks[..eliminated]), size(&blocks));
+        let (shape, sent) = place(group, &halves, size(&blocks[..eliminated]), size(&blocks));
         junctions.push(Junction::new(rank, &halves, &blocks, &shape));
         shapes.push(shape.clone());
-        below = (shape, blocks.split_off(eliminated));
+        below = Half { front: shape, kept: blocks.split_off(eliminated), sent };
     }
     (shapes, junctions)
 }
@@ -203,16 +200,5 @@ mod tests {
     fn groups_halve_down_to_one_rank() {
         assert_eq!(groups(7, 4).collect::<Vec<_>>(), [0..7, 3..7, 3..5, 4..5]);
         assert_eq!(groups(1, 0).count(), 1);
-    }
-
-    #[test]
-    fn a_large_front_is_shared_evenly_within_its_group() {
-        let shape = Shape::new(&(8..13), 3000, 7000);
-        assert!(shape.strips.iter().any(|strip| strip.rows.start == 3000) && shape.rows() == 7000);
-        for rank in 8..13 {
-            let own = shape.strips.iter().filter(|strip| strip.rank == rank);
-            let share = own.map(|strip| strip.rows.len() * strip.rows.end).sum::<usize>() as f64 / (7000.0 * 3500.0);
-            assert!((share - 0.2).abs() < 0.02, "rank {rank} holds {share}");
-        }
     }
 }
