@@ -34,6 +34,15 @@ settings! {
         quick_iterations: u64 = 20,
         /// GenEO keeps the eigenvectors below this.
         geneo_threshold: f64 = 0.13,
+        /// Rounding leaves the Sᵢ of a floating subdomain indefinite. Its diagonal is raised by a share in this range,
+        geneo_shifts: [f64; 2] = [1e-13, 1e-3],
+        /// which falls by a for each new matrix and rises by b until it is enough. Any more would hide the flows that
+        /// keep the volume, which can be very soft beside the diagonal.
+        geneo_shift_steps: [f64; 2] = [3.0, 100.0],
+        /// The iteration carries a × (vectors kept) + b more, which speed it up and show that none is missing.
+        geneo_spare: [f64; 2] = [0.15, 8.0],
+        /// They are made orthonormal twice if one has less than this share of its energy outside the others.
+        geneo_dependence: f64 = 1e-10,
     }
 
     /// What the choices between methods take a step to cost, in iterations with an old Cholesky factor.

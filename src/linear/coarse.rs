@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 use partition::{Comm, MetisError, key_of};
 
 use super::cholesky::Cholesky;
@@ -11,7 +12,8 @@ use super::columns::MOST_COLUMNS;
 use super::direct::Direct;
 use super::layout::Layout;
 use super::pivots::Pivots;
-use super::tree::{Block, spread};
+use super::square::Square;
+use super::tree::{Block, block_starts, spread};
 
 /// Neighbours' vectors can be dependent, most of all between tiny subdomains. Raising E's diagonal by this
 /// share keeps it definite.
@@ -25,23 +27,57 @@ struct Piece {
     vectors: Mat<f64>,
 }
 
-/// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z) by columns; the lower triangle counts.
-fn term(subdomain: &Cholesky, pieces: &[Piece]) -> Vec<f64> {
-    let (size, lower) = subdomain.schur();
-    let total: usize = pieces.iter().map(|piece| piece.block.size).sum();
-    let schur = Mat::from_fn(size, size, |i, j| lower[i.min(j) * size + i.max(j)]);
-    let (mut images, mut matrix, mut done) = (Mat::zeros(size, total), vec![0.0; total * total], 0);
-    for Piece { shared, vectors, .. } in pieces {
-        let columns = Mat::from_fn(size, shared.len(), |i, j| schur[(i, shared[j])]);
-        images.subcols_mut(done, vectors.ncols()).copy_from(columns * vectors);
-        let rows = Mat::from_fn(shared.len(), done + vectors.ncols(), |i, j| images[(shared[i], j)]);
-        for (j, column) in (vectors.transpose() * rows).col_iter().enumerate() {
-            matrix[j * total + done..].iter_mut().zip(column.iter()).for_each(|(entry, value)| *entry = *value);
+/// Some rows of a matrix, each of whose columns is a slice.
+fn select<'a>(rows: &[usize], columns: impl Iterator<Item = &'a [f64]>, room: &'a mut Vec<f64>) -> MatRef<'a, f64> {
+    room.clear();
+    let count = columns.map(|column| room.extend(rows.iter().map(|&row| column[row]))).count();
+    MatRef::from_column_major_slice(room, rows.len(), count)
+}
+
+/// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z), from Sᵢ in full.
+fn term(schur: &Square, pieces: &[Piece], [columns, images]: &mut [Vec<f64>; 2]) -> Square {
+    let (size, mut term) = (schur.size(), Square::default());
+    let starts = block_starts(&pieces.iter().map(|piece| piece.block).collect::<Vec<_>>());
+    term.resize(starts[pieces.len()]);
+    // Each piece meets itself and the narrower ones, which need ever fewer rows of Sᵢ.
+    let mut order: Vec<usize> = (0..pieces.len()).collect();
+    order.sort_by_key(|&index| pieces[index].shared.len());
+    let (mut rows, mut places) = (Vec::new(), vec![None; size]);
+    for (done, &wide) in order.iter().enumerate() {
+        let Piece { shared, vectors, .. } = &pieces[wide];
+        let is_whole = shared.len() == size;
+        for &row in shared {
+            places[row].get_or_insert_with(|| {
+                rows.push(row);
+                rows.len() - 1
+            });
         }
-        done += vectors.ncols();
+        let part = match is_whole {
+            true => schur.view(),
+            false => select(&rows, shared.iter().map(|&column| &schur.values()[column * size..]), columns),
+        };
+        images.resize(images.len().max(rows.len() * vectors.ncols()), 0.0);
+        let image = &mut images[..rows.len() * vectors.ncols()];
+        let target = MatMut::from_column_major_slice_mut(image, rows.len(), vectors.ncols());
+        matmul(target, Accum::Replace, part, vectors, 1.0, Par::Seq);
+        for &narrow in &order[..=done] {
+            let Piece { shared, vectors: tests, .. } = &pieces[narrow];
+            let wanted: Vec<usize> =
+                shared.iter().filter_map(|&row| if is_whole { Some(row) } else { places[row] }).collect();
+            let image = select(&wanted, image.chunks_exact(rows.len()), columns);
+            let (high, low) = (narrow.max(wide), narrow.min(wide));
+            let target = term.view_mut().submatrix_mut(
+                starts[high],
+                starts[low],
+                pieces[high].block.size,
+                pieces[low].block.size,
+            );
+            let target = if narrow == high { target } else { target.transpose_mut() };
+            matmul(target, Accum::Replace, tests.transpose(), image, 1.0, Par::Seq);
+        }
     }
-    (0..total).for_each(|i| matrix[i * (total + 1)] *= 1.0 + SHIFT);
-    matrix
+    term.raise_diagonal(SHIFT);
+    term
 }
 
 /// For each subdomain, the pieces of its own `basis` and its neighbours' that are not empty, in their blocks' order.
@@ -90,12 +126,20 @@ impl Coarse {
         layout: &Layout,
         subdomains: &[Cholesky],
         bases: &[MatRef<f64>],
+        room: &mut Square,
     ) -> Result<Self, MetisError> {
         let pieces = pieces(comm, layout, bases);
         let blocks: Vec<Vec<Block>> = pieces.iter().map(|all| all.iter().map(|piece| piece.block).collect()).collect();
         let mut direct = comm.agree(Direct::new(comm, &blocks))?;
-        let terms: Vec<_> = subdomains.iter().zip(&pieces).map(|(subdomain, pieces)| term(subdomain, pieces)).collect();
-        direct.factorise(comm, terms.iter().map(Vec::as_slice), &mut Pivots::above(0.1 * SHIFT));
+        let mut buffers = Default::default();
+        let term = |(subdomain, pieces): (&Cholesky, &Vec<Piece>)| {
+            let (size, lower) = subdomain.schur();
+            room.copy_lower(MatRef::from_column_major_slice(lower, size, size));
+            room.mirror();
+            term(room, pieces, &mut buffers)
+        };
+        let terms: Vec<_> = subdomains.iter().zip(&pieces).map(term).collect();
+        direct.factorise(comm, terms.iter().map(Square::values), &mut Pivots::above(0.1 * SHIFT));
         let (mut own, mut size) = (Vec::new(), 0);
         for piece in pieces.iter().flatten() {
             own.extend(piece.is_own.then_some(size..size + piece.block.size));

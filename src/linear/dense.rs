@@ -230,32 +230,6 @@ pub fn backward(panel: &[f64], rows: usize, width: usize, vectors: &mut [f64]) {
     }
 }
 
-#[inline(always)]
-fn symmetric_group<const N: usize>(lower: &[f64], first: usize, x: &[f64], y: &mut [f64]) {
-    let (rows, below) = (x.len(), first + N);
-    let columns = tails::<N>(lower, rows, first, below);
-    let sums = dot_columns(columns, &x[below..]);
-    let mut weights = [0.0; N];
-    weights.copy_from_slice(&x[first..below]);
-    add_columns(columns, weights, &mut y[below..]);
-    for i in first..below {
-        y[i] += (first..below).fold(sums[i - first], |sum, j| sum + lower[i.min(j) * rows + i.max(j)] * x[j]);
-    }
-}
-
-/// y = A x, for a symmetric A given by its lower triangle.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn symmetric_product(lower: &[f64], x: &[f64], y: &mut [f64]) {
-    y.fill(0.0);
-    let grouped = x.len() - x.len() % GROUP;
-    for first in (0..grouped).step_by(GROUP) {
-        symmetric_group::<GROUP>(lower, first, x, y);
-    }
-    for first in grouped..x.len() {
-        symmetric_group::<1>(lower, first, x, y);
-    }
-}
-
 /// Σ xᵢ yᵢ over this rank's entries.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {

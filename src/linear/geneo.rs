@@ -1,41 +1,40 @@
-//! One subdomain's GenEO vectors: the interface motions that cost it little on its own, Sᵢ v = μ D S̄ᵢ D v
+//! One subdomain's GenEO vectors: the interface motions that cost it little on its own, Sᵢ v = μ Dᵀ S̄ᵢ D v
 //! with small μ, which the first level cannot see.
 
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Accum, Mat, MatRef, Par, Side};
+use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
-use super::dense;
+use super::deluxe::Deluxe;
 use super::pivots::Pivots;
+use super::square::Square;
+use crate::settings;
 
-/// Makes Sᵢ + shift · D S̄ᵢ D definite, while its inverse still favours small μ.
-const SHIFT: f64 = 0.02;
-/// Vectors beyond the kept ones, which speed up the iteration and show that none is missing.
-const SPARE: usize = 8;
-
-/// With y = D v and S̄ᵢ = L Lᵀ, the vectors x = Lᵀ y are those of T = Lᵀ (D⁻¹ Sᵢ D⁻¹ + shift · S̄ᵢ)⁻¹ L with
-/// eigenvalues 1/(μ + shift). Subspace iteration finds them, starting from those of the previous matrix.
-#[derive(Default)]
-pub struct Geneo {
-    /// Ritz vectors y, by rising μ, orthonormal in S̄ᵢ.
-    vectors: Option<Mat<f64>>,
-    kept: usize,
+/// With Sᵢ = F Fᵀ and S̄ᵢ = L Lᵀ, the values 1/μ are the squares of the singular values of G = F⁻¹ Dᵀ L.
+struct Pencil<'a> {
+    /// D
+    weights: &'a Deluxe,
+    /// F
+    own: MatRef<'a, f64>,
+    /// L
+    assembled: MatRef<'a, f64>,
 }
 
-/// Writes the factor of D⁻¹ Sᵢ D⁻¹ + shift · S̄ᵢ, where D = diag Sᵢ / diag S̄ᵢ, into `shifted`.
-pub fn factorise_shifted(size: usize, own: &[f64], assembled: &[f64], guard: &mut Pivots, shifted: &mut Vec<f64>) {
-    let scale: Vec<f64> =
-        (0..size).map(|i| i * (size + 1)).map(|i| (assembled[i] / own[i]).abs().clamp(1.0, 1e12)).collect();
-    shifted.resize(size * size, 0.0);
-    for j in 0..size {
-        let column = j * size + j..(j + 1) * size;
-        let terms = own[column.clone()].iter().zip(&assembled[column.clone()]).zip(&scale[j..]);
-        for (entry, ((own, assembled), row_scale)) in shifted[column].iter_mut().zip(terms) {
-            *entry = own * row_scale * scale[j] + SHIFT * assembled;
-        }
+impl Pencil<'_> {
+    /// One step of subspace iteration on vectors y = D v. Returns the new y, whose v are orthonormal in Sᵢ, and
+    /// yᵀ S̄ᵢ y, whose eigenvalues are the Ritz values 1/μ.
+    fn step(&self, y: MatRef<f64>, settings: &settings::Linear) -> (Mat<f64>, Square) {
+        let l = self.assembled;
+        let times_l_transposed = |y: MatRef<f64>| product(l.transpose(), BlockStructure::TriangularUpper, y);
+        let forces = product(l, BlockStructure::TriangularLower, times_l_transposed(y).as_ref());
+        let mut v = self.weights.transposed_times(forces);
+        solve_lower_triangular_in_place(self.own, v.as_mut(), Par::Seq);
+        orthonormalise(v.as_mut(), settings.geneo_dependence);
+        solve_upper_triangular_in_place(self.own.transpose(), v.as_mut(), Par::Seq);
+        let y = self.weights.times(v.as_ref());
+        let energies = gram(times_l_transposed(y.as_ref()).as_ref());
+        (y, energies)
     }
-    let diagonal: Vec<f64> = (0..size).map(|i| shifted[i * (size + 1)]).collect();
-    dense::factorise(shifted, size, &diagonal, guard);
 }
 
 fn product(triangle: MatRef<f64>, structure: BlockStructure, x: MatRef<f64>) -> Mat<f64> {
@@ -44,10 +43,44 @@ fn product(triangle: MatRef<f64>, structure: BlockStructure, x: MatRef<f64>) -> 
     result
 }
 
+/// xᵀ x
+fn gram(x: MatRef<f64>) -> Square {
+    let (mut result, lower, full) = (Square::default(), BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    result.resize(x.ncols());
+    triangular::matmul(result.view_mut(), lower, Accum::Replace, x.transpose(), full, x, full, 1.0, Par::Seq);
+    result
+}
+
+/// By the Cholesky factor of xᵀ x. Rigid motions can swamp all else in a column. Its pivot is then replaced, which
+/// leaves the rest of it small but accurate, for a second pass to scale.
+fn orthonormalise(mut x: MatMut<f64>, dependence: f64) {
+    for _ in 0..2 {
+        let (mut overlaps, mut guard) = (gram(x.as_ref()), Pivots::above(dependence));
+        overlaps.factorise(&mut guard);
+        solve_lower_triangular_in_place(overlaps.view(), x.as_mut().transpose_mut(), Par::Seq);
+        if guard.replaced == 0 {
+            break;
+        }
+    }
+}
+
 /// A fixed number in [−½, ½) with no pattern in i and j.
 fn noise(i: usize, j: usize) -> f64 {
     let mixed = (i as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ (j as u64 + 1).wrapping_mul(0xc2b2_ae3d_27d4_eb4f);
     ((mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 11) as f64 / (1u64 << 53) as f64 - 0.5
+}
+
+/// The subspace iteration goes on from one matrix to the next, so that a step for each is mostly enough. None can be
+/// left out: a small turn of a stiff constraint makes the old vectors useless.
+#[derive(Default)]
+pub struct Geneo {
+    /// Ritz vectors y = D v, by rising μ.
+    vectors: Option<Mat<f64>>,
+    kept: usize,
+    /// Random vectors drawn so far.
+    drawn: usize,
+    /// The share of its diagonal that the last Sᵢ needed.
+    shift: f64,
 }
 
 impl Geneo {
@@ -55,45 +88,59 @@ impl Geneo {
         self.vectors.as_ref().map_or(MatRef::from_column_major_slice(&[], 0, 0), |all| all.subcols(0, self.kept))
     }
 
-    /// `assembled` is L, and `shifted` comes from [`factorise_shifted`]. Vectors with μ below `threshold` are kept.
-    pub fn update(&mut self, size: usize, assembled: &[f64], shifted: &[f64], threshold: f64) {
-        if size == 0 {
-            return;
-        }
-        let l = MatRef::from_column_major_slice(assembled, size, size);
-        let f = MatRef::from_column_major_slice(shifted, size, size);
-        // T = Gᵀ G with G = F⁻¹ L.
-        let times_g = |x: MatRef<f64>| {
-            let mut result = product(l, BlockStructure::TriangularLower, x);
-            solve_lower_triangular_in_place(f, result.as_mut(), Par::Seq);
-            result
-        };
-        let times_g_transposed = |mut x: Mat<f64>| {
-            solve_upper_triangular_in_place(f.transpose(), x.as_mut(), Par::Seq);
-            product(l.transpose(), BlockStructure::TriangularUpper, x.as_ref())
-        };
-        let earlier = self.vectors.take().unwrap_or_else(|| Mat::zeros(size, 0));
-        let mut x = product(l.transpose(), BlockStructure::TriangularUpper, earlier.as_ref());
-        let mut width = self.kept + self.kept / 4 + SPARE;
+    /// The first `width` vectors. Random ones, of even energy in all directions, make up for any that are missing.
+    fn start(&mut self, l: MatRef<f64>, width: usize) -> Mat<f64> {
+        let mut y = self.vectors.take().unwrap_or_else(|| Mat::zeros(l.nrows(), 0));
+        let known = y.ncols().min(width);
+        y.resize_with(l.nrows(), width, |i, j| noise(i, self.drawn + j));
+        solve_upper_triangular_in_place(l.transpose(), y.subcols_mut(known, width - known), Par::Seq);
+        self.drawn += width;
+        y
+    }
+
+    /// Leaves the factor of the slightly shifted Sᵢ in `room`.
+    fn factorise(&mut self, own: MatRef<f64>, room: &mut Square, settings: &settings::Linear) {
+        let ([least, most], [fall, rise]) = (settings.geneo_shifts, settings.geneo_shift_steps);
+        self.shift = least.max(self.shift / fall);
         loop {
-            width = width.min(size);
-            let start = Mat::from_fn(size, width, |i, j| if j < x.ncols() { x[(i, j)] } else { noise(i, j) });
-            let once = times_g_transposed(times_g(start.as_ref()));
-            let basis = times_g_transposed(times_g(once.as_ref())).qr().compute_thin_Q();
-            let image = times_g(basis.as_ref());
-            let Ok(ritz) = (image.transpose() * &image).self_adjoint_eigen(Side::Lower) else {
+            let mut guard = Pivots::above(settings.pivot_floor);
+            room.copy_lower(own);
+            room.raise_diagonal(self.shift);
+            room.factorise(&mut guard);
+            if guard.replaced == 0 || self.shift >= most {
+                return;
+            }
+            self.shift = most.min(self.shift * rise);
+        }
+    }
+
+    /// `own` is the lower triangle of Sᵢ, and `l` the factor of S̄ᵢ.
+    pub fn update(
+        &mut self,
+        weights: &Deluxe,
+        own: MatRef<f64>,
+        l: MatRef<f64>,
+        room: &mut Square,
+        settings: &settings::Linear,
+    ) {
+        self.factorise(own, room, settings);
+        let (pencil, size) = (Pencil { weights, own: room.view(), assembled: l }, l.nrows());
+        let [share, least] = settings.geneo_spare;
+        let spare = |kept: usize| (share * kept as f64 + least) as usize;
+        let mut width = size.min(self.kept + spare(self.kept));
+        while width > 0 {
+            let (enough, is_warm) = (self.kept + spare(self.kept) / 2, self.vectors.is_some());
+            let (y, energies) = pencil.step(self.start(l, width).as_ref(), settings);
+            let Ok(ritz) = energies.view().self_adjoint_eigen(Side::Lower) else {
                 // The matrix holds NaN, which the solve reports.
                 self.kept = 0;
                 return;
             };
-            self.kept = ritz.S().column_vector().iter().filter(|&&value| value * (threshold + SHIFT) > 1.0).count();
-            x = &basis * ritz.U().reverse_cols();
-            if width == size || self.kept + self.kept / 8 + SPARE / 2 <= width {
-                break;
-            }
-            width += width / 2 + SPARE;
+            let inverses = ritz.S().column_vector();
+            self.kept = inverses.iter().filter(|&&inverse| inverse * settings.geneo_threshold > 1.0).count();
+            let wanted = size.min(spare(self.kept) + if self.kept == width { 2 * width } else { self.kept });
+            self.vectors = Some(y * ritz.U().reverse_cols().subcols(0, width.min(wanted)));
+            width = if is_warm && self.kept <= enough { 0 } else { wanted };
         }
-        solve_upper_triangular_in_place(l.transpose(), x.as_mut(), Par::Seq);
-        self.vectors = Some(x);
     }
 }

@@ -12,6 +12,7 @@ mod cholesky;
 mod coarse;
 mod columns;
 mod connectivity;
+mod deluxe;
 mod dense;
 mod direct;
 mod elimination;
@@ -22,7 +23,9 @@ mod ordering;
 mod pivots;
 mod schwarz;
 mod solver;
+mod square;
 mod symbolic;
+mod symmetric;
 #[cfg(test)]
 mod tests;
 mod tree;

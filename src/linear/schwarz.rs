@@ -6,34 +6,39 @@
 
 use std::ops::Range;
 
+use faer::MatRef;
 use partition::{Comm, MetisError};
 
 use super::cg::System;
 use super::cholesky::Cholesky;
 use super::coarse::Coarse;
 use super::columns::{MOST_COLUMNS, pieces};
-use super::dense;
-use super::geneo::{self, Geneo};
+use super::deluxe::Deluxe;
+use super::geneo::Geneo;
 use super::layout::Layout;
 use super::pivots::Pivots;
+use super::square::Square;
+use super::{dense, symmetric};
+use crate::settings;
 
 struct Local {
     /// The subdomain's unknowns in an interface vector.
     range: Range<usize>,
     /// The factor of S̄ᵢ.
-    assembled: Vec<f64>,
+    assembled: Square,
     geneo: Geneo,
     /// Whether Sᵢ or a neighbour's has changed in this set-up.
     changed: bool,
 }
 
 pub struct Schwarz {
-    threshold: f64,
+    settings: settings::Linear,
     locals: Vec<Local>,
     /// 1 for the copy that stands for its node, otherwise 0.
     owned: Vec<f64>,
     coarse: Option<Coarse>,
-    shifted: Vec<f64>,
+    /// For any one subdomain.
+    room: Square,
     coefficients: Vec<f64>,
     defect: Vec<Vec<f64>>,
 }
@@ -45,18 +50,24 @@ pub struct Interface<'a> {
     pub schwarz: &'a mut Schwarz,
 }
 
+/// The lower triangle of Sᵢ.
+fn schur(subdomain: &Cholesky) -> MatRef<'_, f64> {
+    let (size, lower) = subdomain.schur();
+    MatRef::from_column_major_slice(lower, size, size)
+}
+
 impl Schwarz {
-    pub fn new(layout: &Layout, threshold: f64) -> Self {
+    pub fn new(layout: &Layout, settings: settings::Linear) -> Self {
         let (mut owned, mut locals) = (Vec::new(), Vec::new());
         for span in &layout.spans {
             let start = owned.len();
             let flags = layout.owned[span.interface.clone()].iter();
             owned.extend(flags.flat_map(|&flag| std::iter::repeat_n(f64::from(flag), layout.width)));
-            let assembled = vec![0.0; (owned.len() - start).pow(2)];
+            let assembled = Square::default();
             locals.push(Local { range: start..owned.len(), assembled, geneo: Geneo::default(), changed: true });
         }
         let defect = vec![vec![0.0; owned.len()]; MOST_COLUMNS];
-        Self { threshold, locals, owned, coarse: None, shifted: Vec::new(), coefficients: Vec::new(), defect }
+        Self { settings, locals, owned, coarse: None, room: Square::default(), coefficients: Vec::new(), defect }
     }
 
     /// This rank's coarse unknowns, and its operations in their factorisation.
@@ -71,7 +82,7 @@ impl Interface<'_> {
     /// # Collective
     pub fn set_up(&mut self, comm: &Comm, changed: &[bool], guard: &mut Pivots) -> Result<(), MetisError> {
         let first = self.layout.first_subdomain;
-        let Schwarz { locals, shifted, coarse, threshold, .. } = &mut *self.schwarz;
+        let Schwarz { locals, room, coarse, settings, .. } = &mut *self.schwarz;
         locals.iter_mut().for_each(|local| local.changed = false);
         self.layout.halo.exchange(
             comm,
@@ -80,7 +91,7 @@ impl Interface<'_> {
             |locals, link, flag| locals[link.part - first].changed |= flag[0] > 0.0,
         );
         for (local, subdomain) in locals.iter_mut().zip(self.subdomains).filter(|(local, _)| local.changed) {
-            local.assembled.copy_from_slice(subdomain.schur().1);
+            local.assembled.copy_lower(schur(subdomain));
         }
         self.layout.halo.exchange(
             comm,
@@ -97,22 +108,21 @@ impl Interface<'_> {
                 let wanted = local.changed && link.other != link.part;
                 let shared = if wanted { self.layout.shared_unknowns(link) } else { Vec::new() };
                 for (index, &column) in shared.iter().enumerate() {
-                    let column = &mut local.assembled[column * local.range.len()..];
+                    let column = local.assembled.column_mut(column);
                     shared[index..].iter().zip(terms).for_each(|(&row, term)| column[row] += term);
                     terms = &terms[shared.len() - index..];
                 }
             },
         );
-        for (local, subdomain) in locals.iter_mut().zip(self.subdomains).filter(|(local, _)| local.changed) {
-            let (size, schur) = subdomain.schur();
-            geneo::factorise_shifted(size, schur, &local.assembled, guard, shifted);
-            let diagonal: Vec<f64> = (0..size).map(|i| local.assembled[i * (size + 1)]).collect();
-            dense::factorise(&mut local.assembled, size, &diagonal, guard);
-            local.geneo.update(size, &local.assembled, shifted, *threshold);
+        let parts = locals.iter_mut().zip(self.subdomains.iter().map(schur)).zip(&self.layout.spans);
+        for ((Local { assembled, geneo, .. }, own), span) in parts.filter(|((local, _), _)| local.changed) {
+            let weights = Deluxe::new(&span.blocks, own, assembled.view(), settings.pivot_floor);
+            assembled.factorise(guard);
+            geneo.update(&weights, own, assembled.view(), room, settings);
         }
         *coarse = None;
         let bases: Vec<_> = locals.iter().map(|local| local.geneo.basis()).collect();
-        *coarse = Some(Coarse::new(comm, self.layout, self.subdomains, &bases)?);
+        *coarse = Some(Coarse::new(comm, self.layout, self.subdomains, &bases, room)?);
         Ok(())
     }
 
@@ -132,8 +142,8 @@ impl Interface<'_> {
     fn solve_locally(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
         for Local { range, assembled, .. } in &self.schwarz.locals {
             for vector in vectors.iter_mut() {
-                dense::forward(assembled, range.len(), range.len(), &mut vector[range.clone()]);
-                dense::backward(assembled, range.len(), range.len(), &mut vector[range.clone()]);
+                dense::forward(assembled.values(), range.len(), range.len(), &mut vector[range.clone()]);
+                dense::backward(assembled.values(), range.len(), range.len(), &mut vector[range.clone()]);
             }
         }
         self.sum_copies(comm, vectors);
@@ -186,7 +196,7 @@ impl System for Interface<'_> {
     fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]) {
         for (Local { range, .. }, subdomain) in self.schwarz.locals.iter().zip(self.subdomains) {
             for (x, product) in x.iter().zip(&mut *product) {
-                dense::symmetric_product(subdomain.schur().1, &x[range.clone()], &mut product[range.clone()]);
+                symmetric::product(subdomain.schur().1, &x[range.clone()], &mut product[range.clone()]);
             }
         }
         self.sum_copies(comm, product);

@@ -51,10 +51,7 @@ impl Solver {
             let terms: Vec<_> = layout.spans.iter().map(|span| span.blocks.clone()).collect();
             InterfaceSolver::Direct(Box::new(comm.agree(Direct::new(comm, &terms))?))
         } else {
-            InterfaceSolver::Iterative(Box::new((
-                Schwarz::new(layout, settings.geneo_threshold),
-                Cg::new(size, settings),
-            )))
+            InterfaceSolver::Iterative(Box::new((Schwarz::new(layout, settings), Cg::new(size, settings))))
         };
         Ok(Self {
             subdomains: analyses.into_iter().map(Cholesky::new).collect(),
