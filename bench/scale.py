@@ -17,6 +17,7 @@ HEADER = (
     "Flop, most over mean",
     "Messages",
     "MiB sent",
+    "MiB for each factorisation",
     "Collectives",
     "Peak MiB",
 )
@@ -42,6 +43,7 @@ def measure(ranks: int, interface: str, refine: int) -> report.Row:
         f"{most['factor_flops'] / mean(rank['factor_flops'] for rank in summary['per_rank']):.2f}",
         f"{most['messages']:,}",
         f"{most['bytes'] / 2**20:.1f}",
+        f"{most['bytes'] / 2**20 / summary['factorisations']:.2f}",
         f"{most['collectives']:,}",
         f"{max(summary['peak_memory_mib']):.0f}",
     )
