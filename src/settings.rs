@@ -33,7 +33,7 @@ settings! {
         /// For so many iterations CG saves the first of the two coarse corrections, which only rounding makes necessary.
         quick_iterations: u64 = 20,
         /// GenEO keeps the eigenvectors below this.
-        geneo_threshold: f64 = 0.13,
+        geneo_threshold: f64 = 0.1,
         /// Rounding leaves the Sᵢ of a floating subdomain indefinite. Its diagonal is raised by a share in this range,
         geneo_shifts: [f64; 2] = [1e-13, 1e-3],
         /// which falls by a for each new matrix and rises by b until it is enough. Any more would hide the flows that

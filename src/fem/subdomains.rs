@@ -11,8 +11,8 @@ use crate::material::Filling;
 use crate::mesh::LocalMesh;
 use crate::model::rank_shares;
 
-/// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs more than the
-/// interface itself, so there is no such limit. `docs/scaling.md` has the model.
+/// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs about as much as
+/// the interface itself, so there is no such limit. `docs/scaling.md` has the model.
 const MOST_DIRECT_RANKS: usize = 64;
 /// The most cells in a subdomain by default where CG solves the interface, whose dense work grows with its cube.
 const LARGEST: [usize; 2] = [30_000, 1_500];
