@@ -3,13 +3,14 @@
 import argparse
 from collections.abc import Iterator
 from dataclasses import dataclass
-from math import log2, prod
+from math import ceil, isqrt, log2, prod
 
 from bench import report
 
-# As in src/linear/tree/plan.rs.
+# As in src/linear/tree/grid.rs.
 STRIP_ROWS = 128
-ROWS_PER_RANK = 192
+LINE_ROWS = 300
+LEAST_USE = 0.8
 ENTRY_BYTES = 8
 COLLECTIVES_PER_CG = 3
 HEADER = ("Case", "Ranks", "Unknowns, millions", "Own work", "Shared flops", "Transfers", "Latency", "Own share")
@@ -29,26 +30,64 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Grid:
+    lines: int
+    cells_per_rank: int
+
+    @property
+    def ranks(self) -> float:
+        return self.lines**2 / self.cells_per_rank
+
+    @property
+    def team(self) -> int:
+        """The ranks that need one line of a panel."""
+        return min(ceil(self.ranks), 2 * self.lines - 1 if self.cells_per_rank % 2 else self.lines)
+
+    @property
+    def hops(self) -> int:
+        """Of a broadcast or a sum within a team."""
+        return ceil(log2(self.team))
+
+
+def grid(rows: float, at_hand: float) -> Grid:
+    ranks = max(1, int(min(round(at_hand), rows**2 / (2 * LINE_ROWS**2))))
+    grids = [Grid(isqrt(cells * ranks), cells) for cells in (2, 1, 3, 4)]
+    return next((grid for grid in grids if grid.ranks >= LEAST_USE * ranks), grids[-1])
+
+
+@dataclass(frozen=True)
 class Front:
     pivots: float
     others: float
-    team: float
+    grid: Grid
+
+    @property
+    def factor(self) -> float:
+        """Its entries."""
+        return self.pivots**2 / 2 + self.pivots * self.others
 
     @property
     def flops(self) -> float:
-        """On each rank of the team."""
-        return (self.pivots**3 / 3 + self.pivots**2 * self.others + self.pivots * self.others**2) / self.team
+        """That follow one another: all ranks share the updates, and only one team each panel."""
+        updates = self.pivots**3 / 3 + self.pivots**2 * self.others + self.pivots * self.others**2
+        panels = STRIP_ROWS * (self.factor / self.grid.lines + self.pivots * STRIP_ROWS / 3)
+        return updates / self.grid.ranks + (panels if self.grid.lines > 1 else 0)
 
     @property
     def bytes(self) -> float:
-        """From each rank of the team: the factor goes to all the others, and the remainder to the parent."""
-        factor = self.pivots**2 / 2 + self.pivots * self.others
-        return ENTRY_BYTES * (factor * (self.team - 1) + self.others**2 / 2) / self.team
+        """From each rank: the factor goes to the rest of a team, and the remainder to the parent."""
+        return ENTRY_BYTES * (self.factor * (self.grid.team - 1) + self.others**2 / 2) / self.grid.ranks
 
     @property
-    def messages(self) -> float:
-        """That follow one another in a sweep. The owner of a strip of pivots writes to each rank in turn."""
-        return 1 + self.pivots / STRIP_ROWS * (self.team - 1)
+    def serial_bytes(self) -> float:
+        """That follow one another: each line of a panel makes all the hops of its tree."""
+        panels = (self.factor / self.grid.lines + self.pivots * STRIP_ROWS / 2) * self.grid.hops
+        return max(self.bytes, ENTRY_BYTES * (panels + self.others**2 / 2 / self.grid.ranks))
+
+    def messages(self, solves: int) -> float:
+        """That follow one another. A strip of pivots takes two trees in a factorisation, and four in a solve."""
+        trees = self.pivots / STRIP_ROWS * self.grid.hops
+        return self.grid.ranks + 2 * trees + solves * (2 * self.grid.lines + 4 * trees)
 
 
 def face_unknowns(dim: int, unknowns: float) -> float:
@@ -63,15 +102,15 @@ def fronts(dim: int, ranks: int, face: float) -> Iterator[Front]:
         cuts = [face * group / side for side in sides]
         longest = sides.index(max(sides))
         others = sum(min(count - 1, 2) * cut for count, cut in zip(pieces, cuts, strict=True))
-        yield Front(cuts[longest], others, max(1, min(group, (cuts[longest] + others) // ROWS_PER_RANK)))
+        yield Front(cuts[longest], others, grid(cuts[longest] + others, group))
         sides[longest] /= 2
         pieces[longest] *= 2
 
 
 # docs/scaling.md names the runs that these figures come from.
 CASES = (
-    Case("2D, direct", 2, 68_000, face_unknowns(2, 68_000), 0.25, 5),
-    Case("2D, iterative", 2, 68_000, 2 * 44, 0.6, 39),
+    Case("2D, direct", 2, 68_000, face_unknowns(2, 68_000), 0.22, 3),
+    Case("2D, iterative", 2, 68_000, 2 * 16, 0.42, 27),
     Case("3D, direct", 3, 13_000, face_unknowns(3, 13_000), 0.33, 4),
 )
 
@@ -85,12 +124,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def predict(case: Case, ranks: int, machine: argparse.Namespace) -> report.Row:
     tree = list(fronts(case.dim, ranks, case.face))
-    # A factorisation has two rounds of messages for each strip, and so has a solve.
-    messages = 2 * (1 + case.solves) * sum(front.messages for front in tree)
+    messages = sum(front.messages(case.solves) for front in tree)
     seconds = (
         case.own_seconds,
         sum(front.flops for front in tree) / (machine.gflops * 1e9),
-        sum(front.bytes for front in tree) / (machine.gbytes * 1e9),
+        sum(front.serial_bytes for front in tree) / (machine.gbytes * 1e9),
         (messages + COLLECTIVES_PER_CG * case.solves * 2 * log2(ranks)) * machine.latency,
     )
     parts = [f"{part:.2g}" if part < 10 else f"{part:,.0f}" for part in seconds]
