@@ -29,6 +29,8 @@ settings! {
     linear: Linear {
         /// A pivot below this share of its diagonal entry is replaced.
         pivot_floor: f64 = 1e-15,
+        /// From so many operations for each unknown, a factorisation is worth a slower ordering.
+        thorough_ordering: f64 = 3e5,
         most_iterations: u64 = 500,
         /// For so many iterations CG saves the first of the two coarse corrections, which only rounding makes necessary.
         quick_iterations: u64 = 20,
@@ -43,6 +45,22 @@ settings! {
         geneo_spare: [f64; 2] = [0.15, 8.0],
         /// They are made orthonormal twice if one has less than this share of its energy outside the others.
         geneo_dependence: f64 = 1e-10,
+    }
+
+    /// Factorisations in single precision.
+    single: Single {
+        /// They pay from so many operations for each unknown.
+        least_flops: f64 = 1e5,
+        /// Of the diagonal, as a share.
+        shift: f64 = 1e-7,
+        /// Of a step of Newton's method or the interior-point iteration.
+        tolerance: f64 = 0.02,
+        /// A matrix whose solve needs more corrections is factored again, in double precision.
+        most_iterations: usize = 12,
+        /// After a solve with more than these, the iteration goes on in double precision.
+        worthwhile_iterations: usize = 8,
+        /// A problem keeps to double precision once so many iterations have needed it from their first matrix.
+        most_false_starts: usize = 2,
     }
 
     /// What the choices between methods take a step to cost, in iterations with an old Cholesky factor.
@@ -70,8 +88,9 @@ settings! {
         feasible: f64 = 1e-3,
         /// The most that may be left of them at convergence, whatever the tolerance.
         loosest_feasibility: f64 = 1e-2,
-        /// The relative gap and the primal infeasibility at which an iterate is kept for nearby points.
-        restart_at: [f64; 2] = [0.03, 0.2],
+        /// A warm start centres each point in at most so many steps, which aim at this share of its gap,
+        most_local_steps: usize = 20,
+        local_centring: f64 = 0.1,
         /// The share of the mean stress against which a point with no stress and no strength is judged.
         least_size: f64 = 0.01,
         /// What a point's first stress adds to its margin.
@@ -217,8 +236,12 @@ settings! {
         budgets: [f64; 2] = [0.8, 30.0],
         /// Steps for which Newton rests after it was first slow. The rest doubles each time.
         first_pause: u32 = 8,
-        /// The interior-point iteration restarts from a kept iterate within this distance in ln α.
-        restart_reach: f64 = 0.06,
+        /// The interior-point iteration starts warm within this distance of the last point, in ln α or ln λ.
+        warm_reach: f64 = 1.8,
+        /// Its relative gap is then a × that distance, or b × the root of the decrement that Newton got to,
+        warm_gap: [f64; 2] = [0.1, 0.3],
+        /// within these.
+        warm_gaps: [f64; 2] = [1e-3, 0.1],
         /// Otherwise it starts from this share of the last stress, with this margin.
         shrink: f64 = 0.9,
         margin: f64 = 0.3,

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::supports::{Projection, Supports};
-use crate::linear::Symbolic;
+use crate::linear::{Symbolic, Values};
 
 /// The part of a matrix between two nodes, by rows.
 pub type Entries = [[f64; 3]; 3];
@@ -18,7 +18,7 @@ pub struct Assembly<'a> {
     /// Of the subdomain.
     pub(super) first_node: usize,
     pub(super) dim: usize,
-    pub(super) values: &'a mut [f64],
+    pub(super) values: Values<'a>,
 }
 
 fn transposed(entries: Entries) -> Entries {
@@ -68,9 +68,10 @@ impl Assembly<'_> {
 
     fn add_below(&mut self, row: usize, column: usize, entries: Entries) {
         let [first_row, first_column] = [row, column].map(|node| (node - self.first_node) * self.dim);
-        let target = &mut self.values[self.symbolic.locate(first_row, first_column)..];
-        for (i, j) in (0..self.dim * self.dim).map(|entry| (entry % self.dim, entry / self.dim)) {
-            target[i + j * self.strides[column] as usize] += entries[i][j];
+        let (first, steps) = (self.symbolic.locate(first_row, first_column), [1, self.strides[column] as usize]);
+        match self.dim {
+            3 => self.values.add(first, steps, &transposed(entries)),
+            _ => self.values.add::<2>(first, steps, &from_fn(|j| from_fn(|i| entries[i][j]))),
         }
     }
 }

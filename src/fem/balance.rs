@@ -25,7 +25,7 @@ const POINT_COST: f64 = 1.5e5;
 /// # Collective
 fn work(comm: &Comm, model: &Model, mesh: &LocalMesh, element: &dyn Element, split: Split) -> Result<f64, Failure> {
     let Subdomains { layout, analyses, .. } =
-        Subdomains::new(comm, &Topology::new(comm, model, mesh, element), mesh, split)?;
+        Subdomains::new(comm, &Topology::new(comm, model, mesh, element), mesh, split, f64::INFINITY)?;
     // The ranks share a factorisation of the interface evenly. Schwarz costs about twelve of a subdomain's own.
     let dense = if is_direct(comm, mesh, split) { 0.0 } else { 4.0 };
     let interfaces = layout.spans.iter().map(|span| dense * (layout.unknowns(&span.interface).len() as f64).powi(3));

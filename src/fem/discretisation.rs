@@ -15,7 +15,7 @@ use super::subdomains::Item;
 use super::supports::Supports;
 use super::topology::Layer;
 use crate::lanes::LANES;
-use crate::linear::{Connectivity, Layout, Symbolic};
+use crate::linear::{Connectivity, Layout, Symbolic, Values};
 use crate::material::Filling;
 use crate::mesh::{Cell, LocalMesh, Point};
 use crate::model::Model;
@@ -186,7 +186,7 @@ impl Discretisation {
     }
 
     /// For element matrices to be added to a subdomain's values.
-    pub fn assembly<'a>(&'a self, subdomain: usize, symbolic: &'a Symbolic, values: &'a mut [f64]) -> Assembly<'a> {
+    pub fn assembly<'a>(&'a self, subdomain: usize, symbolic: &'a Symbolic, values: Values<'a>) -> Assembly<'a> {
         let (first_node, dim) = (self.layout.spans[subdomain].nodes.start, self.layout.width);
         Assembly { supports: &self.supports, strides: &self.strides, symbolic, first_node, dim, values }
     }

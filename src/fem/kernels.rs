@@ -199,11 +199,7 @@ fn scatter<const D: usize>(pack: &Pack, entries: &[[[Lane; D]; D]], mut assembly
                 hold(&mut own, supports.projection(row), supports.projection(column), a == b);
             }
             let stride = strides[row.min(column)] as usize;
-            let (down, across) = if row >= column { (1, stride) } else { (stride, 1) };
-            let target = &mut assembly.values[offsets[lane] as usize..];
-            for (i, j) in (0..D * D).map(|entry| (entry % D, entry / D)) {
-                target[i * down + j * across] += own[j][i];
-            }
+            assembly.values.add(offsets[lane] as usize, if row >= column { [1, stride] } else { [stride, 1] }, &own);
         }
     }
 }

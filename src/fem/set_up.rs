@@ -26,7 +26,8 @@ impl Discretisation {
     ) -> Result<(Self, Solver), Failure> {
         let element = family.element(model.kind);
         let mut topology = Topology::new(comm, model, mesh, &*element);
-        let Subdomains { items, parts, layout, analyses } = Subdomains::new(comm, &topology, mesh, split)?;
+        let Subdomains { items, parts, layout, analyses } =
+            Subdomains::new(comm, &topology, mesh, split, settings.linear.thorough_ordering)?;
         let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split), settings.linear);
         let solver = solver.map_err(Failure::run)?;
         let mut this = Self::empty(model, element.clone(), layout);

@@ -53,7 +53,13 @@ pub struct Subdomains {
 
 impl Subdomains {
     /// # Collective
-    pub fn new(comm: &Comm, topology: &Topology, mesh: &LocalMesh, split: Split) -> Result<Self, Failure> {
+    pub fn new(
+        comm: &Comm,
+        topology: &Topology,
+        mesh: &LocalMesh,
+        split: Split,
+        thorough_from: f64,
+    ) -> Result<Self, Failure> {
         let with_layers = |cell: u32| {
             let [first, end] =
                 [cell, cell + 1].map(|cell| topology.layers.partition_point(|own| own.cell < cell as usize) as u32);
@@ -63,7 +69,7 @@ impl Subdomains {
         let items: Vec<Vec<Item>> =
             cells.into_iter().map(|cells| cells.into_iter().flat_map(with_layers).collect()).collect();
         let mut parts: Vec<_> = items.iter().map(|items| connect(topology, mesh, items)).collect();
-        let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts);
+        let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts, thorough_from);
         Ok(Self { items, parts, layout, analyses: comm.agree(analyses).map_err(Failure::run)? })
     }
 }

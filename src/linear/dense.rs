@@ -6,20 +6,26 @@ use faer::{Accum, MatMut, MatRef, Par};
 use multiversion::multiversion;
 
 use super::pivots::Pivots;
+use super::precision::Real;
 use crate::lanes::{self, LANES, Lane};
 
 /// Panels up to this wide are factored without faer's matrix product.
 const NARROW: usize = 16;
+/// faer's products are fastest on operands that stay in the cache: of so many rows, and so many terms in each sum.
+const TILE: usize = 5 * KERNEL_ROWS;
+const DEPTH: usize = 3 * KERNEL_ROWS;
+/// A multiple of the rows that its kernels take at once.
+const KERNEL_ROWS: usize = 48;
 /// Columns that one sweep over the rows handles.
 const GROUP: usize = 4;
 
 /// Overwrites a panel with its Cholesky factor; there is one column for each entry of `diagonal`.
-pub fn factorise(panel: &mut [f64], rows: usize, diagonal: &[f64], guard: &mut Pivots) {
+pub fn factorise<T: Real>(panel: &mut [T], rows: usize, diagonal: &[f64], guard: &mut Pivots) {
     factorise_from(panel, rows, 0, diagonal, guard);
 }
 
 /// The same for columns whose diagonal begins in row `top`.
-fn factorise_from(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64], guard: &mut Pivots) {
+fn factorise_from<T: Real>(columns: &mut [T], rows: usize, top: usize, diagonal: &[f64], guard: &mut Pivots) {
     let width = diagonal.len();
     if width <= NARROW {
         return factorise_narrow(columns, rows, top, diagonal, guard);
@@ -30,28 +36,49 @@ fn factorise_from(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64]
     let (below, rest) = (top + half, width - half);
     let done = MatRef::from_column_major_slice(left, rows, half).subrows(below, rows - below);
     let pending = MatMut::from_column_major_slice_mut(&mut right[..rest * rows], rows, rest);
-    let (square, tail) = pending.subrows_mut(below, rows - below).split_at_row_mut(rest);
+    let (square, mut tail) = pending.subrows_mut(below, rows - below).split_at_row_mut(rest);
     let (head, foot) = done.split_at_row(rest);
     subtract_gram(square, Accum::Add, head);
-    matmul(tail, Accum::Add, foot, head.transpose(), -1.0, Par::Seq);
+    for depth in slices(half, DEPTH) {
+        for rows in slices(tail.nrows(), TILE) {
+            let [left, right] = [foot.get(rows.clone(), depth.clone()), head.get(.., depth.clone())];
+            matmul(tail.as_mut().get_mut(rows, ..), Accum::Add, left, right.transpose(), T::rounded(-1.0), Par::Seq);
+        }
+    }
     factorise_from(right, rows, below, &diagonal[half..], guard);
 }
 
+/// About equal parts of 0..`count`, none longer than `longest`.
+fn slices(count: usize, longest: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let length = count.div_ceil(count.div_ceil(longest).max(1)).next_multiple_of(KERNEL_ROWS).clamp(1, longest);
+    (0..count.max(1)).step_by(length).map(move |first| first..count.min(first + length))
+}
+
 /// The lower triangle of `target` takes, or gains, −`columns` `columns`ᵀ.
-pub fn subtract_gram(target: MatMut<f64>, accumulate: Accum, columns: MatRef<f64>) {
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(target, lower, accumulate, columns, full, columns.transpose(), full, -1.0, Par::Seq);
+pub fn subtract_gram<T: Real>(mut target: MatMut<T>, accumulate: Accum, columns: MatRef<T>) {
+    let (lower, full, minus) = (BlockStructure::TriangularLower, BlockStructure::Rectangular, T::rounded(-1.0));
+    for depth in slices(columns.ncols(), DEPTH) {
+        let accumulate = if depth.start == 0 { accumulate } else { Accum::Add };
+        for rows in slices(columns.nrows(), TILE) {
+            let [own, above] = [rows.clone(), 0..rows.start].map(|rows| columns.get(rows, depth.clone()));
+            let (left, square) = target.as_mut().get_mut(rows.clone(), ..rows.end).split_at_col_mut(rows.start);
+            if rows.start > 0 {
+                matmul(left, accumulate, own, above.transpose(), minus, Par::Seq);
+            }
+            triangular::matmul(square, lower, accumulate, own, full, own.transpose(), full, minus, Par::Seq);
+        }
+    }
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn factorise_narrow(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f64], guard: &mut Pivots) {
+fn factorise_narrow<T: Real>(columns: &mut [T], rows: usize, top: usize, diagonal: &[f64], guard: &mut Pivots) {
     for (j, &original) in diagonal.iter().enumerate() {
         let (done, column) = columns.split_at_mut(j * rows);
         let (column, row) = (&mut column[..rows], top + j);
         let mut multipliers = [0.0; NARROW];
-        let mut pivot = column[row];
+        let mut pivot: f64 = column[row].into();
         for k in 0..j {
-            multipliers[k] = done[k * rows + row];
+            multipliers[k] = done[k * rows + row].into();
             pivot -= multipliers[k] * multipliers[k];
         }
         let root = guard.accept(pivot, original).sqrt();
@@ -66,16 +93,17 @@ fn factorise_narrow(columns: &mut [f64], rows: usize, top: usize, diagonal: &[f6
             store(column, rows - LANES, last);
         } else {
             for at in row + 1..rows {
-                column[at] = scale * (0..j).fold(column[at], |sum, k| sum - done[k * rows + at] * multipliers[k]);
+                let less = |sum: f64, k: usize| sum - done[k * rows + at].into() * multipliers[k];
+                column[at] = T::rounded(scale * (0..j).fold(column[at].into(), less));
             }
         }
-        column[row] = root;
+        column[row] = T::rounded(root);
     }
 }
 
 /// Eight rows of a column, less the multiples of the columns before it.
 #[inline(always)]
-fn eliminated(column: &[f64], done: &[f64], multipliers: &[f64], at: usize) -> Lane {
+fn eliminated<T: Real>(column: &[T], done: &[T], multipliers: &[f64], at: usize) -> Lane {
     let mut sum = load(column, at);
     for (k, &multiplier) in multipliers.iter().enumerate() {
         sum -= load(done, k * column.len() + at) * multiplier;
@@ -84,26 +112,30 @@ fn eliminated(column: &[f64], done: &[f64], multipliers: &[f64], at: usize) -> L
 }
 
 #[inline(always)]
-fn load(values: &[f64], at: usize) -> Lane {
-    let mut lane = Lane::ZERO;
-    lane.0.copy_from_slice(&values[at..at + LANES]);
+fn load<T: Real>(values: &[T], at: usize) -> Lane {
+    let (mut lane, values) = (Lane::ZERO, &values[at..at + LANES]);
+    for (wide, &value) in lane.0.iter_mut().zip(values) {
+        *wide = value.into();
+    }
     lane
 }
 
 #[inline(always)]
-fn store(values: &mut [f64], at: usize, lane: Lane) {
-    values[at..at + LANES].copy_from_slice(&lane.0);
+fn store<T: Real>(values: &mut [T], at: usize, lane: Lane) {
+    for (value, &wide) in values[at..at + LANES].iter_mut().zip(&lane.0) {
+        *value = T::rounded(wide);
+    }
 }
 
 /// Asks for the memory that a sweep in `direction` (±1) will reach soon after these columns. Panels lie one after
 /// the other, and the processor alone does not follow a sweep through many short columns.
 #[inline(always)]
-fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
+fn prefetch<T>(panel: &[T], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
     const AHEAD: usize = 1024;
     const SHORT: usize = 400;
     if rows <= SHORT {
         let start = panel.as_ptr().wrapping_offset(direction * (AHEAD + GROUP * rows) as isize);
-        for at in (columns.start * rows..columns.end * rows).step_by(LANES) {
+        for at in (columns.start * rows..columns.end * rows).step_by(size_of::<Lane>() / size_of::<T>()) {
             lanes::prefetch(start.wrapping_add(at));
         }
     }
@@ -111,7 +143,7 @@ fn prefetch(panel: &[f64], rows: usize, columns: std::ops::Range<usize>, directi
 
 /// The part below row `top` of `N` columns, the first of which is `first`.
 #[inline(always)]
-fn tails<const N: usize>(panel: &[f64], rows: usize, first: usize, top: usize) -> [&[f64]; N] {
+fn tails<T, const N: usize>(panel: &[T], rows: usize, first: usize, top: usize) -> [&[T]; N] {
     let mut tails = [&panel[..0]; N];
     for (k, tail) in tails.iter_mut().enumerate() {
         *tail = &panel[(first + k) * rows + top..][..rows - top];
@@ -121,10 +153,10 @@ fn tails<const N: usize>(panel: &[f64], rows: usize, first: usize, top: usize) -
 
 /// y += Σ weights[k] columns[k]
 #[inline(always)]
-fn add_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &mut [f64]) {
+fn add_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y: &mut [f64]) {
     let Some(end) = y.len().checked_sub(LANES) else {
         for (at, sum) in y.iter_mut().enumerate() {
-            (0..N).for_each(|k| *sum += columns[k][at] * weights[k]);
+            (0..N).for_each(|k| *sum += columns[k][at].into() * weights[k]);
         }
         return;
     };
@@ -137,7 +169,7 @@ fn add_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &mut 
 }
 
 #[inline(always)]
-fn with_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &[f64], at: usize) -> Lane {
+fn with_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y: &[f64], at: usize) -> Lane {
     let mut sum = load(y, at);
     for k in 0..N {
         sum += load(columns[k], at) * weights[k];
@@ -146,12 +178,12 @@ fn with_columns<const N: usize>(columns: [&[f64]; N], weights: [f64; N], y: &[f6
 }
 
 #[inline(always)]
-fn dot_columns<const N: usize>(columns: [&[f64]; N], x: &[f64]) -> [f64; N] {
+fn dot_columns<T: Real, const N: usize>(columns: [&[T]; N], x: &[f64]) -> [f64; N] {
     const STEP: [f64; 2 * LANES] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
     let mut sums = [0.0; N];
     let Some(end) = x.len().checked_sub(LANES) else {
         for (at, x) in x.iter().enumerate() {
-            (0..N).for_each(|k| sums[k] += columns[k][at] * x);
+            (0..N).for_each(|k| sums[k] += columns[k][at].into() * x);
         }
         return sums;
     };
@@ -174,16 +206,16 @@ fn dot_columns<const N: usize>(columns: [&[f64]; N], x: &[f64]) -> [f64; N] {
 }
 
 #[inline(always)]
-fn forward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+fn forward_group<T: Real, const N: usize>(panel: &[T], rows: usize, first: usize, vectors: &mut [f64]) {
     prefetch(panel, rows, first..first + N, 1);
     for x in vectors.chunks_exact_mut(rows) {
         let mut weights = [0.0; N];
         for k in 0..N {
             let mut value = x[first + k];
             for earlier in 0..k {
-                value += panel[(first + earlier) * rows + first + k] * weights[earlier];
+                value += panel[(first + earlier) * rows + first + k].into() * weights[earlier];
             }
-            x[first + k] = value * (1.0 / panel[(first + k) * (rows + 1)]);
+            x[first + k] = value * (1.0 / panel[(first + k) * (rows + 1)].into());
             weights[k] = -x[first + k];
         }
         add_columns(tails(panel, rows, first, first + N), weights, &mut x[first + N..]);
@@ -191,7 +223,7 @@ fn forward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vecto
 }
 
 #[inline(always)]
-fn backward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vectors: &mut [f64]) {
+fn backward_group<T: Real, const N: usize>(panel: &[T], rows: usize, first: usize, vectors: &mut [f64]) {
     prefetch(panel, rows, first..first + N, -1);
     for x in vectors.chunks_exact_mut(rows) {
         let sums: [f64; N] = dot_columns(tails(panel, rows, first, first + N), &x[first + N..]);
@@ -199,34 +231,34 @@ fn backward_group<const N: usize>(panel: &[f64], rows: usize, first: usize, vect
             let column = &panel[(first + k) * rows + first..][..N];
             let mut value = x[first + k] - sums[k];
             for later in k + 1..N {
-                value -= column[later] * x[first + later];
+                value -= column[later].into() * x[first + later];
             }
-            x[first + k] = value * (1.0 / column[k]);
+            x[first + k] = value * (1.0 / column[k].into());
         }
     }
 }
 
 /// Forward substitution with a factored panel, on each `rows`-long vector in `vectors`.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn forward(panel: &[f64], rows: usize, width: usize, vectors: &mut [f64]) {
+pub fn forward<T: Real>(panel: &[T], rows: usize, width: usize, vectors: &mut [f64]) {
     let grouped = width - width % GROUP;
     for first in (0..grouped).step_by(GROUP) {
-        forward_group::<GROUP>(panel, rows, first, vectors);
+        forward_group::<T, GROUP>(panel, rows, first, vectors);
     }
     for first in grouped..width {
-        forward_group::<1>(panel, rows, first, vectors);
+        forward_group::<T, 1>(panel, rows, first, vectors);
     }
 }
 
 /// Backward substitution: the entries past `width` are known.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn backward(panel: &[f64], rows: usize, width: usize, vectors: &mut [f64]) {
+pub fn backward<T: Real>(panel: &[T], rows: usize, width: usize, vectors: &mut [f64]) {
     let grouped = width - width % GROUP;
     for first in (grouped..width).rev() {
-        backward_group::<1>(panel, rows, first, vectors);
+        backward_group::<T, 1>(panel, rows, first, vectors);
     }
     for group in (0..width / GROUP).rev() {
-        backward_group::<GROUP>(panel, rows, group * GROUP, vectors);
+        backward_group::<T, GROUP>(panel, rows, group * GROUP, vectors);
     }
 }
 
@@ -263,13 +295,13 @@ pub fn add_transposed_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
         (0..GROUP).for_each(|k| sums[k] += terms[k]);
     }
     for (column, sum) in (groups.len() * GROUP..).zip(rest) {
-        *sum += dot_columns::<1>(tails(matrix, x.len(), column, 0), x)[0];
+        *sum += dot_columns::<f64, 1>(tails(matrix, x.len(), column, 0), x)[0];
     }
 }
 
 /// Adds each term at its place in `target`, which begins at place `skip`. The places rise, mostly in long runs.
 #[inline(always)]
-pub fn add_at(target: &mut [f64], skip: usize, places: &[u32], terms: &[f64]) {
+pub fn add_at<T: Real>(target: &mut [T], skip: usize, places: &[u32], terms: &[T]) {
     const RUN: usize = 8;
     let ((runs, rest), (terms, last_terms)) = (places.as_chunks::<RUN>(), terms.as_chunks::<RUN>());
     for (run, terms) in runs.iter().zip(terms) {

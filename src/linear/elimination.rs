@@ -3,17 +3,20 @@
 
 use std::time::Instant;
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use faer::{Accum, MatMut, MatRef};
 use multiversion::multiversion;
 
 use super::cholesky::{Cholesky, Scratch, zeros_in_large_pages};
 use super::dense;
 use super::pivots::Pivots;
+use super::precision::{Precision, Real, Values};
 use super::symbolic::Symbolic;
 
 pub struct Elimination<'a> {
     pub symbolic: &'a Symbolic,
     values: &'a mut [f64],
+    precision: Precision,
     scratch: &'a mut Scratch,
     guard: &'a mut Pivots,
     is_cleared: Vec<bool>,
@@ -25,35 +28,54 @@ pub struct Elimination<'a> {
 
 impl<'a> Elimination<'a> {
     pub fn new(cholesky: &'a mut Cholesky, guard: &'a mut Pivots, scratch: &'a mut Scratch) -> Self {
-        let Cholesky { symbolic, values } = cholesky;
+        let Cholesky { symbolic, values, precision } = cholesky;
         for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
             if stack.len() < size {
                 *stack = zeros_in_large_pages(size);
             }
         }
         let is_cleared = vec![false; symbolic.fronts.len()];
-        Self { symbolic, values, scratch, guard, is_cleared, opened: 0, factored: 0, seconds: 0.0 }
+        Self {
+            symbolic,
+            values,
+            precision: *precision,
+            scratch,
+            guard,
+            is_cleared,
+            opened: 0,
+            factored: 0,
+            seconds: 0.0,
+        }
     }
 
     /// The values, for adding cells whose first unknown is at most `first`. Such a cell touches only that
     /// unknown's front and its ancestors.
-    pub fn open_to(&mut self, first: usize) -> &mut [f64] {
+    pub fn open_to(&mut self, first: usize) -> Values<'_> {
         let fronts = &self.symbolic.fronts;
         while fronts.get(self.opened).is_some_and(|front| front.first <= first) {
             let mut index = self.opened;
             while !std::mem::replace(&mut self.is_cleared[index], true) {
                 let front = &fronts[index];
-                self.values[front.offset..][..front.height() * front.width].fill(0.0);
+                let panel = front.offset..front.offset + front.height() * front.width;
+                match self.precision {
+                    Precision::Single(_) => cast_slice_mut(self.values)[panel].fill(0f32),
+                    Precision::Double => self.values[panel].fill(0.0),
+                }
                 index = front.parent;
             }
             self.opened += 1;
         }
-        self.values
+        match self.precision {
+            Precision::Single(_) => Values::Single(cast_slice_mut(self.values)),
+            Precision::Double => Values::Double(self.values),
+        }
     }
 
-    /// The values, for adding anything.
+    /// The values of a factor in double precision, for adding anything.
     pub fn open(&mut self) -> &mut [f64] {
-        self.open_to(usize::MAX)
+        debug_assert_eq!(self.precision, Precision::Double);
+        self.open_to(usize::MAX);
+        self.values
     }
 
     /// Factors the fronts that lie wholly before this unknown, to which nothing more may be added.
@@ -61,7 +83,10 @@ impl<'a> Elimination<'a> {
         let (clock, fronts) = (Instant::now(), &self.symbolic.fronts);
         while let Some(front) = fronts.get(self.factored).filter(|front| front.first + front.width <= unknown) {
             self.open_to(front.first);
-            self.eliminate(self.factored);
+            match self.precision {
+                Precision::Single(shift) => self.eliminate::<f32>(self.factored, shift),
+                Precision::Double => self.eliminate::<f64>(self.factored, 0.0),
+            }
             self.factored += 1;
         }
         self.seconds += clock.elapsed().as_secs_f64();
@@ -70,22 +95,31 @@ impl<'a> Elimination<'a> {
     /// Returns the seconds spent on factoring.
     pub fn finish(mut self) -> f64 {
         self.close_before(usize::MAX);
+        if self.precision != Precision::Double {
+            // From the end, so that no value is overwritten before it is read.
+            let kept = self.symbolic.split().1;
+            for at in (kept.offset..self.values.len()).rev() {
+                self.values[at] = cast_slice::<f64, f32>(self.values)[at].into();
+            }
+        }
         self.seconds
     }
 
-    fn eliminate(&mut self, index: usize) {
+    fn eliminate<T: Real>(&mut self, index: usize, shift: f64) {
         let (symbolic, front) = (self.symbolic, &self.symbolic.fronts[index]);
         let (width, height, below) = (front.width, front.height(), front.below.len());
-        let panel = &mut self.values[front.offset..][..height * width];
+        let panel: &mut [T] = &mut cast_slice_mut(self.values)[front.offset..][..height * width];
         let Scratch { stacks: [even, odd], front: diagonal } = &mut *self.scratch;
         let (own_stack, child_stack) = if front.stack == 0 { (even, &*odd) } else { (odd, &*even) };
+        let (own_stack, child_stack): (&mut [T], &[T]) = (cast_slice_mut(own_stack), cast_slice(child_stack));
         let children = symbolic.children[front.children.clone()].iter().map(|&child| {
             let child = &symbolic.fronts[child as usize];
             let places = &symbolic.places[child.below.clone()];
             (places, &child_stack[child.update..], places.partition_point(|&place| (place as usize) < width))
         });
         diagonal.clear();
-        diagonal.extend((0..width).map(|j| panel[j * (height + 1)]));
+        diagonal.extend((0..width).map(|j| panel[j * (height + 1)].into()));
+        diagonal.iter().enumerate().for_each(|(j, entry)| panel[j * (height + 1)] += T::rounded(shift * entry));
         for (places, update, pivots) in children.clone() {
             extend_add(panel, height, 0, places, update, 0..pivots);
         }
@@ -104,12 +138,12 @@ impl<'a> Elimination<'a> {
 
 /// Adds some columns of a child's update to `target`, whose first row and column are the front's place `skip`.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn extend_add(
-    target: &mut [f64],
+fn extend_add<T: Real>(
+    target: &mut [T],
     height: usize,
     skip: usize,
     places: &[u32],
-    update: &[f64],
+    update: &[T],
     columns: std::ops::Range<usize>,
 ) {
     let size = places.len();

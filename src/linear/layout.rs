@@ -52,9 +52,15 @@ fn sort_into_blocks(comm: &Comm, width: usize, keys: &[Key], shared: &mut Vec<Sh
 }
 
 impl Layout {
-    /// Finds the interfaces, renumbers each subdomain's nodes for elimination, and analyses its factor.
+    /// Finds the interfaces, renumbers each subdomain's nodes for elimination, and analyses its factor. See
+    /// [`ordering::analyse`] for `thorough_from`.
     /// # Collective
-    pub fn new(comm: &Comm, width: usize, parts: &mut [Connectivity]) -> (Self, Result<Vec<Symbolic>, MetisError>) {
+    pub fn new(
+        comm: &Comm,
+        width: usize,
+        parts: &mut [Connectivity],
+        thorough_from: f64,
+    ) -> (Self, Result<Vec<Symbolic>, MetisError>) {
         let first_subdomain = comm.offset(parts.len() as u64) as usize;
         let subdomains = comm.total(parts.len() as u64) as usize;
         let holders = parts.iter().zip(first_subdomain as u32..).filter(|_| subdomains > 1);
@@ -68,7 +74,6 @@ impl Layout {
             let count = part.keys.len();
             let mut shared: Vec<_> = (0..count as u32).zip(others.by_ref()).filter(|(_, o)| !o.is_empty()).collect();
             let blocks = sort_into_blocks(comm, width, &part.keys, &mut shared);
-            let interior = count - shared.len();
             let end = owned.len() + count;
             spans.push(Span { nodes: owned.len()..end, interface: end - shared.len()..end, blocks });
             owned.resize(end - shared.len(), true);
@@ -84,8 +89,7 @@ impl Layout {
             }
 
             let interface: Vec<u32> = shared.iter().map(|(node, _)| *node).collect();
-            analyses.push(ordering::order(part, &interface).map(|(graph, order)| {
-                let (symbolic, order) = Symbolic::analyse(&graph, &order, &vec![width; count], interior);
+            analyses.push(ordering::analyse(part, &interface, width, thorough_from).map(|(symbolic, order)| {
                 part.renumber(&order);
                 symbolic
             }));

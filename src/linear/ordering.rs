@@ -5,6 +5,7 @@ use partition::{Graph, MetisError};
 use sprs::CsMatI;
 
 use super::connectivity::Connectivity;
+use super::symbolic::{Symbolic, inverse};
 
 /// A row for each cell and a column for each node, stored by columns.
 fn incidence(part: &Connectivity) -> CsMatI<u8, u32, usize> {
@@ -21,17 +22,40 @@ fn incidence(part: &Connectivity) -> CsMatI<u8, u32, usize> {
     CsMatI::new((starts.len() - 1, part.keys.len()), starts, nodes, ones).into_csc()
 }
 
+/// The analysis of a subdomain with `width` unknowns at each node, and its order, with `interface` at the end.
+///
+/// Dissecting all nodes takes ten times as long as dissecting the anchors, and saves up to a fifth of a large 3D
+/// factorisation. It is tried if that takes more than `thorough_from` operations for each unknown.
+pub fn analyse(
+    part: &Connectivity,
+    interface: &[u32],
+    width: usize,
+    thorough_from: f64,
+) -> Result<(Symbolic, Vec<u32>), MetisError> {
+    let count = part.keys.len();
+    let with_anchors = |anchors: &[bool]| {
+        let (graph, order) = order(part, anchors, interface)?;
+        Ok(Symbolic::analyse(&graph, &order, &vec![width; count], count - interface.len()))
+    };
+    let quick = with_anchors(&part.anchors)?;
+    if quick.0.flops() <= thorough_from * (count * width) as f64 {
+        return Ok(quick);
+    }
+    let thorough = with_anchors(&vec![true; count])?;
+    Ok(if thorough.0.cost() < quick.0.cost() { thorough } else { quick })
+}
+
 /// The graph of the nodes that share a cell, and an order with `interface` at its end.
 ///
-/// METIS dissects only the anchors, a graph several times smaller than that of all nodes. Any other node goes
-/// just before the first anchor that is in all its cells: eliminating it there adds no fill to that anchor's.
-pub fn order(part: &Connectivity, interface: &[u32]) -> Result<(Graph, Vec<u32>), MetisError> {
+/// METIS dissects only the anchors. Any other node goes just before the first anchor that is in all its cells:
+/// eliminating it there adds no fill to that anchor's.
+fn order(part: &Connectivity, is_anchor: &[bool], interface: &[u32]) -> Result<(Graph, Vec<u32>), MetisError> {
     let count = part.keys.len();
     let incidence = incidence(part);
     let around = |node: usize| &incidence.indices()[incidence.indptr().outer_inds_sz(node)];
     let mut is_interior = vec![true; count];
     interface.iter().for_each(|&node| is_interior[node as usize] = false);
-    let anchors: Vec<usize> = (0..count).filter(|&node| part.anchors[node] && is_interior[node]).collect();
+    let anchors: Vec<usize> = (0..count).filter(|&node| is_anchor[node] && is_interior[node]).collect();
     let mut anchor_index = vec![None; count];
     anchors.iter().enumerate().for_each(|(index, &node)| anchor_index[node] = Some(index as u32));
 
@@ -52,7 +76,7 @@ pub fn order(part: &Connectivity, interface: &[u32]) -> Result<(Graph, Vec<u32>)
         neighbours.extend(graph.neighbours(node).iter().filter_map(|&other| anchor_index[other as usize]));
         starts.push(neighbours.len());
     }
-    let turn = super::symbolic::inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
+    let turn = inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
 
     let turn_of = |node: usize| {
         let cells = around(node);
@@ -61,7 +85,7 @@ pub fn order(part: &Connectivity, interface: &[u32]) -> Result<(Graph, Vec<u32>)
         own.map(|anchor| turn[anchor as usize]).min().unwrap_or(u32::MAX)
     };
     let mut turns: Vec<_> =
-        (0..count).filter(|&n| is_interior[n]).map(|n| (turn_of(n), part.anchors[n], n as u32)).collect();
+        (0..count).filter(|&n| is_interior[n]).map(|n| (turn_of(n), is_anchor[n], n as u32)).collect();
     turns.sort_unstable();
     Ok((graph, turns.into_iter().map(|turn| turn.2).chain(interface.iter().copied()).collect()))
 }

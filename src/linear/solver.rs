@@ -13,6 +13,7 @@ use super::elimination::Elimination;
 use super::error::{LinearError, Unsolved};
 use super::layout::Layout;
 use super::pivots::Pivots;
+use super::precision::Precision;
 use super::schwarz::{Interface, Schwarz};
 use super::symbolic::Symbolic;
 use crate::record::Work;
@@ -31,6 +32,8 @@ pub struct Solver {
     interface_vectors: [Vec<f64>; MOST_COLUMNS],
     scratch: Scratch,
     pivot_floor: f64,
+    /// Of the next factorisation.
+    pub precision: Precision,
     pub work: Work,
 }
 
@@ -59,8 +62,18 @@ impl Solver {
             interface_vectors: std::array::from_fn(|_| vec![0.0; size]),
             scratch: Scratch::default(),
             pivot_floor: settings.pivot_floor,
+            precision: Precision::Double,
             work: Work::default(),
         })
+    }
+
+    pub fn is_direct(&self) -> bool {
+        matches!(self.interface, InterfaceSolver::Direct(_))
+    }
+
+    /// This rank's operations in factoring its subdomains.
+    pub fn flops(&self) -> f64 {
+        self.subdomains.iter().map(|subdomain| subdomain.symbolic.flops()).sum()
     }
 
     pub fn symbolic(&self, subdomain: usize) -> &Symbolic {
@@ -80,6 +93,7 @@ impl Solver {
         let (mut clock, mut guard) = (Instant::now(), Pivots::above(self.pivot_floor));
         let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
         for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
+            subdomain.precision = self.precision;
             let mut elimination = Elimination::new(subdomain, &mut guard, &mut self.scratch);
             assemble(index, &mut elimination);
             let factoring = elimination.finish();

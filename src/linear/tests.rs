@@ -50,7 +50,7 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
     let splits = [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6])];
     for ((side, blocks), is_direct) in splits.into_iter().flat_map(|split| [(split, true), (split, false)]) {
         let mut parts = grid(side, blocks);
-        let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts);
+        let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, if is_direct { 0.0 } else { f64::INFINITY });
         let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct, Default::default()).unwrap();
         let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
         let keys = parts.iter().flat_map(|part| &part.keys);
@@ -88,7 +88,7 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
 /// Factors a diagonal matrix on two subdomains, whose first entry is `first`, and solves with it.
 fn solve_diagonal(first: f64, is_direct: bool) -> (Result<(), Unsolved>, u64) {
     let (comm, mut parts) = (Comm::solo(), grid(4, [2, 1]));
-    let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts);
+    let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, f64::INFINITY);
     let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct, Default::default()).unwrap();
     let assemble = |part: usize, elimination: &mut super::Elimination| {
         let (symbolic, values) = (elimination.symbolic, elimination.open());

@@ -34,8 +34,8 @@ impl SystemFiles {
         for (value, (row, column)) in matrix.triplet_iter() {
             writeln!(terms, "{} {} {value:e}", row + 1, column + 1)?;
         }
-        for (position, load) in nodes {
-            let numbers: Vec<_> = position.iter().chain(&load).map(|value| format!("{value:e}")).collect();
+        for (position, values) in nodes {
+            let numbers: Vec<_> = position.iter().chain(&values).map(|value| format!("{value:e}")).collect();
             writeln!(list, "{}", numbers.join(" "))?;
         }
         terms.flush().and(list.flush())

@@ -6,7 +6,7 @@ use crate::job::{Analysis, Continuation, Goal, Job, Order, Strength};
 use crate::model::Model;
 use crate::record::{Faceting, Reactions, Status, Summary, gap_of};
 use crate::settings::Settings;
-use crate::solve::{Ending, Halt, Progress};
+use crate::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
 
 pub fn of_own_mesh(summary: &mut Summary, progress: Progress) {
     (summary.mesh_limit, summary.limit_error) = progress.limit.map(|limit| (limit.value, limit.error)).unzip();
@@ -26,8 +26,8 @@ pub fn of_bounds(summary: &mut Summary, model: &Model, [lower, upper]: [Option<f
     summary.bounds_note = lower.or(upper).map(|_| {
         let flow = if has_davis { "Davis's equivalent material" } else { "associated flow" };
         format!(
-            "These bounds are for {flow}. They are checked in floating point: the lower allows for 1000 times its residuals, \
-             and the upper for misses of the flow rule at 100 times the loads."
+            "These bounds are for {flow}. They are checked in floating point: the lower allows for {PER_RESIDUAL} times its residuals, \
+             and the upper for misses of the flow rule at {PER_LOAD} times the loads."
         )
     });
 }

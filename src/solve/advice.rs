@@ -7,7 +7,7 @@ use super::problem::Problem;
 use crate::digits;
 use crate::job::{Fix, Material, Strength};
 use crate::material::norm;
-use crate::mesh::{Cell, LocalMesh, Point, Role};
+use crate::mesh::{LocalMesh, Point, Role, corners_in};
 
 /// A mechanism with half its flow in this many cells, out of many more, is not resolved.
 const HANDFUL: usize = 6;
@@ -48,9 +48,6 @@ pub fn warn_if_concentrated(problem: &Problem, motion: &[f64]) {
 /// For each cell, the supports and loads on the facets that touch it.
 /// # Collective
 fn touching(problem: &Problem, mesh: &LocalMesh) -> Vec<Vec<Role>> {
-    let corners = |cell: &Cell, bits: u8| {
-        (0..=mesh.dim).filter(move |corner| bits >> corner & 1 == 1).map(|c| cell.vertices[c]).collect::<Vec<_>>()
-    };
     let mut entries: Vec<(Key, Option<Role>)> = Vec::new();
     let mut vertices: Vec<u64> =
         mesh.cells.iter().flat_map(|cell| cell.vertices[..=mesh.dim].iter().copied()).collect();
@@ -59,7 +56,7 @@ fn touching(problem: &Problem, mesh: &LocalMesh) -> Vec<Vec<Role>> {
     entries.extend(vertices.iter().map(|&vertex| (key_of([vertex]), None)));
     for cell in &mesh.cells {
         for tag in cell.tags.iter().filter(|tag| tag.corners.count_ones() as usize == mesh.dim) {
-            entries.extend(corners(cell, tag.corners).into_iter().map(|vertex| (key_of([vertex]), Some(tag.role))));
+            entries.extend(corners_in(tag.corners).map(|corner| (key_of([cell.vertices[corner]]), Some(tag.role))));
         }
     }
     let roles = sharers(problem.comm, &entries);

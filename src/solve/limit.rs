@@ -83,6 +83,7 @@ impl Loading {
     /// # Collective
     pub fn survey(&self, problem: &mut Problem) -> Result<Sizes, Halt> {
         let identity: LaneTangent = std::array::from_fn(|i| std::array::from_fn(|j| Lane::splat(f64::from(i == j))));
+        problem.start_matrices();
         problem.factorise(&vec![true; problem.space.subdomains.len()], |_: Pack, tangents| tangents.fill(identity))?;
         let (mut driven, mut fixed) = (self.driving.clone(), self.constant.clone());
         let solved = problem.solve(&mut [&mut driven, &mut fixed], problem.settings().limit.survey_tolerance);
@@ -125,10 +126,11 @@ impl Search<'_> {
     pub(super) fn run<T>(
         &mut self,
         problem: &mut Problem,
+        tolerance: f64,
         finish: impl FnOnce(&mut Problem, &mut InteriorPoint, Outcome) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let (loading, sizes, settings) = (self.loading, self.sizes, problem.settings());
-        let [tolerance, lead] = loading.driver.precision(self.tolerance, settings);
+        let [tolerance, lead] = loading.driver.precision(tolerance, settings);
         let purpose = Purpose::Limit { sizes, lead, locking: self.locking };
         let stored = self.unfinished.take().filter(|stored| matches!(stored.scalars.control, Control::Rate(_)));
         let resumed = stored.and_then(|stored| InteriorPoint::resumed(problem, loading, purpose, &stored));
@@ -148,11 +150,13 @@ impl Search<'_> {
 
     /// # Collective
     pub fn limit(&mut self, problem: &mut Problem) -> Result<Result<Solution, Missing>, Halt> {
-        let found = self.run(problem, |problem, iterate, outcome| {
-            Ok(converged(outcome).map(|error| {
+        // The limit lies within the gap above the last iterate, so a value inside it misses by less than the gap.
+        let centre = problem.settings().limit.centre;
+        let found = self.run(problem, self.tolerance / (1.0 - centre), |problem, iterate, outcome| {
+            Ok(converged(outcome).map(|gap| {
                 let (rate, state) = (iterate.assess(problem).rate, iterate.state(problem));
-                let value = state.multiplier * (1.0 + problem.settings().limit.centre * error);
-                Solution { limit: Limit { value, error }, state, rate }
+                let limit = Limit { value: state.multiplier * (1.0 + centre * gap), error: (1.0 - centre) * gap };
+                Solution { limit, state, rate }
             }))
         })?;
         match found {

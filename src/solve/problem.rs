@@ -3,12 +3,13 @@
 use partition::Comm;
 
 use super::halt::Halt;
+use super::matrix::SinglePrecision;
 use super::state::{Place, in_lane};
 use super::system::Probe;
 use crate::failure::Failure;
-use crate::fem::{Discretisation, Family, LaneTangent, LaneTensor, Pack, Scratch};
+use crate::fem::{Discretisation, Family, LaneTensor, Scratch};
 use crate::job::Split;
-use crate::linear::{Elimination, Solver, Unsolved, dot};
+use crate::linear::{Solver, dot};
 use crate::material::{Fit, Law, Medium, Tensor, contract};
 use crate::mesh::LocalMesh;
 use crate::model::Model;
@@ -32,6 +33,7 @@ pub struct Problem<'a> {
     pub space: Discretisation,
     pub solver: Solver,
     pub probe: Option<Probe>,
+    pub(super) single: SinglePrecision,
 }
 
 impl<'a> Problem<'a> {
@@ -39,7 +41,7 @@ impl<'a> Problem<'a> {
     pub fn new(context: Context<'a>, mesh: &'a LocalMesh, family: Family) -> Result<Self, Failure> {
         let Context { comm, model, split, settings, .. } = context;
         let (space, solver) = Discretisation::new(comm, model, mesh, family, split, settings)?;
-        Ok(Self { context, comm, mesh, space, solver, probe: None })
+        Ok(Self { context, comm, mesh, space, solver, probe: None, single: SinglePrecision::default() })
     }
 
     pub fn settings(&self) -> &'a Settings {
@@ -104,44 +106,6 @@ impl<'a> Problem<'a> {
         let mut summed = force.to_vec();
         self.space.layout.sum_copies(self.comm, &mut summed, self.space.layout.width);
         self.largest(summed.iter().map(|force| force.abs()))
-    }
-
-    /// Factors Bᵀ D B in each `changed` subdomain. `linearise` sets the tangents D of a pack's points.
-    /// # Collective
-    pub fn factorise(
-        &mut self,
-        changed: &[bool],
-        mut linearise: impl FnMut(Pack, &mut [LaneTangent]),
-    ) -> Result<(), Failure> {
-        let (space, before) = (&self.space, self.solver.work);
-        let (mut tangents, mut scratch) = (space.for_points(), Scratch::default());
-        let mut copy = self.probe.as_mut().filter(|probe| probe.wants(before.factorisations));
-        let changed: Vec<bool> = changed.iter().map(|&changed| changed || copy.is_some()).collect();
-        let assemble = |subdomain: usize, elimination: &mut Elimination| {
-            for pack in space.subdomains[subdomain].clone().map(|index| space.pack(index)) {
-                let [least, greatest] = pack.members.first_unknowns;
-                if copy.is_none() {
-                    elimination.close_before(least);
-                }
-                linearise(pack, &mut tangents[..pack.weights.len()]);
-                pack.add_stiffness(
-                    &tangents,
-                    &mut scratch,
-                    space.assembly(subdomain, elimination.symbolic, elimination.open_to(greatest)),
-                );
-            }
-            copy.iter_mut().for_each(|probe| probe.copy(&space.layout, subdomain, elimination));
-        };
-        self.solver.factorise(self.comm, &space.layout, &changed, assemble).map_err(Failure::run)?;
-        self.probe.iter_mut().try_for_each(|probe| probe.report(self.comm, space, &mut self.solver, before))
-    }
-
-    /// Turns forces into displacements with the last factorisation.
-    /// # Collective
-    pub fn solve(&mut self, vectors: &mut [&mut [f64]], tolerance: f64) -> Result<(), Unsolved> {
-        let outcome = self.solver.solve(self.comm, &self.space.layout, vectors, tolerance);
-        vectors.iter_mut().for_each(|vector| self.space.project_displacement(vector));
-        outcome
     }
 
     /// Sets the forces that balance a stress, without the supports' part.

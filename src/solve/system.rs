@@ -29,7 +29,7 @@ pub struct System {
     pub timing: Timing,
     /// This rank's terms of the lower triangle, by global unknowns, if this system was asked for.
     pub matrix: Option<TriMat<f64>>,
-    /// The position of each of this rank's own nodes, and the load there.
+    /// The position of each of this rank's own nodes, and the load there, followed by the solution.
     pub nodes: Vec<(Point, Vec<f64>)>,
 }
 
@@ -87,7 +87,8 @@ impl Probe {
         before: Work,
     ) -> Result<(), Failure> {
         let (factored, layout, mut load) = (solver.work, &space.layout, space.scaled_load.clone());
-        if let Err(reason) = solver.solve(comm, layout, &mut [&mut load.clone()], TOLERANCE) {
+        let mut solution = load.clone();
+        if let Err(reason) = solver.solve(comm, layout, &mut [&mut solution], TOLERANCE) {
             tracing::warn!("the time of system {} is not that of a solution: {reason}", before.factorisations);
         }
         let solved = std::mem::replace(&mut solver.work, factored);
@@ -96,8 +97,9 @@ impl Probe {
             comm.max([factoring(factored) - factoring(before), solved.solve_seconds - factored.solve_seconds]);
         let (index, krylov) = (before.factorisations, solved.krylov - factored.krylov);
         layout.sum_copies(comm, &mut load, layout.width);
-        let all = self.positions.iter().zip(load.chunks(layout.width)).zip(&layout.owned);
-        let nodes = all.filter(|node| *node.1).map(|((&position, load), _)| (position, load.to_vec())).collect();
+        let values = load.chunks(layout.width).zip(solution.chunks(layout.width)).map(|own| [own.0, own.1].concat());
+        let all = self.positions.iter().copied().zip(values).zip(&layout.owned);
+        let nodes = all.filter(|node| *node.1).map(|node| node.0).collect();
         let matrix = self.wants(index).then(|| self.matrix.take().unwrap_or_else(|| self.empty_matrix()));
         let timing = Timing { index, factorisation_seconds, solve_seconds, krylov };
         comm.agree(self.observer.observe(System { timing, matrix, nodes }))

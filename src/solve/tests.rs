@@ -5,8 +5,10 @@ use partition::Comm;
 use super::interior::{InteriorPoint, Outcome, Purpose, Start};
 use super::state::Control;
 use super::*;
-use crate::fem::Family;
+use crate::fem::{Family, LaneTangent};
 use crate::job::{Action, Davis, Fix, Goal, Kind, Material, Order, Soil, Split, Strength};
+use crate::lanes::Lane;
+use crate::linear::{add_scaled, dot};
 use crate::mesh::Role;
 use crate::mesh::specimens::{block, tag};
 use crate::model::{Load, Model};
@@ -152,6 +154,57 @@ fn a_point_of_the_path_does_the_work_that_was_asked_for() {
             let top = places.iter().flatten().zip(state.displacement.chunks(2)).filter(|(place, _)| place[1] == 1.0);
             assert!(top.map(|(_, moved)| -moved[1] / alpha).all(|share| (share - 1.0).abs() < 1e-4), "{alpha}");
             assert!((state.multiplier / zeta - 1.0).abs() < 1e-5, "{alpha}: {}", state.multiplier);
+        });
+    }
+}
+
+/// The side's fixed pressure keeps the soil from yielding until ζ = 2 c √N + N, with N = 3 at 30°.
+#[test]
+fn a_warm_start_finds_the_same_point_in_fewer_steps() {
+    with_block(Kind::Solid, soil(1.0, 30.0), Family::Displacement(2), pressures(1.0, 1.0, false), |problem| {
+        let (loading, unloaded) = (&Loading::new(&problem.space, Goal::LimitLoad), State::unloaded(&problem.space));
+        let (control, exact) = (Control::Work(0.1), 2.0 * 3f64.sqrt() + 3.0);
+        let start =
+            Start { stress: &unloaded.stress, shrink: 0.0, multiplier: 0.0, gap: 0.6, margin: 0.3, least_stress: 3.0 };
+        let mut cold = InteriorPoint::new(problem, loading, Purpose::Point, control, &start);
+        assert!(matches!(cold.converge(problem, 1e-5), Ok(Outcome::Converged(_))));
+        let near = Vec::from_iter(cold.displacement.iter().map(|moved| 0.99 * moved));
+        let start = Start { gap: 6e-4, multiplier: 0.9 * exact, ..start };
+        let mut warm = InteriorPoint::centred(problem, loading, control, &start, &near);
+        assert!(matches!(warm.converge(problem, 1e-5), Ok(Outcome::Converged(_))));
+        assert!((warm.scalars.multiplier / exact - 1.0).abs() < 1e-5, "{:?}", warm.scalars);
+        assert!(warm.scalars.iterations < cold.scalars.iterations, "{:?} {:?}", warm.scalars, cold.scalars);
+    });
+}
+
+/// A pressure that is stiff beside the shear makes the matrix as nearly singular as one likes.
+#[test]
+fn single_precision_is_corrected_or_else_replaced() {
+    let mut settings = Settings::default();
+    settings.single.least_flops = 0.0;
+    let settings: &Settings = Box::leak(Box::new(settings));
+    for (bulk, factorisations) in [(1.0, 1), (1e3, 1), (1e9, 2)] {
+        with_block(Kind::Solid, MISES, Family::Displacement(3), pressures(1.0, 0.0, true), |problem| {
+            let is_normal = |k: usize| [0, 1, 3].contains(&k);
+            let entry = |i, j| Lane::splat(f64::from(i == j) + bulk * f64::from(is_normal(i) && is_normal(j)));
+            let tangent: LaneTangent = std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)));
+            let mut random = fastrand::Rng::with_seed(1);
+            let mut force = Vec::from_iter((0..problem.space.layout.len()).map(|_| random.f64() - 0.5));
+            problem.space.project_force(&mut force);
+            let solve = |problem: &mut Problem| {
+                let mut displacement = force.clone();
+                problem.start_matrices();
+                problem.factorise(&[true], |_, tangents| tangents.fill(tangent)).unwrap();
+                problem.solve(&mut [&mut displacement], 1e-8).unwrap();
+                displacement
+            };
+            let exact = solve(problem);
+            problem.context.settings = settings;
+            let mut error = solve(problem);
+            add_scaled(&mut error, -1.0, &exact);
+            assert!(dot(&error, &error) <= 1e-14 * dot(&exact, &exact), "{bulk}");
+            assert_eq!(problem.solver.work.factorisations, 1 + factorisations, "{bulk}");
+            assert!(factorisations == 2 || problem.solver.work.krylov > 2, "{bulk}: nothing was corrected");
         });
     }
 }

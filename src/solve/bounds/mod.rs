@@ -8,4 +8,5 @@ mod upper;
 
 pub use lower::prove_lower;
 pub use proof::{Attempt, Proof};
+pub use standard::{PER_LOAD, PER_RESIDUAL};
 pub use upper::prove_upper;

@@ -76,7 +76,7 @@ impl Checked {
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
     let settings = &problem.settings().proof;
     let wanted = settings.allowance * search.tolerance;
-    search.run(problem, |problem, iterate, outcome| {
+    search.run(problem, search.tolerance, |problem, iterate, outcome| {
         let mut now = iterate.assess(problem);
         // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
         let is_usable =

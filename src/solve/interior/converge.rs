@@ -2,7 +2,7 @@
 
 use thiserror::Error;
 
-use super::iterate::{Assessment, InteriorPoint, Locking, Purpose, Restart};
+use super::iterate::{Assessment, InteriorPoint, Locking, Purpose};
 use super::step::Stride;
 use crate::linear::Unsolved;
 use crate::material::{deviator, norm};
@@ -38,6 +38,7 @@ impl InteriorPoint<'_> {
     pub fn converge(&mut self, problem: &mut Problem, tolerance: f64) -> Result<Outcome, Halt> {
         let settings = &problem.settings().interior;
         let (mut short_steps, mut trouble, mut least_proximity) = (0, None, self.least_proximity(problem));
+        problem.start_matrices();
         loop {
             self.restrain(problem);
             let now = self.assess(problem);
@@ -51,7 +52,6 @@ impl InteriorPoint<'_> {
                 return Ok(Outcome::Stalled(trouble.map_or(symptom, Stall::Linear)));
             }
             problem.check_stop()?;
-            self.keep_restart(problem, &now);
             self.relax_proximal_term(problem, &now, least_proximity);
             // A gap far below the tolerance or the residuals gains nothing, and spoils the matrix.
             let [of_tolerance, of_misfit] = settings.least_gap;
@@ -120,15 +120,6 @@ impl InteriorPoint<'_> {
             (self.purpose, scalars.infeasibility[1] > settings.limit.restrain_above)
         {
             scalars.control = self.loading.driver.restrained(scalars.control, scalars.multiplier, &sizes, settings);
-        }
-    }
-
-    fn keep_restart(&mut self, problem: &Problem, now: &Assessment) {
-        let [gap, infeasibility] = problem.settings().interior.restart_at;
-        let is_due = now.gap <= gap * now.unit && self.scalars.infeasibility[0] <= infeasibility;
-        if is_due && self.restart.is_none() && matches!(self.purpose, Purpose::Point) {
-            let (displacement, iterates) = (self.displacement.clone(), self.points.iterates.clone());
-            self.restart = Some(Restart { scalars: self.scalars, displacement, iterates });
         }
     }
 

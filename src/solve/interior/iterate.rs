@@ -78,20 +78,6 @@ pub struct Start<'a> {
     pub least_stress: f64,
 }
 
-/// An iterate from the middle of a solve. It is still well inside the cones, so a nearby point can start from it.
-pub struct Restart {
-    pub(super) scalars: Scalars,
-    pub(super) displacement: Vec<f64>,
-    pub(super) iterates: Records,
-}
-
-impl Restart {
-    /// Further away, the iterate creeps along the cones' boundaries and a fresh start is quicker.
-    pub fn is_within(&self, reach: f64, control: Control) -> bool {
-        matches!((control, self.scalars.control), (Control::Work(a), Control::Work(b)) if (a / b).ln().abs() < reach)
-    }
-}
-
 /// How good an iterate is. Errors are those of ζ, or of ln λ.
 #[derive(Clone, Copy, Debug)]
 pub struct Assessment {
@@ -121,7 +107,6 @@ pub struct InteriorPoint<'a> {
     /// The sum of the cones' degrees, and the number of points, on all ranks.
     pub(super) degree: f64,
     pub(super) count: f64,
-    pub restart: Option<Restart>,
 }
 
 /// By block.
@@ -161,7 +146,6 @@ impl<'a> InteriorPoint<'a> {
             response: zeros(),
             degree,
             count,
-            restart: None,
         }
     }
 
@@ -200,16 +184,6 @@ impl<'a> InteriorPoint<'a> {
                 point::start(form, &strength, &stress, margin, centre, this.points.iterates.at_mut(index));
             }
         }
-        this
-    }
-
-    /// # Collective
-    pub fn restarted(problem: &Problem, loading: &'a Loading, control: Control, restart: Restart) -> Self {
-        let scalars = Scalars { control, iterations: 0, ..restart.scalars };
-        let mut this = Self::blank(problem, loading, Purpose::Point, scalars);
-        (this.displacement, this.points.iterates) = (restart.displacement.clone(), restart.iterates.clone());
-        this.scalars.infeasibility[0] = 1.0;
-        this.restart = Some(restart);
         this
     }
 

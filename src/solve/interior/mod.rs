@@ -4,6 +4,7 @@
 //! The compliance carries a weight θ. At θ = 1 the iteration finds a point of the path. The solution at α/θ is that
 //! one with the displacement divided by θ, so θ = 0 is the path's end: the rigid problem of limit analysis.
 
+mod centre;
 mod cone;
 mod converge;
 mod form;
@@ -17,5 +18,5 @@ mod sweep;
 mod tests;
 
 pub use converge::{Outcome, Stall};
-pub use iterate::{InteriorPoint, Locking, Purpose, Restart, Scalars, Start, Unfinished};
+pub use iterate::{InteriorPoint, Locking, Purpose, Scalars, Start, Unfinished};
 pub use repair::Side;

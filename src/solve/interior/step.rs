@@ -185,8 +185,8 @@ impl Step<'_, '_, '_> {
         let v = &mut direction.displacement;
         loading.unbalance(&problem.space, multiplier, v);
         let solved = match std::mem::replace(&mut self.has_response, true) || matches!(border, Border::Change(0.0)) {
-            true => problem.solve(&mut [v], tolerance),
-            false => problem.solve(&mut [v, response], tolerance),
+            true => problem.solve_for_step(&mut [v], tolerance),
+            false => problem.solve_for_step(&mut [v, response], tolerance),
         };
         self.unsolved = solved.err().or(self.unsolved);
         let change_for = |row: &[f64], missing: f64, extra: [f64; 2]| {

@@ -66,6 +66,8 @@ pub struct Newton {
     tangent: Option<Tangent>,
     secants: Vec<Secant>,
     points: Points,
+    /// Of the last iterate: its decrement beside the energy at stake.
+    pub error: f64,
 }
 
 /// The search direction, δζ, and δu·K δu, which is twice the energy that the step expects to release.
@@ -112,8 +114,9 @@ impl Newton {
     ) -> Result<Result<(), Unconverged>, Halt> {
         let (laws, settings) = (problem.laws(loading.driver.reduction(state.multiplier)), &problem.settings().newton);
         let (reuse, last) = ((settings.reuse * problem.factorisation_cost()) as usize, problem.cost() + request.budget);
+        problem.start_matrices();
         let (mut forces, small) =
-            (self.start(problem, loading, &laws, request, state), settings.decrement * request.tolerance);
+            (self.start(problem, loading, &laws, request.hint, state), settings.decrement * request.tolerance);
         let mut next =
             Schedule { age: usize::from(self.tangent.is_some()), rho: request.regularisation, is_sharp: true };
         loop {
@@ -136,6 +139,7 @@ impl Newton {
             if !error.is_finite() {
                 return Ok(Err(Unconverged::NotFinite));
             }
+            self.error = error;
             let is_small = error <= small
                 && search.change.abs() <= settings.last_change * request.tolerance * state.multiplier.abs();
             let is_exact = search.is_exact;
@@ -162,19 +166,20 @@ impl Newton {
     }
 
     /// Sets the guess's stress, follows the hint if that lowers the energy, and returns the internal forces.
-    fn start(
+    /// # Collective
+    pub fn start(
         &mut self,
         problem: &Problem,
         loading: &Loading,
         laws: &[Law],
-        request: &Request,
+        hint: Option<&[f64]>,
         state: &mut State,
     ) -> Vec<f64> {
         let mut forces = problem.space.layout.zeros();
         self.tangent.take_if(|tangent| tangent.count != problem.solver.work.factorisations);
         self.points.start(problem, laws, &state.displacement, &mut state.stress);
         problem.balance(&state.stress, &mut forces);
-        if let Some(hint) = request.hint {
+        if let Some(hint) = hint {
             let decrement = problem.work(&loading.constant, hint) - problem.work(&forces, hint);
             if decrement > 0.0 {
                 let search = Search { step: hint.to_vec(), change: 0.0, decrement, is_exact: false };
@@ -235,6 +240,7 @@ impl Newton {
         let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();
         let State { displacement, mut stress, .. } = State::unloaded(&problem.space);
         self.points.start(problem, &laws, &displacement, &mut stress);
+        problem.start_matrices();
         self.factorise(problem, &laws, 0.0, true)
     }
 
@@ -259,12 +265,12 @@ impl Newton {
         let mut tangent = self.tangent.as_mut().filter(|_| request.holds_work);
         let solved = if let Some(tangent) = tangent.as_mut().filter(|tangent| tangent.response.is_none()) {
             let mut w = loading.driving.clone();
-            let solved = problem.solve(&mut [&mut step, &mut w], tolerance);
+            let solved = problem.solve_for_step(&mut [&mut step, &mut w], tolerance);
             let compliance = problem.work(&loading.driving, &w);
             tangent.response = Some((w, compliance));
             solved
         } else {
-            problem.solve(&mut [&mut step], tolerance)
+            problem.solve_for_step(&mut [&mut step], tolerance)
         };
         problem.solver.work.iterations += 1;
         solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;

@@ -8,7 +8,7 @@ use super::trail::Trail;
 use crate::job::Method;
 use crate::record::CellTable;
 use crate::solve::halt::Halt;
-use crate::solve::interior::{InteriorPoint, Purpose, Restart, Scalars, Unfinished};
+use crate::solve::interior::{InteriorPoint, Purpose, Scalars, Start, Unfinished};
 use crate::solve::limit::converged;
 use crate::solve::newton::{Newton, Request, Unconverged};
 use crate::solve::problem::Problem;
@@ -26,12 +26,17 @@ pub enum Interrupted {
     InteriorPoint(Scalars),
 }
 
+/// Where Newton's method gave up, and why.
+pub struct Abandoned {
+    reason: Unconverged,
+    state: State,
+}
+
 pub struct Stepper<'a, 'p> {
     pub problem: &'a mut Problem<'p>,
     pub newton: Newton,
     pub method: Method,
     pub interrupted: Option<(Interrupted, CellTable)>,
-    restart: Option<Restart>,
     /// Steps that `Auto` leaves to the interior-point iteration because Newton was slow, and how many it will next.
     pause: u32,
     next_pause: u32,
@@ -41,12 +46,12 @@ impl<'a, 'p> Stepper<'a, 'p> {
     pub fn new(problem: &'a mut Problem<'p>, method: Method) -> Self {
         let next_pause = problem.settings().step.first_pause;
         let method = if problem.has_projections() { method } else { Method::InteriorPoint };
-        Self { problem, newton: Newton::default(), method, interrupted: None, restart: None, pause: 0, next_pause }
+        Self { problem, newton: Newton::default(), method, interrupted: None, pause: 0, next_pause }
     }
 
     /// Drops what was kept from solves with another loading.
     pub fn forget(&mut self) {
-        (self.newton, self.restart, self.pause) = (Newton::default(), None, 0);
+        (self.newton, self.pause) = (Newton::default(), 0);
     }
 
     /// The stored interior iterate, if its control is the one wanted.
@@ -79,6 +84,7 @@ impl<'a, 'p> Stepper<'a, 'p> {
         let is_resuming =
             matches!(self.interrupted, Some((Interrupted::InteriorPoint(own), _)) if own.control == control);
         self.pause = self.pause.saturating_sub(1);
+        let mut near = None;
         if self.method == Method::Auto && route.tactics.suits_newton(control) && self.pause == 0 && !is_resuming {
             let slow = self.problem.cost() + self.problem.settings().step.slow * self.interior_cost(tolerances[0]);
             let found = self.try_newton(route, trail, control, tolerances[0])?;
@@ -86,11 +92,15 @@ impl<'a, 'p> Stepper<'a, 'p> {
             if found.is_err() || self.problem.cost() > slow {
                 (self.pause, self.next_pause) = (self.next_pause, self.next_pause.saturating_mul(2));
             }
-            if let Ok(state) = found {
-                return arrive(trail, state, control, tolerances[0]);
+            match found {
+                Ok(state) => return arrive(trail, state, control, tolerances[0]),
+                Err(Abandoned { reason: Unconverged::OutOfBudget | Unconverged::ShortSteps, state }) => {
+                    near = Some(state)
+                }
+                Err(_) => {}
             }
         }
-        let state = self.interior_point(route, &trail.state, control, tolerances[1])?;
+        let state = self.interior_point(route, trail, near, control, tolerances[1])?;
         arrive(trail, state, control, tolerances[1])
     }
 
@@ -116,13 +126,13 @@ impl<'a, 'p> Stepper<'a, 'p> {
                     arrive(trail, state, control, tolerance)?;
                     pending.pop();
                 }
-                Err(reason) if cuts == self.problem.settings().step.most_cuts => {
+                Err(Abandoned { reason, .. }) if cuts == self.problem.settings().step.most_cuts => {
                     let alpha = trail.state.alpha;
                     return Err(Halt::gave_up(format!(
                         "Newton's method did not converge beyond α = {alpha:.6e}, as {reason}"
                     )));
                 }
-                Err(reason) => {
+                Err(Abandoned { reason, .. }) => {
                     cuts += 1;
                     debug!("cutting the step to {control:?}, as {reason}");
                     pending.push(match control {
@@ -142,7 +152,7 @@ impl<'a, 'p> Stepper<'a, 'p> {
         trail: &Trail,
         control: Control,
         tolerance: f64,
-    ) -> Result<Result<State, Unconverged>, Halt> {
+    ) -> Result<Result<State, Abandoned>, Halt> {
         let (Guess { mut state, secant, hint }, settings) =
             (route.tactics.guess(trail, &route.scales, control), self.problem.settings());
         let is_own =
@@ -165,29 +175,61 @@ impl<'a, 'p> Stepper<'a, 'p> {
             let table = tables::tabulate(self.problem, &[&state.displacement], &[], 0);
             self.interrupted = Some((Interrupted::Newton { control, multiplier: state.multiplier }, table));
         }
-        Ok(outcome?.map(|()| state))
+        Ok(match outcome? {
+            Ok(()) => Ok(state),
+            Err(reason) => Err(Abandoned { reason, state }),
+        })
+    }
+
+    /// Warm if the last point is close: at `near`, which Newton's method has left, or else at the guess.
+    /// # Collective
+    fn first_iterate<'r>(
+        &mut self,
+        route: &'r Route,
+        trail: &Trail,
+        near: Option<State>,
+        control: Control,
+    ) -> InteriorPoint<'r> {
+        let (Route { loading, scales, tactics }, problem) = (route, &*self.problem);
+        let (settings, last) = (problem.settings(), &trail.state);
+        let Some(distance) = tactics.distance(last, control).filter(|&distance| distance < settings.step.warm_reach)
+        else {
+            let start = tactics.start(last, scales, control, settings);
+            return InteriorPoint::new(problem, loading, Purpose::Point, control, &start);
+        };
+        let ([of_distance, of_decrement], [least, most]) = (settings.step.warm_gap, settings.step.warm_gaps);
+        let share = if near.is_some() { of_decrement * self.newton.error.sqrt() } else { of_distance * distance };
+        let near = near.unwrap_or_else(|| {
+            let Guess { mut state, hint, .. } = tactics.guess(trail, scales, control);
+            if problem.has_projections() {
+                let laws = problem.laws(loading.driver.reduction(state.multiplier));
+                self.newton.start(problem, loading, &laws, hint.as_deref(), &mut state);
+            }
+            state
+        });
+        let gap = share.clamp(least, most) * loading.driver.energy_at_stake(near.multiplier, near.alpha, settings);
+        let start = Start { gap, multiplier: near.multiplier, ..tactics.start(&near, scales, control, settings) };
+        InteriorPoint::centred(problem, loading, control, &start, &near.displacement)
     }
 
     /// # Collective
-    fn interior_point(&mut self, route: &Route, last: &State, control: Control, tolerance: f64) -> Result<State, Halt> {
-        let (loading, settings, stored) =
-            (&route.loading, self.problem.settings(), self.take_iterate(|own| own == control));
-        let resumed = stored.and_then(|stored| InteriorPoint::resumed(self.problem, loading, Purpose::Point, &stored));
-        let restart = self.restart.take().filter(|restart| restart.is_within(settings.step.restart_reach, control));
-        let mut iterate = match (resumed, restart) {
-            (Some(resumed), _) => resumed,
-            (None, Some(restart)) => InteriorPoint::restarted(self.problem, loading, control, restart),
-            (None, None) => {
-                let start = route.tactics.start(last, &route.scales, control, settings);
-                InteriorPoint::new(self.problem, loading, Purpose::Point, control, &start)
-            }
-        };
+    fn interior_point(
+        &mut self,
+        route: &Route,
+        trail: &Trail,
+        near: Option<State>,
+        control: Control,
+        tolerance: f64,
+    ) -> Result<State, Halt> {
+        let (stored, last) = (self.take_iterate(|own| own == control), &trail.state);
+        let resumed =
+            stored.and_then(|stored| InteriorPoint::resumed(self.problem, &route.loading, Purpose::Point, &stored));
+        let mut iterate = resumed.unwrap_or_else(|| self.first_iterate(route, trail, near, control));
         let outcome = iterate.converge(self.problem, tolerance);
         if let Err(Halt::Interrupted(_)) = outcome {
             self.keep_iterate(iterate.unfinished(self.problem));
         }
         converged(outcome?).map_err(|missing| Halt::gave_up(format!("beyond α = {:.6e}, {missing}", last.alpha)))?;
-        self.restart = iterate.restart.take();
         Ok(iterate.state(self.problem))
     }
 }

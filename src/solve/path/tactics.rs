@@ -46,6 +46,10 @@ pub trait Tactics {
         state: &mut State,
     ) -> Solved;
 
+    /// The logarithm of how many times the control has changed since the last point; `None` if the guess from there
+    /// says little.
+    fn distance(&self, last: &State, control: Control) -> Option<f64>;
+
     /// A first interior iterate from the last point's stress. Its gap is about the energy at stake.
     fn start<'a>(&self, last: &'a State, scales: &Scales, control: Control, settings: &Settings) -> Start<'a>;
 }
@@ -78,6 +82,10 @@ impl Tactics for RaisingLoad {
         state: &mut State,
     ) -> Solved {
         newton.solve(problem, &route.loading, &request, state)
+    }
+
+    fn distance(&self, last: &State, control: Control) -> Option<f64> {
+        if let Control::Work(alpha) = control { Some((alpha / last.alpha).ln().abs()) } else { None }
     }
 
     fn start<'a>(&self, last: &'a State, scales: &Scales, control: Control, settings: &Settings) -> Start<'a> {
@@ -140,6 +148,10 @@ impl Tactics for ReducingStrength {
             }
         }
         Ok(Err(Unconverged::OutOfBudget))
+    }
+
+    fn distance(&self, last: &State, control: Control) -> Option<f64> {
+        if let Control::Multiplier(reduction) = control { Some((reduction / last.multiplier).ln().abs()) } else { None }
     }
 
     fn start<'a>(&self, last: &'a State, scales: &Scales, control: Control, settings: &Settings) -> Start<'a> {

@@ -48,7 +48,7 @@ impl<'a> Network<'a> {
     ) -> Result<Self, Failure> {
         let (cells, corners) = (divide_cells(comm, mesh, split)?, mesh.dim + 1);
         let mut parts: Vec<_> = cells.iter().map(|cells| connect(mesh, cells)).collect();
-        let (layout, analyses) = Layout::new(comm, 1, &mut parts);
+        let (layout, analyses) = Layout::new(comm, 1, &mut parts, f64::INFINITY);
         let analyses = comm.agree(analyses).map_err(Failure::run)?;
         let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split), settings.linear)
             .map_err(Failure::run)?;

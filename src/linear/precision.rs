@@ -1,0 +1,53 @@
+//! The two precisions in which a subdomain is factored. Vectors and Schur complements are always double.
+
+use std::ops::AddAssign;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    /// Twice as fast, but its solutions need correcting. The diagonal is raised by this share, which outweighs the
+    /// rounding and keeps the pivots positive.
+    Single(f64),
+    Double,
+}
+
+pub trait Real: faer::traits::RealField + bytemuck::Pod + AddAssign + Into<f64> {
+    fn rounded(value: f64) -> Self;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value as Self
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value
+    }
+}
+
+/// A factor's values, into which a matrix is assembled.
+pub enum Values<'a> {
+    Single(&'a mut [f32]),
+    Double(&'a mut [f64]),
+}
+
+impl Values<'_> {
+    /// Adds a block by columns: entry (i, j) goes to `first` + i × `down` + j × `across`.
+    #[inline(always)]
+    pub fn add<const N: usize>(&mut self, first: usize, steps: [usize; 2], columns: &[[f64; N]; N]) {
+        match self {
+            Self::Single(values) => add(&mut values[first..], steps, columns),
+            Self::Double(values) => add(&mut values[first..], steps, columns),
+        }
+    }
+}
+
+#[inline(always)]
+fn add<T: Real, const N: usize>(target: &mut [T], [down, across]: [usize; 2], columns: &[[f64; N]; N]) {
+    for (i, j) in (0..N * N).map(|entry| (entry % N, entry / N)) {
+        target[i * down + j * across] += T::rounded(columns[j][i]);
+    }
+}
