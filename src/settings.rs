@@ -383,6 +383,10 @@ settings! {
         fans: [u32; 2] = [3, 0],
         /// The same with a `gap`, where refinement adds what more is needed.
         first_fans: [u32; 2] = [2, 0],
+        /// The relative duality gap at which a round starts from the last one's fields,
+        warm_gap: f64 = 0.6,
+        /// and their κ, as a share of the typical stress over the typical flow.
+        weight_of_flow: f64 = 0.05,
         /// A solve's tolerance: this share of the error that is left,
         of_error: f64 = 0.03,
         /// but no less than this share of the target,

@@ -7,7 +7,7 @@ use super::{curves, scores};
 use crate::failure::Failure;
 use crate::fem::{Family, View, balance_work};
 use crate::job::Goal;
-use crate::mesh::{self, LocalMesh, edges};
+use crate::mesh::{self, LocalMesh, Origin, edges};
 use crate::model::rank_shares;
 use crate::record::{CellTable, Faceting, Reactions, Work};
 use crate::solve::{
@@ -151,11 +151,12 @@ impl Track {
     /// # Collective
     pub fn solve(&mut self, context: Context, task: Task, work: &mut Work) -> Result<Found, Halt> {
         let Self { history, mesh, unfinished, .. } = self;
+        let mut origins = Vec::from_iter(mesh.cells.iter_mut().map(|cell| cell.origin.take()));
         let mut problem = Problem::new(context, mesh, history.quantity.family(history.order))?;
         let loading = Loading::new(&problem.space, task.goal);
         debug!("{:?} of order {}: {} unknowns", history.quantity, history.order, problem.space.unknowns);
         problem.solver.work = *work;
-        let outcome = search(&mut problem, &loading, history, unfinished, task.tolerance);
+        let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task.tolerance);
         *work = problem.solver.work;
         let Attempt { value, proof, state, rate } = outcome?;
 
@@ -198,6 +199,8 @@ impl Track {
         history.solves.push(Solved { cells, cost: unknowns * problem.factorisation_cost(), value: found.value.ok() });
         history.missing = found.value.err().map(|missing| missing.to_string());
         self.scores = Some(CellTable { ids: mesh.ids(), width: edges(mesh.dim).len(), values: scores });
+        drop(problem);
+        mesh.cells.iter_mut().zip(origins).for_each(|(cell, origin)| cell.origin = origin);
         Ok(found)
     }
 }
@@ -208,11 +211,19 @@ fn search(
     loading: &Loading,
     history: &mut History,
     unfinished: &mut Option<Unfinished>,
+    origins: &mut Vec<Option<Box<Origin>>>,
     tolerance: f64,
 ) -> Result<Attempt, Halt> {
     let sizes = history.sizes.map_or_else(|| loading.survey(problem), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
-    let search = &mut Search { loading, sizes: *history.sizes.insert(sizes), tolerance, locking, unfinished };
+    let search = &mut Search {
+        loading,
+        sizes: *history.sizes.insert(sizes),
+        tolerance,
+        locking,
+        unfinished,
+        origins: Some(origins),
+    };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),

@@ -196,6 +196,11 @@ impl Discretisation {
         self.packs().flat_map(|pack| (0..pack.members.count).map(move |lane| (pack, lane)))
     }
 
+    /// Whether any rank may have some.
+    pub fn has_layers(&self) -> bool {
+        self.blocks.iter().any(|block| block.operator != Operator::Gradients)
+    }
+
     pub fn layer(&self, pack: Pack, lane: usize) -> Option<&Layer> {
         Some(&self.layers[pack.members.layers?[lane] as usize])
     }
@@ -260,7 +265,7 @@ impl Discretisation {
         }
         // A layer may be all that gives a subdomain a node of the cell behind it.
         let mut shared = sums.clone();
-        if self.blocks.iter().any(|block| block.operator != Operator::Gradients) {
+        if self.has_layers() {
             self.layout.sum_copies(comm, shared.as_flattened_mut(), 4);
         }
         let value = |(own, all): ([f64; 4], [f64; 4])| {

@@ -44,6 +44,29 @@ pub struct Cell {
     pub tags: Vec<Tag>,
     /// `None` in a dry cell.
     pub water: Option<Box<Wetness>>,
+    /// Present between a solve and the next one on a finer mesh.
+    pub origin: Option<Box<Origin>>,
+}
+
+/// Polynomials on a cell of an earlier mesh, which its descendants carry with them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Origin {
+    /// The descendant's corners, in barycentric coordinates of that cell.
+    pub corners: [[f64; 4]; 4],
+    pub degree: usize,
+    /// By Bernstein coefficient, those of each polynomial.
+    pub values: Vec<f64>,
+}
+
+impl Origin {
+    pub fn new(degree: usize, values: Vec<f64>) -> Self {
+        Self { corners: std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j))), degree, values }
+    }
+
+    /// A barycentric place in the descendant, as one in the earlier cell.
+    pub fn place(&self, at: [f64; 4]) -> [f64; 4] {
+        std::array::from_fn(|k| (0..4).map(|corner| at[corner] * self.corners[corner][k]).sum())
+    }
 }
 
 /// The water in a cell. Each pressure is linear, and given at the corners.

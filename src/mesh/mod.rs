@@ -16,7 +16,7 @@ pub use balance::rebalance;
 pub use build::checks::assert_valid;
 pub use build::vector;
 pub use draw::{Guides, draw};
-pub use local::{Cell, EDGES, LocalMesh, Point, Role, Tag, Wetness, corners_in, edges};
+pub use local::{Cell, EDGES, LocalMesh, Origin, Point, Role, Tag, Wetness, corners_in, edges};
 #[cfg(test)]
 pub use read::read;
 pub use read::{Draft, Table, Value, read_for_job, read_with_draft};

@@ -29,6 +29,7 @@ pub fn block(dim: usize, n: usize, keep: impl Fn(Point) -> bool) -> LocalMesh {
                 region: 7,
                 tags: Vec::new(),
                 water: None,
+                origin: None,
             };
             if cell.volume(dim) < 0.0 {
                 cell.vertices.swap(0, 1);

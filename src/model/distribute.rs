@@ -74,6 +74,7 @@ impl Plan {
             region: self.regions[index],
             tags: own.map(|&(member, role)| Tag { corners: member.corners, role }).collect(),
             water: None,
+            origin: None,
         }
     }
 }

@@ -11,6 +11,7 @@ use super::state::{Control, State};
 use crate::failure::Failure;
 use crate::fem::{LaneTangent, LaneTensor, Pack};
 use crate::lanes::Lane;
+use crate::mesh::Origin;
 
 /// The rigid problem's displacement has no size of its own.
 const UNIT_RATE: Control = Control::Rate(1.0);
@@ -76,6 +77,8 @@ pub struct Search<'a> {
     pub locking: Locking,
     /// An iterate to go on from, and where a stop leaves one.
     pub unfinished: &'a mut Option<Unfinished>,
+    /// By cell, what a coarser mesh has left to start from, and where this one leaves the same.
+    pub origins: Option<&'a mut Vec<Option<Box<Origin>>>>,
 }
 
 impl Loading {
@@ -102,8 +105,15 @@ impl Loading {
         let (sizes, tolerance) = (self.survey(problem)?, problem.settings().limit.check_tolerance);
         // The search may end as soon as it has passed 1.
         let sizes = Sizes { range: [sizes.range[0].min(tolerance), 1.0], guess: sizes.guess.min(1.0), ..sizes };
-        match (Search { loading: self, sizes, tolerance, locking: Locking::Follow, unfinished: &mut None })
-            .limit(problem)?
+        match (Search {
+            loading: self,
+            sizes,
+            tolerance,
+            locking: Locking::Follow,
+            unfinished: &mut None,
+            origins: None,
+        })
+        .limit(problem)?
         {
             Ok(Solution { limit, .. }) => Ok((limit.value * (1.0 + limit.error) < 1.0).then_some(limit.value)),
             Err(Missing::Unbounded) => Ok(None),
@@ -120,7 +130,24 @@ impl Loading {
     }
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// # Collective
+    fn first_iterate(&self, problem: &Problem, purpose: Purpose) -> InteriorPoint<'a> {
+        let (loading, sizes, settings) = (self.loading, &self.sizes, problem.settings());
+        let [multiplier, gap] = loading.driver.first_iterate(sizes, settings);
+        let (stress, margin) = (&State::unloaded(&problem.space).stress, settings.limit.margin);
+        let least_stress = loading.typical_stress(sizes, sizes.guess);
+        let cold = Start { stress, shrink: 0.0, multiplier, gap, margin, least_stress };
+        let Some(origins) = self.origins.as_ref().filter(|own| !problem.comm.any(own.contains(&None))) else {
+            return InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &cold);
+        };
+        let share = settings.rounds.warm_gap;
+        let mut iterate =
+            InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &Start { multiplier: sizes.guess, ..cold });
+        iterate.inherit(problem, origins, share * loading.driver.unit(sizes.guess), least_stress);
+        iterate
+    }
+
     /// Iterates to the tolerance, and lets `finish` make something of the last iterate.
     /// # Collective
     pub(super) fn run<T>(
@@ -134,14 +161,16 @@ impl Search<'_> {
         let purpose = Purpose::Limit { sizes, lead, locking: self.locking };
         let stored = self.unfinished.take().filter(|stored| matches!(stored.scalars.control, Control::Rate(_)));
         let resumed = stored.and_then(|stored| InteriorPoint::resumed(problem, loading, purpose, &stored));
-        let mut iterate = resumed.unwrap_or_else(|| {
-            let [multiplier, gap] = loading.driver.first_iterate(&sizes, settings);
-            let (stress, margin) = (&State::unloaded(&problem.space).stress, settings.limit.margin);
-            let least_stress = loading.typical_stress(&sizes, sizes.guess);
-            let start = Start { stress, shrink: 0.0, multiplier, gap, margin, least_stress };
-            InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &start)
+        let mut iterate = resumed.unwrap_or_else(|| self.first_iterate(problem, purpose));
+        let result = iterate.converge(problem, tolerance).and_then(|outcome| {
+            if let Some(origins) = &mut self.origins {
+                // The points of a layer have no polynomial to hand on.
+                let has_heirs = matches!(outcome, Outcome::Converged(_)) && !problem.space.has_layers();
+                let rate = has_heirs.then(|| iterate.assess(problem).rate);
+                **origins = rate.map_or(vec![None; origins.len()], |rate| iterate.bequest(problem, rate));
+            }
+            finish(problem, &mut iterate, outcome)
         });
-        let result = iterate.converge(problem, tolerance).and_then(|outcome| finish(problem, &mut iterate, outcome));
         if let Err(Halt::Interrupted(_)) = result {
             *self.unfinished = Some(iterate.unfinished(problem));
         }

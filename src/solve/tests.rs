@@ -68,7 +68,10 @@ fn pressures(top: f64, side: f64, is_side_scaled: bool) -> [Load; 2] {
 fn with_search<T>(problem: &mut Problem, goal: Goal, run: impl FnOnce(&mut Problem, &mut Search) -> T) -> T {
     let loading = &Loading::new(&problem.space, goal);
     let sizes = loading.survey(problem).unwrap();
-    run(problem, &mut Search { loading, sizes, tolerance: 1e-5, locking: Locking::Follow, unfinished: &mut None })
+    run(
+        problem,
+        &mut Search { loading, sizes, tolerance: 1e-5, locking: Locking::Follow, unfinished: &mut None, origins: None },
+    )
 }
 
 fn limit(problem: &mut Problem, goal: Goal) -> Result<f64, Missing> {

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use partition::Comm;
 
 use crate::mesh::vector::{measure, minus, plus};
-use crate::mesh::{Cell, EDGES, LocalMesh, Point, Tag, Wetness, edges};
+use crate::mesh::{Cell, EDGES, LocalMesh, Origin, Point, Tag, Wetness, edges};
 
 /// A corner of a child.
 #[derive(Clone, Copy, Default)]
@@ -121,6 +121,9 @@ pub fn push_children(dim: usize, parent: &Cell, nodes: &[Node], table: &[[usize;
             midpoints: curved_midpoints(dim, parent, &corners),
             tags: Vec::new(),
             water: parent.water.as_ref().map(|water| Box::new(inherited(dim, parent, water, &corners))),
+            origin: parent.origin.as_ref().map(|origin| {
+                Box::new(Origin { corners: corners.map(|node| origin.place(node.place)), ..Origin::clone(origin) })
+            }),
             ..*parent
         }
     }));

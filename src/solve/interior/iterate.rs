@@ -107,6 +107,8 @@ pub struct InteriorPoint<'a> {
     /// The sum of the cones' degrees, and the number of points, on all ranks.
     pub(super) degree: f64,
     pub(super) count: f64,
+    /// Whether the next step is to find the displacement that goes with z. No direction depends on it.
+    pub(super) lacks_displacement: bool,
 }
 
 /// By block.
@@ -146,6 +148,7 @@ impl<'a> InteriorPoint<'a> {
             response: zeros(),
             degree,
             count,
+            lacks_displacement: false,
         }
     }
 

@@ -8,6 +8,7 @@ mod centre;
 mod cone;
 mod converge;
 mod form;
+mod inherit;
 mod iterate;
 mod matrix3;
 mod point;

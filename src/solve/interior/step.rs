@@ -133,8 +133,19 @@ impl Step<'_, '_, '_> {
 
     /// Moves the iterate, and returns the shorter step.
     fn take(&mut self, longest: [f64; 2]) -> f64 {
-        let (InteriorPoint { scalars, points, directions: [best, _], displacement, loading, purpose, .. }, now) =
-            (&mut *self.iterate, self.now);
+        let (
+            InteriorPoint {
+                scalars,
+                points,
+                directions: [best, _],
+                displacement,
+                loading,
+                purpose,
+                lacks_displacement,
+                ..
+            },
+            now,
+        ) = (&mut *self.iterate, self.now);
         let [short, full] = self.problem.settings().interior.to_boundary;
         let share = short + (full - short) * longest[0].min(longest[1]).min(1.0);
         let steps = longest.map(|step| (share * step).min(1.0));
@@ -145,7 +156,7 @@ impl Step<'_, '_, '_> {
             scalars.iterations, scalars.multiplier, now.gap, now.misfit, scalars.proximity, steps[0], steps[1]
         );
         points.advance(&self.problem.space, best, steps);
-        add_scaled(displacement, steps[1], &best.displacement);
+        add_scaled(displacement, if std::mem::take(lacks_displacement) { 1.0 } else { steps[1] }, &best.displacement);
         scalars.multiplier = loading.driver.changed(scalars.multiplier, steps[0] * best.change);
         scalars.infeasibility = [0, 1].map(|side| scalars.infeasibility[side] * (1.0 - steps[side]));
         // Where sand has a free surface, only the apex of its cone is in equilibrium, and an iteration that needs an

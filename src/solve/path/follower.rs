@@ -104,8 +104,9 @@ impl Follower<'_, '_> {
         let mut unfinished =
             is_own.then(|| self.stepper.take_iterate(|control| matches!(control, Control::Rate(_)))).flatten();
         let loading = &Loading { work_origin: 0.0, ..loading.clone() };
-        let found = Search { loading, sizes, tolerance, locking: Locking::Follow, unfinished: &mut unfinished }
-            .limit(self.stepper.problem);
+        let found =
+            Search { loading, sizes, tolerance, locking: Locking::Follow, unfinished: &mut unfinished, origins: None }
+                .limit(self.stepper.problem);
         unfinished.filter(|_| is_own).into_iter().for_each(|iterate| self.stepper.keep_iterate(iterate));
         if let Ok(Ok(solution)) = &found {
             self.progress.limit = Some(solution.limit);
