@@ -204,8 +204,8 @@ settings! {
         most_rho: f64 = 0.1,
         /// A relative decrement that is only rounding.
         noise: f64 = 1e-15,
-        /// With another method at hand, give up at a step below a while the error is over b × the tolerance.
-        hopeless: [f64; 2] = [0.03, 0.1],
+        /// With another method at hand, give up when a new tangent gives a shorter step than this.
+        hopeless_step: f64 = 0.03,
         /// How much a point that is likely to unload is stiffened, and how long its motion is remembered.
         unloading: f64 = 0.5,
         motion_memory: f64 = 0.5,

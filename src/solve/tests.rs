@@ -161,12 +161,12 @@ fn a_point_of_the_path_does_the_work_that_was_asked_for() {
     }
 }
 
-/// The side's fixed pressure keeps the soil from yielding until ζ = 2 c √N + N, with N = 3 at 30°.
+/// With one side free, the soil crushes at 2 c tan(45° + φ/2).
 #[test]
 fn a_warm_start_finds_the_same_point_in_fewer_steps() {
     with_block(Kind::Solid, soil(1.0, 30.0), Family::Displacement(2), pressures(1.0, 1.0, false), |problem| {
         let (loading, unloaded) = (&Loading::new(&problem.space, Goal::LimitLoad), State::unloaded(&problem.space));
-        let (control, exact) = (Control::Work(0.1), 2.0 * 3f64.sqrt() + 3.0);
+        let (control, exact) = (Control::Work(0.1), 2.0 * 3f64.sqrt());
         let start =
             Start { stress: &unloaded.stress, shrink: 0.0, multiplier: 0.0, gap: 0.6, margin: 0.3, least_stress: 3.0 };
         let mut cold = InteriorPoint::new(problem, loading, Purpose::Point, control, &start);

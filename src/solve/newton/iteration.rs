@@ -155,9 +155,8 @@ impl Newton {
                 state.alpha = loading.alpha(problem, &state.displacement);
                 return Ok(Ok(()));
             }
-            // A new tangent that hardly moves the state, far from the solution, foretells many more.
-            let [short, far] = settings.hopeless;
-            if request.is_impatient && next.age == 0 && length < short && error > far * request.tolerance {
+            // A new tangent that hardly moves the state, short of the solution, foretells many more.
+            if request.is_impatient && next.age == 0 && length < settings.hopeless_step && error > small {
                 return Ok(Err(Unconverged::ShortSteps));
             }
             next.adapt_rho(length, settings);
