@@ -216,14 +216,9 @@ fn search(
 ) -> Result<Attempt, Halt> {
     let sizes = history.sizes.map_or_else(|| loading.survey(problem), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
-    let search = &mut Search {
-        loading,
-        sizes: *history.sizes.insert(sizes),
-        tolerance,
-        locking,
-        unfinished,
-        origins: Some(origins),
-    };
+    // A stress's multipliers belong to the facets of its own mesh. On a finer one they can jam the iteration.
+    let origins = (history.quantity != Quantity::Lower).then_some(origins);
+    let search = &mut Search { loading, sizes: *history.sizes.insert(sizes), tolerance, locking, unfinished, origins };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),
