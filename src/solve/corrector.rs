@@ -10,6 +10,17 @@ use crate::fem::{Discretisation, LaneTangent, LaneTensor, Scratch};
 use crate::lanes::dot as lane_dot;
 use crate::linear::{Solver, add_scaled, dot};
 
+/// The use of single precision. Matrices grow more nearly singular as an iteration goes on, so each starts with it.
+#[derive(Default)]
+pub struct SinglePrecision {
+    /// Present while the factor has it.
+    pub corrector: Option<Corrector>,
+    /// Present if the next factor will: how many had it in this iteration.
+    pub streak: Option<usize>,
+    /// The iterations whose very first matrix needed double precision.
+    pub false_starts: usize,
+}
+
 /// A displacement p with p·K p = 1, and K p.
 struct Direction {
     displacement: Vec<f64>,

@@ -11,17 +11,6 @@ use crate::linear::{Elimination, Precision, Unsolved};
 /// Sets the tangents D of a pack's points.
 type Linearise<'a> = &'a mut dyn FnMut(Pack, &mut [LaneTangent]);
 
-/// The use of single precision. Matrices grow more nearly singular as an iteration goes on, so each starts with it.
-#[derive(Default)]
-pub struct SinglePrecision {
-    /// Present while the factor has it.
-    corrector: Option<Corrector>,
-    /// Present if the next factor will: how many had it in this iteration.
-    streak: Option<usize>,
-    /// The iterations whose very first matrix needed double precision.
-    false_starts: usize,
-}
-
 impl Problem<'_> {
     /// Announces an iteration's first matrix.
     /// # Collective

@@ -2,8 +2,8 @@
 
 use partition::Comm;
 
+use super::corrector::SinglePrecision;
 use super::halt::Halt;
-use super::matrix::SinglePrecision;
 use super::state::{Place, in_lane};
 use super::system::Probe;
 use crate::failure::Failure;
