@@ -38,8 +38,10 @@ pub fn seek(follower: &mut Follower, route: &Route, knee: Option<f64>) -> Result
         let loss = 1.0 - follower.trail.state.multiplier * scales.compliance / alpha;
         let excess = (loss.max(settings.least_loss) / LOSS).ln();
         let (step, [short, small]) = (root.improve(excess, settings.slope), settings.converging);
-        // A secant's error is about the product of its last two steps.
-        let is_close = 2.0 * step <= tolerance || (step <= short && step * last_step <= tolerance);
+        // A secant's error is about the product of its last two steps, times a curvature. The loss starts from zero at
+        // first yield, so that curvature is one over the distance from there.
+        let distance = (alpha / (first_yield * scales.compliance)).ln().min(1.0);
+        let is_close = 2.0 * step <= tolerance || (step <= short && step * last_step <= distance * tolerance);
         let is_found =
             (is_close && (excess * last_excess).abs() <= small * tolerance) || 2.0 * root.bracket_width() <= tolerance;
         if is_found {
