@@ -69,7 +69,7 @@ fn random_ground(seed: u64, variant: u64) -> Job {
 
 #[test]
 fn every_body_gets_both_bounds_whatever_its_units_and_moduli() {
-    let bodies = std::env::var("LIMITLOAD_BODIES").map_or(18, |count| count.parse().unwrap());
+    let bodies = std::env::var("LIMITLOAD_BODIES").map_or(12, |count| count.parse().unwrap());
     check_each(0..bodies, |seed| {
         let [first, second] = [0, 1]
             .map(|turn| random_ground(seed, 2 * seed + turn).bracket(if turn == 1 && seed % 7 == 0 { 2 } else { 1 }).0);

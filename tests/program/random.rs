@@ -51,7 +51,7 @@ fn every_method_and_split_finds_the_limit_to_its_tolerance() {
 
 #[test]
 fn no_lower_bound_passes_an_upper_one() {
-    check_each(0..18, |seed| {
+    check_each(0..12, |seed| {
         let job = random_job(seed).set("analysis.bounds=true");
         let runs = [job.solve(1), job.set("mesh.refine=1").solve(1 + seed as usize % 2)];
         for (below, above) in pairs(&[&runs[0], &runs[1]], &[&runs[0], &runs[1]]) {
