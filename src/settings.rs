@@ -82,8 +82,9 @@ settings! {
         short_step: f64 = 1e-3,
         /// The gap is not driven below these shares of the tolerance and of the residuals' work.
         least_gap: [f64; 2] = [0.2, 0.1],
-        /// The error of a point of the path is taken as this many times the predictor's change.
-        drift_margin: f64 = 2.0,
+        /// The error of a point of the path is taken as this many times the predictor's change. It is twice that change
+        /// on the central path, and can be more beside it.
+        drift_margin: f64 = 4.0,
         /// The share of the first residuals below which an iterate may show that the limit is zero or infinite.
         feasible: f64 = 1e-3,
         /// The most that may be left of them at convergence, whatever the tolerance.
@@ -95,10 +96,11 @@ settings! {
         least_size: f64 = 0.01,
         /// What a point's first stress adds to its margin.
         margin_of_stress: f64 = 0.3,
-        /// Mehrotra's σ is the share of the gap that the predictor leaves, to this power, within the next two.
+        /// Mehrotra's σ is the share of the gap that the predictor leaves, to this power, and at least the next.
         centring_power: f64 = 2.5,
         least_centring: f64 = 1e-3,
-        most_centring: f64 = 1.0,
+        /// A gap that lies far below the residuals may rise by this in a step.
+        most_centring: f64 = 3.0,
         /// The second-order term counts in full once the predictor's step is one over this.
         trust: f64 = 3.0,
         /// Gondzio's correctors: so many for each unit of a factorisation's cost, up to the next,
@@ -189,7 +191,7 @@ settings! {
     /// Semismooth Newton.
     newton: Newton {
         /// A Cholesky factor serves for this many times its own cost.
-        reuse: f64 = 2.0,
+        reuse: f64 = 3.0,
         /// At convergence the decrement and the last change of ζ are below these shares of the tolerance.
         decrement: f64 = 0.01,
         last_change: f64 = 0.3,
@@ -236,10 +238,10 @@ settings! {
         budgets: [f64; 2] = [0.8, 30.0],
         /// Steps for which Newton rests after it was first slow. The rest doubles each time.
         first_pause: u32 = 8,
-        /// The interior-point iteration starts warm within this distance of the last point, in ln α or ln λ.
+        /// The interior-point iteration starts warm within this distance of the last point, in ln α.
         warm_reach: f64 = 1.8,
         /// Its relative gap is then a × that distance, or b × the root of the decrement that Newton got to,
-        warm_gap: [f64; 2] = [0.1, 0.3],
+        warm_gap: [f64; 2] = [0.15, 0.6],
         /// within these.
         warm_gaps: [f64; 2] = [1e-3, 0.1],
         /// Otherwise it starts from this share of the last stress, with this margin.
@@ -286,26 +288,25 @@ settings! {
         ratio: [f64; 2] = [0.7, 0.9],
     }
 
-    /// The search for ζ_prop, by secants on ln α and the logarithm of the loss.
+    /// The search for ζ_prop, by secants on ln(α − α_e) and the logarithm of the loss.
     proportional: Proportional {
-        /// The range of the tolerance, and the share of it for trials near the root.
+        /// The range of the tolerance.
         tolerance: [f64; 2] = [1e-5, 1e-3],
-        sharp: f64 = 0.3,
-        /// A trial is near if its loss is within this of the root's, in the logarithm.
-        near: f64 = 0.7,
+        /// The share of the tolerance within which the root is enclosed. The rest is for the trials' own errors.
+        enclosure: f64 = 0.6,
+        /// A trial is near once the root is known to this share.
+        near: f64 = 0.1,
         /// A body that has yielded under its fixed loads starts at this share of the knee.
         least: f64 = 0.01,
         /// The first trial lies within a of the way to the knee, or b × first yield if that is not known,
-        first_reach: [f64; 2] = [0.3, 1.5],
+        first_reach: [f64; 2] = [0.7, 1.5],
         /// and is placed to this precision.
         first_precision: f64 = 0.03,
-        /// The first secant's slope, and the longest step before there is a bracket.
-        slope: f64 = 3.0,
-        longest: f64 = 0.7,
+        /// The first secant's slope, and the longest step.
+        slope: f64 = 2.5,
+        longest: f64 = 1.0,
         /// A loss that is only noise.
         least_loss: f64 = 1e-7,
-        /// Secants converge fast once a step is below a, and the product of two misses below b × the tolerance.
-        converging: [f64; 2] = [0.02, 150.0],
         /// Trials that are this many times apart in α become points of the path.
         spacing: f64 = 1.01,
     }

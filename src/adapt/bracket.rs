@@ -22,6 +22,8 @@ pub fn close_bracket(refiner: &mut Refiner) -> Result<Ending, Halt> {
     loop {
         while let Some(&side) = sides.iter().find(|&&side| refiner.rounds.tracks[side].scores.is_none()) {
             if let Some(ending) = solve(refiner, side, sides)? {
+                // So that a resumed run comes to the same ending.
+                refiner.rounds.tracks[side].scores = None;
                 return Ok(ending);
             }
         }

@@ -32,10 +32,10 @@ pub fn analyse(
     width: usize,
     thorough_from: f64,
 ) -> Result<(Symbolic, Vec<u32>), MetisError> {
-    let count = part.keys.len();
+    let (count, pattern) = (part.keys.len(), Pattern::new(part));
     let with_anchors = |anchors: &[bool]| {
-        let (graph, order) = order(part, anchors, interface)?;
-        Ok(Symbolic::analyse(&graph, &order, &vec![width; count], count - interface.len()))
+        let order = pattern.order(anchors, interface)?;
+        Ok(Symbolic::analyse(&pattern.graph, &order, &vec![width; count], count - interface.len()))
     };
     let quick = with_anchors(&part.anchors)?;
     if quick.0.flops() <= thorough_from * (count * width) as f64 {
@@ -45,47 +45,62 @@ pub fn analyse(
     Ok(if thorough.0.cost() < quick.0.cost() { thorough } else { quick })
 }
 
-/// The graph of the nodes that share a cell, and an order with `interface` at its end.
-///
-/// METIS dissects only the anchors. Any other node goes just before the first anchor that is in all its cells:
-/// eliminating it there adds no fill to that anchor's.
-fn order(part: &Connectivity, is_anchor: &[bool], interface: &[u32]) -> Result<(Graph, Vec<u32>), MetisError> {
-    let count = part.keys.len();
-    let incidence = incidence(part);
-    let around = |node: usize| &incidence.indices()[incidence.indptr().outer_inds_sz(node)];
-    let mut is_interior = vec![true; count];
-    interface.iter().for_each(|&node| is_interior[node as usize] = false);
-    let anchors: Vec<usize> = (0..count).filter(|&node| is_anchor[node] && is_interior[node]).collect();
-    let mut anchor_index = vec![None; count];
-    anchors.iter().enumerate().for_each(|(index, &node)| anchor_index[node] = Some(index as u32));
+struct Pattern<'a> {
+    part: &'a Connectivity,
+    incidence: CsMatI<u8, u32, usize>,
+    /// Of the nodes that share a cell.
+    graph: Graph,
+}
 
-    let (mut starts, mut neighbours, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; count]);
-    for node in 0..count {
-        seen[node] = node;
-        for &other in around(node).iter().flat_map(|&cell| part.cell(cell as usize)) {
-            if std::mem::replace(&mut seen[other as usize], node) != node {
-                neighbours.push(other);
+fn cells_around(incidence: &CsMatI<u8, u32, usize>, node: usize) -> &[u32] {
+    &incidence.indices()[incidence.indptr().outer_inds_sz(node)]
+}
+
+impl<'a> Pattern<'a> {
+    fn new(part: &'a Connectivity) -> Self {
+        let (count, incidence) = (part.keys.len(), incidence(part));
+        let (mut starts, mut neighbours, mut seen) = (vec![0], Vec::new(), vec![usize::MAX; count]);
+        for node in 0..count {
+            seen[node] = node;
+            for &other in cells_around(&incidence, node).iter().flat_map(|&cell| part.cell(cell as usize)) {
+                if std::mem::replace(&mut seen[other as usize], node) != node {
+                    neighbours.push(other);
+                }
             }
+            starts.push(neighbours.len());
         }
-        starts.push(neighbours.len());
+        Self { part, incidence, graph: Graph::from_lists(starts, neighbours) }
     }
-    let graph = Graph::from_lists(starts, neighbours);
 
-    let (mut starts, mut neighbours) = (vec![0], Vec::new());
-    for &node in &anchors {
-        neighbours.extend(graph.neighbours(node).iter().filter_map(|&other| anchor_index[other as usize]));
-        starts.push(neighbours.len());
+    /// An order with `interface` at its end.
+    ///
+    /// METIS dissects only the anchors. Any other node goes just before the first anchor that is in all its cells:
+    /// eliminating it there adds no fill to that anchor's.
+    fn order(&self, is_anchor: &[bool], interface: &[u32]) -> Result<Vec<u32>, MetisError> {
+        let (Self { part, incidence, graph }, count) = (self, is_anchor.len());
+        let mut is_interior = vec![true; count];
+        interface.iter().for_each(|&node| is_interior[node as usize] = false);
+        let anchors: Vec<usize> = (0..count).filter(|&node| is_anchor[node] && is_interior[node]).collect();
+        let mut anchor_index = vec![None; count];
+        anchors.iter().enumerate().for_each(|(index, &node)| anchor_index[node] = Some(index as u32));
+
+        let (mut starts, mut neighbours) = (vec![0], Vec::new());
+        for &node in &anchors {
+            neighbours.extend(graph.neighbours(node).iter().filter_map(|&other| anchor_index[other as usize]));
+            starts.push(neighbours.len());
+        }
+        let turn = inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
+
+        let turn_of = |node: usize| {
+            let cells = cells_around(incidence, node);
+            let in_all = |other: &&u32| cells[1..].iter().all(|&cell| part.cell(cell as usize).contains(other));
+            let own =
+                part.cell(cells[0] as usize).iter().filter(in_all).filter_map(|&other| anchor_index[other as usize]);
+            own.map(|anchor| turn[anchor as usize]).min().unwrap_or(u32::MAX)
+        };
+        let mut turns: Vec<_> =
+            (0..count).filter(|&n| is_interior[n]).map(|n| (turn_of(n), is_anchor[n], n as u32)).collect();
+        turns.sort_unstable();
+        Ok(turns.into_iter().map(|turn| turn.2).chain(interface.iter().copied()).collect())
     }
-    let turn = inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
-
-    let turn_of = |node: usize| {
-        let cells = around(node);
-        let in_all = |other: &&u32| cells[1..].iter().all(|&cell| part.cell(cell as usize).contains(other));
-        let own = part.cell(cells[0] as usize).iter().filter(in_all).filter_map(|&other| anchor_index[other as usize]);
-        own.map(|anchor| turn[anchor as usize]).min().unwrap_or(u32::MAX)
-    };
-    let mut turns: Vec<_> =
-        (0..count).filter(|&n| is_interior[n]).map(|n| (turn_of(n), is_anchor[n], n as u32)).collect();
-    turns.sort_unstable();
-    Ok((graph, turns.into_iter().map(|turn| turn.2).chain(interface.iter().copied()).collect()))
 }

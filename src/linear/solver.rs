@@ -32,8 +32,6 @@ pub struct Solver {
     interface_vectors: [Vec<f64>; MOST_COLUMNS],
     scratch: Scratch,
     pivot_floor: f64,
-    /// Of the next factorisation.
-    pub precision: Precision,
     pub work: Work,
 }
 
@@ -62,7 +60,6 @@ impl Solver {
             interface_vectors: std::array::from_fn(|_| vec![0.0; size]),
             scratch: Scratch::default(),
             pivot_floor: settings.pivot_floor,
-            precision: Precision::Double,
             work: Work::default(),
         })
     }
@@ -88,12 +85,13 @@ impl Solver {
         comm: &Comm,
         layout: &Layout,
         changed: &[bool],
+        precision: Precision,
         mut assemble: impl FnMut(usize, &mut Elimination),
     ) -> Result<(), LinearError> {
         let (mut clock, mut guard) = (Instant::now(), Pivots::above(self.pivot_floor));
         let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
         for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
-            subdomain.precision = self.precision;
+            subdomain.precision = precision;
             let mut elimination = Elimination::new(subdomain, &mut guard, &mut self.scratch);
             assemble(index, &mut elimination);
             let factoring = elimination.finish();

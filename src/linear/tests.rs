@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use partition::{Comm, key_of};
 
-use super::{Connectivity, Layout, Solver, Unsolved};
+use super::{Connectivity, Layout, Precision, Solver, Unsolved};
 
 const WIDTH: usize = 2;
 
@@ -63,7 +63,7 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
                 let (symbolic, values) = (elimination.symbolic, elimination.open());
                 matrices[part].iter().for_each(|&(i, j, value)| values[symbolic.locate(i, j)] += value);
             };
-            solver.factorise(&comm, &layout, &changed, assemble).unwrap();
+            solver.factorise(&comm, &layout, &changed, Precision::Double, assemble).unwrap();
             let mut force = layout.zeros();
             for (span, matrix) in layout.spans.iter().zip(&matrices) {
                 let first = span.nodes.start * WIDTH;
@@ -96,7 +96,7 @@ fn solve_diagonal(first: f64, is_direct: bool) -> (Result<(), Unsolved>, u64) {
             values[symbolic.locate(i, i)] += if part + i == 0 { first } else { 1.0 };
         }
     };
-    solver.factorise(&comm, &layout, &[true; 2], assemble).unwrap();
+    solver.factorise(&comm, &layout, &[true; 2], Precision::Double, assemble).unwrap();
     (solver.solve(&comm, &layout, &mut [&mut vec![1.0; layout.len()]], 1e-8), solver.work.replaced_pivots)
 }
 

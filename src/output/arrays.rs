@@ -78,13 +78,21 @@ impl<'a> Array<'a> {
     }
 }
 
+/// When a file must be on the disk.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Durability {
+    /// Before it replaces the one of its name.
+    AtOnce,
+    /// When the system sees fit. A power cut before then may leave it torn.
+    Eventually,
+}
+
 pub struct ArrayFile<'a> {
     pub name: &'a str,
     /// Strings at the top of the file, as the root has them.
     pub texts: &'a [(&'a str, &'a str)],
     pub arrays: &'a [Array<'a>],
-    /// Whether the file must be on the disk before it replaces the one of its name.
-    pub durable: bool,
+    pub durability: Durability,
 }
 
 impl ArrayFile<'_> {
@@ -113,7 +121,7 @@ impl ArrayFile<'_> {
         comm.agree(filled.map_err(|error| cannot_write(&directory.path().join(self.name), error)))?;
         directory.on_root(comm, |keeper| {
             keeper.publish(&temporary, self.name)?;
-            if self.durable {
+            if self.durability == Durability::AtOnce {
                 keeper.sync();
             }
             then(keeper)
@@ -171,7 +179,7 @@ impl ArrayFile<'_> {
         }
         let file = File::options().write(true).open(path)?;
         pieces.iter().try_for_each(|piece| file.write_all_at(&piece.bytes, piece.offset))?;
-        if self.durable {
+        if self.durability == Durability::AtOnce {
             file.sync_all()?;
         }
         close(file)

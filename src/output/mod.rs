@@ -4,6 +4,7 @@
 //! meets either the old file or the new one.
 
 mod arrays;
+mod checksum;
 mod directory;
 mod growing;
 mod h5;
@@ -25,6 +26,8 @@ mod xdmf;
 #[cfg(test)]
 mod tests;
 
+pub use arrays::Durability;
+pub use checksum::checksum_of_tables;
 pub use directory::Directory;
 pub use h5::start_before_mpi;
 pub use series::{FieldSeries, SeriesIndex, write_snapshot};

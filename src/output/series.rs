@@ -9,7 +9,7 @@ use partition::Comm;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 
-use super::arrays::{Array, ArrayFile, Span, Values};
+use super::arrays::{Array, ArrayFile, Durability, Span, Values};
 use super::directory::Directory;
 use super::growing::GrowingText;
 use super::keeper::Keeper;
@@ -182,7 +182,11 @@ impl WrittenMesh {
             Array::new("rank", cells, 1, Values::Signed(&ranks)),
         ];
         let file = step_name(&format!("{stem}-mesh"), number);
-        ArrayFile { name: &file, texts: &FORMAT, arrays, durable: false }.write(comm, directory, |_| Ok(()))?;
+        ArrayFile { name: &file, texts: &FORMAT, arrays, durability: Durability::Eventually }.write(
+            comm,
+            directory,
+            |_| Ok(()),
+        )?;
         Ok(Self { file, nodes, cells, nodes_per_cell, fingerprint: fingerprint(mesh) })
     }
 
@@ -208,7 +212,7 @@ impl WrittenMesh {
         let span = |field: &Field| if field.at == Place::Node { self.nodes } else { self.cells };
         let arrays = fields.iter().map(|f| Array::new(f.name, span(f), f.components, Values::Real(&f.values)));
         let arrays = &arrays.collect::<Vec<_>>();
-        ArrayFile { name, texts: &FORMAT, arrays, durable: false }.write(comm, directory, then)
+        ArrayFile { name, texts: &FORMAT, arrays, durability: Durability::Eventually }.write(comm, directory, then)
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::arrays::{Array, ArrayFile, Span, Values};
+use super::arrays::{Array, ArrayFile, Durability, Span, Values};
 use super::directory::Directory;
 use super::h5::{self, cause, even_share, read_rows, read_text};
 use super::store_format::{KIND, VERSION};
@@ -18,8 +18,8 @@ use crate::mesh::LocalMesh;
 use crate::record::CellTable;
 
 impl Directory {
-    /// Writes `NAME.h5`, which is on the disk before it replaces the last one. The root's header is the one stored,
-    /// as JSON, so a number in it that may not be finite must be an `Option`.
+    /// Writes `NAME.h5`. The root's header is the one stored, as JSON, so a number in it that may not be finite must be
+    /// an `Option`.
     /// # Collective
     pub fn save<H: Serialize>(
         &self,
@@ -28,6 +28,7 @@ impl Directory {
         header: &H,
         meshes: &[(&str, &LocalMesh)],
         tables: &[(&str, &CellTable)],
+        durability: Durability,
     ) -> Result<(), Failure> {
         let header = if comm.is_root() { serde_json::to_string(header) } else { Ok(String::new()) };
         let header = comm.agree(header.map_err(Failure::run))?;
@@ -43,11 +44,8 @@ impl Directory {
             arrays.push(Array::new(format!("tables/{table}/ids"), span, 1, Values::Unsigned(ids)));
             arrays.push(Array::new(format!("tables/{table}/values"), span, width, Values::Real(values)));
         }
-        ArrayFile { name: &format!("{name}.h5"), texts: &texts, arrays: &arrays, durable: true }.write(
-            comm,
-            self,
-            |_| Ok(()),
-        )
+        ArrayFile { name: &format!("{name}.h5"), texts: &texts, arrays: &arrays, durability }
+            .write(comm, self, |_| Ok(()))
     }
 }
 
@@ -87,6 +85,10 @@ impl Store {
         }
         let header = read_text(&file, "header").map_err(unreadable)?;
         Ok(Self { path: path.to_owned(), file, header })
+    }
+
+    pub fn damaged(&self, reason: impl Display) -> Failure {
+        damaged(&self.path, reason)
     }
 
     /// The same on every rank, as is the error.

@@ -3,6 +3,7 @@
 use partition::Comm;
 
 use super::arrays::{Array, Span, Values};
+use super::checksum::hash;
 use super::h5::{cause, even_share, read_rows, read_text, shape};
 use crate::mesh::{Cell, LocalMesh, Point, Role, Tag, Wetness, edges};
 
@@ -187,18 +188,15 @@ fn checksum_name(mesh_name: &str) -> String {
     format!("{mesh_name}_checksum")
 }
 
-/// A sum of hashes of the cells, so it does not depend on their order or on who holds them.
 /// # Collective
 fn checksum(comm: &Comm, mesh: &LocalMesh) -> String {
-    let hash = |cell: &Cell| {
+    let of_cell = |cell: &Cell| {
         let midpoints = cell.midpoints.iter().flat_map(|points| &points[..edges(mesh.dim).len()]);
         let coordinates = cell.corners[..=mesh.dim].iter().chain(midpoints).flatten().map(|x| x.to_bits());
         let words = [cell.id, cell.material.into(), cell.region as u64].into_iter();
         let words = words.chain(cell.vertices[..=mesh.dim].iter().copied()).chain(coordinates);
         let water = cell.water.iter().flat_map(|water| encode_water(water).map(f64::to_bits));
-        let mix = |hash: u64, word: u64| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        // The high half is the well-mixed one, and 2³² such halves cannot overflow the sum.
-        words.chain(cell.tags.iter().flat_map(encode)).chain(water).fold(1, mix) >> 32
+        hash(words.chain(cell.tags.iter().flat_map(encode)).chain(water))
     };
-    comm.total(mesh.cells.iter().map(hash).sum()).to_string()
+    comm.total(mesh.cells.iter().map(of_cell).sum()).to_string()
 }

@@ -1,7 +1,7 @@
 //! The files of the solve on the job's own mesh: its fields, its rows of the path, and the checkpoint from which
 //! another run goes on, on any number of ranks.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use partition::Comm;
 use serde::{Deserialize, Serialize};
@@ -13,7 +13,7 @@ use crate::job::{Continuation, Goal, Job};
 use crate::mesh::LocalMesh;
 use crate::model::Fingerprint;
 use crate::observer::Observer;
-use crate::output::{Directory, FieldSeries, SeriesIndex, Store};
+use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, Store, checksum_of_tables};
 use crate::progress::PROGRESS;
 use crate::record::PathPoint;
 use crate::solve::{PathEvent, Picture, Position, Snapshot};
@@ -22,6 +22,8 @@ const NAME: &str = "checkpoint";
 const TRAIL: &str = "trail";
 const END: &str = "end";
 const UNFINISHED: &str = "unfinished";
+/// Until a run is this old it has little to lose, and waiting for the disk would take much of its time.
+const YOUTH: Duration = Duration::from_secs(5);
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -31,6 +33,9 @@ struct Header {
     #[serde(flatten)]
     position: Position,
     series: SeriesIndex,
+    /// Of the tables.
+    #[serde(default)]
+    checksum: Option<u64>,
 }
 
 fn plan_name(job: &Job) -> &'static str {
@@ -69,6 +74,8 @@ impl Destination<'_> {
 pub struct PathFiles<'a> {
     to: Destination<'a>,
     series: FieldSeries,
+    /// `None` once the checkpoint holds more than this run's own work, or the last of it.
+    born: Option<Instant>,
     /// Of the last step, for the report.
     pub picture: Option<Picture>,
     pub seconds: f64,
@@ -76,7 +83,8 @@ pub struct PathFiles<'a> {
 
 impl<'a> PathFiles<'a> {
     pub fn new(to: Destination<'a>) -> Self {
-        Self { to, series: FieldSeries::new(to.job.fields, SeriesIndex::default()), picture: None, seconds: 0.0 }
+        let series = FieldSeries::new(to.job.fields, SeriesIndex::default());
+        Self { to, series, born: Some(Instant::now()), picture: None, seconds: 0.0 }
     }
 
     /// The directory's checkpoint, if it has one. Changes no file.
@@ -84,7 +92,7 @@ impl<'a> PathFiles<'a> {
     pub fn restore(&mut self, mesh: &LocalMesh) -> Result<Option<Snapshot>, Failure> {
         let Destination { comm, directory, job, .. } = self.to;
         let Some(store) = Store::open(comm, directory.path(), NAME)? else { return Ok(None) };
-        let Header { fingerprint, plan, position, series } = store.header()?;
+        let Header { fingerprint, plan, position, series, checksum } = store.header()?;
         let (mut changes, path) = (self.to.fingerprint.changes_from(&fingerprint), &position.progress.path);
         if plan != plan_name(job) {
             changes.push(format!("continuation: {plan} -> {}", plan_name(job)));
@@ -101,15 +109,15 @@ impl<'a> PathFiles<'a> {
             ));
         }
         self.to.require_no(&changes)?;
-        self.series = FieldSeries::new(job.fields, series);
+        (self.series, self.born) = (FieldSeries::new(job.fields, series), None);
         let table = |name| store.table(comm, name, &mesh.ids());
         let (end, unfinished) = (position.end.map(|_| table(END)), position.unfinished.map(|_| table(UNFINISHED)));
-        Ok(Some(Snapshot {
-            position,
-            trail: table(TRAIL)?,
-            end: end.transpose()?,
-            unfinished: unfinished.transpose()?,
-        }))
+        let (trail, end, unfinished) = (table(TRAIL)?, end.transpose()?, unfinished.transpose()?);
+        let found = checksum_of_tables(comm, [&trail].into_iter().chain(&end).chain(&unfinished));
+        if checksum.is_some_and(|checksum| checksum != found) {
+            return Err(store.damaged("its tables fail the checksum"));
+        }
+        Ok(Some(Snapshot { position, trail, end, unfinished }))
     }
 
     /// # Collective
@@ -124,10 +132,19 @@ impl<'a> PathFiles<'a> {
             self.picture = Some(picture);
         }
         let (fingerprint, plan) = (fingerprint.clone(), plan_name(job).to_owned());
-        let header = Header { fingerprint, plan, position, series: self.series.index() };
         let tables = [(TRAIL, Some(&trail)), (END, end.as_ref()), (UNFINISHED, unfinished.as_ref())];
         let tables: Vec<_> = tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect();
-        directory.save(comm, NAME, &header, &[], &tables)?;
+        let checksum = Some(checksum_of_tables(comm, tables.iter().map(|table| table.1)));
+        let header = Header { fingerprint, plan, position, series: self.series.index(), checksum };
+        let is_precious = comm.any(self.born.is_none_or(|born| born.elapsed() >= YOUTH));
+        directory.save(
+            comm,
+            NAME,
+            &header,
+            &[],
+            &tables,
+            if is_precious { Durability::AtOnce } else { Durability::Eventually },
+        )?;
         Ok(header.position.progress.path)
     }
 }
@@ -154,7 +171,10 @@ impl Observer<PathEvent> for PathFiles<'_> {
                 );
             }
             PathEvent::Limit { snapshot, picture } => drop(self.save(snapshot, picture.zip(Some(1.0)))?),
-            PathEvent::Stopped(snapshot) => drop(self.save(snapshot, None)?),
+            PathEvent::Stopped(snapshot) => {
+                self.born = None;
+                self.save(snapshot, None)?;
+            }
         }
         self.seconds += clock.elapsed().as_secs_f64();
         Ok(())

@@ -1,6 +1,6 @@
 //! The files of the rounds: the best bounds for `verify`, the pictures, and the checkpoint with each track's mesh.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ use crate::job::Fields;
 use crate::mesh::{LocalMesh, rebalance};
 use crate::model::{Fingerprint, Model, rank_shares};
 use crate::observer::Observer;
-use crate::output::{Store, read_snapshot, write_snapshot};
+use crate::output::{Durability, Store, read_snapshot, write_snapshot};
 use crate::record::{Estimate, Round, Work, gap_of};
 use crate::report::{self, Gallery, Source};
 use crate::solve::{Picture, Proof, Scalars, Unfinished};
@@ -22,6 +22,8 @@ const BOUNDS: &str = "bounds";
 /// The mesh and the table of each bound.
 const LOWER: [&str; 2] = ["lower_mesh", "stress"];
 const UPPER: [&str; 2] = ["mesh", "mechanism"];
+/// A round that ends sooner than this after the last save waits for the next, since saving would take much of its time.
+const LEAST_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -57,13 +59,20 @@ fn source(quantity: Quantity) -> Source {
 }
 
 pub struct RoundFiles<'a> {
-    pub to: Destination<'a>,
-    pub model: &'a Model,
+    to: Destination<'a>,
+    model: &'a Model,
+    /// Present if a round has ended since the last save: the quantities that are known better, with their fields.
+    unsaved: Option<Vec<(Quantity, Option<Picture>)>>,
+    saved_at: Instant,
     pub gallery: Gallery,
     pub seconds: f64,
 }
 
-impl RoundFiles<'_> {
+impl<'a> RoundFiles<'a> {
+    pub fn new(to: Destination<'a>, model: &'a Model) -> Self {
+        Self { to, model, unsaved: None, saved_at: Instant::now(), gallery: Gallery::default(), seconds: 0.0 }
+    }
+
     /// The rounds as the directory has them. Changes no file.
     /// # Collective
     pub fn restore(&self) -> Result<Option<Rounds>, Failure> {
@@ -167,7 +176,7 @@ impl RoundFiles<'_> {
         let (meshes, tables): (Vec<_>, Vec<_>) = stored
             .filter_map(|(bound, [mesh, table])| Some(((mesh, &bound?.mesh), (table, &bound?.proof.table))))
             .unzip();
-        self.to.directory.save(self.to.comm, BOUNDS, &certificate, &meshes, &tables)
+        self.to.directory.save(self.to.comm, BOUNDS, &certificate, &meshes, &tables, Durability::AtOnce)
     }
 
     /// # Collective
@@ -186,33 +195,39 @@ impl RoundFiles<'_> {
         let (brackets, estimates) = (rounds.brackets.clone(), rounds.estimates.clone());
         let header =
             Header { fingerprint: self.to.fingerprint.clone(), tracks, brackets, estimates, work: rounds.work };
-        self.to.directory.save(self.to.comm, CHECKPOINT, &header, &meshes, &tables)
+        self.to.directory.save(self.to.comm, CHECKPOINT, &header, &meshes, &tables, Durability::AtOnce)
+    }
+
+    /// Writes what the files lack. The checkpoint comes last, so that a resumed run never skips a round whose results
+    /// are missing.
+    /// # Collective
+    pub fn save(&mut self, rounds: &Rounds) -> Result<(), Failure> {
+        let Some(improved) = self.unsaved.take() else { return Ok(()) };
+        let (clock, Destination { comm, directory, job, .. }) = (Instant::now(), self.to);
+        let has_new_bound = improved.iter().any(|(quantity, _)| *quantity != Quantity::Estimate);
+        for (quantity, picture) in improved.into_iter().filter_map(|(quantity, picture)| Some((quantity, picture?))) {
+            if job.fields != Fields::None {
+                write_snapshot(comm, directory, names(quantity)[1], &picture.mesh, &picture.fields)?;
+            }
+            self.gallery.keep(source(quantity), picture);
+        }
+        if has_new_bound {
+            self.save_bounds(rounds)?;
+        }
+        self.save_checkpoint(rounds)?;
+        self.saved_at = Instant::now();
+        self.seconds += clock.elapsed().as_secs_f64();
+        Ok(())
     }
 }
 
 impl Observer<RoundEvent<'_>> for RoundFiles<'_> {
-    /// The checkpoint comes last, so that a resumed run never skips a round whose results are missing.
     fn observe(&mut self, RoundEvent { rounds, improved }: RoundEvent) -> Result<(), Failure> {
-        let clock = Instant::now();
-        if let Some((quantity, picture)) = improved {
-            if let Some(picture) = picture {
-                if self.to.job.fields != Fields::None {
-                    write_snapshot(
-                        self.to.comm,
-                        self.to.directory,
-                        names(quantity)[1],
-                        &picture.mesh,
-                        &picture.fields,
-                    )?;
-                }
-                self.gallery.keep(source(quantity), picture);
-            }
-            if quantity != Quantity::Estimate {
-                self.save_bounds(rounds)?;
-            }
+        let unsaved = self.unsaved.get_or_insert_default();
+        if let Some(improved) = improved {
+            unsaved.retain(|earlier| earlier.0 != improved.0);
+            unsaved.push(improved);
         }
-        self.save_checkpoint(rounds)?;
-        self.seconds += clock.elapsed().as_secs_f64();
-        Ok(())
+        if self.to.comm.any(self.saved_at.elapsed() >= LEAST_INTERVAL) { self.save(rounds) } else { Ok(()) }
     }
 }

@@ -76,8 +76,7 @@ pub fn solve(
 
     let directory = &Directory::open(comm, &options.output, options.resume)?;
     let to = Destination { comm, directory, job, fingerprint: &fingerprint };
-    let (mut path_files, round_files) =
-        (PathFiles::new(to), RoundFiles { to, model: &model, gallery: Gallery::default(), seconds: 0.0 });
+    let (mut path_files, round_files) = (PathFiles::new(to), RoundFiles::new(to, &model));
     let (start, rounds) =
         if options.resume { (path_files.restore(mesh)?, round_files.restore()?) } else { (None, None) };
     info!("{cells} cells, {unknowns} unknowns; ranks {ranks}, subdomains {subdomains}");
@@ -196,6 +195,7 @@ impl Run<'_> {
             };
         }
         let Refiner { rounds, mesh_seconds, .. } = refiner;
+        outcome = files.save(&rounds).map_err(Halt::from).and(outcome);
         self.gallery = files.gallery;
         // If no mesh had a mechanism, the first answer stands.
         let has_mechanism = rounds.upper.is_some() || rounds.estimates.iter().any(|round| round.limit.is_some());

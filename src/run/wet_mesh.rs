@@ -11,7 +11,7 @@ use crate::failure::Failure;
 use crate::job::Job;
 use crate::mesh::{LocalMesh, rebalance};
 use crate::model::{Fingerprint, Loaded, rank_shares};
-use crate::output::{Directory, Store};
+use crate::output::{Directory, Durability, Store};
 use crate::settings::Settings;
 use crate::water::{self, Soaked};
 
@@ -57,6 +57,6 @@ pub fn soak(
 impl Header {
     /// # Collective
     pub fn save(&self, comm: &Comm, directory: &Directory, mesh: &LocalMesh) -> Result<(), Failure> {
-        directory.save(comm, NAME, self, &[(MESH, mesh)], &[])
+        directory.save(comm, NAME, self, &[(MESH, mesh)], &[], Durability::AtOnce)
     }
 }

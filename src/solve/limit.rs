@@ -5,7 +5,7 @@ use thiserror::Error;
 
 use super::driver::{LoadFactor, Loading, Sizes};
 use super::halt::Halt;
-use super::interior::{InteriorPoint, Locking, Outcome, Purpose, Stall, Start, Unfinished};
+use super::interior::{Assessment, InteriorPoint, Locking, Outcome, Purpose, Stall, Start, Unfinished};
 use super::problem::Problem;
 use super::state::{Control, State};
 use crate::failure::Failure;
@@ -148,28 +148,29 @@ impl<'a> Search<'a> {
         iterate
     }
 
-    /// Iterates to the tolerance, and lets `finish` make something of the last iterate.
+    /// Iterates to the tolerance, with this relative `gap`, and lets `finish` make something of the last iterate.
     /// # Collective
     pub(super) fn run<T>(
         &mut self,
         problem: &mut Problem,
-        tolerance: f64,
-        finish: impl FnOnce(&mut Problem, &mut InteriorPoint, Outcome) -> Result<T, Halt>,
+        gap: f64,
+        finish: impl FnOnce(&mut Problem, &mut InteriorPoint, Outcome, Assessment) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
         let (loading, sizes, settings) = (self.loading, self.sizes, problem.settings());
-        let [tolerance, lead] = loading.driver.precision(tolerance, settings);
+        let ([gap, lead], [feasible, _]) =
+            (loading.driver.precision(gap, settings), loading.driver.precision(self.tolerance, settings));
         let purpose = Purpose::Limit { sizes, lead, locking: self.locking };
         let stored = self.unfinished.take().filter(|stored| matches!(stored.scalars.control, Control::Rate(_)));
         let resumed = stored.and_then(|stored| InteriorPoint::resumed(problem, loading, purpose, &stored));
         let mut iterate = resumed.unwrap_or_else(|| self.first_iterate(problem, purpose));
-        let result = iterate.converge(problem, tolerance).and_then(|outcome| {
+        let result = iterate.converge(problem, [gap, feasible]).and_then(|outcome| {
+            let last = iterate.assess(problem);
             if let Some(origins) = &mut self.origins {
                 // The points of a layer have no polynomial to hand on.
                 let has_heirs = matches!(outcome, Outcome::Converged(_)) && !problem.space.has_layers();
-                let rate = has_heirs.then(|| iterate.assess(problem).rate);
-                **origins = rate.map_or(vec![None; origins.len()], |rate| iterate.bequest(problem, rate));
+                **origins = if has_heirs { iterate.bequest(problem, last.rate) } else { vec![None; origins.len()] };
             }
-            finish(problem, &mut iterate, outcome)
+            finish(problem, &mut iterate, outcome, last)
         });
         if let Err(Halt::Interrupted(_)) = result {
             *self.unfinished = Some(iterate.unfinished(problem));
@@ -181,9 +182,9 @@ impl<'a> Search<'a> {
     pub fn limit(&mut self, problem: &mut Problem) -> Result<Result<Solution, Missing>, Halt> {
         // The limit lies within the gap above the last iterate, so a value inside it misses by less than the gap.
         let centre = problem.settings().limit.centre;
-        let found = self.run(problem, self.tolerance / (1.0 - centre), |problem, iterate, outcome| {
+        let found = self.run(problem, self.tolerance / (1.0 - centre), |problem, iterate, outcome, last| {
             Ok(converged(outcome).map(|gap| {
-                let (rate, state) = (iterate.assess(problem).rate, iterate.state(problem));
+                let (rate, state) = (last.rate, iterate.state(problem));
                 let limit = Limit { value: state.multiplier * (1.0 + centre * gap), error: (1.0 - centre) * gap };
                 Solution { limit, state, rate }
             }))

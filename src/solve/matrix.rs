@@ -85,8 +85,7 @@ impl Problem<'_> {
             }
             copy.iter_mut().for_each(|probe| probe.copy(&space.layout, subdomain, elimination));
         };
-        self.solver.precision = precision;
-        self.solver.factorise(self.comm, &space.layout, changed, assemble).map_err(Failure::run)?;
+        self.solver.factorise(self.comm, &space.layout, changed, precision, assemble).map_err(Failure::run)?;
         self.probe.iter_mut().try_for_each(|probe| probe.report(self.comm, space, &mut self.solver, before))
     }
 

@@ -23,10 +23,6 @@ impl Root {
         Self { guess, last: None, bracket: [f64::NEG_INFINITY, f64::INFINITY], longest }
     }
 
-    pub fn bracket_width(&self) -> f64 {
-        self.bracket[1] - self.bracket[0]
-    }
-
     /// Takes the value at the guess and moves it; returns how far. `slope` serves for the first step, which
     /// counts as infinite because it says nothing of the error.
     pub fn improve(&mut self, value: f64, slope: f64) -> f64 {

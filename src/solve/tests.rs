@@ -151,7 +151,7 @@ fn a_point_of_the_path_does_the_work_that_was_asked_for() {
             let start =
                 Start { stress, shrink: 0.0, multiplier: 0.0, gap: 3.0 * alpha, margin: 0.3, least_stress: 3.0 };
             let mut iterate = InteriorPoint::new(problem, &loading, Purpose::Point, Control::Work(alpha), &start);
-            assert!(matches!(iterate.converge(problem, 1e-6), Ok(Outcome::Converged(_))));
+            assert!(matches!(iterate.converge(problem, [1e-6; 2]), Ok(Outcome::Converged(_))));
             let state = iterate.state(problem);
             let places = problem.space.node_positions(problem.comm, problem.mesh);
             let top = places.iter().flatten().zip(state.displacement.chunks(2)).filter(|(place, _)| place[1] == 1.0);
@@ -170,11 +170,11 @@ fn a_warm_start_finds_the_same_point_in_fewer_steps() {
         let start =
             Start { stress: &unloaded.stress, shrink: 0.0, multiplier: 0.0, gap: 0.6, margin: 0.3, least_stress: 3.0 };
         let mut cold = InteriorPoint::new(problem, loading, Purpose::Point, control, &start);
-        assert!(matches!(cold.converge(problem, 1e-5), Ok(Outcome::Converged(_))));
+        assert!(matches!(cold.converge(problem, [1e-5; 2]), Ok(Outcome::Converged(_))));
         let near = Vec::from_iter(cold.displacement.iter().map(|moved| 0.99 * moved));
         let start = Start { gap: 6e-4, multiplier: 0.9 * exact, ..start };
         let mut warm = InteriorPoint::centred(problem, loading, control, &start, &near);
-        assert!(matches!(warm.converge(problem, 1e-5), Ok(Outcome::Converged(_))));
+        assert!(matches!(warm.converge(problem, [1e-5; 2]), Ok(Outcome::Converged(_))));
         assert!((warm.scalars.multiplier / exact - 1.0).abs() < 1e-5, "{:?}", warm.scalars);
         assert!(warm.scalars.iterations < cold.scalars.iterations, "{:?} {:?}", warm.scalars, cold.scalars);
     });

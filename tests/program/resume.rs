@@ -150,6 +150,11 @@ fn a_damaged_checkpoint_is_refused() {
     let bytes = fs::read(&checkpoint).unwrap();
     fs::write(&checkpoint, &bytes[..bytes.len() / 2]).unwrap();
     job.option("--resume").run(3).assert_refused(&["checkpoint.h5"]);
+    // A power cut can leave a file of the right length with pages of zeros.
+    let mut torn = bytes.clone();
+    torn[bytes.len() - 4096..].fill(0);
+    fs::write(&checkpoint, torn).unwrap();
+    job.option("--resume").run(2).assert_refused(&["checkpoint.h5", "checksum"]);
 }
 
 #[test]

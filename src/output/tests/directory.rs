@@ -6,7 +6,7 @@ use super::support::{fresh_directory, names_in};
 use super::{series, store};
 use crate::failure::Failure;
 use crate::job::Fields;
-use crate::output::{Directory, FieldSeries, SeriesIndex, manifest};
+use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, manifest};
 use crate::record::{PathPoint, Summary};
 
 fn write_everything(comm: &Comm, directory: &Directory) {
@@ -87,6 +87,6 @@ fn a_directory_that_cannot_be_written_is_named() {
     let under_a_file = Directory::open(&comm, &path.join(manifest::NAME).join("results"), false);
     assert!(matches!(under_a_file, Err(Failure::Run(message)) if message.starts_with("cannot write")));
     drop(scratch);
-    let message = directory.save(&comm, "checkpoint", &(), &[], &[]).unwrap_err().to_string();
+    let message = directory.save(&comm, "checkpoint", &(), &[], &[], Durability::AtOnce).unwrap_err().to_string();
     assert!(message.contains(&format!("{}/checkpoint.h5: No such file or directory", path.display())), "{message}");
 }

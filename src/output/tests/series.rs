@@ -4,7 +4,7 @@ use partition::Comm;
 
 use super::support::{fresh_directory, names_in, share_of};
 use crate::job::Fields;
-use crate::output::{Directory, FieldSeries, SeriesIndex, write_snapshot};
+use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, write_snapshot};
 use crate::record::{Field, FieldMesh, Place};
 
 const CELLS: i64 = 7;
@@ -111,7 +111,7 @@ fn a_changed_mesh_is_written_and_a_repeated_time_replaced() {
 #[test]
 fn a_snapshot_replaces_the_last_and_spares_the_store_of_its_name() {
     let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
-    directory.save(&comm, "bounds", &(), &[], &[]).unwrap();
+    directory.save(&comm, "bounds", &(), &[], &[], Durability::AtOnce).unwrap();
     for (mesh, fields) in [state(&comm, 2.0), state(&comm, 1.0)] {
         write_snapshot(&comm, &directory, "bounds", &mesh, &fields).unwrap();
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::support::{fresh_directory, share_of};
 use crate::failure::Failure;
 use crate::mesh::{Cell, LocalMesh, Role, Tag, edges};
-use crate::output::{Directory, Store};
+use crate::output::{Directory, Durability, Store};
 use crate::record::CellTable;
 
 /// Cells with sparse ids, curved and straight, with none to two tags. The version-1 fixture holds those in 3D, which are dry.
@@ -40,7 +40,7 @@ fn table(ids: Vec<u64>) -> CellTable {
 pub fn save(comm: &Comm, directory: &Directory, header: &impl Serialize, dim: usize) {
     let mesh = LocalMesh { dim, cells: share_of(comm, cells(dim)) };
     let state = table(mesh.cells.iter().map(|cell| cell.id).collect());
-    directory.save(comm, "checkpoint", header, &[("mesh", &mesh)], &[("state", &state)]).unwrap();
+    directory.save(comm, "checkpoint", header, &[("mesh", &mesh)], &[("state", &state)], Durability::AtOnce).unwrap();
 }
 
 pub fn check_contents(comm: &Comm, store: &Store, dim: usize) {
@@ -90,7 +90,9 @@ fn empty_meshes_and_tables_come_back() {
     plain.truncate(1);
     for cells in [Vec::new(), plain] {
         let mesh = LocalMesh { dim: 2, cells };
-        directory.save(&comm, "checkpoint", &(), &[("mesh", &mesh)], &[("state", &table(Vec::new()))]).unwrap();
+        directory
+            .save(&comm, "checkpoint", &(), &[("mesh", &mesh)], &[("state", &table(Vec::new()))], Durability::AtOnce)
+            .unwrap();
         let store = open(scratch.path()).unwrap();
         assert_eq!(store.mesh(&comm, "mesh").unwrap(), mesh);
         assert_eq!(store.table(&comm, "state", &[]).unwrap(), table(Vec::new()));
@@ -101,7 +103,9 @@ fn empty_meshes_and_tables_come_back() {
 fn meshes_come_back_by_name() {
     let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
     let [flat, solid] = [2, 3].map(|dim| LocalMesh { dim, cells: cells(dim) });
-    directory.save(&comm, "checkpoint", &(), &[("mesh", &flat), ("lower_mesh", &solid)], &[]).unwrap();
+    directory
+        .save(&comm, "checkpoint", &(), &[("mesh", &flat), ("lower_mesh", &solid)], &[], Durability::AtOnce)
+        .unwrap();
     let store = open(scratch.path()).unwrap();
     assert_eq!(store.mesh(&comm, "mesh").unwrap(), flat);
     assert_eq!(store.mesh(&comm, "lower_mesh").unwrap(), solid);

@@ -76,8 +76,7 @@ impl Checked {
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
     let settings = &problem.settings().proof;
     let wanted = settings.allowance * search.tolerance;
-    search.run(problem, search.tolerance, |problem, iterate, outcome| {
-        let mut now = iterate.assess(problem);
+    search.run(problem, search.tolerance, |problem, iterate, outcome, mut now| {
         // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
         let is_usable =
             matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.misfit < now.unit;

@@ -34,8 +34,9 @@ pub enum Outcome {
 }
 
 impl InteriorPoint<'_> {
+    /// To a relative `tolerance` in the multiplier, and `feasible` in equilibrium and the yield condition.
     /// # Collective
-    pub fn converge(&mut self, problem: &mut Problem, tolerance: f64) -> Result<Outcome, Halt> {
+    pub fn converge(&mut self, problem: &mut Problem, [tolerance, feasible]: [f64; 2]) -> Result<Outcome, Halt> {
         let settings = &problem.settings().interior;
         let (mut short_steps, mut trouble, mut least_proximity) = (0, None, self.least_proximity(problem));
         problem.start_matrices();
@@ -44,7 +45,7 @@ impl InteriorPoint<'_> {
             let now = self.assess(problem);
             let now = Assessment { misfit: self.misfit_that_counts(problem, &now), ..now };
             let error = self.error(problem, &now);
-            if let Some(outcome) = self.verdict(problem, &now, error, tolerance) {
+            if let Some(outcome) = self.verdict(problem, &now, error, [tolerance, feasible]) {
                 return Ok(outcome);
             }
             if short_steps >= settings.patience || self.scalars.iterations >= settings.most_iterations {
@@ -89,7 +90,7 @@ impl InteriorPoint<'_> {
     }
 
     /// # Collective
-    fn verdict(&self, problem: &Problem, now: &Assessment, error: f64, tolerance: f64) -> Option<Outcome> {
+    fn verdict(&self, problem: &Problem, now: &Assessment, error: f64, tolerances: [f64; 2]) -> Option<Outcome> {
         let (multiplier, [primal, dual]) = (self.scalars.multiplier, self.scalars.infeasibility);
         let settings = &problem.settings().interior;
         if !(now.gap + now.misfit + now.remainder + multiplier).is_finite() || now.gap < 0.0 {
@@ -106,8 +107,8 @@ impl InteriorPoint<'_> {
                 return Some(Outcome::Vanishing);
             }
         }
-        let feasible = tolerance.min(settings.loosest_feasibility);
-        let is_done = error <= tolerance
+        let feasible = tolerances[1].min(settings.loosest_feasibility);
+        let is_done = error <= tolerances[0]
             && primal.max(dual) <= feasible
             && self.is_balanced(problem, feasible)
             && self.is_admissible(problem, feasible);

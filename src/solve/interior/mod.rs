@@ -19,5 +19,5 @@ mod sweep;
 mod tests;
 
 pub use converge::{Outcome, Stall};
-pub use iterate::{InteriorPoint, Locking, Purpose, Scalars, Start, Unfinished};
+pub use iterate::{Assessment, InteriorPoint, Locking, Purpose, Scalars, Start, Unfinished};
 pub use repair::Side;

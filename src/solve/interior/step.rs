@@ -86,7 +86,8 @@ impl Step<'_, '_, '_> {
     /// Aims at no gap at all.
     fn predict(&mut self) -> Prediction {
         self.solve(0);
-        self.iterate.scalars.drift = self.iterate.directions[0].change.abs() / self.now.gap.sqrt();
+        // The residuals move the multiplier too, and may cancel what the gap does.
+        self.iterate.scalars.drift = (self.iterate.directions[0].change.abs() + self.now.misfit) / self.now.gap.sqrt();
         let (longest, sums) = self.examine(0);
         let ([a, b], sums, gap) = (longest.map(|step| step.min(1.0)), self.problem.comm.sum(sums), self.gap());
         let gap_left = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);

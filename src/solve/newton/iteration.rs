@@ -66,7 +66,7 @@ pub struct Newton {
     tangent: Option<Tangent>,
     secants: Vec<Secant>,
     points: Points,
-    /// Of the last iterate: its decrement beside the energy at stake.
+    /// Of the last iterate: its decrement beside the energy at stake, times the most that a raised ρ may hide.
     pub error: f64,
 }
 
@@ -139,7 +139,7 @@ impl Newton {
             if !error.is_finite() {
                 return Ok(Err(Unconverged::NotFinite));
             }
-            self.error = error;
+            self.error = error * (next.rho / request.regularisation).max(1.0);
             let is_small = error <= small
                 && search.change.abs() <= settings.last_change * request.tolerance * state.multiplier.abs();
             let is_exact = search.is_exact;
@@ -160,7 +160,7 @@ impl Newton {
                 return Ok(Err(Unconverged::ShortSteps));
             }
             next.adapt_rho(length, settings);
-            (next.age, next.is_sharp) = (if is_small || next.age >= reuse { 0 } else { next.age + 1 }, error <= small);
+            (next.age, next.is_sharp) = (if next.age >= reuse { 0 } else { next.age + 1 }, error <= small);
         }
     }
 

@@ -150,7 +150,7 @@ fn follow_plan(
                     );
                     return Err(Failure::Run(advice).into());
                 }
-                follower.reach(route, Control::Work(alpha), [follower.tolerance; 2])?;
+                follower.reach(route, Control::Work(alpha), follower.tolerance)?;
                 follower.record(route)?;
             }
         }

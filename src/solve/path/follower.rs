@@ -88,8 +88,8 @@ impl Follower<'_, '_> {
     }
 
     /// # Collective
-    pub fn reach(&mut self, route: &Route, control: Control, tolerances: [f64; 2]) -> Result<(), Halt> {
-        self.stepper.reach(route, &mut self.trail, control, tolerances)
+    pub fn reach(&mut self, route: &Route, control: Control, tolerance: f64) -> Result<(), Halt> {
+        self.stepper.reach(route, &mut self.trail, control, tolerance)
     }
 
     /// Sets `progress.limit`. The search that a stop cuts short is kept if it is the job's own.
@@ -151,7 +151,7 @@ impl Follower<'_, '_> {
                 Err(missing) => return missing.ending(),
             }
         }
-        self.reach(route, control, [tolerance.max(of_interior); 2])?;
+        self.reach(route, control, tolerance.max(of_interior))?;
         Ok(Ending::Converged)
     }
 }

@@ -76,7 +76,7 @@ impl Course for RaisingLoad {
             if alpha > settings.spacing * last.alpha && last.zeta < settings.flat * limit.value {
                 let end = follower.end.as_ref().filter(|_| alpha > knee);
                 follower.trail.mechanism = end.and_then(|end| follower.trail.slope_to(end));
-                follower.reach(route, Control::Work(alpha), [follower.tolerance; 2])?;
+                follower.reach(route, Control::Work(alpha), follower.tolerance)?;
                 follower.record(route)?;
             }
         }

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod course;
+mod crossing;
 mod first_yield;
 mod follow;
 mod follower;

@@ -1,10 +1,13 @@
-//! Finds ζ_prop by secants on the logarithms, since the loss of ζ/α grows like a power of α.
+//! Finds ζ_prop, by solving the points of the path that a [`Crossing`] asks for.
 
+use tracing::debug;
+
+use super::crossing::Crossing;
 use super::follower::Follower;
 use super::stepper::Stepper;
 use super::tactics::Route;
+use crate::job::Method;
 use crate::solve::halt::Halt;
-use crate::solve::root::Root;
 use crate::solve::state::Control;
 
 /// ζ_prop is where ζ/α has lost this share of its elastic value.
@@ -24,39 +27,38 @@ pub fn seek(follower: &mut Follower, route: &Route, knee: Option<f64>) -> Result
     } else {
         settings.least * ceiling.min(scales.guess * scales.compliance)
     };
-    let mut root = Root::new(
-        first_trial(follower, route, (first_yield * scales.compliance).max(least), ceiling).ln(),
-        settings.longest,
-    );
     let tolerance = follower.tolerance.clamp(settings.tolerance[0], settings.tolerance[1]);
-    let (mut last_step, mut last_excess) = (f64::INFINITY, f64::INFINITY);
-    while scales.range.map(|zeta| (zeta * scales.compliance).ln() < root.guess) == [true, false] {
-        let (alpha, sharp) = (root.guess.exp(), settings.sharp * tolerance);
-        // Newton's last digits are dear, and a trial far from the root does not need them.
-        let of_newton = if last_excess.abs() < settings.near { sharp } else { tolerance };
-        follower.reach(route, Control::Work(alpha), [of_newton, sharp])?;
-        let loss = 1.0 - follower.trail.state.multiplier * scales.compliance / alpha;
-        let excess = (loss.max(settings.least_loss) / LOSS).ln();
-        let (step, [short, small]) = (root.improve(excess, settings.slope), settings.converging);
-        // A secant's error is about the product of its last two steps, times a curvature. The loss starts from zero at
-        // first yield, so that curvature is one over the distance from there.
-        let distance = (alpha / (first_yield * scales.compliance)).ln().min(1.0);
-        let is_close = 2.0 * step <= tolerance || (step <= short && step * last_step <= distance * tolerance);
-        let is_found =
-            (is_close && (excess * last_excess).abs() <= small * tolerance) || 2.0 * root.bracket_width() <= tolerance;
-        if is_found {
-            follower.progress.zeta_proportional =
-                Some(first_yield.max((1.0 - LOSS) * root.guess.exp() / scales.compliance));
+    let onset = first_yield * scales.compliance;
+    let mut crossing = Crossing::new(LOSS, onset, tolerance, *settings);
+    // A resumed run has some of its trials on the path.
+    follower.progress.path.iter().for_each(|point| crossing.learn(point.alpha, point.zeta * scales.compliance, false));
+    let mut alpha = if crossing.has_begun() {
+        crossing.next_trial().min(halfway(crossing.bracket()[0]))
+    } else {
+        first_trial(follower, route, onset.max(least), ceiling).max(crossing.bracket()[0])
+    };
+    if follower.stepper.method == Method::Auto && knee.is_some() && !crossing.has_begun() {
+        // At the elastic guess too many points yield. Updates soften a stiff matrix far sooner than they stiffen a soft one.
+        follower.stepper.newton.factorise_elastic(follower.stepper.problem)?;
+    }
+    while scales.range.map(|zeta| zeta * scales.compliance < alpha) == [true, false] {
+        let is_sharp = crossing.is_near();
+        follower.reach(route, Control::Work(alpha), crossing.allowed_error(is_sharp))?;
+        let zeta = follower.trail.state.multiplier * scales.compliance;
+        debug!("trial at α {alpha:.6e}: ζ/α has lost {:.6e}", 1.0 - zeta / alpha);
+        crossing.learn(alpha, zeta, is_sharp);
+        let found = crossing.found().filter(|&alpha| alpha >= least);
+        if let Some(alpha) = found {
+            follower.progress.zeta_proportional = Some(first_yield.max((1.0 - LOSS) * alpha / scales.compliance));
             follower.progress.has_sought_proportional = true;
         }
         if knee.is_some() {
             follower.record_if_beyond(route, settings.spacing)?;
         }
-        if is_found || root.guess.exp() < least {
+        alpha = crossing.next_trial().min(halfway(crossing.bracket()[0].max(alpha)));
+        if found.is_some() || alpha < least {
             break;
         }
-        root.guess = root.guess.min(halfway(alpha).ln());
-        (last_step, last_excess) = ((root.guess - alpha.ln()).abs(), excess);
     }
     follower.progress.has_sought_proportional = true;
     Ok(())

@@ -62,7 +62,7 @@ impl Course for ReducingStrength {
             let is_between = reduction > follower.trail.state.multiplier * (1.0 + tolerance)
                 && reduction < limit.value * (1.0 - 2.0 * limit.error);
             if is_between {
-                follower.reach(route, Control::Multiplier(reduction), [tolerance; 2])?;
+                follower.reach(route, Control::Multiplier(reduction), tolerance)?;
                 follower.record_if_beyond(route, 1.0)?;
             }
         }

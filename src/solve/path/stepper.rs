@@ -68,40 +68,33 @@ impl<'a, 'p> Stepper<'a, 'p> {
         self.interrupted = Some((Interrupted::InteriorPoint(scalars), table));
     }
 
-    /// Moves the trail to the point that `control` names. The tolerances are the relative errors allowed in its
-    /// multiplier, by Newton and by the interior-point iteration.
+    /// Moves the trail to the point that `control` names. The tolerance is the relative error allowed in its multiplier.
     /// # Collective
-    pub fn reach(
-        &mut self,
-        route: &Route,
-        trail: &mut Trail,
-        control: Control,
-        tolerances: [f64; 2],
-    ) -> Result<(), Halt> {
+    pub fn reach(&mut self, route: &Route, trail: &mut Trail, control: Control, tolerance: f64) -> Result<(), Halt> {
         if self.method == Method::Newton {
-            return self.reach_with_cuts(route, trail, control, tolerances[0]);
+            return self.reach_with_cuts(route, trail, control, tolerance);
         }
         let is_resuming =
             matches!(self.interrupted, Some((Interrupted::InteriorPoint(own), _)) if own.control == control);
         self.pause = self.pause.saturating_sub(1);
         let mut near = None;
         if self.method == Method::Auto && route.tactics.suits_newton(control) && self.pause == 0 && !is_resuming {
-            let slow = self.problem.cost() + self.problem.settings().step.slow * self.interior_cost(tolerances[0]);
-            let found = self.try_newton(route, trail, control, tolerances[0])?;
+            let slow = self.problem.cost() + self.problem.settings().step.slow * self.interior_cost(tolerance);
+            let found = self.try_newton(route, trail, control, tolerance)?;
             // The next step is likely to be harder still. On a long list of points Newton gets another try.
             if found.is_err() || self.problem.cost() > slow {
                 (self.pause, self.next_pause) = (self.next_pause, self.next_pause.saturating_mul(2));
             }
             match found {
-                Ok(state) => return arrive(trail, state, control, tolerances[0]),
+                Ok(state) => return arrive(trail, state, control, tolerance),
                 Err(Abandoned { reason: Unconverged::OutOfBudget | Unconverged::ShortSteps, state }) => {
                     near = Some(state)
                 }
                 Err(_) => {}
             }
         }
-        let state = self.interior_point(route, trail, near, control, tolerances[1])?;
-        arrive(trail, state, control, tolerances[1])
+        let state = self.interior_point(route, trail, near, control, tolerance)?;
+        arrive(trail, state, control, tolerance)
     }
 
     /// What the interior-point iteration would take for one point, in the units of `Problem::cost`.
@@ -192,8 +185,8 @@ impl<'a, 'p> Stepper<'a, 'p> {
     ) -> InteriorPoint<'r> {
         let (Route { loading, scales, tactics }, problem) = (route, &*self.problem);
         let (settings, last) = (problem.settings(), &trail.state);
-        let Some(distance) = tactics.distance(last, control).filter(|&distance| distance < settings.step.warm_reach)
-        else {
+        let distance = tactics.distance(last, control);
+        let Some(distance) = distance.filter(|&distance| distance < settings.step.warm_reach) else {
             let start = tactics.start(last, scales, control, settings);
             return InteriorPoint::new(problem, loading, Purpose::Point, control, &start);
         };
@@ -225,7 +218,7 @@ impl<'a, 'p> Stepper<'a, 'p> {
         let resumed =
             stored.and_then(|stored| InteriorPoint::resumed(self.problem, &route.loading, Purpose::Point, &stored));
         let mut iterate = resumed.unwrap_or_else(|| self.first_iterate(route, trail, near, control));
-        let outcome = iterate.converge(self.problem, tolerance);
+        let outcome = iterate.converge(self.problem, [tolerance; 2]);
         if let Err(Halt::Interrupted(_)) = outcome {
             self.keep_iterate(iterate.unfinished(self.problem));
         }

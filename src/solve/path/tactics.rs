@@ -150,8 +150,9 @@ impl Tactics for ReducingStrength {
         Ok(Err(Unconverged::OutOfBudget))
     }
 
-    fn distance(&self, last: &State, control: Control) -> Option<f64> {
-        if let Control::Multiplier(reduction) = control { Some((reduction / last.multiplier).ln().abs()) } else { None }
+    /// At a given λ the displacement may have far to go, and from a small gap the steps there are short.
+    fn distance(&self, _: &State, _: Control) -> Option<f64> {
+        None
     }
 
     fn start<'a>(&self, last: &'a State, scales: &Scales, control: Control, settings: &Settings) -> Start<'a> {

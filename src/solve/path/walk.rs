@@ -15,7 +15,7 @@ pub fn walk_to_limit(follower: &mut Follower, course: &dyn Course, route: &Route
     while follower.progress.limit.is_none_or(|limit| limit.error > follower.tolerance) {
         let distance = follower.trail.state.alpha - origin;
         let alpha = origin + if distance > 0.0 { 2.0 * distance } else { first };
-        follower.reach(route, Control::Work(alpha), [settings.walk.solve * follower.tolerance; 2])?;
+        follower.reach(route, Control::Work(alpha), settings.walk.solve * follower.tolerance)?;
         follower.progress.limit = extrapolate(follower);
         follower.record(route)?;
         match follower.trail.state.multiplier {

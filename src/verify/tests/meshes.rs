@@ -9,6 +9,7 @@ use crate::certificate::Degrees;
 use crate::job::{Fix, Kind};
 use crate::mesh::{Cell, EDGES, LocalMesh, Role, Tag};
 use crate::output::Directory;
+use crate::output::Durability;
 use crate::verify::algebra::{Vector, ZERO, apply, area_vector, plus, times};
 use crate::verify::evidence::Evidence;
 use crate::verify::judge::{judge, verify};
@@ -77,12 +78,12 @@ fn a_file_holds_each_mesh_only_with_its_bound() {
         let mut claim = claim.clone();
         claim.lower = Some(9.5).filter(|_| kept.contains(&0));
         claim.upper = claim.upper.filter(|_| kept.contains(&1));
-        directory.save(&comm, "bounds", &claim, &meshes[kept.clone()], &tables[kept]).unwrap();
+        directory.save(&comm, "bounds", &claim, &meshes[kept.clone()], &tables[kept], Durability::AtOnce).unwrap();
         let (report, outcome) = verify(scratch.path());
         let closing = format!("Verified: the limit load factor of this body lies in {bracket}, checked with");
         assert!(outcome.is_ok() && report.contains(&closing), "{report}");
     }
-    directory.save(&comm, "bounds", &claim, &meshes[1..], &tables).unwrap();
+    directory.save(&comm, "bounds", &claim, &meshes[1..], &tables, Durability::AtOnce).unwrap();
     assert!(verify(scratch.path()).1.unwrap_err().to_string().contains("in its lower_mesh"));
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::failure::Failure;
 use crate::fem::{Map, divide_cells, is_direct};
 use crate::job::{Kind, Split};
-use crate::linear::{Connectivity, Layout, Solver};
+use crate::linear::{Connectivity, Layout, Precision, Solver};
 use crate::mesh::LocalMesh;
 use crate::model::{Model, Water};
 use crate::settings::Settings;
@@ -113,7 +113,7 @@ impl<'a> Network<'a> {
                 }
             }
         };
-        solver.factorise(comm, layout, &vec![true; pipes.len()], assemble).map_err(Failure::run)
+        solver.factorise(comm, layout, &vec![true; pipes.len()], Precision::Double, assemble).map_err(Failure::run)
     }
 
     /// The heads that these flows cause, each of which is whole in every copy of its node.
