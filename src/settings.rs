@@ -82,9 +82,9 @@ settings! {
         short_step: f64 = 1e-3,
         /// The gap is not driven below these shares of the tolerance and of the residuals' work.
         least_gap: [f64; 2] = [0.2, 0.1],
-        /// The error of a point of the path is taken as this many times the predictor's change. It is twice that change
-        /// on the central path, and can be more beside it.
-        drift_margin: f64 = 4.0,
+        /// The error of a point of the path is taken as this many times the last change, scaled by the root of the gap.
+        /// It is twice the predictor's on the central path, and can be more beside it.
+        drift_margin: f64 = 3.0,
         /// The share of the first residuals below which an iterate may show that the limit is zero or infinite.
         feasible: f64 = 1e-3,
         /// The most that may be left of them at convergence, whatever the tolerance.

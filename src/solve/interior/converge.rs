@@ -2,7 +2,7 @@
 
 use thiserror::Error;
 
-use super::iterate::{Assessment, InteriorPoint, Locking, Purpose};
+use super::iterate::{Assessment, InteriorPoint, Locking, Purpose, Scalars};
 use super::step::Stride;
 use crate::linear::Unsolved;
 use crate::material::{deviator, norm};
@@ -84,9 +84,11 @@ impl InteriorPoint<'_> {
 
     /// Of the multiplier, relative.
     fn error(&self, problem: &Problem, now: &Assessment) -> f64 {
-        // Where points are about to yield, the error at a given α falls only like the root of the gap.
-        let drift = if matches!(self.scalars.control, Control::Work(_)) { self.scalars.drift } else { 0.0 };
-        (now.gap + now.misfit).max(problem.settings().interior.drift_margin * drift * now.gap.sqrt()) / now.unit
+        let Scalars { control, drift, creep, .. } = self.scalars;
+        // Where points are about to yield, the error at a given α falls only like the root of the gap. The part that
+        // comes from being off centre need not fall at all in a long step.
+        let of_change = (problem.settings().interior.drift_margin * drift * now.gap.sqrt()).max(creep);
+        (now.gap + now.misfit).max(if matches!(control, Control::Work(_)) { of_change } else { 0.0 }) / now.unit
     }
 
     /// # Collective

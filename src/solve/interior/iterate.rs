@@ -40,7 +40,7 @@ pub struct Scalars {
     pub control: Control,
     #[serde(rename = "factor")]
     pub multiplier: f64,
-    /// What the last predictor would have changed the multiplier by, over the root of the gap then.
+    /// The most that the last step's directions and residuals moved the multiplier by, over the root of the gap then.
     pub drift: f64,
     /// What is left of the proximal term's first strength.
     #[serde(rename = "matrix_theta")]

@@ -34,6 +34,8 @@ struct Step<'s, 'a, 'p> {
 struct Prediction {
     length: f64,
     gap_left: f64,
+    /// Of the multiplier.
+    change: f64,
 }
 
 impl InteriorPoint<'_> {
@@ -54,6 +56,9 @@ impl InteriorPoint<'_> {
         let prediction = step.predict();
         let mu = step.correct(&prediction, least_gap);
         let longest = step.lengthen(mu);
+        // Only the corrector sees what being off centre does to the multiplier, and the residuals may cancel either.
+        let change = prediction.change.abs().max(step.iterate.directions[0].change.abs());
+        step.iterate.scalars.drift = (change + now.misfit) / now.gap.sqrt();
         let length = if step.unsolved == Some(Unsolved::NotFinite) { 0.0 } else { step.take(longest) };
         Ok(Stride { length, unsolved: step.unsolved, was_too_stiff: false })
     }
@@ -86,12 +91,10 @@ impl Step<'_, '_, '_> {
     /// Aims at no gap at all.
     fn predict(&mut self) -> Prediction {
         self.solve(0);
-        // The residuals move the multiplier too, and may cancel what the gap does.
-        self.iterate.scalars.drift = (self.iterate.directions[0].change.abs() + self.now.misfit) / self.now.gap.sqrt();
         let (longest, sums) = self.examine(0);
         let ([a, b], sums, gap) = (longest.map(|step| step.min(1.0)), self.problem.comm.sum(sums), self.gap());
         let gap_left = ((gap + a * sums[0] + b * sums[1] + a * b * sums[2]) / gap).clamp(0.0, 1.0);
-        Prediction { length: a.min(b), gap_left }
+        Prediction { length: a.min(b), gap_left, change: self.iterate.directions[0].change }
     }
 
     /// Mehrotra's corrector aims at the central path. Returns the μ there.
