@@ -11,8 +11,8 @@ use crate::mesh::{self, LocalMesh, Origin, edges};
 use crate::model::rank_shares;
 use crate::record::{CellTable, Faceting, Reactions, Work};
 use crate::solve::{
-    Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Picture, Problem, Proof, Sampled, Search, Sizes, State,
-    Unfinished, confinement, prove_lower, prove_upper, reactions,
+    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Picture, Problem, Proof, Sampled, Search, Sizes,
+    State, Unfinished, confinement, prove_lower, prove_upper, reactions,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -158,14 +158,17 @@ impl Track {
         problem.solver.work = *work;
         let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task.tolerance);
         *work = problem.solver.work;
-        let Attempt { value, proof, state, rate } = outcome?;
+        let Attempt { answer, state, rate } = outcome?;
+        let value = answer.as_ref().map(Answer::value).map_err(|&missing| missing);
 
         let mut found = Found { value, bound: None, picture: None };
         let mut scores = scores::of_lengths(mesh);
         if let Some(state) = &state {
-            let (faceting, of_faceting) = match proof {
-                None => (Faceting::default(), vec![0.0; scores.len()]),
-                Some(_) => curves::faceting(&problem, state, (rate * loading.driver.unit(state.multiplier)).abs()),
+            let (faceting, of_faceting) = match answer {
+                Ok(Answer::Bound(_)) => {
+                    curves::faceting(&problem, state, (rate * loading.driver.unit(state.multiplier)).abs())
+                }
+                _ => (Faceting::default(), vec![0.0; scores.len()]),
             };
             let score = if history.quantity == Quantity::Lower { scores::of_stress } else { scores::of_velocity };
             scores = score(&problem, state);
@@ -173,7 +176,7 @@ impl Track {
             let [total] = context.comm.sum([scores.iter().sum()]);
             let share = if total > 0.0 { task.error / total } else { 0.0 };
             scores.iter_mut().zip(of_faceting).for_each(|(score, of_faceting)| *score = share * *score + of_faceting);
-            if let Some(proof) = proof {
+            if let Ok(Answer::Bound(proof)) = answer {
                 let degree = history.order - usize::from(history.quantity == Quantity::Lower);
                 let proof = widened(proof, history.quantity, 1.0 + faceting.widening);
                 let is_better = if history.quantity == Quantity::Lower {

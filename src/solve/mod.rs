@@ -24,7 +24,7 @@ mod tables;
 mod tests;
 
 pub use advice::{confinement, warn_if_concentrated, warn_if_confined};
-pub use bounds::{Attempt, PER_LOAD, PER_RESIDUAL, Proof, prove_lower, prove_upper};
+pub use bounds::{Answer, Attempt, PER_LOAD, PER_RESIDUAL, Proof, prove_lower, prove_upper};
 pub use driver::{Loading, Sizes};
 pub use fields::{Canvas, Picture, Sampled};
 pub use halt::Halt;

@@ -126,7 +126,7 @@ fn no_limit_and_no_capacity_are_told_apart() {
 fn the_bounds_enclose_the_limit_closely() {
     for (goal, exact) in [(Goal::LimitLoad, 4.0 / 2.0), (Goal::StrengthReduction, 3.0)] {
         let bound = |family, prove: fn(&mut Problem, &mut Search) -> Result<Attempt, Halt>| {
-            let solve = |problem: &mut Problem| with_search(problem, goal, prove).unwrap().value.unwrap();
+            let solve = |problem: &mut Problem| with_search(problem, goal, prove).unwrap().answer.unwrap().value();
             with_block(
                 Kind::PlaneStrain,
                 Strength::Tresca { yield_stress: 3.0 },

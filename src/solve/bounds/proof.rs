@@ -20,10 +20,22 @@ pub struct Proof {
     pub motions: Vec<Vec<f64>>,
 }
 
+pub enum Answer {
+    Estimate(f64),
+    Bound(Proof),
+}
+
+impl Answer {
+    pub fn value(&self) -> f64 {
+        match self {
+            Self::Estimate(value) => *value,
+            Self::Bound(proof) => proof.bound,
+        }
+    }
+}
+
 pub struct Attempt {
-    pub value: Result<f64, Missing>,
-    /// Present with the value of a bound.
-    pub proof: Option<Proof>,
+    pub answer: Result<Answer, Missing>,
     /// The last iterate, if it shows where the mesh is too coarse.
     pub state: Option<State>,
     /// The energy that a unit of ζ or ln λ takes in that iterate.
@@ -32,19 +44,14 @@ pub struct Attempt {
 
 impl Attempt {
     fn of(proof: Result<Proof, Missing>, state: Option<State>, rate: f64) -> Self {
-        Self {
-            value: proof.as_ref().map(|proof| proof.bound).map_err(|&missing| missing),
-            proof: proof.ok(),
-            state,
-            rate,
-        }
+        Self { answer: proof.map(Answer::Bound), state, rate }
     }
 
     /// The estimate, which proves nothing.
     pub fn unproved(found: Result<Solution, Missing>) -> Self {
         match found {
             Ok(Solution { limit, state, rate }) => {
-                Self { value: Ok(limit.value), proof: None, state: Some(state), rate }
+                Self { answer: Ok(Answer::Estimate(limit.value)), state: Some(state), rate }
             }
             Err(missing) => Self::of(Err(missing), None, 0.0),
         }

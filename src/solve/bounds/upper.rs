@@ -16,8 +16,8 @@ use crate::solve::state::State;
 /// # Collective
 pub fn prove_upper(problem: &mut Problem, search: &mut Search) -> Result<Attempt, Halt> {
     let mut attempt = attempt(problem, search, Side::Mechanism, &check)?;
-    if let Err(missing) = attempt.value {
-        attempt.value = Err(search.confirm(problem, missing)?);
+    if let Err(missing) = attempt.answer {
+        attempt.answer = Err(search.confirm(problem, missing)?);
     }
     Ok(attempt)
 }
