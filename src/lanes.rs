@@ -80,6 +80,13 @@ pub fn dot(a: &[Lane], b: &[Lane]) -> Lane {
     sum
 }
 
+/// For the body of a loop over lanes. With AVX-512 the compiler may otherwise vectorise it across its turns, which
+/// makes a gather of every load.
+#[inline(always)]
+pub fn keep_turns_apart() {
+    std::hint::black_box(());
+}
+
 /// Asks for the cache line at an address, which need not be valid.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {

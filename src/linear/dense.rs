@@ -164,6 +164,7 @@ fn add_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y
     let last = with_columns(columns, weights, y, end);
     for at in (0..end).step_by(LANES) {
         store(y, at, with_columns(columns, weights, y, at));
+        lanes::keep_turns_apart();
     }
     store(y, end, last);
 }

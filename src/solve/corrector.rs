@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use partition::Comm;
 
 use crate::fem::{Discretisation, LaneTangent, LaneTensor, Scratch};
-use crate::lanes::dot as lane_dot;
+use crate::lanes;
 use crate::linear::{Solver, add_scaled, dot};
 
 /// The use of single precision. Matrices grow more nearly singular as an iteration goes on, so each starts with it.
@@ -160,7 +160,8 @@ fn to_stresses(tangents: &[LaneTangent], strains: &mut [LaneTensor]) {
     for (tangent, strain) in tangents.iter().zip(strains) {
         let given = *strain;
         for (component, row) in strain.iter_mut().zip(tangent) {
-            *component = lane_dot(row, &given);
+            *component = lanes::dot(row, &given);
+            lanes::keep_turns_apart();
         }
     }
 }
