@@ -1,6 +1,7 @@
 //! Partitions and fill-reducing orders of an undirected graph, by METIS.
 
 use std::ptr::null_mut;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 use sprs::{CsMatI, CsStructureI, TriMatIter};
@@ -89,6 +90,7 @@ impl Graph {
             graph = graph.set_adjwgt(weights);
         }
         let mut parts = vec![0; vertices];
+        let _alone = lock_metis();
         graph.part_recursive(&mut parts).map_err(|error| failed(&error))?;
         Ok(parts.into_iter().map(|part| used[part as usize]).collect())
     }
@@ -104,6 +106,7 @@ impl Graph {
         let mut options = [-1; metis::NOPTIONS];
         // The best of three separators saves about a tenth of a 3D factorisation.
         options[metis_sys::moptions_et_METIS_OPTION_NSEPS as usize] = 3;
+        let _alone = lock_metis();
         // SAFETY: the `metis` crate does not wrap this call. The arrays have the lengths that METIS reads and
         // writes for this vertex count, null selects unit weights, and −1 an option's default.
         let status = unsafe {
@@ -122,6 +125,13 @@ impl Graph {
         }
         Ok(order.into_iter().map(|vertex| vertex as u32).collect())
     }
+}
+
+/// METIS seeds and draws from the process's one random generator, so calls on two threads would change each other's
+/// results.
+fn lock_metis() -> MutexGuard<'static, ()> {
+    static METIS: Mutex<()> = Mutex::new(());
+    METIS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// With each edge's weight on both sides of the diagonal.
