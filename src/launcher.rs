@@ -88,14 +88,21 @@ fn prepare_open_mpi() {
         // SAFETY: no other thread exists yet that could read the environment.
         unsafe { std::env::set_var(no_daemon, "1") };
     }
-    // On one node shared memory is all that is needed, and probing for networks takes longer than a small job.
-    let transport = [("OMPI_MCA_pml", "ob1"), ("OMPI_MCA_btl", "self,vader")];
+    // On one node shared memory is all that is needed. Probing for networks and devices takes longer than a small job.
+    let transport = [
+        ("OMPI_MCA_pml", "ob1"),
+        ("OMPI_MCA_btl", "self,vader"),
+        ("HWLOC_COMPONENTS", "-linuxio"),
+        ("HWLOC_PLUGINS_BLACKLIST", "hwloc_gl,hwloc_opencl,hwloc_pci,hwloc_xml_libxml"),
+    ];
     let ranks = variable("OMPI_COMM_WORLD_SIZE");
     let is_one_node = ranks.is_some() && ranks == variable("OMPI_COMM_WORLD_LOCAL_SIZE");
     let is_chosen = ["pml", "btl", "mtl"].iter().any(|layer| variable(&format!("OMPI_MCA_{layer}")).is_some());
     if is_one_node && !is_chosen {
-        // SAFETY: as above.
-        transport.into_iter().for_each(|(name, value)| unsafe { std::env::set_var(name, value) });
+        for (name, value) in transport.into_iter().filter(|(name, _)| variable(name).is_none()) {
+            // SAFETY: as above.
+            unsafe { std::env::set_var(name, value) };
+        }
     }
     // Some builds speak PMI, and there is no asking before they abort.
     if srun_interface(variable) == Some(Interface::Pmi) && variable("SLURM_PROCID").is_some_and(|rank| rank == "0") {

@@ -24,6 +24,7 @@ mod record;
 mod report;
 mod run;
 mod settings;
+mod sockets;
 mod solve;
 mod stop;
 mod text;

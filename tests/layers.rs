@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// As in `docs/architecture.md`.
-const LAYERS: &str = "failure digits text lanes settings observer stop progress logging launcher cli job mesh record model \
-                      certificate material linear fem water solve adapt output report verify run fuzz";
+const LAYERS: &str = "failure digits text lanes settings observer stop progress logging launcher sockets cli job mesh record \
+                      model certificate material linear fem water solve adapt output report verify run fuzz";
 
 type Module = Vec<String>;
 

@@ -19,7 +19,7 @@ use tracing::error;
 use crate::cli::{self, Command};
 use crate::failure::Failure;
 use crate::stop::{self, Stop};
-use crate::{job, launcher, logging, model, output, progress, verify};
+use crate::{job, launcher, logging, model, output, progress, sockets, verify};
 
 /// Runs the command line of this process, on all ranks that the launcher started.
 pub fn main() -> ExitCode {
@@ -27,7 +27,7 @@ pub fn main() -> ExitCode {
     stop::block_signals();
     let needs_mpi = launcher::prepare();
     output::start_before_mpi();
-    let session = needs_mpi.then(|| Session::start().expect("a process starts MPI once"));
+    let session = needs_mpi.then(|| sockets::without_delay(Session::start).expect("a process starts MPI once"));
     let comm = session.as_ref().map_or_else(Comm::solo, Session::world);
     let stop = Stop::install(started, None);
     logging::start(comm.is_root());
