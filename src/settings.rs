@@ -211,8 +211,9 @@ settings! {
         /// How much a point that is likely to unload is stiffened, and how long its motion is remembered.
         unloading: f64 = 0.5,
         motion_memory: f64 = 0.5,
-        /// Of CG, times the root of the tolerance.
+        /// Of CG: for w, which gives δζ, times the root of the tolerance; and for a step, which the next one corrects.
         linear_tolerance: f64 = 0.1,
+        step_tolerance: f64 = 0.03,
         /// BFGS skips a secant with less curvature than this share of the decrement.
         least_curvature: f64 = 1e-8,
     }

@@ -24,7 +24,8 @@ use crate::settings;
 struct Local {
     /// The subdomain's unknowns in an interface vector.
     range: Range<usize>,
-    /// The factor of S̄ᵢ.
+    /// The factor of S̄ᵢ. Solves run at the speed of the memory, so it is rounded to single precision. That changes M
+    /// only by the rounding times the root of the condition number.
     assembled: Square,
     geneo: Geneo,
     /// Whether Sᵢ or a neighbour's has changed in this set-up.
@@ -39,6 +40,7 @@ pub struct Schwarz {
     coarse: Option<Coarse>,
     /// For any one subdomain.
     room: Square,
+    /// Of the coarse vectors, or of one subdomain's unknowns.
     coefficients: Vec<f64>,
     defect: Vec<Vec<f64>>,
 }
@@ -119,6 +121,7 @@ impl Interface<'_> {
             let weights = Deluxe::new(&span.blocks, own, assembled.view(), settings.pivot_floor);
             assembled.factorise(guard);
             geneo.update(&weights, own, assembled.view(), room, settings);
+            assembled.narrow();
         }
         *coarse = None;
         let bases: Vec<_> = locals.iter().map(|local| local.geneo.basis()).collect();
@@ -139,11 +142,15 @@ impl Interface<'_> {
 
     /// Overwrites each vector with M times it.
     /// # Collective
-    fn solve_locally(&self, comm: &Comm, vectors: &mut [Vec<f64>]) {
-        for Local { range, assembled, .. } in &self.schwarz.locals {
-            for vector in vectors.iter_mut() {
-                dense::forward(assembled.values(), range.len(), range.len(), &mut vector[range.clone()]);
-                dense::backward(assembled.values(), range.len(), range.len(), &mut vector[range.clone()]);
+    fn solve_locally(&mut self, comm: &Comm, vectors: &mut [Vec<f64>]) {
+        let Schwarz { locals, coefficients: both, .. } = &mut *self.schwarz;
+        for Local { range, assembled, .. } in locals.iter().filter(|local| !local.range.is_empty()) {
+            both.clear();
+            vectors.iter().for_each(|vector| both.extend_from_slice(&vector[range.clone()]));
+            dense::forward(assembled.narrowed(), range.len(), range.len(), both);
+            dense::backward(assembled.narrowed(), range.len(), range.len(), both);
+            for (vector, own) in vectors.iter_mut().zip(both.chunks_exact(range.len())) {
+                vector[range.clone()].copy_from_slice(own);
             }
         }
         self.sum_copies(comm, vectors);
@@ -195,9 +202,7 @@ impl Interface<'_> {
 impl System for Interface<'_> {
     fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]) {
         for (Local { range, .. }, subdomain) in self.schwarz.locals.iter().zip(self.subdomains) {
-            for (x, product) in x.iter().zip(&mut *product) {
-                symmetric::product(subdomain.schur().1, &x[range.clone()], &mut product[range.clone()]);
-            }
+            symmetric::product(subdomain.schur().1, range.clone(), x, product);
         }
         self.sum_copies(comm, product);
     }

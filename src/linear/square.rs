@@ -64,6 +64,21 @@ impl Square {
         }
     }
 
+    /// Rounds the lower triangle to single precision in place. Only [`Square::narrowed`] can read it then.
+    pub fn narrow(&mut self) {
+        let (size, mut rounded) = (self.size, Vec::new());
+        for diagonal in (0..size).map(|j| j * (size + 1)) {
+            let column = diagonal..(diagonal + 1).next_multiple_of(size);
+            rounded.clear();
+            rounded.extend(self.values[column.clone()].iter().map(|&value| value as f32));
+            bytemuck::cast_slice_mut(&mut self.values)[column].copy_from_slice(&rounded);
+        }
+    }
+
+    pub fn narrowed(&self) -> &[f32] {
+        &bytemuck::cast_slice(&self.values)[..self.size * self.size]
+    }
+
     pub fn raise_diagonal(&mut self, share: f64) {
         (0..self.size).for_each(|i| self.values[i * (self.size + 1)] *= 1.0 + share);
     }

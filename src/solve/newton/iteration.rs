@@ -260,23 +260,26 @@ impl Newton {
             weights.push(problem.work(&step, &secant.step) / secant.curvature);
             add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
         }
-        let tolerance = problem.settings().newton.linear_tolerance * request.tolerance.sqrt();
+        let (settings, force) = (&problem.settings().newton, step.clone());
         let mut tangent = self.tangent.as_mut().filter(|_| request.holds_work);
         let solved = if let Some(tangent) = tangent.as_mut().filter(|tangent| tangent.response.is_none()) {
             let mut w = loading.driving.clone();
+            let tolerance = settings.linear_tolerance * request.tolerance.sqrt();
             let solved = problem.solve_for_step(&mut [&mut step, &mut w], tolerance);
             let compliance = problem.work(&loading.driving, &w);
             tangent.response = Some((w, compliance));
             solved
         } else {
-            problem.solve_for_step(&mut [&mut step], tolerance)
+            problem.solve_for_step(&mut [&mut step], settings.step_tolerance)
         };
         problem.solver.work.iterations += 1;
         solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;
         let mut change = 0.0;
         if let Some((w, compliance)) = tangent.and_then(|tangent| tangent.response.as_ref()) {
-            change = -problem.work(&loading.driving, &step) / compliance;
-            add_scaled(&mut step, change, w);
+            // L K⁻¹ r = w·r, so δζ needs no exact step.
+            let [work, exact] = problem.comm.sum([dot(&loading.driving, &step), dot(&force, w)]);
+            change = -exact / compliance;
+            add_scaled(&mut step, -work / compliance, w);
         }
         for (secant, weight) in self.secants.iter().zip(weights.into_iter().rev()) {
             let correction = weight - problem.work(&secant.force, &step) / secant.curvature;
