@@ -24,19 +24,21 @@ pub struct Graph {
     adjacency: CsStructureI<u32, usize>,
     /// Beside the entries of `adjacency`; `None` if all edges weigh the same.
     edge_weights: Option<Vec<metis::Idx>>,
+    /// Each cut of a partition is the best of so many.
+    tries: metis::Idx,
 }
 
 impl Graph {
     /// From each edge once, in any order and direction.
     pub fn from_edges(vertices: usize, edges: &[(u32, u32)]) -> Self {
         let matrix = symmetric_matrix(vertices, edges.iter().map(|ends| (ends, &1)));
-        Self { adjacency: matrix.map(|_| ()), edge_weights: None }
+        Self { adjacency: matrix.map(|_| ()), edge_weights: None, tries: 1 }
     }
 
     /// From each edge once, with the cost of cutting it.
     pub fn from_weighted_edges(vertices: usize, edges: &[((u32, u32), u32)]) -> Self {
         let matrix = symmetric_matrix(vertices, edges.iter().map(|(ends, weight)| (ends, weight)));
-        Self { adjacency: matrix.map(|_| ()), edge_weights: Some(within_budget(matrix.data())) }
+        Self { adjacency: matrix.map(|_| ()), edge_weights: Some(within_budget(matrix.data())), tries: 1 }
     }
 
     /// From the neighbours of vertex v, each once and in any order, at `neighbours[starts[v]..starts[v + 1]]`.
@@ -47,7 +49,13 @@ impl Graph {
         Self {
             adjacency: adjacency.map_err(|(.., error)| error).expect("no list repeats a vertex"),
             edge_weights: None,
+            tries: 1,
         }
+    }
+
+    /// For partitions that take four times as long, and save up to a tenth of the work on a solid.
+    pub fn cut_with_care(self) -> Self {
+        Self { tries: 4, ..self }
     }
 
     pub fn vertices(&self) -> usize {
@@ -82,7 +90,8 @@ impl Graph {
         let failed = |error: &dyn std::error::Error| MetisError::Failed(error.to_string());
         let mut graph = metis::Graph::new(1, used.len() as metis::Idx, &starts, &neighbours)
             .map_err(|error| failed(&error))?
-            .set_tpwgts(&targets);
+            .set_tpwgts(&targets)
+            .set_option(metis::option::NCuts(self.tries));
         if let Some(weights) = &weights {
             graph = graph.set_vwgt(weights);
         }

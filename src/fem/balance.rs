@@ -47,8 +47,8 @@ pub fn balance_work(
     }
     let (mut best, mut trial) = (None::<(f64, LocalMesh)>, mesh);
     for tries in 1.. {
-        let ranks = comm.all_gather((trial.cells.len() as f64, work(comm, model, &trial, element, split)?));
-        let (most, total) = ranks.iter().fold((0.0, 0.0), |(most, total), rank| (rank.1.max(most), total + rank.1));
+        let own = work(comm, model, &trial, element, split)?;
+        let ([most], [total]) = (comm.max([own]), comm.sum([own]));
         let mean = total / comm.size() as f64;
         debug!("the busiest rank has {most:.3e} operations, {:.3} times the mean", most / mean);
         if best.as_ref().is_none_or(|best| most < best.0) {
@@ -58,8 +58,8 @@ pub fn balance_work(
             break;
         }
         // The work grows about like the cells to the power 1.6.
-        let shares: Vec<f64> = ranks.iter().map(|&(cells, work)| cells * (mean / work.max(1.0)).powf(0.6)).collect();
-        trial = mesh::rebalance(comm, trial, &shares)?;
+        let wanted = trial.cells.len() as f64 * (mean / own.max(1.0)).powf(0.6);
+        trial = mesh::resize_parts(comm, trial, wanted)?;
     }
     Ok(best.map_or(trial, |best| best.1))
 }

@@ -18,6 +18,8 @@ const CLUSTERS: u64 = 1 << 18;
 const CLUSTERS_PER_RANK: u64 = 128;
 /// Cells per rank that are sampled to cut the space-filling curve.
 const SAMPLES_PER_RANK: u64 = 64;
+/// Weights are whole numbers.
+const MEAN_WEIGHT: f64 = 256.0;
 const BITS_PER_AXIS: usize = 21;
 const SMOOTHING_SWEEPS: usize = 100;
 
@@ -29,14 +31,28 @@ pub fn rebalance(comm: &Comm, mut mesh: LocalMesh, shares: &[f64]) -> Result<Loc
         return Ok(mesh);
     }
     let total = comm.total(mesh.cells.len() as u64);
-    let cluster_size = total.div_ceil(CLUSTERS.max(CLUSTERS_PER_RANK * comm.size() as u64)) as usize;
-    if cluster_size > 1 {
+    if cluster_size(comm, total) > 1 {
         // Only cells of one rank can form a cluster, so neighbours must meet first.
         let ranks = ranks_along_curve(comm, &mesh, total);
         mesh = migrate(comm, mesh, &ranks);
     }
-    let ranks = ranks_by_graph(comm, &mesh, cluster_size, shares)?;
+    let ranks = ranks_by_graph(comm, &mesh, cluster_size(comm, total), 1, shares)?;
     Ok(migrate(comm, mesh, &ranks))
+}
+
+/// Deals a mesh in compact parts again, so that the part where this rank's cells now lie gets about `wanted` cells.
+/// METIS may give that part to any rank, so it is the cells that carry the wish, as their weight.
+/// # Collective
+pub fn resize_parts(comm: &Comm, mesh: LocalMesh, wanted: f64) -> Result<LocalMesh, Failure> {
+    let total = comm.total(mesh.cells.len() as u64);
+    let weight = MEAN_WEIGHT * total as f64 / (wanted * comm.size() as f64);
+    let weight = weight.clamp(1.0, MEAN_WEIGHT * MEAN_WEIGHT).round() as u32;
+    let ranks = ranks_by_graph(comm, &mesh, cluster_size(comm, total), weight, &vec![1.0; comm.size()])?;
+    Ok(migrate(comm, mesh, &ranks))
+}
+
+fn cluster_size(comm: &Comm, cells: u64) -> usize {
+    cells.div_ceil(CLUSTERS.max(CLUSTERS_PER_RANK * comm.size() as u64)) as usize
 }
 
 fn migrate(comm: &Comm, mesh: LocalMesh, ranks: &[u32]) -> LocalMesh {
@@ -68,10 +84,18 @@ fn ranks_along_curve(comm: &Comm, mesh: &LocalMesh, total: u64) -> Vec<u32> {
     codes.iter().map(|code| cuts.partition_point(|cut| cut <= code) as u32).collect()
 }
 
-fn ranks_by_graph(comm: &Comm, mesh: &LocalMesh, cluster_size: usize, shares: &[f64]) -> Result<Vec<u32>, Failure> {
+/// Each of this rank's cells has this `weight`.
+fn ranks_by_graph(
+    comm: &Comm,
+    mesh: &LocalMesh,
+    cluster_size: usize,
+    weight: u32,
+    shares: &[f64],
+) -> Result<Vec<u32>, Failure> {
     let Facets { joined, open } = mesh.facets();
     let cell_graph = Graph::from_edges(mesh.cells.len(), &joined);
-    let (cluster_of, weights) = clusters(&cell_graph, cluster_size);
+    let (cluster_of, sizes) = clusters(&cell_graph, cluster_size);
+    let weights = Vec::from_iter(sizes.iter().map(|size| size.saturating_mul(weight)));
     let first = comm.offset(weights.len() as u64) as u32;
     let global = |cell: u32| first + cluster_of[cell as usize];
 
@@ -89,6 +113,7 @@ fn ranks_by_graph(comm: &Comm, mesh: &LocalMesh, cluster_size: usize, shares: &[
     let (weights, contacts): (Vec<_>, Vec<_>) = comm.gather((weights, contacts)).into_iter().unzip();
     let all = weights.concat();
     let graph = Graph::from_weighted_edges(all.len(), &contacts.concat());
+    let graph = if mesh.dim == 3 { graph.cut_with_care() } else { graph };
     let mut parts = comm.agree(graph.partition(shares, Some(&all)).map_err(Failure::run))?.into_iter();
     let mut parts: Vec<Vec<u32>> = weights.iter().map(|own| parts.by_ref().take(own.len()).collect()).collect();
     let parts = comm.scatter(|rank| std::mem::take(&mut parts[rank]));
@@ -173,7 +198,7 @@ mod tests {
         let mesh = block(2, 60, |_| true);
         let joined = mesh.facets().joined;
         for cluster_size in [1, 8] {
-            let ranks = ranks_by_graph(&Comm::solo(), &mesh, cluster_size, &[1.0, 0.0, 3.0]).unwrap();
+            let ranks = ranks_by_graph(&Comm::solo(), &mesh, cluster_size, 1, &[1.0, 0.0, 3.0]).unwrap();
             let count = |rank| ranks.iter().filter(|&&r| r == rank).count();
             assert!(count(0).abs_diff(1800) <= 36 && count(0) + count(2) == 7200);
             // A straight cut crosses 60 facets.

@@ -11,7 +11,7 @@ mod refine;
 pub mod specimens;
 mod whole;
 
-pub use balance::rebalance;
+pub use balance::{rebalance, resize_parts};
 #[cfg(any(test, fuzzing))]
 pub use build::checks::assert_valid;
 pub use build::vector;

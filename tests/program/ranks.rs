@@ -1,6 +1,6 @@
 //! The answer does not depend on how the mesh is shared out.
 
-use crate::common::{Grid, Job, Run, assert_all_close, assert_close, check_each};
+use crate::common::{Grid, Job, Run, assert_all_close, assert_close, check_each, checkout};
 use crate::models::Criterion::*;
 use crate::models::{METHODS, on_rollers, punch, punch_grid};
 
@@ -97,4 +97,15 @@ fn the_weakest_of_three_separate_pieces_decides() {
     check_each([(1, 1), (2, 2), (3, 3), (2, 7)], |(ranks, subdomains)| {
         job.set(&format!("solver.subdomains={subdomains}")).solve(ranks).assert_near("limit", 2.0, 1e-3);
     });
+}
+
+/// Equal counts of cells leave the busiest rank a third more than the mean.
+#[test]
+fn ranks_get_even_work_in_3d() {
+    let job = Job::from_file(&checkout("jobs/plate-3d.toml")).set("mesh.refine=1").set("output.fields=none");
+    let run = job.set("run.time_limit=0.01").run(5).ended("interrupted");
+    let ranks = run.value("per_rank").as_array().unwrap();
+    let flops = Vec::from_iter(ranks.iter().map(|rank| rank["factor_flops"].as_f64().unwrap()));
+    let mean = flops.iter().sum::<f64>() / flops.len() as f64;
+    assert!(flops.iter().all(|&own| own < 1.25 * mean), "{flops:?}");
 }
