@@ -383,7 +383,7 @@ settings! {
         least_added: u64 = 32,
         /// How often the edges round a singular place are halved before the first round, in 2D and 3D.
         fans: [u32; 2] = [3, 0],
-        /// The same with a `gap`, where refinement adds what more is needed.
+        /// The same with a `gap`, where refinement adds what more is needed, except at a re-entrant corner such as a toe.
         first_fans: [u32; 2] = [2, 0],
         /// The relative duality gap at which a round starts from the last one's fields,
         warm_gap: f64 = 0.6,

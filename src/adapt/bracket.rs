@@ -10,6 +10,7 @@ use crate::job::Kind;
 use crate::mesh;
 use crate::progress::PROGRESS;
 use crate::record::Round;
+use crate::settings::Rounds;
 use crate::solve::{Ending, Halt, Missing};
 
 /// In axisymmetry, equilibrium under a weight needs a quadratic r σ.
@@ -50,11 +51,15 @@ fn start(refiner: &mut Refiner, quantity: Quantity) -> Result<usize, Failure> {
     let order =
         refiner.order(has_gap).max(if context.model.kind == Kind::Axisymmetric { LEAST_REVOLVED_ORDER } else { 0 });
     refiner.track(quantity, |mesh| {
-        let levels =
-            if has_gap { context.settings.rounds.first_fans } else { context.settings.rounds.fans }[mesh.dim - 2];
+        let Rounds { fans, first_fans, .. } = context.settings.rounds;
+        let [levels, other_levels] = [fans, if has_gap { first_fans } else { fans }].map(|both| both[mesh.dim - 2]);
         // Only a stress needs its corner cells split, and in 3D that adds many.
         let is_plain = has_gap && quantity == Quantity::Upper && mesh.dim == 3;
-        Track::new(quantity, order, if is_plain { mesh } else { mesh::add_fans(context.comm, mesh, levels) })
+        Track::new(
+            quantity,
+            order,
+            if is_plain { mesh } else { mesh::add_fans(context.comm, mesh, levels, other_levels) },
+        )
     })
 }
 

@@ -23,13 +23,14 @@ const STRAIGHT: u64 = 10;
 /// Above this angle a corner is re-entrant, and not just a vertex of a polygon that stands for a hole.
 const RE_ENTRANT: u64 = 205 * DEGREE;
 
-/// Splits cells until none has two boundary facets. Then, `levels` times, halves the edges opposite the places
-/// where a load or support ends, where the boundary is re-entrant, and where materials meet on it.
+/// Splits cells until none has two boundary facets. Then halves the edges opposite the places where the boundary is
+/// re-entrant, `levels` times, and those where a load or support ends or materials meet on it, `other_levels` times.
 /// # Collective
-pub fn add_fans(comm: &Comm, mesh: LocalMesh, levels: u32) -> LocalMesh {
+pub fn add_fans(comm: &Comm, mesh: LocalMesh, levels: u32, other_levels: u32) -> LocalMesh {
     let mut mesh = split_corner_cells(comm, mesh);
-    for _ in 0..levels {
-        let chosen = edges_opposite(comm, &mesh, Hinge::is_singular);
+    for level in 0..levels {
+        let chosen =
+            edges_opposite(comm, &mesh, if level < other_levels { Hinge::is_singular } else { Hinge::is_re_entrant });
         mesh = split_edges(comm, mesh, &chosen);
     }
     mesh
@@ -108,7 +109,12 @@ impl Hinge {
 
     fn is_singular(&self) -> bool {
         (self.unpaired_roles != 0 && self.angle > PLAIN_CORNER)
-            || (self.on_boundary && (self.angle > RE_ENTRANT || self.materials[0] != self.materials[1]))
+            || (self.on_boundary && self.materials[0] != self.materials[1])
+            || self.is_re_entrant()
+    }
+
+    fn is_re_entrant(&self) -> bool {
+        self.on_boundary && self.angle > RE_ENTRANT
     }
 }
 

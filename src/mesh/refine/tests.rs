@@ -166,7 +166,7 @@ fn scores_choose_the_direction() {
 fn new_vertices_lie_on_the_curves() {
     let mut rng = Rng::with_seed(4);
     for dim in [2, 3] {
-        let mut mesh = add_fans(&Comm::solo(), bent(block(dim, 2, |_| true)), 0);
+        let mut mesh = add_fans(&Comm::solo(), bent(block(dim, 2, |_| true)), 0, 0);
         for _ in 0..4 {
             let marks: Vec<bool> = (0..mesh.cells.len() * edges(dim).len()).map(|_| rng.u8(..12) == 0).collect();
             mesh = split_edges(&Comm::solo(), mesh, &marks);
@@ -187,7 +187,7 @@ fn fans_and_centroids_keep_the_body_and_free_the_corners() {
         let lone = LocalMesh { dim, cells: block(dim, 1, |_| true).cells[..1].to_vec() };
         for mesh in [specimen(dim), lone] {
             for fine in [
-                add_fans(&Comm::solo(), mesh.clone(), 2),
+                add_fans(&Comm::solo(), mesh.clone(), 2, 2),
                 split_at_centroids(&Comm::solo(), mesh.clone(), &vec![true; mesh.cells.len()]),
             ] {
                 assert_same_body(&mesh, &fine);
@@ -204,7 +204,7 @@ fn fans_stand_at_the_singular_places_only() {
         tag(&mut mesh, Role::Load(0), dim, |[x, y, _]| y == 1.0 && x <= 0.375);
         tag(&mut mesh, Role::Support(0), dim, |[_, y, _]| y == 0.0);
         mesh.cells.iter_mut().for_each(|cell| cell.material = u32::from(cell.centroid(dim)[1] < 0.25));
-        let [plain, fanned] = [0, 2].map(|levels| add_fans(&Comm::solo(), mesh.clone(), levels));
+        let [plain, fanned] = [0, 2].map(|levels| add_fans(&Comm::solo(), mesh.clone(), levels, levels));
         let z = if dim == 2 { 0.0 } else { 0.125 };
         let around = |mesh: &LocalMesh, [x, y]: [f64; 2]| {
             let on_hinge = |cell: &&Cell| [0.0, z].iter().all(|&z| cell.corners[..=dim].contains(&[x, y, z]));
@@ -213,6 +213,9 @@ fn fans_stand_at_the_singular_places_only() {
         for singular in [[0.375, 1.0], [0.75, 0.5], [0.0, 0.25]] {
             assert!(around(&fanned, singular) >= 4 * around(&mesh, singular), "{dim} {singular:?}");
         }
+        let uneven = add_fans(&Comm::solo(), mesh.clone(), 3, 2);
+        assert!(around(&uneven, [0.75, 0.5]) >= 2 * around(&fanned, [0.75, 0.5]), "{dim}");
+        assert_eq!(around(&uneven, [0.375, 1.0]), around(&fanned, [0.375, 1.0]), "{dim}");
         for regular in [[0.0, 1.0], [0.5, 0.0], [0.0, 0.625]].into_iter().filter(|_| dim == 2) {
             assert_eq!(around(&fanned, regular), around(&plain, regular), "{regular:?}");
         }
