@@ -195,8 +195,8 @@ settings! {
         /// At convergence the decrement and the last change of ζ are below these shares of the tolerance.
         decrement: f64 = 0.01,
         last_change: f64 = 0.3,
-        /// How many times an old or regularised tangent may understate the error.
-        most_doubt: f64 = 30.0,
+        /// How many times an old tangent may understate the error.
+        doubt: f64 = 30.0,
         /// The first ρ, as a share of the secant stiffness, which counts as at least `least_secant`.
         first_rho: f64 = 1e-4,
         least_secant: f64 = 1e-6,

@@ -4,11 +4,11 @@ use serde_json::Value;
 
 use crate::common::{Job, Run, assert_close, checkout};
 
-fn check(case: &str, ranks: usize) {
+fn check(case: &str, ranks: usize, settings: &[&str]) {
     let directory = checkout("tests/cases").join(case.replace('_', "-"));
     let expected: Value = serde_json::from_slice(&std::fs::read(directory.join("expected.json")).unwrap()).unwrap();
     let job = Job::from_file(&directory.join("job.toml"));
-    let run = job.solve(ranks);
+    let run = settings.iter().fold(job, |job, setting| job.set(setting)).solve(ranks);
     assert_eq!(run.value("ranks"), ranks);
     for (key, wanted) in expected.as_object().unwrap() {
         let number = |name| wanted.get(name).and_then(Value::as_f64);
@@ -35,7 +35,7 @@ macro_rules! cases {
     ($($case:ident on $ranks:literal,)*) => {
         $(#[test]
         fn $case() {
-            check(stringify!($case), $ranks);
+            check(stringify!($case), $ranks, &[]);
         })*
     };
 }
@@ -70,4 +70,10 @@ cases! {
     bounds_plate_3d on 2,
     bounds_prandtl on 3,
     bounds_slope on 1,
+}
+
+/// Short steps stiffen the tangent here by orders of magnitude, and its decrement then says little.
+#[test]
+fn newton_alone_finds_the_limit_of_mohr_coulomb_in_3d() {
+    check("models_slope_3d_mc", 1, &["solver.method=newton", "output.fields=none"]);
 }

@@ -55,6 +55,7 @@ struct Secant {
 struct Tangent {
     /// The problem's count of factorisations after it; with any other count it is gone.
     count: u64,
+    rho: f64,
     /// The subdomains in which it is the elastic matrix.
     is_elastic: Vec<bool>,
     /// w and L(w).
@@ -88,10 +89,11 @@ struct Schedule {
 }
 
 impl Schedule {
-    /// How many times the decrement may understate the error, because the tangent is too stiff.
-    fn doubt(&self, request: &Request, settings: &settings::Newton) -> f64 {
-        let is_true = self.age == 0 && self.is_sharp;
-        if is_true { (self.rho / request.regularisation).min(settings.most_doubt) } else { settings.most_doubt }
+    /// How many times the decrement may understate the error, because the tangent is too stiff. On the faces of
+    /// Mohr-Coulomb's cone ρ is all the stiffness, so the decrement falls as ρ rises, however far that goes.
+    fn doubt(&self, tangent: Option<&Tangent>, request: &Request, settings: &settings::Newton) -> f64 {
+        let of_rho = tangent.map_or(self.rho, |tangent| tangent.rho) / request.regularisation;
+        if self.age == 0 && self.is_sharp { of_rho } else { of_rho.max(settings.doubt) }
     }
 
     fn adapt_rho(&mut self, length: f64, settings: &settings::Newton) {
@@ -150,7 +152,8 @@ impl Newton {
                 state.multiplier, next.rho, next.age
             );
             // A step that the line search lengthens shows by how much the tangent was too stiff.
-            let is_converged = is_small && is_exact && error * next.doubt(request, settings) * length.max(1.0) <= small;
+            let doubt = next.doubt(self.tangent.as_ref(), request, settings);
+            let is_converged = is_small && is_exact && error * doubt * length.max(1.0) <= small;
             if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
                 state.alpha = loading.alpha(problem, &state.displacement);
                 return Ok(Ok(()));
@@ -199,6 +202,7 @@ impl Newton {
         let changed: Vec<bool> = (0..is_elastic.len()).map(|subdomain| !stays(subdomain)).collect();
         self.secants.clear();
         if !problem.comm.any(changed.contains(&true)) {
+            self.tangent.iter_mut().for_each(|tangent| tangent.rho = rho);
             return Ok(());
         }
         let hookes: Vec<_> = laws.iter().map(Law::hooke).collect();
@@ -209,7 +213,7 @@ impl Newton {
                 self.points.soften(&pack, q, &laws[pack.block()], [rho, unloading], tangent);
             }
         })?;
-        self.tangent = Some(Tangent { count: problem.solver.work.factorisations, is_elastic, response: None });
+        self.tangent = Some(Tangent { count: problem.solver.work.factorisations, rho, is_elastic, response: None });
         Ok(())
     }
 
