@@ -53,9 +53,9 @@ impl Graph {
         }
     }
 
-    /// For partitions that take four times as long, and save up to a tenth of the work on a solid.
-    pub fn cut_with_care(self) -> Self {
-        Self { tries: 4, ..self }
+    /// For a mesh of this dimension. A solid's partitions take four times as long, and save up to a tenth of its work.
+    pub fn in_dimension(self, dim: usize) -> Self {
+        Self { tries: if dim == 3 { 4 } else { 1 }, ..self }
     }
 
     pub fn vertices(&self) -> usize {

@@ -78,8 +78,8 @@ impl Subdomains {
 /// # Collective
 pub fn divide_cells(comm: &Comm, mesh: &LocalMesh, split: Split) -> Result<Vec<Vec<u32>>, Failure> {
     let count = local_count(comm, mesh, split).min(mesh.cells.len()).max(1);
-    let graph = || if mesh.dim == 3 { mesh.cell_graph().cut_with_care() } else { mesh.cell_graph() };
-    let parts = if count == 1 { Ok(vec![0; mesh.cells.len()]) } else { graph().partition(&vec![1.0; count], None) };
+    let parts =
+        if count == 1 { Ok(vec![0; mesh.cells.len()]) } else { mesh.cell_graph().partition(&vec![1.0; count], None) };
     let mut subdomains = vec![Vec::new(); count];
     comm.agree(parts)
         .map_err(Failure::run)?

@@ -112,8 +112,7 @@ fn ranks_by_graph(
 
     let (weights, contacts): (Vec<_>, Vec<_>) = comm.gather((weights, contacts)).into_iter().unzip();
     let all = weights.concat();
-    let graph = Graph::from_weighted_edges(all.len(), &contacts.concat());
-    let graph = if mesh.dim == 3 { graph.cut_with_care() } else { graph };
+    let graph = Graph::from_weighted_edges(all.len(), &contacts.concat()).in_dimension(mesh.dim);
     let mut parts = comm.agree(graph.partition(shares, Some(&all)).map_err(Failure::run))?.into_iter();
     let mut parts: Vec<Vec<u32>> = weights.iter().map(|own| parts.by_ref().take(own.len()).collect()).collect();
     let parts = comm.scatter(|rank| std::mem::take(&mut parts[rank]));

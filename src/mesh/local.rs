@@ -116,7 +116,7 @@ impl LocalMesh {
 
     /// This rank's cells, joined where they share a facet.
     pub fn cell_graph(&self) -> Graph {
-        Graph::from_edges(self.cells.len(), &self.facets().joined)
+        Graph::from_edges(self.cells.len(), &self.facets().joined).in_dimension(self.dim)
     }
 
     pub(super) fn facets(&self) -> Facets {
