@@ -5,6 +5,7 @@ mod adapt;
 mod certificate;
 mod cli;
 mod digits;
+mod doubt;
 mod failure;
 mod fem;
 #[cfg(any(test, fuzzing))]

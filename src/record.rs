@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use crate::doubt::Topic;
 use crate::mesh::Point;
 
 /// The version of `summary.json`. It changes when a key goes or changes its meaning.
-const SUMMARY_FORMAT: u32 = 1;
+const SUMMARY_FORMAT: u32 = 2;
 
 /// A finished step. In strength reduction `zeta` is λ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -181,6 +182,7 @@ pub struct Summary {
     /// Of seepage.
     pub discharge: Option<f64>,
     pub warnings: Vec<String>,
+    pub accepted: Vec<Topic>,
     pub cells: u64,
     pub unknowns: u64,
     pub ranks: usize,

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 /// As in `docs/architecture.md`.
-const LAYERS: &str = "failure digits text lanes settings observer stop progress logging launcher sockets cli job mesh record \
+const LAYERS: &str = "failure doubt digits text lanes settings observer stop progress logging launcher sockets cli job mesh record \
                       model certificate material linear fem water solve adapt output report verify run fuzz";
 
 type Module = Vec<String>;

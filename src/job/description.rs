@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::drawing::Drawing;
 use super::ground::GroundEntries;
 use super::selection::Selection;
+use crate::doubt::{Doubt, Topic};
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -17,9 +18,14 @@ pub const MAX_CELLS: u64 = 100_000_000_000;
 pub struct Job {
     /// The job file, for messages.
     pub path: PathBuf,
+    pub accept: Vec<Topic>,
+    /// Those that need no mesh. They are settled along with the rest.
+    pub doubts: Vec<Doubt>,
     pub mesh: MeshInput,
     /// `None` leaves it to the mesh, which must then be 3D.
     pub kind: Option<Kind>,
+    /// The vertical axis, as the job names it. `None` leaves it to gravity.
+    pub up: Option<usize>,
     pub order: Order,
     pub materials: Vec<MaterialEntry>,
     pub supports: Vec<SupportEntry>,
@@ -262,11 +268,10 @@ pub struct Analysis {
     pub bounds: bool,
     pub gap: Option<f64>,
     pub accuracy: Option<f64>,
-    pub max_cells: u64,
+    /// `None` leaves it to the memory.
+    pub max_cells: Option<u64>,
     /// Whether the path to the limit is wanted, and the materials have the moduli for it.
     pub path: bool,
-    /// The body is a drawing, so the limit of its first mesh is never the answer.
-    pub is_drawn: bool,
 }
 
 impl Analysis {

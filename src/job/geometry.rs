@@ -3,13 +3,12 @@
 use super::drawing::{Drawing, Line, Region};
 use super::error::Fault;
 use super::tree::{Entry, Table, Value};
-use super::{Continuation, Job, Kind};
+use super::{Job, Kind};
 
 pub const KEYS: [&str; 3] = ["region", "line", "extrude"];
 
 /// Of all regions and lines together. Each is compared with every edge.
 const MAX_POINTS: usize = 5000;
-const DEFAULT_TARGET: f64 = 0.01;
 
 /// `None` if the job has no such section.
 pub fn drawing(root: &Table, mesh: &Table) -> Result<Option<Drawing>, Fault> {
@@ -73,8 +72,7 @@ fn points(entry: &Entry, fewest: usize) -> Result<Vec<[f64; 2]>, Fault> {
     Ok(points)
 }
 
-/// Checks the kind of a drawn model, and gives it a target: nobody chose its mesh, so that mesh's limit means nothing.
-pub fn complete(job: &mut Job, root: &Table) -> Result<(), Fault> {
+pub fn check_kind(job: &Job, root: &Table) -> Result<(), Fault> {
     let (Some(drawing), Some(section)) = (&job.mesh.drawing, root.get("geometry")) else { return Ok(()) };
     let is_solid = drawing.extrude.is_some();
     let problem = match (job.kind, is_solid) {
@@ -88,19 +86,5 @@ pub fn complete(job: &mut Job, root: &Table) -> Result<(), Fault> {
         }
         _ => None,
     };
-    if let Some(problem) = problem {
-        return Err(section.fault(problem));
-    }
-    let analysis = &mut job.analysis;
-    analysis.is_drawn = true;
-    if analysis.has_target() || matches!(job.continuation, Continuation::Zetas(_)) {
-        return Ok(());
-    }
-    let declines_bounds = !analysis.bounds && root.get("analysis").is_some_and(|section| section.has("bounds"));
-    if is_solid || declines_bounds {
-        analysis.accuracy = Some(DEFAULT_TARGET);
-    } else {
-        (analysis.gap, analysis.bounds) = (Some(DEFAULT_TARGET), true);
-    }
-    Ok(())
+    problem.map_or(Ok(()), |problem| Err(section.fault(problem)))
 }

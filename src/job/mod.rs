@@ -1,6 +1,7 @@
 //! From TOML to a checked description of the job.
 
 mod advice;
+mod analysis;
 mod conditions;
 mod description;
 mod drawing;
@@ -62,7 +63,8 @@ pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {
     let text = crate::text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
     let job = syntax::parse_document(&text).and_then(|mut root| {
         settings.iter().try_for_each(|setting| settings::apply(&mut root, setting))?;
-        sections::job(path, &root)
+        let (job, doubts) = crate::doubt::gather(|| sections::job(path, &root));
+        Ok(Job { doubts, ..job? })
     });
     job.map_err(|fault| JobError::Invalid { path: path.to_owned(), fault })
 }

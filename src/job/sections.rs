@@ -5,17 +5,20 @@ use std::path::{Path, PathBuf};
 use super::error::Fault;
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    Action, Analysis, Continuation, FORMAT, Fields, Goal, GroundEntries, Interface, Job, Kind, MAX_ENTRIES, MeshInput,
-    Method, Order, Solver, Split, conditions, duration, geometry, lists, materials, slips, stepping, structures, water,
+    AXIS_NAMES, Action, Continuation, FORMAT, Fields, Goal, GroundEntries, Interface, Job, Kind, MAX_ENTRIES,
+    MeshInput, Method, Order, Solver, Split, analysis, conditions, duration, geometry, lists, materials, slips,
+    stepping, structures, water,
 };
+use crate::doubt::{Topic, raise};
 
+const TOP_KEYS: [&str; 2] = ["format", "accept"];
 const MAX_REFINE: u64 = 12;
 const MAX_SUBDOMAINS: u64 = 1_000_000;
 
 const SECTIONS: [(&str, &[&str]); 15] = [
     ("mesh", &["file", "facets", "refine", "left_out"]),
     ("geometry", &geometry::KEYS),
-    ("model", &["kind", "order"]),
+    ("model", &["kind", "order", "up"]),
     ("material", &materials::KEYS),
     ("support", &conditions::SUPPORT_KEYS),
     ("load", &conditions::LOAD_KEYS),
@@ -23,7 +26,7 @@ const SECTIONS: [(&str, &[&str]); 15] = [
     ("rigid", &structures::RIGID_KEYS),
     ("interface", &structures::INTERFACE_KEYS),
     ("reinforcement", &structures::BAR_KEYS),
-    ("analysis", &["type", "tolerance", "bounds", "gap", "accuracy", "max_cells", "path"]),
+    ("analysis", &analysis::KEYS),
     ("continuation", &stepping::KEYS),
     ("solver", &["subdomains", "interface", "method"]),
     ("run", &["time_limit"]),
@@ -32,7 +35,7 @@ const SECTIONS: [(&str, &[&str]); 15] = [
 
 /// Where a key that is out of place belongs, in words.
 pub fn home_of(key: &str) -> Option<String> {
-    if key == "format" {
+    if TOP_KEYS.contains(&key) {
         return Some("before the first section".into());
     }
     let homes: Vec<_> = SECTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| *name).collect();
@@ -53,7 +56,7 @@ fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
 
 pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     check_format(root)?;
-    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(["format"]).collect();
+    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(TOP_KEYS).collect();
     let root = Entry::root(root).table(&known)?;
     let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
     let drawing = geometry::drawing(&root, &mesh)?;
@@ -71,9 +74,14 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let methods = [("auto", Method::Auto), ("newton", Method::Newton), ("interior_point", Method::InteriorPoint)];
     let fields = [("all", Fields::All), ("last", Fields::Last), ("none", Fields::None)];
     let ground = ground(&root)?;
-    let mut job = Job {
+    let kind = model.optional("kind", |entry| entry.choice(&kinds))?;
+    let continuation = stepping::continuation(&section(&root, "continuation")?)?;
+    let job = Job {
         path: path.to_owned(),
-        kind: model.optional("kind", |entry| entry.choice(&kinds))?,
+        accept: root.optional("accept", topics)?.unwrap_or_default(),
+        doubts: Vec::new(),
+        kind,
+        up: model.optional("up", |entry| entry.choice(&[0, 1, 2].map(|axis| (AXIS_NAMES[axis], axis))))?,
         order: model
             .optional("order", |entry| Ok(Order::ALL[entry.count(1..=4)? as usize - 1]))?
             .unwrap_or(Order::Quadratic),
@@ -87,8 +95,13 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
             .map(|entry| conditions::load(entry, &ground.rigids))
             .collect::<Result<_, _>>()?,
         ground,
-        analysis: analysis(&section(&root, "analysis")?, lacks_moduli.is_none())?,
-        continuation: stepping::continuation(&section(&root, "continuation")?)?,
+        analysis: analysis::analysis(
+            &section(&root, "analysis")?,
+            kind.map_or(3, Kind::dim),
+            &continuation,
+            lacks_moduli.is_none(),
+        )?,
+        continuation,
         solver: Solver {
             split: Split {
                 subdomains: solver.optional("subdomains", |entry| Ok(entry.count(1..=MAX_SUBDOMAINS)? as usize))?,
@@ -109,14 +122,14 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     if job.materials.is_empty() {
         return Err(root.entry.fault("the job has no material; add a [[material]] section"));
     }
-    geometry::complete(&mut job, &root)?;
+    geometry::check_kind(&job, &root)?;
     check_combinations(&job, &root)?;
     check_path(&job, &root, lacks_moduli)?;
     check_loading(&job, &root)?;
-    let of_water = water::check(&job, &root, &material_entries)?;
-    for doubt in slips::doubts(&job, &material_entries, &repeated(&root, "load")?).into_iter().chain(of_water) {
-        tracing::warn!("{}{doubt}", path.display());
+    for (topic, doubt) in slips::doubts(&job, &material_entries, &repeated(&root, "load")?) {
+        raise(topic, format!("{}{doubt}", path.display()));
     }
+    water::check(&job, &root, &material_entries)?;
     Ok(job)
 }
 
@@ -163,26 +176,9 @@ fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
     }
 }
 
-fn analysis(table: &Table, has_moduli: bool) -> Result<Analysis, Fault> {
-    let goals = [("limit_load", Goal::LimitLoad), ("strength_reduction", Goal::StrengthReduction)];
-    let tolerance = |entry: &Entry| entry.number_if("from 1e-9 to 0.1", |value| (1e-9..=0.1).contains(&value));
-    let bounds = table.optional("bounds", Entry::flag)?;
-    let gap = table.optional("gap", |entry| match entry.positive()? {
-        _ if bounds == Some(false) => {
-            Err(entry.fault("the gap is that between the bounds; remove bounds = false, or gap"))
-        }
-        gap => Ok(gap),
-    })?;
-    Ok(Analysis {
-        goal: table.optional("type", |entry| entry.choice(&goals))?.unwrap_or(Goal::LimitLoad),
-        tolerance: table.optional("tolerance", tolerance)?.unwrap_or(1e-3),
-        bounds: bounds.unwrap_or(gap.is_some()),
-        gap,
-        accuracy: table.optional("accuracy", Entry::positive)?,
-        path: table.optional("path", Entry::flag)?.unwrap_or(true) && has_moduli,
-        is_drawn: false,
-        max_cells: table.optional("max_cells", |entry| entry.count(1..=super::MAX_CELLS))?.unwrap_or(200_000),
-    })
+fn topics(entry: &Entry) -> Result<Vec<Topic>, Fault> {
+    let items = if *entry.value() == Value::List(Vec::new()) { Vec::new() } else { entry.items()? };
+    items.iter().map(|item| item.choice(&Topic::ALL)).collect()
 }
 
 fn check_combinations(job: &Job, root: &Table) -> Result<(), Fault> {
@@ -264,9 +260,12 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
         Some(index) if !has_weight => {
             return Err(entries[index].fault("gravity acts on no weight; give a material a positive unit_weight"));
         }
-        None if has_weight => tracing::warn!(
-            "{}: unit_weight has no effect, as no load is gravity; for self-weight, add a [[load]] with gravity",
-            job.path.display()
+        None if has_weight => raise(
+            Topic::Weightless,
+            format!(
+                "{}: unit_weight has no effect, as no load is gravity; add a [[load]] with gravity, or write unit_weight = 0",
+                job.path.display()
+            ),
         ),
         _ => {}
     }

@@ -60,6 +60,9 @@ fn format_1_keeps_its_meaning() {
     let patch = Selector::Position([Some([0.0; 2]), Some([1.0, 2.0]), Some([0.0; 2])]);
     let home = desk.0.path();
     let expected = Job {
+        accept: Vec::new(),
+        doubts: Vec::new(),
+        up: None,
         path: home.join("job.toml"),
         mesh: MeshInput {
             file: home.join("meshes/body.xdmf"),
@@ -105,8 +108,7 @@ fn format_1_keeps_its_meaning() {
             bounds: true,
             gap: Some(0.01),
             accuracy: None,
-            max_cells: 5000,
-            is_drawn: false,
+            max_cells: Some(5000),
             path: true,
         },
         continuation: Continuation::Alphas(vec![20.0, 100.0, 300.0]),
@@ -138,9 +140,8 @@ fn keys_left_out_take_their_defaults() {
         tolerance: 1e-3,
         bounds: false,
         gap: None,
-        accuracy: None,
-        max_cells: 200_000,
-        is_drawn: false,
+        accuracy: Some(0.01),
+        max_cells: None,
         path: true,
     };
     assert_eq!((job.kind, job.order, job.mesh.refine, job.analysis), (None, Order::Quadratic, 0, analysis));

@@ -49,8 +49,13 @@ fn surface(entry: &Entry) -> Result<WaterSource, Fault> {
     }
 }
 
-/// `materials` are where the job's were written. Returns what is allowed, but seldom meant.
-pub fn check(job: &Job, root: &Table, materials: &[Entry]) -> Result<Vec<Fault>, Fault> {
+/// `materials` are where the job's were written.
+pub fn check(job: &Job, root: &Table, materials: &[Entry]) -> Result<(), Fault> {
+    cautions(job, root, materials)?.iter().for_each(|doubt| tracing::warn!("{}{doubt}", job.path.display()));
+    Ok(())
+}
+
+fn cautions(job: &Job, root: &Table, materials: &[Entry]) -> Result<Vec<Fault>, Fault> {
     let written = |key: &'static str| {
         materials
             .iter()

@@ -4,6 +4,7 @@ use super::error::ModelError;
 use super::geometry::{self, Extent, Frame, counted, dimension};
 use super::physics::Load;
 use super::select::{Picked, Purpose, distinct, label, pick};
+use crate::doubt::{Topic, raise};
 use crate::job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
 use crate::mesh::{Member, Mesh, Point};
 
@@ -22,15 +23,21 @@ impl Binder<'_> {
         for (picked, caveat) in
             picks.iter().flat_map(|picked| picked.caveats.iter().map(move |caveat| (picked, caveat)))
         {
-            tracing::warn!("{}: {key}: the group {} {}", self.job.path.display(), picked.label, caveat.text);
+            raise(
+                Topic::Place,
+                format!("{}: {key}: the group {} {}", self.job.path.display(), picked.label, caveat.text),
+            );
         }
         for picked in picks.iter().filter(|picked| picked.cut_facets > 0) {
-            tracing::warn!(
-                "{}: {key}: {} ends inside {} and so covers only {}; put mesh nodes where it ends",
-                self.job.path.display(),
-                picked.label,
-                counted(self.mesh, picked.cut_facets, self.mesh.dim - 1),
-                self.place(picked.top_members()),
+            raise(
+                Topic::Place,
+                format!(
+                    "{}: {key}: {} ends inside {} and so covers only {}; put mesh nodes where it ends",
+                    self.job.path.display(),
+                    picked.label,
+                    counted(self.mesh, picked.cut_facets, self.mesh.dim - 1),
+                    self.place(picked.top_members()),
+                ),
             );
         }
         Ok(picks)

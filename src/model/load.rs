@@ -14,6 +14,7 @@ use super::remarks::warn_of_differences;
 use super::report::report;
 use super::rigid::check_supports;
 use super::sample::loaded_cells;
+use crate::doubt::{self, Topic};
 use crate::failure::Failure;
 use crate::job::{Job, Order, Selector};
 use crate::mesh::{self, Guides, LocalMesh, Mesh};
@@ -29,6 +30,8 @@ pub struct Loaded {
     /// On all ranks, after refinement.
     pub cells: u64,
     pub fingerprint: Fingerprint,
+    /// The topics of `accept` that the job needed.
+    pub accepted: Vec<Topic>,
     /// In bytes, of all ranks together.
     pub memory: Option<f64>,
 }
@@ -50,6 +53,7 @@ struct Checked {
     binding: Binding,
     estimate: Estimate,
     report: String,
+    accepted: Vec<Topic>,
 }
 
 fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
@@ -65,17 +69,24 @@ fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
     mesh::draw(drawing, &guides).map_err(|error| Failure::Input(format!("{}: {error}", job.path.display())))
 }
 
-fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
+fn read_and_bind(job: &Job) -> Result<(Mesh, Binding), Failure> {
     let mut mesh = whole_mesh(job)?;
     let in_job = |error: ModelError| error.in_job(job);
     let binding = bind(job, &mut mesh).map_err(in_job)?;
     warn_of_differences(job, &mesh.remarks, &binding.model);
     check_supports(&mesh, &binding).map_err(in_job)?;
     warn_of_idle_loads(job, &mesh, &binding);
+    Ok((mesh, binding))
+}
+
+fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
+    let (bound, doubts) = doubt::gather(|| read_and_bind(job));
+    let (mesh, binding) = bound?;
+    let accepted = doubt::settle(&[&job.doubts[..], &doubts].concat(), &job.accept)?;
     let estimate = Estimate::new(&mesh, job.order, job.mesh.refine);
-    estimate.check_cells().map_err(in_job)?;
+    estimate.check_cells().map_err(|error| error.in_job(job))?;
     let report = report(job, &mesh, &binding, &estimate, shares);
-    Ok(Checked { mesh, binding, estimate, report })
+    Ok(Checked { mesh, binding, estimate, report, accepted })
 }
 
 /// For `--check`. It neither distributes nor refines, and does not mind this machine's memory, since it may run
@@ -94,10 +105,11 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
     let shares = rank_shares(comm.size(), job.solver.split.subdomains);
     let pools = comm.gather(Pool::of_this_rank());
     let mut plan = None;
-    let (model, fingerprint, memory) = comm.on_root(|| -> Result<_, Failure> {
-        let Checked { mesh, binding, estimate, .. } = read_and_check(job, &shares)?;
+    let (model, fingerprint, accepted, memory) = comm.on_root(|| -> Result<_, Failure> {
+        let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
-        let shared = (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), usable_bytes(&pools, &shares));
+        let shared =
+            (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), accepted, usable_bytes(&pools, &shares));
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
     })?;
@@ -106,7 +118,7 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
     if model.order == Order::Linear && !job.analysis.has_rounds() {
         mesh.cells.iter_mut().for_each(|cell| cell.midpoints = None);
     }
-    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint, memory })
+    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint, accepted, memory })
 }
 
 /// # Collective

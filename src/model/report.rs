@@ -64,13 +64,14 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
     if job.analysis.has_rounds() {
         let order = Settings::default().rounds.order_of(job.order.degree(), mesh.dim, job.analysis.has_target());
         let bytes = |cells| in_units(round_bytes(mesh.dim, order, cells, job.analysis.bounds));
-        let (first, cap) = (bytes(estimate.cells), job.analysis.max_cells);
-        lines.push(match job.analysis.has_target() {
-            true => format!(
+        let first = bytes(estimate.cells);
+        lines.push(match (job.analysis.has_target(), job.analysis.max_cells) {
+            (true, None) => format!("Refinement, at order {order}: from {first} up to what the memory holds"),
+            (true, Some(cap)) => format!(
                 "Refinement, at order {order}: from {first} up to {} at analysis.max_cells = {cap}",
                 bytes(estimate.cells.max(cap as f64))
             ),
-            false => format!("The bounds, at order {order}: {first}"),
+            (false, _) => format!("The bounds, at order {order}: {first}"),
         });
     }
     lines.join("\n") + "\n"

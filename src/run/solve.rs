@@ -15,7 +15,7 @@ use crate::cli::SolveOptions;
 use crate::digits;
 use crate::failure::Failure;
 use crate::fem::{Family, balance_work};
-use crate::job::{Continuation, Fields, Goal, Job, Kind, Order, Strength};
+use crate::job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
 use crate::logging;
 use crate::mesh::LocalMesh;
 use crate::model::{self, Loaded, Model};
@@ -55,7 +55,7 @@ pub fn solve(
     let mut loaded = timed(&mut ledger.mesh, || model::load(comm, job))?;
     check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
     let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded, settings))?;
-    let Loaded { model, mesh, cells, fingerprint, memory } = loaded;
+    let Loaded { model, mesh, cells, fingerprint, accepted, memory } = loaded;
     let (context, family) = (
         Context { comm, stop, model: &model, split: job.solver.split, settings },
         Family::Displacement(model.order.degree()),
@@ -72,7 +72,8 @@ pub fn solve(
     let (unknowns, ranks, subdomains) = (problem.space.unknowns, comm.size(), problem.space.layout.subdomains);
     let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
     let discharge = water.as_ref().and_then(|water| water.discharge);
-    let summary = Summary { strength_reduction, discharge, cells, unknowns, ranks, subdomains, ..Summary::new() };
+    let summary =
+        Summary { strength_reduction, discharge, accepted, cells, unknowns, ranks, subdomains, ..Summary::new() };
 
     let directory = &Directory::open(comm, &options.output, options.resume)?;
     let to = Destination { comm, directory, job, fingerprint: &fingerprint };
@@ -218,9 +219,9 @@ impl Run<'_> {
         let (analysis, dim) = (self.to.job.analysis, self.mesh.dim);
         let order = self.context.settings.rounds.order_of(self.context.model.order.degree(), dim, true);
         let fits = |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= bytes);
-        match analysis.max_cells as f64 {
-            cells if fits(cells) => Cap::OfJob(analysis.max_cells),
-            cells => Cap::OfMemory(largest_passing([1.0, cells], 0.01, fits) as u64),
+        match analysis.max_cells.unwrap_or(MAX_CELLS) {
+            cells if fits(cells as f64) => Cap::OfJob(cells),
+            cells => Cap::OfMemory(largest_passing([1.0, cells as f64], 0.01, fits) as u64),
         }
     }
 

@@ -64,10 +64,7 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
     let middle = bracket.map(|(lower, upper)| (lower.midpoint(upper), (upper - lower) / (upper + lower)));
     let of_body = match estimate {
         Some((value, error)) => Some((bracket.map_or(value, |(lower, upper)| value.clamp(lower, upper)), error)),
-        None => middle.filter(|_| {
-            (analysis.gap.is_some() && (!analysis.path || analysis.is_drawn))
-                || (summary.mesh_limit.is_none() && !has_listed_points)
-        }),
+        None => middle.filter(|_| analysis.gap.is_some() || (summary.mesh_limit.is_none() && !has_listed_points)),
     };
     let limit = match (outcome, of_body) {
         (Ok(Ending::Converged), Some((value, error))) => {

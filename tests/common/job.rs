@@ -16,8 +16,9 @@ pub struct Job {
 }
 
 impl Job {
+    /// It asks for the limit of this mesh, until `set` gives it a target.
     pub fn new(grid: &Grid, kind: &str) -> Self {
-        let text = format!("[mesh]\nfile = 'mesh.msh'\n\n[model]\nkind = '{kind}'\n");
+        let text = format!("analysis.adapt = false\n[mesh]\nfile = 'mesh.msh'\n\n[model]\nkind = '{kind}'\n");
         let job = Self { text, ..Self::from_file(Path::new("job.toml")) };
         fs::write(job.file("mesh.msh"), grid.to_gmsh()).unwrap();
         job

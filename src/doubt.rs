@@ -1,0 +1,133 @@
+//! What is refused unless it is meant: a job that most likely says something other than what its author meant, in a
+//! way that can raise the result. What can only lower it is a warning.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::failure::Failure;
+
+/// What a job's `accept` may list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Topic {
+    Weightless,
+    WeightUnits,
+    Gravity,
+    ScaledWeight,
+    WaterUnits,
+    WaterLevel,
+    Ru,
+    Place,
+    IdleLoad,
+    RepeatedLoad,
+    HeldRigidBody,
+    DilatingJoints,
+    Thickness,
+    Materials,
+    Mesh,
+    DeckLoads,
+    DeckStrength,
+    DeckContact,
+    DeckConstraints,
+    DeckElements,
+    Nlgeom,
+}
+
+impl Topic {
+    pub const ALL: [(&str, Self); 21] = [
+        ("weightless", Self::Weightless),
+        ("weight_units", Self::WeightUnits),
+        ("gravity", Self::Gravity),
+        ("scaled_weight", Self::ScaledWeight),
+        ("water_units", Self::WaterUnits),
+        ("water_level", Self::WaterLevel),
+        ("ru", Self::Ru),
+        ("place", Self::Place),
+        ("idle_load", Self::IdleLoad),
+        ("repeated_load", Self::RepeatedLoad),
+        ("held_rigid_body", Self::HeldRigidBody),
+        ("dilating_joints", Self::DilatingJoints),
+        ("thickness", Self::Thickness),
+        ("materials", Self::Materials),
+        ("mesh", Self::Mesh),
+        ("deck_loads", Self::DeckLoads),
+        ("deck_strength", Self::DeckStrength),
+        ("deck_contact", Self::DeckContact),
+        ("deck_constraints", Self::DeckConstraints),
+        ("deck_elements", Self::DeckElements),
+        ("nlgeom", Self::Nlgeom),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].0
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Doubt {
+    pub topic: Topic,
+    /// The place, the cause and the cure.
+    pub text: String,
+}
+
+thread_local! {
+    /// Present within [`gather`].
+    static RAISED: RefCell<Option<Vec<Doubt>>> = const { RefCell::new(None) };
+}
+
+/// Outside [`gather`], as in `init`, where there is no job to refuse, it is a warning.
+pub fn raise(topic: Topic, text: String) {
+    RAISED.with_borrow_mut(|raised| match raised {
+        Some(doubts) => doubts.push(Doubt { topic, text }),
+        None => tracing::warn!("{text}"),
+    });
+}
+
+/// Runs `work`, and gives the doubts that it raised.
+pub fn gather<T>(work: impl FnOnce() -> T) -> (T, Vec<Doubt>) {
+    let outer = RAISED.replace(Some(Vec::new()));
+    let result = work();
+    (result, RAISED.replace(outer).unwrap_or_default())
+}
+
+/// Refuses in one message all that is not accepted. Otherwise it warns of each doubt, and gives their topics.
+pub fn settle(doubts: &[Doubt], accept: &[Topic]) -> Result<Vec<Topic>, Failure> {
+    let found = BTreeSet::from_iter(doubts.iter().map(|doubt| doubt.topic));
+    let mut seen = BTreeSet::new();
+    let (meant, open): (Vec<_>, Vec<_>) =
+        doubts.iter().filter(|doubt| seen.insert(&doubt.text)).partition(|doubt| accept.contains(&doubt.topic));
+    if open.is_empty() {
+        meant.iter().for_each(|doubt| tracing::warn!("{} (accepted: {})", doubt.text, doubt.topic.name()));
+        return Ok(found.into_iter().collect());
+    }
+    let causes: String = open.iter().map(|doubt| format!("{}\n", doubt.text)).collect();
+    let line = Vec::from_iter(found.iter().map(|topic| topic.name()));
+    Err(Failure::Input(format!(
+        "{causes}That can make the result too high. If it is meant, write this line at the top of the job: accept = {line:?}"
+    )))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_topic_has_one_name_in_the_job_and_the_summary() {
+        for (name, topic) in Topic::ALL {
+            assert_eq!((topic.name(), serde_json::json!(topic)), (name, serde_json::json!(name)));
+        }
+    }
+
+    #[test]
+    fn a_refusal_gives_the_line_for_all_that_was_found() {
+        let ((), doubts) = gather(|| {
+            raise(Topic::Place, "a patch".into());
+            raise(Topic::Gravity, "upwards".into());
+        });
+        let refusal = settle(&doubts, &[Topic::Place]).unwrap_err().to_string();
+        assert!(refusal.starts_with("upwards\nThat") && refusal.ends_with(r#"accept = ["gravity", "place"]"#));
+        assert_eq!(settle(&doubts, &[Topic::Ru, Topic::Place, Topic::Gravity]), Ok(vec![Topic::Gravity, Topic::Place]));
+    }
+}
