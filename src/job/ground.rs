@@ -42,7 +42,8 @@ pub struct RigidEntry {
 pub struct Joint {
     pub cohesion: f64,
     pub friction_angle: f64,
-    /// `None` leaves it to the friction: c/tan φ.
+    /// In a model `None` leaves it to the friction: c/tan φ, with no limit at φ = 0. In a job `None` is the default,
+    /// and the number may be infinite.
     pub tensile_strength: Option<f64>,
     /// Strength reduction leaves it alone.
     pub keeps_strength: bool,

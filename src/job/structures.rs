@@ -31,12 +31,16 @@ pub fn rigids(entries: &[Entry]) -> Result<Vec<RigidEntry>, Fault> {
     Ok(rigids)
 }
 
+fn tension(entry: &Entry) -> Result<f64, Fault> {
+    if *entry.value() == Value::Float(f64::INFINITY) { Ok(f64::INFINITY) } else { entry.not_negative() }
+}
+
 pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
     let table = entry.table(&INTERFACE_KEYS)?;
     let joint = Joint {
         cohesion: table.require("cohesion", "10")?.not_negative()?,
         friction_angle: friction_angle(&table)?,
-        tensile_strength: table.optional("tensile_strength", Entry::not_negative)?,
+        tensile_strength: table.optional("tensile_strength", tension)?,
         keeps_strength: keeps_strength(&table)?,
     };
     Ok((selection(&table.require("boundary", "\"joint\"")?)?, joint))

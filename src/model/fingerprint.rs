@@ -1,4 +1,5 @@
-//! What a checkpoint must have in common with the job that resumes it.
+//! What a checkpoint must have in common with the job that resumes it. Checkpoints store these texts, so each is
+//! spelled out here, and a new property gets a key of its own that is absent at its default.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -6,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::binding::{Binding, entry_of};
 use super::geometry::{self, Frame};
-use super::physics::Ground;
-use crate::job::{Action, Fix, Goal, Job, Kind, Material, Strength};
+use super::physics::{Ground, Source, Water};
+use crate::job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
 use crate::mesh::{Member, Mesh, Point, Role, edges};
 
 /// Changes whenever the same job and mesh would give other contents.
@@ -76,6 +77,27 @@ fn number(value: f64) -> String {
     (value + 0.0).to_string()
 }
 
+fn of_slope(Slope { gradient, at }: Slope<Point>) -> String {
+    format!("Slope {{ gradient: {gradient:?}, at: {at:?} }}")
+}
+
+fn of_joint(&Joint { cohesion, friction_angle, tensile_strength, keeps_strength }: &Joint) -> String {
+    format!(
+        "Joint {{ cohesion: {cohesion:?}, friction_angle: {friction_angle:?}, tensile_strength: {tensile_strength:?}, \
+         keeps_strength: {keeps_strength} }}"
+    )
+}
+
+fn of_water(Water { unit_weight, axis, gravity, source }: &Water) -> String {
+    let source = match source {
+        Source::None => "None".into(),
+        Source::Profile(across, points) => format!("Profile({across}, {points:?})"),
+        Source::Points(points) => format!("Points({points:?})"),
+        Source::Seepage(levels) => format!("Seepage({levels:?})"),
+    };
+    format!("Water {{ unit_weight: {unit_weight:?}, axis: {axis}, gravity: {gravity:?}, source: {source} }}")
+}
+
 fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, String> {
     let model = &binding.model;
     let kind = match model.kind {
@@ -113,15 +135,15 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
                 ("rigid", format!("{body}, force {}, moment {moment:?}", vector(force)))
             }
         };
-        values.extend(load.slope.map(|slope| (format!("load.{index}.pressure.gradient"), format!("{slope:?}"))));
+        values.extend(load.slope.map(|slope| (format!("load.{index}.pressure.gradient"), of_slope(slope))));
         values.insert(format!("load.{index}.{key}"), text);
         values.insert(format!("load.{index}.scaled"), load.scaled.to_string());
     }
     let Ground { water, rigids, interfaces, bars, .. } = &model.ground;
-    values.extend(water.as_ref().map(|water| ("water".into(), format!("{water:?}"))));
+    values.extend(water.as_ref().map(|water| ("water".into(), of_water(water))));
     let rigids = rigids.iter().map(|rigid| format!("centre {:?}, motions {:?}", rigid.centre, rigid.motions));
     values.extend((0..).map(Role::Rigid).map(entry_of).zip(rigids));
-    values.extend((0..).map(Role::Interface).map(entry_of).zip(interfaces.iter().map(|joint| format!("{joint:?}"))));
+    values.extend((0..).map(Role::Interface).map(entry_of).zip(interfaces.iter().map(of_joint)));
     values.extend((0..).map(Role::Bar).map(entry_of).zip(bars.iter().copied().map(number)));
     values
 }
@@ -132,7 +154,15 @@ fn properties(&Material { young, poisson, unit_weight, strength, options }: &Mat
             ("cohesion", number(soil.cohesion)),
             ("friction_angle", number(soil.friction_angle)),
             ("dilation_angle", number(soil.dilation_angle)),
-            ("davis", format!("{:?}", soil.davis)),
+            (
+                "davis",
+                match soil.davis {
+                    Davis::A => "A",
+                    Davis::B => "B",
+                    Davis::C => "C",
+                }
+                .into(),
+            ),
         ]
     };
     let (criterion, mut properties) = match strength {
@@ -154,7 +184,7 @@ fn properties(&Material { young, poisson, unit_weight, strength, options }: &Mat
     };
     let given = [
         ("tensile_strength", options.tensile_strength.map(number)),
-        ("gradient", options.slope.map(|slope| format!("{slope:?}"))),
+        ("gradient", options.slope.map(of_slope)),
         ("reduce", options.keeps_strength.then(|| "false".into())),
         ("saturated_unit_weight", options.saturated_unit_weight.map(number)),
         ("ru", options.ru.map(number)),

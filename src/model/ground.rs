@@ -1,6 +1,6 @@
 //! Binds the water, the interfaces and the bars, and what of a material depends on the mesh.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
@@ -8,7 +8,7 @@ use super::error::ModelError;
 use super::geometry::{self, Extent, counted};
 use super::physics::{Ground, STRAIGHT_BAR, Source, Water};
 use super::select::Purpose;
-use crate::job::{Action, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
+use crate::job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
 use crate::mesh::vector::{dot, length, minus, plus, unit};
 use crate::mesh::{Member, Point, Role};
 
@@ -35,9 +35,32 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError>
     let sheets: Sheets = sheets.collect::<Result<_, ModelError>>()?;
     refuse_overlaps(binder, &sheets)?;
     sheets.iter().filter(|sheet| matches!(sheet.0, Role::Bar(_))).for_each(|bar| warn_of_bends(binder, bar));
-    let (interfaces, bars) = (entries.interfaces.iter().map(|own| own.1), entries.bars.iter().map(|own| own.1));
+    let (interfaces, bars) = (joints(binder, &sheets)?, entries.bars.iter().map(|own| own.1));
     let (water, size) = (water(binder, kind)?, binder.frame.size);
-    Ok((sheets, Ground { water, rigids: Vec::new(), interfaces: interfaces.collect(), bars: bars.collect(), size }))
+    Ok((sheets, Ground { water, rigids: Vec::new(), interfaces, bars: bars.collect(), size }))
+}
+
+/// With no friction to limit its tension an interface opens freely, but ground does not part from a bar.
+fn joints(binder: &Binder, sheets: &Sheets) -> Result<Vec<Joint>, ModelError> {
+    let identity = |&facet: &Member| geometry::identity(binder.mesh, facet);
+    let bars = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Bar(_)));
+    let on_bars: FxHashSet<_> = bars.flat_map(|sheet| &sheet.1).map(identity).collect();
+    let bound = |(role, facets): &(Role, Vec<Member>), joint: Joint| {
+        let along_bars = facets.iter().filter(|facet| on_bars.contains(&identity(facet))).count();
+        let tensile_strength = match joint.tensile_strength {
+            Some(written) => Some(written).filter(|own| own.is_finite()),
+            None if joint.friction_angle > 0.0 || along_bars == facets.len() => None,
+            None if along_bars == 0 => Some(0.0),
+            None => {
+                let problem = "only a part of this lies along a bar, where the default tensile_strength is inf, and \
+                               elsewhere it is 0; write one, or give each part its own [[interface]]";
+                return Err(ModelError::new(key_of(*role), problem));
+            }
+        };
+        Ok(Joint { tensile_strength, ..joint })
+    };
+    let interfaces = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_)));
+    interfaces.zip(&binder.job.ground.interfaces).map(|(sheet, entry)| bound(sheet, entry.1)).collect()
 }
 
 fn key_of(role: Role) -> String {
@@ -97,7 +120,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
     }
     let structures = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_)));
     let backing = binding.supports.iter().chain(structures.map(|sheet| &sheet.1)).flatten();
-    let backed: rustc_hash::FxHashSet<_> = backing.map(|&member| geometry::identity(binder.mesh, member)).collect();
+    let backed: FxHashSet<_> = backing.map(|&member| geometry::identity(binder.mesh, member)).collect();
     let loaded = binding
         .loads
         .iter()

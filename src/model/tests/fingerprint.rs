@@ -1,7 +1,7 @@
 use super::*;
 use crate::model::Fingerprint;
 
-const LOADED: &str = "load.1={boundary={y=1},pressure=2,scaled=false}";
+const LOADED: &str = "load.0.scaled=true;load.1={boundary={y=1},pressure=2,scaled=false}";
 
 fn bar() -> Specimen {
     Specimen::grid(&[2, 1]).group("left", 1, 1, |p| p[0] == 0.0)
@@ -12,6 +12,18 @@ fn a_stored_fingerprint_of_format_1_still_matches() {
     let now = bar().case().load(LOADED).fingerprint;
     let stored: Fingerprint = serde_json::from_str(include_str!("fingerprint-1.json")).unwrap();
     assert_eq!(now, stored);
+}
+
+#[test]
+fn a_stored_fingerprint_of_ground_matches_once_the_job_says_the_same() {
+    let stored: Fingerprint = serde_json::from_str(include_str!("fingerprint-ground.json")).unwrap();
+    let changes = |settings: &[&str]| {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/tiny/structures.toml");
+        let job = job::read(path.as_ref(), &Vec::from_iter(settings.iter().map(|&own| own.to_owned()))).unwrap();
+        crate::model::load(&Comm::solo(), &job).unwrap().fingerprint.changes_from(&stored)
+    };
+    assert_eq!(changes(&["interface.0.tensile_strength=inf"]), [""; 0]);
+    assert!(matches!(&changes(&[])[..], [only] if only.starts_with("interface.0")));
 }
 
 #[test]
