@@ -32,11 +32,12 @@ pub enum Topic {
     DeckContact,
     DeckConstraints,
     DeckElements,
+    DeckCards,
     Nlgeom,
 }
 
 impl Topic {
-    pub const ALL: [(&str, Self); 21] = [
+    pub const ALL: [(&str, Self); 22] = [
         ("weightless", Self::Weightless),
         ("weight_units", Self::WeightUnits),
         ("gravity", Self::Gravity),
@@ -57,6 +58,7 @@ impl Topic {
         ("deck_contact", Self::DeckContact),
         ("deck_constraints", Self::DeckConstraints),
         ("deck_elements", Self::DeckElements),
+        ("deck_cards", Self::DeckCards),
         ("nlgeom", Self::Nlgeom),
     ];
 

@@ -19,6 +19,6 @@ pub use draw::{Guides, draw};
 pub use local::{Cell, EDGES, LocalMesh, Origin, Point, Role, Tag, Wetness, corners_in, edges};
 #[cfg(test)]
 pub use read::read;
-pub use read::{Draft, Table, Value, read_for_job, read_with_draft};
+pub use read::{Draft, NO_STRENGTH, Table, Value, doubt_of, read_for_job, read_with_draft};
 pub use refine::{add_fans, opposite_tight_kinks, refine_uniformly, split_at_places, split_by_score, split_edges};
-pub use whole::{Caveat, Group, Member, Mesh, Remarks, Theory};
+pub use whole::{Caveat, Group, Lack, Member, Mesh, Misfit, Remarks, Theory};

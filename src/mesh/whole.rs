@@ -40,14 +40,36 @@ pub struct Group {
 pub struct Caveat {
     /// The rest of a sentence that starts with the group's name.
     pub text: String,
-    /// Holding components of the members does what the file means all the same.
-    pub is_about_facets: bool,
+    pub misfit: Misfit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Misfit {
+    /// It lacks members. As a support it then holds less, which can only lower the result.
+    Loss,
+    /// It has more facets. Holding components of its nodes does what the file means all the same.
+    Surplus,
+    /// A drawn line runs out of the body. A joint or a bar may well, but a load is lost there.
+    Overhang,
 }
 
 impl Caveat {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), is_about_facets: false }
+        Self { text: text.into(), misfit: Misfit::Loss }
     }
+}
+
+/// A part that the file names and the mesh lacks. That only lowers the result, unless the part bears a load.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lack {
+    /// What it is, for a message.
+    pub part: String,
+    /// The lowest and the highest corner of a box round it, in the file's axes. `None` if it only has a weight.
+    pub bounds: Option<[Point; 2]>,
+}
+
+impl Lack {
+    pub const ANYWHERE: [Point; 2] = [[f64::NEG_INFINITY; 3], [f64::INFINITY; 3]];
 }
 
 /// What the file says beside the cells and the groups. Whether it matters depends on the job.
@@ -63,6 +85,7 @@ pub struct Remarks {
     pub thicknesses: Vec<f64>,
     /// The distinct names that the sections give.
     pub materials: Vec<String>,
+    pub lacks: Vec<Lack>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

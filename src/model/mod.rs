@@ -12,6 +12,7 @@ mod geometry;
 mod ground;
 mod idle;
 pub mod init;
+mod left_out;
 mod load;
 mod memory;
 mod physics;

@@ -1,10 +1,12 @@
-//! Where the job says one thing and the mesh file another. The job has its way, with a warning.
+//! Where the job says one thing and the mesh file another. The job has its way, but what can raise the result must be meant.
 
 use tracing::warn;
 
+use super::left_out;
 use super::physics::Model;
-use crate::job::{Action, Job, Kind};
-use crate::mesh::{Remarks, Theory};
+use crate::doubt::{Topic, raise};
+use crate::job::{Action, Job, Kind, LoadEntry, Selector};
+use crate::mesh::{Lack, Remarks, Theory};
 
 const MAX_LISTED: usize = 5;
 
@@ -25,31 +27,60 @@ pub fn warn_of_differences(job: &Job, remarks: &Remarks, model: &Model) {
         };
         warn!("{path}: model.kind: the deck's {name} elements are for {words}, which the job does not solve; {cure}");
     }
-    // The translation has dealt with the sections.
-    if let Some(topics) = &job.mesh.left_out {
-        if !topics.is_empty() {
-            let topics = topics.iter().map(|topic| topic.escape_debug().to_string()).collect::<Vec<_>>().join("; ");
-            warn!("{path}: mesh.left_out: the job is not all of its deck, as its comments explain. It lacks {topics}");
-        }
-        return;
+    doubt_lacks(job, &remarks.lacks);
+    match &job.mesh.left_out {
+        // The translation has dealt with the sections.
+        Some(topics) => left_out::report(job, topics),
+        None => doubt_sections(job, remarks, model),
     }
-    let has_force = model.loads.iter().any(|load| matches!(load.action, Action::Force(_)));
-    match remarks.thicknesses[..] {
-        [thinnest, .., thickest] => warn!(
+}
+
+fn doubt_sections(job: &Job, remarks: &Remarks, model: &Model) {
+    let path = job.path.display();
+    let has_force = model.loads.iter().any(|load| matches!(load.action, Action::Force(_) | Action::Rigid { .. }));
+    let of_thickness = match remarks.thicknesses[..] {
+        [thinnest, .., thickest] => Some(format!(
             "{path}: the deck's sections have a thickness from {thinnest} to {thickest}, but all cells are solved with \
              the same; multiply each part's strength, stiffness, weight and tractions by its thickness"
-        ),
-        [thickness] if thickness != 1.0 && has_force && model.kind != Kind::Axisymmetric => warn!(
+        )),
+        [thickness] if thickness != 1.0 && has_force && model.kind != Kind::Axisymmetric => Some(format!(
             "{path}: the deck's section has a thickness of {thickness}, but a `force` is per unit thickness; divide \
              a total force by {thickness}"
-        ),
-        _ => {}
-    }
+        )),
+        _ => None,
+    };
+    of_thickness.into_iter().for_each(|text| raise(Topic::Thickness, text));
     if remarks.materials.len() > 1 && model.materials.len() == 1 {
-        warn!(
-            "{path}: material: the deck's sections have {} materials, such as {:?}, but the job has one for all cells",
+        let text = format!(
+            "{path}: material: the deck's sections have {} materials, such as {:?}, but the job has one for all cells; \
+             give each its [[material]]",
             remarks.materials.len(),
             &remarks.materials[..remarks.materials.len().min(MAX_LISTED)]
         );
+        raise(Topic::Materials, text);
+    }
+}
+
+/// A load on a group has that group's caveats, so only weight and positions are left to ask.
+fn doubt_lacks(job: &Job, lacks: &[Lack]) {
+    let would_bear = |lack: &Lack, load: &LoadEntry| {
+        let meets = |selector: &Selector| match (selector, lack.bounds) {
+            (Selector::Position(ranges), Some([low, high])) => {
+                (0..3).all(|axis| ranges[axis].is_none_or(|[from, to]| low[axis] <= to && high[axis] >= from))
+            }
+            _ => false,
+        };
+        matches!(load.action, Action::Gravity(_)) || load.boundary.iter().flat_map(|own| &own.0).any(meets)
+    };
+    let mut loads = job.loads.iter().enumerate();
+    if let Some((index, lack)) =
+        loads.find_map(|(index, load)| Some((index, lacks.iter().find(|lack| would_bear(lack, load))?)))
+    {
+        let text = format!(
+            "{}: load.{index}: the mesh lacks {}, so this load is lost there; save the whole body as cells",
+            job.path.display(),
+            lack.part
+        );
+        raise(Topic::Mesh, text);
     }
 }

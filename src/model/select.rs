@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::geometry::{self, Extent, Frame, counted, dimension};
 use crate::job::{Listing, Selection, Selector, nearest};
-use crate::mesh::{Caveat, Group, Member, Mesh};
+use crate::mesh::{Caveat, Group, Member, Mesh, Misfit};
 use crate::text::other_readings;
 
 /// A position picks what lies within this share of the mesh's diagonal from it.
@@ -193,10 +193,15 @@ fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Member>, p
     match purpose {
         Purpose::Region => lower.clear(),
         Purpose::Boundary | Purpose::Sheet => lower.extend(members.iter().filter(|&&member| dimension(member) < dim)),
-        Purpose::Nodes => caveats.retain(|caveat| !caveat.is_about_facets),
+        Purpose::Nodes => caveats.retain(|caveat| caveat.misfit != Misfit::Surplus),
     }
+    caveats.retain(|caveat| caveat.misfit != Misfit::Overhang || purpose == Purpose::Boundary);
     let used = members.iter().copied().filter(|&member| dimension(member) == dim).collect();
     caveats.extend(left_out(mesh, used, lower));
+    // A support that holds less only lowers the result, and each cell must have a material anyway.
+    if matches!(purpose, Purpose::Nodes | Purpose::Region) {
+        caveats.drain(..).for_each(|caveat| tracing::warn!("the group {label} {}", caveat.text));
+    }
     Picked { label, dim, members, group: None, cut_facets: 0, caveats }
 }
 

@@ -6,7 +6,7 @@ use super::covered::{self, Covered};
 use super::error::Position;
 use super::incidence::Incidence;
 use super::vector::mean;
-use crate::mesh::{Caveat, Member, Mesh};
+use crate::mesh::{Caveat, Member, Mesh, Misfit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -108,7 +108,7 @@ impl<'a> NodeSets<'a> {
                 "also covers a side at {place}, since all nodes of that lie on its other sides; if that is not meant, \
                  give each side a set of its own, or use a surface"
             );
-            caveats.push(Caveat { text, is_about_facets: true });
+            caveats.push(Caveat { text, misfit: Misfit::Surplus });
         }
         caveats
     }

@@ -5,8 +5,11 @@ use tracing::{info, warn};
 use super::body::Body;
 use super::error::{Position, Site};
 use super::incidence::Incidence;
+use super::point_tree::bounds;
 use super::split::Simplices;
 use super::{groups, unjoined};
+use crate::doubt::{Topic, raise};
+use crate::mesh::Lack;
 
 pub fn report_changes(body: &Body, simplices: &Simplices) {
     if body.axes != [0, 1, 2] {
@@ -30,7 +33,8 @@ pub fn report_changes(body: &Body, simplices: &Simplices) {
     }
 }
 
-pub fn warn_of_gaps(incidence: &Incidence) {
+/// A slit only lowers the result, but where parts overlap both carry load. Returns what the body may lack.
+pub fn report_gaps(incidence: &Incidence) -> Option<Lack> {
     let raw = &incidence.body.raw;
     let node = |index: u32| (raw.node_tags[index as usize], Position(raw.points[index as usize]));
     let found = unjoined::find(incidence.body, &incidence.simplices.cells, incidence.neighbours);
@@ -50,19 +54,22 @@ pub fn warn_of_gaps(incidence: &Incidence) {
         );
     }
     if let Some((tag, position)) = found.buried.iter().min().copied().map(node) {
-        warn!(
+        let text = format!(
             "parts of the mesh overlap but are not joined: {} nodes lie inside other cells, such as node {tag} at \
              {position}; no force passes between the parts. Cut one out of the other (in Gmsh, BooleanFragments)",
             found.buried.len()
         );
+        raise(Topic::Mesh, text);
+    } else if let Some(place) = found.doubled.map(Position) {
+        raise(Topic::Mesh, format!("the mesh has two bodies in one place, as at {place}; delete one of them"));
     }
-    let mut loose = groups::loose_elements(incidence);
-    if let Some(first) = loose.next() {
-        warn!(
-            "ignored {} lines or faces that lie on no cell, such as {}; beams and shells are not solved, and Gmsh \
-             saves only the surfaces and volumes that are in a physical group",
-            1 + loose.count(),
-            Site::of(raw, first)
-        );
-    }
+    let loose: Vec<u32> = groups::loose_elements(incidence).collect();
+    let first = Site::of(raw, *loose.first()?);
+    warn!(
+        "ignored {} lines or faces that lie on no cell, such as {first}; beams and shells are not solved, and Gmsh \
+         saves only the surfaces and volumes that are in a physical group",
+        loose.len()
+    );
+    let points = loose.iter().flat_map(|&element| raw.element(element).nodes).map(|&node| raw.points[node as usize]);
+    Some(Lack { part: format!("the cells that {first} would lie on"), bounds: Some(bounds(points)) })
 }

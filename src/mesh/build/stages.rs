@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::error::BuildError;
 use super::incidence::Incidence;
-use super::notes::{report_changes, warn_of_gaps};
+use super::notes::{report_changes, report_gaps};
 use super::raw::RawMesh;
 use super::split::Simplices;
 use super::{curved, groups, neighbours};
@@ -18,11 +18,12 @@ pub fn build(raw: RawMesh) -> Result<Mesh, BuildError> {
     let incidence = Incidence::new(&body, &simplices, &neighbours);
     incidence.check_quadrilateral_faces()?;
     report_changes(&body, &simplices);
-    warn_of_gaps(&incidence);
+    let lack = report_gaps(&incidence);
     let (groups, empty_groups) = groups::resolve(&incidence).into_iter().partition(|group| !group.members.is_empty());
     let mut cells = simplices.cells;
     let points = keep_vertices(&body, &mut cells);
-    let remarks = Remarks { empty_groups, ..body.raw.remarks };
+    let mut remarks = Remarks { empty_groups, ..body.raw.remarks };
+    remarks.lacks.extend(lack);
     Ok(Mesh { dim: body.dim, axes: body.axes, points, cells, midpoints, neighbours, groups, remarks })
 }
 

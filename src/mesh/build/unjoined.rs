@@ -2,9 +2,11 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
+
 use super::body::Body;
 use super::point_tree::{Bounds, PointTree, bounds};
-use super::vector::{distance, dot, minus};
+use super::vector::{distance, dot, mean, minus};
 use crate::mesh::{Mesh, Point, edges};
 
 /// The distance, over the shortest boundary edge there, within which two points coincide.
@@ -20,6 +22,8 @@ pub struct Unjoined {
     pub hanging: Vec<u32>,
     /// Nodes inside a cell.
     pub buried: Vec<u32>,
+    /// A point in two cells whose nodes coincide, as in a body that was saved twice.
+    pub doubled: Option<Point>,
 }
 
 enum Contact {
@@ -44,6 +48,7 @@ pub fn find(body: &Body, cells: &[[u32; 4]], neighbours: &[[u32; 4]]) -> Unjoine
     });
     if !found.coincident.is_empty() {
         tree = PointTree::new(nodes);
+        found.doubled = doubled(body, cells, &found.coincident);
     }
     for (cell, across) in cells.iter().zip(neighbours) {
         let vertices = &cell[..=body.dim];
@@ -68,6 +73,20 @@ pub fn find(body: &Body, cells: &[[u32; 4]], neighbours: &[[u32; 4]]) -> Unjoine
     // A node on the boundary also lies in the cells that have only an edge there.
     found.buried.retain(|node| found.hanging.binary_search(node).is_err());
     found
+}
+
+fn doubled(body: &Body, cells: &[[u32; 4]], coincident: &[[u32; 2]]) -> Option<Point> {
+    let twins: FxHashSet<u32> = coincident.iter().flatten().copied().collect();
+    let all = cells.iter().map(|cell| &cell[..=body.dim]).zip(0..);
+    let near = all.filter(|(vertices, _)| vertices.iter().any(|node| twins.contains(node)));
+    let centre = |vertices: &[u32]| mean(vertices.iter().map(|&node| body.point(node)));
+    let centres = PointTree::new(near.clone().map(|(vertices, cell)| (centre(vertices), cell)).collect());
+    near.into_iter().find_map(|(vertices, cell)| {
+        centres.search(&bounds(vertices.iter().map(|&node| body.point(node))), |point, other| {
+            let is_inside = other != cell && contact(body, vertices, &[0; 4], point, 0.0).is_some();
+            if is_inside { ControlFlow::Break(point) } else { ControlFlow::Continue(()) }
+        })
+    })
 }
 
 fn widened([low, high]: Bounds, margin: f64) -> Bounds {

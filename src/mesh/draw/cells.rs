@@ -4,6 +4,7 @@ use super::figure::{Figure, links};
 use super::tiling::Tiling;
 use crate::mesh::build::{Content, RawGroup, RawMesh, Shape};
 use crate::mesh::vector::measure;
+use crate::mesh::{Caveat, Misfit};
 
 /// The section does not change along z, so a layer is this many times as thick as an edge is long.
 const STRETCH: f64 = 2.0;
@@ -54,7 +55,17 @@ pub fn raw_mesh(figure: &Figure, tiling: &Tiling, levels: &[f64]) -> RawMesh {
             None => groups.extend(name.map(|name| (name, elements))),
         }
     }
-    let group = |(name, elements): (&String, _)| RawGroup::new(Some(name.clone()), None, Content::Elements(elements));
+    let overhang = |(chain, line): (&Vec<usize>, _)| {
+        let place = figure.place(figure.segment(links(chain).find(|&edge| !tiling.is_on_body(edge))?).at(0.5));
+        let text = format!("runs outside the body at {place}, where nothing acts on it; draw it on the outline");
+        Some((line, Caveat { text, misfit: Misfit::Overhang }))
+    };
+    let overhangs =
+        Vec::from_iter(figure.chains[regions.len()..].iter().zip(&figure.drawing.lines).filter_map(overhang));
+    let group = |(name, elements): (&String, _)| RawGroup {
+        caveats: overhangs.iter().filter(|own| own.0.name == *name).map(|own| own.1.clone()).collect(),
+        ..RawGroup::new(Some(name.clone()), None, Content::Elements(elements))
+    };
     sweep.raw.groups = groups.into_iter().map(group).collect();
     sweep.raw
 }

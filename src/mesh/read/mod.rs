@@ -18,7 +18,7 @@ mod vtu;
 mod xdmf;
 mod xml;
 
-pub use abaqus::{Draft, Table, Value};
+pub use abaqus::{Draft, NO_STRENGTH, Table, Value, doubt_of};
 #[cfg(test)]
 pub use format::read;
 pub use format::{read_for_job, read_with_draft};

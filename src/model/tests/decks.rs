@@ -141,7 +141,10 @@ fn what_is_left_out_gets_a_warning_a_comment_and_a_warning_in_each_run() {
         assert_eq!(case.job("").mesh.left_out.unwrap(), [topic]);
         assert!(text.contains(&format!("# Left out: {topic}:")) && text.contains("pressure = -25\n"), "{text}");
         assert!(warnings_of(|| drop(init(&case))).contains(topic));
-        assert!(warnings_of(|| drop(case.load(""))).contains(topic));
+        match crate::mesh::doubt_of(topic) {
+            Some(doubt) => drop(case.refuses("", &[topic, doubt.name()])),
+            None => assert!(warnings_of(|| drop(case.load(""))).contains(topic)),
+        }
     }
 }
 

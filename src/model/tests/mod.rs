@@ -4,6 +4,7 @@ mod binding;
 mod decks;
 mod fingerprint;
 mod init;
+mod remarks;
 mod size;
 mod slips;
 mod supports;

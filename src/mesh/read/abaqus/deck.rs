@@ -34,6 +34,8 @@ pub struct Deck {
     pub ignored_parameters: BTreeSet<(String, String)>,
     /// In the order of the steps.
     pub changes: Vec<ModelChange>,
+    /// One of its files does, and so may be cut off.
+    pub ends_in_elements: bool,
 }
 
 #[derive(Debug)]

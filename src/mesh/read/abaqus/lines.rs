@@ -54,6 +54,7 @@ impl<'a> Files<'a> {
                 _ => {}
             }
         }
+        parser.end_file();
         Ok(())
     }
 

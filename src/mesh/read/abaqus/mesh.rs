@@ -51,10 +51,10 @@ fn read(
     let deck = parser.finish(|fault| MeshError::new(file, Place::File, fault))?;
     let (assembly, block_sets) = Assembly::new(&deck)?;
     let mut sets = Sets::new(&assembly, block_sets)?;
-    let remarks = sections::remarks(&assembly, &mut sets)?;
+    let mut remarks = sections::remarks(&assembly, &mut sets)?;
     let mut is_removed = removed_elements(&deck, &assembly, &mut sets)?;
     statements(&deck, &assembly, &mut sets, &is_removed)?;
-    omissions::report_mesh(&assembly);
+    remarks.lacks.extend(omissions::report_mesh(&deck, &assembly).into_iter().chain(sets.lack.take()));
     let group = |(index, listing): (usize, &&Listing)| {
         listed::group(&assembly, &mut sets, index, listing).map_err(|fault| {
             MeshError::new(file, Place::File, AbaqusFault::Listed(listing.sort.key(), fault.to_string()))

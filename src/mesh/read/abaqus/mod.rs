@@ -17,4 +17,4 @@ mod translate;
 
 pub use listed::set_aside;
 pub use mesh::{parse, parse_whole};
-pub use translate::{Draft, Table, Value};
+pub use translate::{Draft, NO_STRENGTH, Table, Value, doubt_of};

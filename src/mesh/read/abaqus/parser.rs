@@ -154,6 +154,10 @@ impl Parser {
         Ok(())
     }
 
+    pub fn end_file(&mut self) {
+        self.deck.ends_in_elements |= matches!(self.open, Open::Elements(_));
+    }
+
     /// `end` is where the deck ends.
     pub fn finish(mut self, end: impl Fn(Fault) -> MeshError) -> Result<Deck, MeshError> {
         self.close_card().map_err(&end)?;

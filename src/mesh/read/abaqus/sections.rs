@@ -11,7 +11,7 @@ use super::omissions::listing;
 use super::sets::Sets;
 use crate::mesh::read::error::MeshError;
 use crate::mesh::read::faults::AbaqusFault;
-use crate::mesh::{Remarks, Theory};
+use crate::mesh::{Lack, Remarks, Theory};
 
 /// The names of the element types that have a section.
 #[derive(Default)]
@@ -60,7 +60,9 @@ pub fn remarks(assembly: &Assembly, sets: &mut Sets) -> Result<Remarks, MeshErro
     thicknesses.dedup();
     report_lower(assembly, &carriers.lower);
     let theories = if dim == 2 { theories(assembly, &carriers.of_body) } else { Vec::new() };
-    Ok(Remarks { theories, thicknesses, materials: materials.into_iter().collect(), ..Remarks::default() })
+    let lacks =
+        carriers.lower.iter().map(|name| Lack { part: format!("the deck's {name} elements"), bounds: None }).collect();
+    Ok(Remarks { theories, thicknesses, materials: materials.into_iter().collect(), lacks, ..Remarks::default() })
 }
 
 fn report_lower(assembly: &Assembly, carriers: &BTreeSet<&str>) {

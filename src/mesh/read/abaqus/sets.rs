@@ -7,12 +7,12 @@ use super::assembly::{Assembly, BlockSet, DISCRETE};
 use super::card::folded;
 use super::deck::{Entry, SetCard, SetKind};
 use super::element::Meant;
-use crate::mesh::Caveat;
 use crate::mesh::build::{Content, RawGroup, Side};
 use crate::mesh::read::error::{Fault, MeshError};
 use crate::mesh::read::faults::AbaqusFault;
 use crate::mesh::read::limits::check_members;
 use crate::mesh::read::number;
+use crate::mesh::{Caveat, Lack};
 
 const LOST_ELEMENTS: &str = "loses its springs, masses, connectors or infinite elements, which are not solved";
 
@@ -37,6 +37,8 @@ pub struct Sets<'a> {
     pieces: FxHashMap<String, usize>,
     /// The members looked at so far.
     work: usize,
+    /// The first element that a set lists and the deck does not have.
+    pub lack: Option<Lack>,
 }
 
 /// What an entry of a card stands for.
@@ -129,6 +131,12 @@ impl<'a> Sets<'a> {
                 let holes = "; if they were cells, the body has holes (Gmsh leaves pyramids out of .inp files)";
                 let advice = if card.kind == SetKind::Elements { holes } else { "" };
                 warn!("set {name:?} lists {count} numbers that the mesh does not have, such as {first}{advice}");
+                self.all[index]
+                    .caveat
+                    .get_or_insert_with(|| format!("lists numbers that the mesh does not have, such as {first}"));
+                if card.kind == SetKind::Elements {
+                    self.lack.get_or_insert(Lack { part: format!("element {first}"), bounds: Some(Lack::ANYWHERE) });
+                }
             }
             None => {}
         }

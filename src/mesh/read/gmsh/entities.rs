@@ -6,9 +6,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use tracing::warn;
 
-use crate::mesh::Point;
 use crate::mesh::build::Position;
 use crate::mesh::read::limits::{TooManyMembers, check_members};
+use crate::mesh::vector::middle;
+use crate::mesh::{Lack, Point};
 
 /// A dimension and a tag.
 pub type EntityId = (usize, i64);
@@ -17,15 +18,15 @@ pub type EntityId = (usize, i64);
 pub struct Entities {
     physical_tags: FxHashMap<EntityId, Vec<i64>>,
     blocks: Vec<(EntityId, Range<u32>)>,
-    /// The surfaces and volumes that need elements of their own, with their centres if the file has them.
-    parts: BTreeMap<EntityId, Option<Point>>,
+    /// The surfaces and volumes that need elements of their own, with their boxes if the file has them.
+    parts: BTreeMap<EntityId, Option<[Point; 2]>>,
 }
 
 impl Entities {
-    pub fn add(&mut self, entity: EntityId, physical_tags: Vec<i64>, centre: Option<Point>) {
+    pub fn add(&mut self, entity: EntityId, physical_tags: Vec<i64>, bounds: Option<[Point; 2]>) {
         self.physical_tags.insert(entity, physical_tags);
         if entity.0 >= 2 {
-            self.parts.insert(entity, centre);
+            self.parts.insert(entity, bounds);
         }
     }
 
@@ -43,13 +44,13 @@ impl Entities {
     }
 
     /// `dim` is that of the elements which the file does have.
-    pub fn warn_of_unmeshed(&mut self, dim: usize) {
+    pub fn unmeshed(&mut self, dim: usize) -> Vec<Lack> {
         self.blocks.iter().for_each(|(entity, _)| _ = self.parts.remove(entity));
-        let mut unmeshed = self.parts.iter().filter(|(entity, _)| dim >= 2 && entity.0 >= dim);
-        let Some((entity, centre)) = unmeshed.next() else { return };
-        let noun = if entity.0 == 2 { "surface" } else { "volume" };
-        let place = centre.map_or(String::new(), |centre| format!(" around {}", Position(centre)));
-        let others = match unmeshed.count() {
+        self.parts.retain(|entity, _| dim >= 2 && entity.0 >= dim);
+        let name = |(dim, tag): EntityId| format!("{} {tag}", if dim == 2 { "surface" } else { "volume" });
+        let Some((entity, bounds)) = self.parts.first_key_value() else { return Vec::new() };
+        let place = bounds.map_or(String::new(), |[low, high]| format!(" around {}", Position(middle(low, high))));
+        let others = match self.parts.len() - 1 {
             0 => String::new(),
             count => format!(", nor for {count} more"),
         };
@@ -58,7 +59,10 @@ impl Entities {
         } else {
             "mesh it before saving"
         };
-        warn!("the file has no elements for {noun} {}{place}{others}, so the body has a hole there; {cure}", entity.1);
+        warn!("the file has no elements for {}{place}{others}, so the body has a hole there; {cure}", name(*entity));
+        let lack =
+            |(&entity, bounds): (_, &Option<_>)| Lack { part: name(entity), bounds: bounds.or(Some(Lack::ANYWHERE)) };
+        self.parts.iter().map(lack).collect()
     }
 
     /// `groups` are by dimension and physical tag, in a mesh of `count` elements.

@@ -104,7 +104,7 @@ impl<'a> Reader<'a> {
     fn finish(&mut self) -> Result<RawMesh, MeshError> {
         let grouped = self.entities.add_to_groups(&mut self.groups, self.raw.element_tags.len());
         grouped.map_err(|fault| MeshError::new(self.scanner.file, Place::File, fault))?;
-        self.entities.warn_of_unmeshed(self.raw.dim());
+        self.raw.remarks.lacks = self.entities.unmeshed(self.raw.dim());
         if let Some(name) = self.names.values().next().filter(|_| self.groups.is_empty()) {
             warn!(
                 "the file names groups such as {name:?} but puts no elements in them; MSH 2 does so with Mesh.SaveAll"

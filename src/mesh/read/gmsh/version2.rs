@@ -1,8 +1,7 @@
 //! The sections of MSH 1 and 2, in which each element carries its physical tag.
 
-use tracing::warn;
-
 use super::reader::Reader;
+use crate::doubt::{Topic, raise};
 use crate::mesh::read::error::MeshError;
 use crate::mesh::read::faults::GmshFault;
 
@@ -75,7 +74,10 @@ impl Reader<'_> {
             }
         }
         if lowest_partition == highest_partition && lowest_partition > 0 {
-            warn!("the file holds only partition {lowest_partition}; if the body has more, save them all in one file");
+            let text = format!(
+                "the mesh holds only partition {lowest_partition}; if the body has more, save them all in one file"
+            );
+            raise(Topic::Mesh, text);
         }
         Ok(())
     }

@@ -2,7 +2,6 @@
 
 use super::entities::EntityId;
 use super::reader::{Reader, Version};
-use crate::mesh::build::vector::middle;
 use crate::mesh::read::error::MeshError;
 use crate::mesh::read::faults::GmshFault;
 
@@ -45,7 +44,7 @@ impl Reader<'_> {
                 }
                 // A cut between partitions inherits the tags of what it cuts, which mean groups of another dimension.
                 if !is_cut {
-                    self.entities.add((dim, tag), physical_tags, Some(middle(low, high)));
+                    self.entities.add((dim, tag), physical_tags, Some([low, high]));
                 }
             }
         }

@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::path::Path;
 
 use roxmltree::{Node, NodeId};
-use tracing::warn;
 
 use super::reference::kind;
 use super::{data, geometry, topology};
+use crate::doubt::{Topic, raise};
 use crate::mesh::Caveat;
 use crate::mesh::build::{Content, RawGroup, RawMesh};
 use crate::mesh::read::attributes::Tags;
@@ -123,11 +123,18 @@ fn find_grids<'d, 'a>(parent: Node<'d, 'a>, found: &mut Vec<(Node<'d, 'a>, Node<
     for file in
         children(parent, "include").filter_map(|node| attribute(node, "href")).filter(|_| holds_grids && steps > 1)
     {
-        warn!("ignored the included file {file:?}; if it has a part of the body, save all parts in one file");
+        raise(
+            Topic::Mesh,
+            format!("the included file {file:?} is not read; if it has a part of the body, save all parts in one file"),
+        );
     }
     for grid in children(parent, "Grid").take(steps) {
         if children(grid, "Transform").next().is_some() {
-            warn!("ignored the Transform of a grid; its nodes stay where its Geometry puts them");
+            raise(
+                Topic::Mesh,
+                "the Transform of a grid is not read, so its nodes stay where its Geometry puts them; save it moved"
+                    .into(),
+            );
         }
         found.extend(children(grid, "Topology").next().map(|topology| (grid, topology)));
         find_grids(grid, found);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::draft::{Draft, Value, likeness};
 use super::laws::{Law, Strength, definitions};
+use super::risks::NO_STRENGTH;
 use super::source::{Named, Source};
 use super::steps::Active;
 use crate::job::{Item, Kind};
@@ -84,7 +85,7 @@ impl Materials {
         if self.laws.iter().all(|law| law.strength.is_none()) {
             let consequence = "the deck has none, so the job has von Mises with a yield stress of 1; multiply its \
                                limit by the true yield stress";
-            draft.omit("a strength", consequence);
+            draft.omit(NO_STRENGTH, consequence);
             self.laws.iter_mut().for_each(|law| law.strength = Some(Strength::von_mises(1.0)));
         }
         let weight = |element: u32| weights.map(|weights| weights[element as usize]);

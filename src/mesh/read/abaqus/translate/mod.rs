@@ -8,6 +8,7 @@ mod frames;
 mod laws;
 mod materials;
 mod nodal;
+mod risks;
 mod rows;
 mod source;
 mod stages;
@@ -15,4 +16,5 @@ mod steps;
 mod supports;
 
 pub use draft::{Draft, Table, Value};
+pub use risks::{NO_STRENGTH, doubt_of};
 pub use stages::translate;
