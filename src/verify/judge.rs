@@ -8,7 +8,7 @@ use super::curves::Faceting;
 use super::describe::describe;
 use super::evidence::{Evidence, Field};
 use super::mechanism::Mechanism;
-use super::{lower, same_problem, upper};
+use super::{lower, same_problem, summary, upper};
 use crate::certificate::Certificate;
 use crate::digits::significant;
 use crate::failure::Failure;
@@ -17,8 +17,14 @@ use crate::job::Goal;
 /// The report of what was read and found to hold, and whether that is everything.
 pub fn verify(directory: &Path) -> (String, Result<(), Failure>) {
     let mut report = Vec::new();
-    let outcome = Evidence::read(directory)
-        .and_then(|evidence| judge(&evidence, &mut report).map_err(|fault| fault.in_directory(directory)));
+    let outcome = Evidence::read(directory).and_then(|evidence| {
+        judge(&evidence, &mut report).map_err(|fault| fault.in_directory(directory))?;
+        // The verdict is withheld unless the summary agrees.
+        let verdict = report.pop();
+        report.push(summary::compare(directory, &evidence.claim)?);
+        report.extend(verdict);
+        Ok(())
+    });
     (report.join("\n"), outcome)
 }
 

@@ -1,4 +1,4 @@
-//! `limitload-mpi verify`: rechecks the bounds in `bounds.h5` from that file alone.
+//! `limitload-mpi verify`: rechecks the bounds in `bounds.h5` from that file alone, and compares `summary.json` with them.
 //!
 //! The code is serial and shares no numerics with the solver, so that a fault there cannot vouch for itself.
 //! Keep it so. `docs/verify.md` states the standard, and gives an order in which to read the code.
@@ -22,6 +22,7 @@ mod same_problem;
 mod search;
 mod strength;
 mod structures;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod tractions;
