@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import time
@@ -104,7 +105,8 @@ def solve(
     """
     directory = scratch(name)
     summary_file, log = directory / "summary.json", directory.with_name(directory.name + ".log")
-    summary_file.unlink(missing_ok=True)
+    # Not --fresh, which the baseline's binary lacks.
+    shutil.rmtree(directory)
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={toml_value(value)}")]
     command = [*mpirun(ranks), binary, job, "--output", directory, *overrides, *flags]
     seconds = execute(command, log, tolerated=UNFINISHED if "run.time_limit" in settings else ())

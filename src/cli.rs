@@ -20,6 +20,7 @@ pub struct SolveOptions {
     /// Each `KEY=VALUE`, in the order given.
     pub settings: Vec<String>,
     pub resume: bool,
+    pub fresh: bool,
     pub check: bool,
     /// Whether the command line names `output`, without which `check` writes nothing.
     pub names_output: bool,
@@ -38,7 +39,7 @@ Progress and warnings go to standard error, the result to standard output.
 Exit codes:
    0  converged: the job got what it asked for
    1  failed: the solver or the system failed, or a cap was reached; finished steps are kept
-   2  bad command, job or mesh; earlier results are untouched
+   2  bad command, job or mesh, or DIR needs --resume or --fresh; earlier results are untouched
    3  unbounded: there is no finite limit; collapsed: the fixed loads or a requested factor exceed the capacity
   75  interrupted by a signal or run.time_limit; continue with --resume";
 
@@ -59,8 +60,11 @@ struct Arguments {
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
     /// Continue from the checkpoint in DIR; with none there, start afresh
-    #[arg(long)]
+    #[arg(long, overrides_with = "resume")]
     resume: bool,
+    /// Start again although DIR holds an unfinished run, or another job file's results
+    #[arg(long, conflicts_with = "resume")]
+    fresh: bool,
     /// Check the job and the mesh, list the mesh's groups and estimate memory, but solve nothing. With --output, draw
     /// the model in DIR/model.html
     #[arg(long)]
@@ -95,7 +99,7 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Command, clap::
         Some(advice) if error.use_stderr() => Arguments::command().error(error.kind(), advice),
         _ => error,
     };
-    let Arguments { job, output, settings, resume, check, export_systems, export_only, tool } =
+    let Arguments { job, output, settings, resume, fresh, check, export_systems, export_only, tool } =
         Arguments::try_parse_from(&args).map_err(advised)?;
     match (tool, job) {
         (Some(Tool::Init { mesh }), _) => Ok(Command::Init { mesh }),
@@ -106,7 +110,7 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Command, clap::
             }
             let (names_output, output) = (output.is_some(), output.unwrap_or_else(|| default_output(&job)));
             let export = export_systems.map(|directory| (directory, export_only));
-            Ok(Command::Solve(SolveOptions { job, output, settings, resume, check, names_output, export }))
+            Ok(Command::Solve(SolveOptions { job, output, settings, resume, fresh, check, names_output, export }))
         }
         (None, None) => Err(Arguments::command().error(ErrorKind::MissingRequiredArgument, "name a job file")),
     }
@@ -123,6 +127,7 @@ fn advice(args: &[OsString]) -> Option<String> {
         }
         "--dry-run" | "--validate" => Some(format!("there is no {word}; write `limitload-mpi {job} --check`")),
         "--restart" | "--continue" => Some(format!("there is no {word}; write `limitload-mpi {job} --resume`")),
+        "--force" | "--overwrite" => Some(format!("there is no {word}; write `limitload-mpi {job} --fresh`")),
         key if key.contains('.') && word.contains('=') => {
             Some(format!("a key needs --set; write `limitload-mpi {job} --set {}`", word.trim_start_matches('-')))
         }
@@ -171,6 +176,7 @@ mod tests {
             output: "out".into(),
             settings,
             resume: true,
+            fresh: false,
             check: true,
             names_output: true,
             export: None,
@@ -194,6 +200,7 @@ mod tests {
             ("check", "`limitload-mpi JOB --check`"),
             ("help", "`limitload-mpi --help`"),
             ("-o run a.toml --restart", "`limitload-mpi a.toml --resume`"),
+            ("a.toml --force", "`limitload-mpi a.toml --fresh`"),
             ("-np 8 a.toml", "mpirun -n 4 limitload-mpi a.toml"),
             ("a.toml --mesh.refine=2", "a.toml --set mesh.refine=2"),
         ] {
@@ -207,6 +214,7 @@ mod tests {
         for line in ["", "--check", "init", "a.toml b.toml", "a.toml --resum", "init a.msh --resume", "a.toml --set"] {
             assert_eq!(run(line).unwrap_err().exit_code(), 2, "{line}");
         }
+        assert_eq!(run("a.toml --resume --fresh").unwrap_err().exit_code(), 2);
         let (help, version) = (run("--help").unwrap_err(), run("--version").unwrap_err());
         assert_eq!((help.exit_code(), version.exit_code()), (0, 0));
         assert!(help.to_string().contains("75  interrupted"));

@@ -1,17 +1,61 @@
-//! Progress on a terminal: the latest step and round stay in a few lines, above the running time.
+//! Progress on a terminal: the latest step and round stay in a few lines, above the running time. A log that has been
+//! silent for a while is told what the run is doing.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The target of a log line that the next one with the same first word makes stale.
 pub const PROGRESS: &str = "progress";
 
-const TICK: Duration = Duration::from_secs(1);
 /// The launchers that pass their ranks' standard error on to their own.
 const RELAYS: [&str; 4] = ["mpirun", "mpiexec", "orterun", "prterun"];
 /// Time for a launcher to show the last lines, before it gets the result through another pipe.
 const RELAY_DELAY: Duration = Duration::from_millis(30);
+
+/// So long a phase may pass without a word. Later it may be silent for a quarter of its age.
+const SILENCE: Duration = Duration::from_secs(3);
+
+static PHASE: Mutex<Option<Phase>> = Mutex::new(None);
+
+#[derive(Clone, Copy)]
+struct Phase {
+    activity: &'static str,
+    began: Instant,
+    /// When the log last got a line.
+    spoke: Instant,
+}
+
+impl Phase {
+    fn is_too_silent(self, now: Instant) -> bool {
+        now - self.spoke >= SILENCE.max((now - self.began) / 4)
+    }
+}
+
+fn phase() -> MutexGuard<'static, Option<Phase>> {
+    PHASE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Names what the run does from now on, as in "reading the mesh".
+pub fn enter(activity: &'static str) {
+    let (mut phase, began) = (phase(), Instant::now());
+    *phase = Some(Phase { activity, began, spoke: phase.map_or(began, |last| last.spoke) });
+}
+
+pub fn activity() -> Option<&'static str> {
+    phase().map(|phase| phase.activity)
+}
+
+/// Moves the running time on, or breaks a long silence. One thread must keep calling this.
+pub fn tick() {
+    if show(Board::tick) {
+        return;
+    }
+    let silent = phase().filter(|phase| phase.is_too_silent(Instant::now()));
+    if let Some(Phase { activity, .. }) = silent {
+        tracing::info!("still {activity}");
+    }
+}
 
 /// `None` unless a person is watching.
 static BOARD: Mutex<Option<Board>> = Mutex::new(None);
@@ -22,18 +66,31 @@ struct Board {
     lines: Vec<(String, String)>,
     /// How many rows above the cursor are the board's.
     rows: usize,
+    /// The running time at the last tick.
+    seconds: u64,
 }
 
 impl Board {
+    fn new(started: Instant) -> Self {
+        Self { started, lines: Vec::new(), rows: 0, seconds: 0 }
+    }
+
+    fn tick(&mut self) -> String {
+        let seconds = self.started.elapsed().as_secs();
+        if std::mem::replace(&mut self.seconds, seconds) == seconds { String::new() } else { self.redraw("") }
+    }
+
     /// Rubs the board out, writes `lasting` in its place, and draws it again below. A line that wrapped would spoil the
     /// count of rows, so wrapping is off meanwhile.
     fn redraw(&mut self, lasting: &str) -> String {
         let mut text = self.rubbed_out() + lasting;
-        if !self.lines.is_empty() {
+        if !self.lines.is_empty() || (self.seconds > 0 && activity().is_some()) {
             let seconds = self.started.elapsed().as_secs();
             text += "\x1b[?7l";
             text.extend(self.lines.iter().map(|(_, line)| format!("{line}\n")));
-            text += &format!("running for {}:{:02}:{:02}\x1b[?7h\n", seconds / 3600, seconds / 60 % 60, seconds % 60);
+            text += &format!("running for {}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+            text.extend(activity().map(|activity| format!(", {activity}")));
+            text += "\x1b[?7h\n";
             self.rows = self.lines.len() + 1;
         }
         text
@@ -74,22 +131,18 @@ fn show(change: impl FnOnce(&mut Board) -> String) -> bool {
 }
 
 pub fn start(started: Instant) {
-    *BOARD.lock().unwrap_or_else(PoisonError::into_inner) = Some(Board { started, lines: Vec::new(), rows: 0 });
-    // Without the thread, the time still moves on with each line.
-    let _ = std::thread::Builder::new().spawn(|| {
-        while show(|board| board.redraw("")) {
-            std::thread::sleep(TICK);
-        }
-    });
+    *BOARD.lock().unwrap_or_else(PoisonError::into_inner) = Some(Board::new(started));
 }
 
 /// Takes a line of the log, if there is a board.
 pub fn takes(target: &str, message: &str, line: &str) -> bool {
+    phase().iter_mut().for_each(|phase| phase.spoke = Instant::now());
     show(|board| if target == PROGRESS { board.update(message, line) } else { board.redraw(&format!("{line}\n")) })
 }
 
 /// Leaves the last lines standing, so that the result can follow them.
 pub fn finish() {
+    phase().take();
     let board = BOARD.lock().unwrap_or_else(PoisonError::into_inner).take();
     let Some(board) = board.filter(|board| board.rows > 0) else { return };
     let lines = String::from_iter(board.lines.iter().map(|(_, line)| format!("{line}\n")));
@@ -104,8 +157,21 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_long_phase_speaks_soon_and_then_ever_more_seldom() {
+        let began = Instant::now();
+        let (mut phase, mut lines) = (Phase { activity: "", began, spoke: began }, Vec::new());
+        for (seconds, now) in (0..3600).map(|seconds| (seconds, began + Duration::from_secs(seconds))) {
+            if phase.is_too_silent(now) {
+                phase.spoke = now;
+                lines.push(seconds);
+            }
+        }
+        assert!(lines.starts_with(&[3, 6, 9, 12, 16]) && lines.len() < 30, "{lines:?}");
+    }
+
+    #[test]
     fn a_round_replaces_the_last_one_and_a_warning_stays_above() {
-        let mut board = Board { started: Instant::now(), lines: Vec::new(), rows: 0 };
+        let mut board = Board::new(Instant::now());
         assert_eq!(board.redraw("9 cells\n"), "9 cells\n");
         for line in ["step 1", "step 2", "bounds 1", "bounds 2"] {
             board.update(line, line);

@@ -1,21 +1,28 @@
 //! When to checkpoint and leave: on a signal, or before the time limit.
 //!
-//! The signals are blocked and polled for. A handler would not do: during each of its calls METIS puts its own in
-//! place for SIGTERM, which jumps out of whatever is running, on whichever thread.
+//! The signals are blocked, and one thread waits for them. A handler would not do: during each of its calls METIS puts
+//! its own in place for SIGTERM, which jumps out of whatever is running, on whichever thread.
 
 use std::cell::Cell;
 use std::fmt;
 use std::mem::MaybeUninit;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Instant;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
+use libc::{SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 use partition::Comm;
-use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
+use tracing::info;
 
-const SIGNALS: [(i32, &str); 3] = [(SIGUSR1, "SIGUSR1"), (SIGTERM, "SIGTERM"), (SIGINT, "SIGINT")];
+const SIGNALS: [(i32, &str); 4] =
+    [(SIGUSR1, "SIGUSR1"), (SIGTERM, "SIGTERM"), (SIGINT, "SIGINT"), (SIGXCPU, "the limit on processor time")];
 /// In longest intervals between polls: one for the next iteration, half in case it is slower, one for the checkpoint.
 const RESERVE: f64 = 2.5;
+/// For the solver to reach a poll after SIGTERM. Open MPI's launcher takes two seconds more to end.
+const GRACE: Duration = Duration::from_secs(2);
+/// For the report, after the checkpoint.
+const CLOSING_GRACE: Duration = Duration::from_secs(1);
+/// Unsaved iterations that took this long are worth the wait for the next poll, however late it comes.
+const WORTH_WAITING: Duration = Duration::from_secs(60);
 
 /// The loader runs this before the libraries' initialisers, which take time and may start threads.
 #[cfg(all(target_os = "linux", not(test)))]
@@ -24,20 +31,25 @@ const RESERVE: f64 = 2.5;
 #[unsafe(link_section = ".preinit_array")]
 static BLOCK_AT_LOAD: extern "C" fn() = block_signals;
 
-/// Keeps the signals pending, in this thread and in all that it starts from now on.
+/// Keeps the signals pending, in this thread and in all that it starts from now on. A write past the limit on a file's
+/// size then fails like any other, instead of killing the process.
 pub extern "C" fn block_signals() {
-    change_mask(libc::SIG_BLOCK, &SIGNALS.map(|(number, _)| number));
+    // SAFETY: the set is initialised, and the old mask is not asked for.
+    unsafe {
+        libc::pthread_sigmask(libc::SIG_BLOCK, &signal_set(), std::ptr::null_mut());
+        libc::signal(SIGXFSZ, libc::SIG_IGN);
+    }
 }
 
-fn change_mask(how: i32, signals: &[i32]) {
-    let mut set = MaybeUninit::uninit();
-    // SAFETY: `sigemptyset` initialises the set before the others read it.
+fn signal_set() -> libc::sigset_t {
+    let mut set = MaybeUninit::zeroed();
+    // SAFETY: zeros are a valid set, and the numbers are those of signals.
     unsafe {
         libc::sigemptyset(set.as_mut_ptr());
-        for &signal in signals {
-            libc::sigaddset(set.as_mut_ptr(), signal);
+        for (number, _) in SIGNALS {
+            libc::sigaddset(set.as_mut_ptr(), number);
         }
-        libc::pthread_sigmask(how, set.as_ptr(), std::ptr::null_mut());
+        set.assume_init()
     }
 }
 
@@ -66,9 +78,89 @@ impl fmt::Display for StopReason {
     }
 }
 
+/// What the solver and the thread that waits for signals tell each other.
+struct Watch {
+    /// The place in [`SIGNALS`] of the last one.
+    signal: Option<usize>,
+    has_interrupt: bool,
+    /// When to stop without the solver's help.
+    deadline: Option<(Instant, StopReason)>,
+    has_polled: bool,
+    /// The first and the last poll since a store was written.
+    unsaved: Option<[Instant; 2]>,
+    /// The solver has agreed to stop, and writes its checkpoint.
+    is_saving: bool,
+}
+
+static WATCH: Mutex<Watch> = Mutex::new(Watch::IDLE);
+
+fn watch() -> MutexGuard<'static, Watch> {
+    WATCH.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Watch {
+    const IDLE: Self =
+        Self { signal: None, has_interrupt: false, deadline: None, has_polled: false, unsaved: None, is_saving: false };
+
+    /// SIGUSR1 is notice given in good time, and a person who will not wait for an iteration can interrupt again.
+    fn receive(&mut self, place: usize, now: Instant) {
+        let (number, name) = SIGNALS[place];
+        self.signal = Some(place);
+        self.has_interrupt |= number == SIGINT;
+        if number == SIGTERM || (number == SIGINT && !self.has_polled) {
+            self.deadline.get_or_insert((now + GRACE, StopReason::Signal(name)));
+        }
+    }
+
+    fn poll(&mut self, now: Instant) {
+        self.has_polled = true;
+        self.unsaved.get_or_insert([now; 2])[1] = now;
+    }
+
+    fn overdue(&mut self, now: Instant) -> Option<StopReason> {
+        let (_, reason) = self.deadline.filter(|&(deadline, _)| now >= deadline && !self.is_saving)?;
+        let at_stake = self.unsaved.map_or(Duration::ZERO, |[first, last]| last - first);
+        if at_stake < WORTH_WAITING {
+            return Some(reason);
+        }
+        info!("{reason}: finishing this iteration, to save the {} s of work before it", at_stake.as_secs());
+        self.deadline = None;
+        None
+    }
+}
+
+/// Waits so long for a signal, and gives the reason if the run must now end without the solver's help.
+/// One thread must keep calling this.
+pub fn listen(wait: Duration) -> Option<StopReason> {
+    let timeout = libc::timespec { tv_sec: wait.as_secs() as _, tv_nsec: wait.subsec_nanos() as _ };
+    // SAFETY: the set and the time outlive the call, and the signal's details are not asked for.
+    let number = unsafe { libc::sigtimedwait(&signal_set(), std::ptr::null_mut(), &timeout) };
+    let (mut watch, now) = (watch(), Instant::now());
+    // A second Ctrl-C ends the process at once, for a user who does not want to wait.
+    if number == SIGINT && watch.has_interrupt {
+        let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+    }
+    if let Some(place) = SIGNALS.iter().position(|signal| signal.0 == number) {
+        watch.receive(place, now);
+    }
+    watch.overdue(now)
+}
+
+/// A store has been written, so a stop would lose nothing from before now.
+pub fn note_saved() {
+    watch().unsaved = None;
+}
+
+/// The solver has ended and saved its work. What follows may be cut short.
+pub fn note_closing() {
+    let mut watch = watch();
+    (watch.is_saving, watch.unsaved) = (false, None);
+    if let Some((deadline, _)) = &mut watch.deadline {
+        *deadline = (Instant::now() + CLOSING_GRACE).max(*deadline);
+    }
+}
+
 pub struct Stop {
-    /// Zero, or one more than the place in [`SIGNALS`] of the last signal that a thread did not block.
-    signal: Arc<AtomicUsize>,
     started: Instant,
     /// Seconds from `started`.
     time_limit: Cell<Option<f64>>,
@@ -76,23 +168,13 @@ pub struct Stop {
 }
 
 impl Stop {
-    /// Call it after [`block_signals`] and the start of MPI, whose system calls a handler would interrupt.
-    pub fn install(started: Instant, time_limit: Option<f64>) -> Self {
-        let signal = Arc::new(AtomicUsize::new(0));
-        for (place, (number, _)) in SIGNALS.into_iter().enumerate() {
-            signal_hook::flag::register_usize(number, Arc::clone(&signal), place + 1).expect("it may be caught");
-        }
-        // A second Ctrl-C ends the process at once, for a user who does not want to wait.
-        let interrupted = Arc::new(AtomicBool::new(false));
-        signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&interrupted)).expect("it may be caught");
-        signal_hook::flag::register(SIGINT, interrupted).expect("it may be caught");
-        change_mask(libc::SIG_UNBLOCK, &[SIGINT]);
-        Self { signal, started, time_limit: Cell::new(time_limit), pace: Cell::default() }
+    pub fn new(started: Instant) -> Self {
+        Self { started, time_limit: Cell::new(None), pace: Cell::default() }
     }
 
     #[cfg(test)]
     pub fn never() -> Self {
-        Self { signal: Arc::default(), started: Instant::now(), time_limit: Cell::new(None), pace: Cell::default() }
+        Self::new(Instant::now())
     }
 
     pub fn set_time_limit(&self, seconds: Option<f64>) {
@@ -105,12 +187,16 @@ impl Stop {
         let pace = self.pace.get().polled_at(self.started.elapsed().as_secs_f64());
         self.pace.set(pace);
         let is_late = self.time_limit.get().is_some_and(|limit| pace.would_overrun(limit));
-        let signal = pending_signal().map_or(self.signal.load(Ordering::Relaxed), |place| place + 1);
+        let signal = pending_signal().or_else(|| watch().signal).map_or(0, |place| place + 1);
         let [signal, late] = comm.max([signal as f64, f64::from(is_late)]);
-        match (signal as usize).checked_sub(1) {
+        let reason = match (signal as usize).checked_sub(1) {
             Some(place) => Some(StopReason::Signal(SIGNALS[place].1)),
             None => (late > 0.0).then_some(StopReason::TimeLimit),
-        }
+        };
+        let mut watch = watch();
+        watch.poll(Instant::now());
+        watch.is_saving = reason.is_some();
+        reason
     }
 }
 
@@ -154,13 +240,29 @@ mod tests {
     }
 
     #[test]
-    fn a_signal_or_a_passed_limit_asks_for_a_stop() {
-        let (comm, stop) = (Comm::solo(), Stop::install(Instant::now(), None));
+    fn a_passed_limit_asks_for_a_stop() {
+        let (comm, stop) = (Comm::solo(), Stop::never());
         assert_eq!(stop.requested(&comm), None);
         stop.set_time_limit(Some(0.0));
         assert_eq!(stop.requested(&comm), Some(StopReason::TimeLimit));
-        signal_hook::low_level::raise(SIGUSR1).unwrap();
-        assert_eq!(stop.requested(&comm), Some(StopReason::Signal("SIGUSR1")));
+    }
+
+    #[test]
+    fn a_late_solver_is_cut_short_unless_it_is_saving_or_has_much_to_save() {
+        let start = Instant::now();
+        let at = |seconds| start + Duration::from_secs(seconds);
+        // The signal comes at 100 s.
+        let is_cut = |signal, polls: &[u64], is_saving, now| {
+            let mut watch = Watch { is_saving, ..Watch::IDLE };
+            polls.iter().for_each(|&seconds| watch.poll(at(seconds)));
+            watch.receive(SIGNALS.iter().position(|own| own.0 == signal).unwrap(), at(100));
+            watch.overdue(at(now)).is_some()
+        };
+        assert!(is_cut(SIGTERM, &[], false, 103) && !is_cut(SIGTERM, &[], false, 101));
+        assert!(is_cut(SIGTERM, &[5, 15], false, 103) && !is_cut(SIGTERM, &[5, 15], true, 103));
+        assert!(!is_cut(SIGTERM, &[5, 50, 95], false, 103));
+        assert!(is_cut(SIGINT, &[], false, 103) && !is_cut(SIGINT, &[95], false, 103));
+        assert!(!is_cut(SIGUSR1, &[], false, 900));
     }
 
     #[test]
@@ -168,7 +270,7 @@ mod tests {
         // On a thread of its own, whose mask and pending signal end with it.
         let test = std::thread::spawn(|| {
             block_signals();
-            let stop = Stop::install(Instant::now(), None);
+            let stop = Stop::never();
             signal_hook::low_level::raise(SIGTERM).unwrap();
             for _ in 0..2 {
                 partition::Graph::from_edges(3, &[(0, 1), (1, 2)]).nested_dissection().unwrap();

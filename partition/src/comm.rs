@@ -28,7 +28,8 @@ impl Session {
         Comm { rank: world.rank() as usize, size: world.size() as usize, world: Some(world), traffic: Cell::default() }
     }
 
-    /// Ends every rank at once, for a fault that the others cannot be told of.
+    /// Ends every rank at once, for a fault that the others cannot be told of. It only speaks to the launcher, so
+    /// it is the one call that another thread may make.
     pub fn abort(exit_code: i32) -> ! {
         SimpleCommunicator::world().abort(exit_code)
     }

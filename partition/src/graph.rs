@@ -14,6 +14,8 @@ const WEIGHT_BUDGET: u64 = 1 << 28;
 pub enum MetisError {
     #[error("a graph with {0} edges is too large for METIS; use a coarser mesh with mesh.refine, or more ranks")]
     TooLarge(usize),
+    #[error("out of memory in METIS; raise the job's memory or `ulimit -v`, or use more ranks")]
+    OutOfMemory,
     #[error("METIS failed: {0}")]
     Failed(String),
 }
@@ -100,7 +102,10 @@ impl Graph {
         }
         let mut parts = vec![0; vertices];
         let _alone = lock_metis();
-        graph.part_recursive(&mut parts).map_err(|error| failed(&error))?;
+        graph.part_recursive(&mut parts).map_err(|error| match error {
+            metis::Error::Memory => MetisError::OutOfMemory,
+            other => failed(&other),
+        })?;
         Ok(parts.into_iter().map(|part| used[part as usize]).collect())
     }
 
@@ -129,10 +134,11 @@ impl Graph {
                 inverse.as_mut_ptr(),
             )
         };
-        if status != metis_sys::rstatus_et_METIS_OK {
-            return Err(MetisError::Failed(format!("nested dissection ended with status {status}")));
+        match status {
+            metis_sys::rstatus_et_METIS_OK => Ok(order.into_iter().map(|vertex| vertex as u32).collect()),
+            metis_sys::rstatus_et_METIS_ERROR_MEMORY => Err(MetisError::OutOfMemory),
+            _ => Err(MetisError::Failed(format!("nested dissection ended with status {status}"))),
         }
-        Ok(order.into_iter().map(|vertex| vertex as u32).collect())
     }
 }
 

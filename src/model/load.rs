@@ -8,7 +8,7 @@ use super::distribute::{Plan, rank_shares};
 use super::error::ModelError;
 use super::fingerprint::Fingerprint;
 use super::idle::warn_of_idle_loads;
-use super::memory::{Estimate, Pool, usable_bytes};
+use super::memory::{Estimate, Pool, tighter_pools, usable_bytes};
 use super::physics::Model;
 use super::remarks::warn_of_differences;
 use super::report::report;
@@ -18,6 +18,7 @@ use crate::doubt::{self, Topic};
 use crate::failure::Failure;
 use crate::job::{Job, Order, Selector};
 use crate::mesh::{self, Guides, LocalMesh, Mesh};
+use crate::progress;
 
 /// Ranks are rebalanced if one has more than this times its share of the cells.
 const IMBALANCE: f64 = 1.05;
@@ -70,7 +71,9 @@ fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
 }
 
 fn read_and_bind(job: &Job) -> Result<(Mesh, Binding), Failure> {
+    progress::enter(if job.mesh.drawing.is_some() { "meshing the drawing" } else { "reading the mesh" });
     let mut mesh = whole_mesh(job)?;
+    progress::enter("checking the job against the mesh");
     let in_job = |error: ModelError| error.in_job(job);
     let binding = bind(job, &mut mesh).map_err(in_job)?;
     warn_of_differences(job, &mesh.remarks, &binding.model);
@@ -103,13 +106,14 @@ pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
 /// # Collective
 pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
     let shares = rank_shares(comm.size(), job.solver.split.subdomains);
-    let pools = comm.gather(Pool::of_this_rank());
+    let pools = tighter_pools(comm.gather(Pool::of_this_rank()), &shares);
     let mut plan = None;
     let (model, fingerprint, accepted, memory) = comm.on_root(|| -> Result<_, Failure> {
         let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
         let shared =
             (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), accepted, usable_bytes(&pools, &shares));
+        progress::enter("partitioning the mesh");
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
     })?;
@@ -125,6 +129,7 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
 fn refine(comm: &Comm, mut mesh: LocalMesh, levels: u32, shares: &[f64]) -> Result<LocalMesh, Failure> {
     let share = shares[comm.rank()] / shares.iter().sum::<f64>();
     for level in 1..=levels {
+        progress::enter("refining the mesh");
         mesh = mesh::refine_uniformly(comm, mesh);
         let cells = comm.total(mesh.cells.len() as u64);
         let is_worthwhile = level == levels || cells >= CELLS_TO_BALANCE * comm.size() as u64;

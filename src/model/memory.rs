@@ -13,6 +13,9 @@ use crate::mesh::Mesh;
 const KIB: f64 = 1024.0;
 /// A rank numbers its unknowns with 32 bits.
 const MAX_UNKNOWNS_PER_RANK: f64 = 2e9;
+/// The command that sets each, its line in `/proc/self/limits`, and the line of `/proc/self/status` that counts towards it.
+const PROCESS_LIMITS: [[&str; 3]; 2] =
+    [["`ulimit -v`", "Max address space", "VmSize:"], ["`ulimit -d`", "Max data size", "VmData:"]];
 
 /// The peak memory of a solve on all ranks together. In 3D the factors grow faster than the unknowns.
 fn solver_bytes(dim: usize, unknowns: f64) -> f64 {
@@ -36,6 +39,13 @@ pub fn round_bytes(dim: usize, order: usize, cells: f64, has_bounds: bool) -> f6
 /// The memory of all ranks together, if each takes its share; `None` where the system does not tell.
 pub fn usable_bytes(pools: &[Option<Pool>], shares: &[f64]) -> Option<f64> {
     drawn(pools, shares).into_iter().map(|(pool, share)| pool.bytes as f64 / share).reduce(f64::min)
+}
+
+/// Of the limits that the ranks share and those that each has alone, the ones that hold less.
+pub fn tighter_pools(of_ranks: Vec<[Option<Pool>; 2]>, shares: &[f64]) -> Vec<Option<Pool>> {
+    let (shared, own): (Vec<_>, Vec<_>) = of_ranks.into_iter().map(|[shared, own]| (shared, own)).unzip();
+    let room = |pools: &[Option<Pool>]| usable_bytes(pools, shares).unwrap_or(f64::INFINITY);
+    if room(&own) < room(&shared) { own } else { shared }
 }
 
 /// Each pool, with the share of the problem that lies in it.
@@ -101,13 +111,14 @@ impl Estimate {
                 self.unknowns,
                 in_units(self.bytes),
                 in_units(need),
-                pool.host,
+                pool.place(),
                 in_units(pool.bytes as f64)
             );
+            let cure = if pool.is_of_process() { "raise that limit or use more ranks" } else { "use more nodes" };
             if job.mesh.refine > 0 {
-                return Err(ModelError::new("mesh.refine", format!("{shortage}; refine less, or use more nodes")));
+                return Err(ModelError::new("mesh.refine", format!("{shortage}; refine less, or {cure}")));
             }
-            tracing::warn!("{}: {shortage}; if it is killed, use more nodes", job.path.display());
+            tracing::warn!("{}: {shortage}; if it runs out, {cure}", job.path.display());
             break;
         }
         if self.unknowns * shares.iter().copied().fold(0.0, f64::max) / total > MAX_UNKNOWNS_PER_RANK {
@@ -126,7 +137,7 @@ pub fn in_units(bytes: f64) -> String {
     }
 }
 
-/// Memory that ranks share: a node's, or a control group's on it.
+/// Memory that ranks draw on: a node's, a control group's on it, or what one process may still take.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Pool {
     pub host: String,
@@ -135,15 +146,34 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// The tightest limit on this process; `None` where the system does not tell.
-    pub fn of_this_rank() -> Option<Self> {
-        Self::under(Path::new("/"))
+    /// The tightest limit that this process shares, and the tightest of its own; `None` where the system tells of none.
+    pub fn of_this_rank() -> [Option<Self>; 2] {
+        [Self::under, Self::of_process].map(|find| find(Path::new("/")))
+    }
+
+    fn is_of_process(&self) -> bool {
+        PROCESS_LIMITS.iter().any(|[command, ..]| self.group.starts_with(command))
+    }
+
+    fn place(&self) -> String {
+        if self.is_of_process() { format!("{} under {}", self.host, self.group) } else { self.host.clone() }
+    }
+
+    /// The libraries and MPI's buffers count towards these limits, so only what they leave is of use.
+    fn of_process(root: &Path) -> Option<Self> {
+        let read = |path: &str| read_to_string(root.join(path)).ok();
+        let (limits, status) = (read("proc/self/limits")?, read("proc/self/status")?);
+        let left = |[command, limit, used]: [&'static str; 3]| {
+            Some((number_after(&limits, limit)?.saturating_sub(1024 * number_after(&status, used)?), command))
+        };
+        let (bytes, command) = PROCESS_LIMITS.into_iter().filter_map(left).min()?;
+        let host = read("proc/sys/kernel/hostname")?.trim().to_owned();
+        Some(Self { host, group: format!("{command} in process {}", std::process::id()), bytes })
     }
 
     fn under(root: &Path) -> Option<Self> {
         let read = |path: PathBuf| read_to_string(path).ok();
-        let meminfo = read(root.join("proc/meminfo"))?;
-        let kib: u64 = meminfo.split_once("MemTotal:")?.1.split_whitespace().next()?.parse().ok()?;
+        let kib = number_after(&read(root.join("proc/meminfo"))?, "MemTotal:")?;
         let host = read(root.join("proc/sys/kernel/hostname"))?.trim().to_owned();
         let mut pool = Self { host, group: String::new(), bytes: kib * 1024 };
         // Each line is "id:controllers:path", with no controllers in version 2.
@@ -163,6 +193,10 @@ impl Pool {
         }
         Some(pool)
     }
+}
+
+fn number_after(text: &str, label: &str) -> Option<u64> {
+    text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
 #[cfg(test)]
@@ -188,5 +222,26 @@ mod tests {
         assert_eq!(limit(), Some(("slurm/job".into(), 5000)));
         write("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "4000\n");
         assert_eq!(limit(), Some(("old".into(), 4000)));
+
+        let own_limit = || Pool::of_process(root.path()).filter(Pool::is_of_process).map(|pool| pool.bytes);
+        write("proc/self/status", "VmSize:\t 3 kB\nVmData:\t 1 kB\n");
+        write(
+            "proc/self/limits",
+            "Max data size  unlimited  unlimited  bytes\nMax address space  unlimited  9  bytes\n",
+        );
+        assert_eq!(own_limit(), None);
+        write("proc/self/limits", "Max data size  unlimited  unlimited  bytes\nMax address space  5000  9000  bytes\n");
+        assert_eq!(own_limit(), Some(5000 - 3072));
+        write("proc/self/limits", "Max data size  2000  unlimited  bytes\nMax address space  5000  9000  bytes\n");
+        assert_eq!(own_limit(), Some(2000 - 1024));
+    }
+
+    #[test]
+    fn ranks_on_one_node_each_have_their_own_address_space() {
+        let pool = |group: &str, bytes| Some(Pool { host: "a".into(), group: group.into(), bytes });
+        for (own, usable) in [(30, 60.0), (70, 100.0)] {
+            let of_ranks = ["1", "2"].map(|process| [pool("", 100), pool(process, own)]).to_vec();
+            assert_eq!(usable_bytes(&tighter_pools(of_ranks, &[1.0; 2]), &[1.0; 2]), Some(usable));
+        }
     }
 }

@@ -132,11 +132,15 @@ impl ArrayFile<'_> {
         (METADATA_PER_ARRAY * (2 + self.arrays.len())).next_multiple_of(BLOCK as usize)
     }
 
-    /// HDF5 does not recover from a full disk, so meet it first with a plain file as large as HDF5's part.
+    /// HDF5 does not recover from a full disk, so meet it first with a plain file that fills as much as HDF5's part.
+    /// It is as long as the whole, to meet a limit on a file's size too.
     fn try_room(&self, path: &Path) -> io::Result<()> {
         let texts: usize = self.texts.iter().map(|(_, text)| text.len() + 2 * BLOCK as usize).sum();
         let file = File::create(path)?;
         file.write_all_at(&vec![0; self.metadata_size() + texts], 0)?;
+        let values =
+            self.arrays.iter().map(|array| (array.span.total * array.width as u64 * 8).next_multiple_of(BLOCK));
+        file.set_len((self.metadata_size() + texts) as u64 + values.sum::<u64>())?;
         close(file)?;
         std::fs::remove_file(path)
     }

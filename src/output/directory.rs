@@ -4,11 +4,12 @@ use std::cell::RefCell;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use partition::Comm;
 
 use super::growing::GrowingText;
-use super::keeper::{Keeper, REPORT, SUMMARY, Temporary, cannot_write};
+use super::keeper::{Keeper, cannot_write};
 use super::lock;
 use crate::failure::Failure;
 use crate::record::PathPoint;
@@ -22,31 +23,30 @@ pub(super) struct PathTable {
 
 pub struct Directory {
     path: PathBuf,
-    /// On the root alone.
-    keeper: Option<Keeper>,
+    /// On the root alone. Another thread may need it for a run's last words.
+    pub(super) keeper: Option<Arc<Mutex<Keeper>>>,
+    pub(super) mailbox: PathBuf,
     pub(super) path_table: RefCell<PathTable>,
 }
 
 impl Directory {
-    /// Creates the directory if need be, locks it, and checks that all ranks see it. Earlier results stay as they are.
+    /// Creates the directory if need be, locks it, and checks that all ranks see it. Earlier results stay as they are,
+    /// and a run that writes nothing leaves no trace.
     /// # Collective
     pub fn open(comm: &Comm, path: &Path, resume: bool) -> Result<Self, Failure> {
         let keeper = comm.agree(comm.is_root().then(|| Keeper::open(path, resume)).transpose())?;
-        let directory = Self { path: path.to_owned(), keeper, path_table: RefCell::default() };
-        directory.check_shared(comm)?;
+        let (keeper, (mailbox, path_table)) = (keeper.map(|keeper| Arc::new(Mutex::new(keeper))), Default::default());
+        let mut directory = Self { path: path.to_owned(), keeper, mailbox, path_table };
+        let (name, root_host) = directory.on_root(comm, |keeper| Ok((keeper.make_mailbox()?, lock::host())))?;
+        directory.mailbox = path.join(name);
+        directory.check_shared(comm, &root_host)?;
         Ok(directory)
     }
 
     /// Every rank looks for a file that the root has just made: on a node's own disk, the same path may well exist.
     /// # Collective
-    fn check_shared(&self, comm: &Comm) -> Result<(), Failure> {
-        let mut probe = None;
-        let (name, root_host) = self.on_root(comm, |keeper| {
-            let name = keeper.temporary_name();
-            let made = File::create(&probe.insert(Temporary(keeper.join(&name))).0);
-            made.map(|_| (name, lock::host())).map_err(|error| cannot_write(&self.path, error))
-        })?;
-        let opened = File::options().write(true).open(self.path.join(name));
+    fn check_shared(&self, comm: &Comm, root_host: &str) -> Result<(), Failure> {
+        let opened = File::options().write(true).open(&self.mailbox);
         comm.agree(opened.map(drop).map_err(|error| match error.kind() {
             ErrorKind::NotFound => Failure::Input(format!(
                 "the ranks do not share {}: rank {} on {} does not see what rank 0 on {root_host} writes there. \
@@ -73,9 +73,7 @@ impl Directory {
     /// Removes the summary and the report, which a resumed run makes stale, and what a killed run left half written.
     /// # Collective
     pub fn forget_outcome(&self, comm: &Comm) -> Result<(), Failure> {
-        self.on_root(comm, |keeper| {
-            [SUMMARY, REPORT].iter().try_for_each(|name| keeper.remove(name)).and_then(|()| keeper.remove_temporaries())
-        })
+        self.on_root(comm, Keeper::forget_outcome)
     }
 
     /// Runs `work` on the root and gives every rank its result.
@@ -85,6 +83,7 @@ impl Directory {
         comm: &Comm,
         work: impl FnOnce(&Keeper) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
-        comm.on_root(|| work(self.keeper.as_ref().expect("the root has the keeper")))
+        let keeper = || self.keeper.as_ref().expect("the root has the keeper");
+        comm.on_root(|| work(&keeper().lock().unwrap_or_else(PoisonError::into_inner)))
     }
 }

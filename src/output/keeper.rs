@@ -1,6 +1,6 @@
 //! The root's hold on the directory: one job at a time, files replaced whole, and no harm to files of the user's.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -15,7 +15,10 @@ use crate::failure::Failure;
 
 pub(super) const SUMMARY: &str = "summary.json";
 pub(super) const REPORT: &str = "report.html";
+pub(super) const PATH_TABLE: &str = "path.csv";
 const CHECKPOINT: &str = "checkpoint.h5";
+/// What `--resume` goes on from.
+const RESUMABLE: [&str; 3] = [CHECKPOINT, "rounds.h5", "water.h5"];
 /// The results whose names are fixed, in the order of removal: nothing may outlive what it describes.
 const FIXED_NAMES: [&str; 13] = [
     SUMMARY,
@@ -28,7 +31,7 @@ const FIXED_NAMES: [&str; 13] = [
     "estimate.xdmf",
     "fields.xdmf",
     "bounds.xdmf",
-    "path.csv",
+    PATH_TABLE,
     "path.svg",
     "bounds.svg",
 ];
@@ -38,8 +41,26 @@ const RESUME_PATIENCE: Duration = Duration::from_secs(3);
 
 pub(super) struct Keeper {
     path: PathBuf,
+    pub resumes: bool,
+    /// What the manifest is to say of this run's job file.
+    pub job: OnceCell<String>,
+    /// Whether the files here are this run's by now.
+    has_begun: Cell<bool>,
+    /// A temporary file that lasts as long as the run.
+    mailbox: OnceCell<Temporary>,
     manifest: RefCell<Manifest>,
     temporaries: Cell<u64>,
+    /// Last, so that it is dropped when the lock's files are gone.
+    _made: MadeDirectories,
+}
+
+/// From the innermost outwards. They are removed again if they stay empty.
+struct MadeDirectories(Vec<PathBuf>);
+
+impl Drop for MadeDirectories {
+    fn drop(&mut self) {
+        let _ = self.0.iter().try_for_each(fs::remove_dir);
+    }
 }
 
 impl Keeper {
@@ -47,13 +68,16 @@ impl Keeper {
         if path.exists() && !path.is_dir() {
             return Err(Failure::Input(format!("{} is not a directory; choose another --output", path.display())));
         }
+        let _made = MadeDirectories(path.ancestors().take_while(|own| !own.exists()).map(Path::to_owned).collect());
         fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
         let patience = if resume { RESUME_PATIENCE } else { Duration::ZERO };
         let manifest = Manifest::lock(path, patience).map_err(|error| match error {
             ManifestError::Io(error) | ManifestError::Lock(LockError::Io(error)) => cannot_write(path, error),
             refusal => Failure::input(refusal),
         })?;
-        let keeper = Self { path: path.to_owned(), manifest: RefCell::new(manifest), temporaries: Cell::new(0) };
+        let (job, has_begun, mailbox, temporaries) = Default::default();
+        let (resumes, manifest) = (resume, RefCell::new(manifest));
+        let keeper = Self { path: path.to_owned(), resumes, job, has_begun, mailbox, manifest, temporaries, _made };
         // A checkpoint that was copied here alone is still ours to continue from.
         if resume && keeper.is_foreign(CHECKPOINT) && is_store(&path.join(CHECKPOINT)) {
             keeper.manifest.borrow_mut().add(CHECKPOINT).map_err(|error| cannot_write(path, error))?;
@@ -66,6 +90,26 @@ impl Keeper {
 
     pub fn join(&self, name: &str) -> PathBuf {
         self.path.join(name)
+    }
+
+    pub fn has_checkpoint(&self) -> bool {
+        RESUMABLE.iter().any(|name| self.join(name).exists())
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.has_begun.get()
+    }
+
+    /// What the manifest says of the job file whose results are here.
+    pub fn earlier_job(&self) -> Option<String> {
+        self.manifest.borrow().job().map(str::to_owned)
+    }
+
+    /// Makes an empty file that the other ranks may write to, and gives its name.
+    pub fn make_mailbox(&self) -> Result<String, Failure> {
+        let name = self.temporary_name();
+        let made = File::create(&self.mailbox.get_or_init(|| Temporary(self.join(&name))).0);
+        made.map(|_| name).map_err(|error| cannot_write(&self.path, error))
     }
 
     fn is_foreign(&self, name: &str) -> bool {
@@ -141,11 +185,32 @@ impl Keeper {
         FIXED_NAMES.iter().try_for_each(|name| self.remove(name))?;
         self.manifest.borrow().names().try_for_each(|name| self.unlink(name))?;
         self.manifest.borrow_mut().empty().map_err(|error| self.cannot_write(manifest::NAME, error))?;
-        self.remove_temporaries()
+        self.begin()
     }
 
-    pub fn remove_temporaries(&self) -> Result<(), Failure> {
-        self.list()?.iter().filter(|name| name.starts_with(TEMPORARY_PREFIX)).try_for_each(|name| self.unlink(name))
+    /// Removes the summary and the report, which a resumed run makes stale.
+    pub fn forget_outcome(&self) -> Result<(), Failure> {
+        [SUMMARY, REPORT].iter().try_for_each(|name| self.remove(name))?;
+        self.begin()
+    }
+
+    fn begin(&self) -> Result<(), Failure> {
+        self.has_begun.set(true);
+        self.remove_temporaries(self.mailbox.get())?;
+        let noted = self.job.get().map_or(Ok(()), |job| self.manifest.borrow_mut().set_job(job));
+        noted.map_err(|error| self.cannot_write(manifest::NAME, error))
+    }
+
+    fn remove_temporaries(&self, spared: Option<&Temporary>) -> Result<(), Failure> {
+        let is_spared = |name: &str| spared.is_some_and(|spared| spared.0 == self.join(name));
+        let mut names = self.list()?.into_iter().filter(|name| name.starts_with(TEMPORARY_PREFIX) && !is_spared(name));
+        names.try_for_each(|name| self.unlink(&name))
+    }
+
+    /// Tidies up for a process that will end without dropping anything.
+    pub fn leave(&self) {
+        let _ = self.remove_temporaries(None);
+        self.manifest.borrow().lock.disown();
     }
 
     fn unlink(&self, name: &str) -> Result<(), Failure> {
@@ -167,10 +232,13 @@ impl Drop for Temporary {
 }
 
 pub(super) fn cannot_write(path: &Path, error: impl Display) -> Failure {
-    Failure::Run(format!(
-        "cannot write {}: {error}; check the free space, quota and permissions there, or choose another --output",
-        path.display()
-    ))
+    // HDF5 hands on only the system's words.
+    let cure = if error.to_string().contains("File too large") {
+        "raise the limit on a file's size (`ulimit -f`, which Slurm passes on to a job), and go on with --resume"
+    } else {
+        "check the free space, quota and permissions there, or choose another --output"
+    };
+    Failure::Run(format!("cannot write {}: {error}; {cure}", path.display()))
 }
 
 /// A network file system may report a full disk only on closing, which dropping a `File` ignores.

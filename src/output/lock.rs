@@ -21,6 +21,8 @@ pub const OWNER_FILE: &str = ".limitload-owner";
 const BEAT: Duration = Duration::from_secs(2);
 /// An owner that is silent for so long is taken for dead. A loaded file server can stall for some seconds.
 const SILENCE: Duration = Duration::from_secs(30);
+/// Far past the file's end: on an SMB share a locked byte cannot be read through another descriptor.
+const LOCKED_BYTE: libc::off_t = 1 << 30;
 const POLL: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Error)]
@@ -89,6 +91,13 @@ impl Lock {
     pub fn check(&self) -> Result<(), LockError> {
         self.claim.open().map(drop)
     }
+
+    /// Spares the next job its wait. The system's lock lasts until this is dropped or the process ends.
+    pub fn disown(&self) {
+        if self.check().is_ok() {
+            let _ = fs::remove_file(self.claim.directory.join(OWNER_FILE));
+        }
+    }
 }
 
 impl Drop for Lock {
@@ -97,9 +106,7 @@ impl Drop for Lock {
             drop(sender);
             let _ = thread.join();
         }
-        if self.check().is_ok() {
-            let _ = fs::remove_file(self.claim.directory.join(OWNER_FILE));
-        }
+        self.disown();
     }
 }
 
@@ -154,10 +161,10 @@ fn wait_for_lock(directory: &Path, file: &File, deadline: Instant) -> Result<boo
 
 /// Unlike `flock`, this reaches other nodes on GPFS. Unlike `F_SETLK`, it outlives the closing of another descriptor.
 fn try_lock(file: &File) -> io::Result<()> {
-    // SAFETY: `flock` is plain integers, whose zeros select the whole file, and the descriptor is open.
+    // SAFETY: `flock` is plain integers, whose zeros count from the file's start, and the descriptor is open.
     let status = unsafe {
-        let whole = libc::flock { l_type: libc::F_WRLCK as _, ..std::mem::zeroed() };
-        libc::fcntl(file.as_raw_fd(), libc::F_OFD_SETLK, &whole)
+        let byte = libc::flock { l_type: libc::F_WRLCK as _, l_start: LOCKED_BYTE, l_len: 1, ..std::mem::zeroed() };
+        libc::fcntl(file.as_raw_fd(), libc::F_OFD_SETLK, &byte)
     };
     if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
@@ -255,6 +262,16 @@ mod tests {
         drop(first);
         assert!(!scratch.path().join(OWNER_FILE).exists());
         take("b", scratch.path(), Duration::MAX).unwrap();
+    }
+
+    #[test]
+    fn the_lock_covers_none_of_the_text_but_keeps_out_a_lock_on_the_whole_file() {
+        let scratch = tempfile::tempdir().unwrap();
+        let _held = take("a", scratch.path(), Duration::MAX).unwrap();
+        let other = File::options().write(true).open(scratch.path().join("a")).unwrap();
+        // SAFETY: the descriptor is open. A length of zero stands for the whole file.
+        let can_lock = |length| unsafe { libc::lockf(other.as_raw_fd(), libc::F_TLOCK, length) == 0 };
+        assert!(!can_lock(0) && can_lock(1 << 29));
     }
 
     #[test]

@@ -3,12 +3,14 @@
 //! Every file is written under a temporary name and then renamed, so a reader, a full disk or a kill
 //! meets either the old file or the new one.
 
+mod admission;
 mod arrays;
 mod checksum;
 mod directory;
 mod growing;
 mod h5;
 mod keeper;
+mod lifeline;
 mod lock;
 mod manifest;
 mod pages;
@@ -30,6 +32,7 @@ pub use arrays::Durability;
 pub use checksum::checksum_of_tables;
 pub use directory::Directory;
 pub use h5::start_before_mpi;
+pub use lifeline::{Cutoff, Lifeline};
 pub use series::{FieldSeries, SeriesIndex, write_snapshot};
 pub use snapshot::read_snapshot;
 pub use store::Store;

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use partition::Comm;
+use serde::Deserialize;
 
 use super::directory::{Directory, PathTable};
-use super::keeper::{REPORT, SUMMARY};
+use super::keeper::{Keeper, PATH_TABLE, REPORT, SUMMARY};
 use super::plot;
 use crate::failure::Failure;
-use crate::record::{PathPoint, Summary};
+use crate::record::{PathPoint, Status, Summary};
 
 const MODEL_PAGE: &str = "model.html";
 const PATH_COLUMNS: &str = "alpha,zeta,stored_energy,complementary_energy,plastic_share,newton,krylov,seconds\n";
@@ -27,7 +28,7 @@ impl Directory {
                 table.text.push(&path_row(point));
                 table.rows.push(*point);
             }
-            table.text.publish(keeper, "path.csv", "")
+            table.text.publish(keeper, PATH_TABLE, "")
         })
     }
 
@@ -58,10 +59,35 @@ impl Directory {
             if let Err(failure) = plotted {
                 tracing::warn!("{failure}");
             }
-            let json = serde_json::to_string_pretty(summary).map_err(Failure::run)?;
-            keeper.replace(SUMMARY, &(json + "\n"))
+            publish_summary(keeper, summary)
         })
     }
+}
+
+pub(super) fn publish_summary(keeper: &Keeper, summary: &Summary) -> Result<(), Failure> {
+    let json = serde_json::to_string_pretty(summary).map_err(Failure::run)?;
+    keeper.replace(SUMMARY, &(json + "\n"))
+}
+
+/// How the last run here ended. `None` if it has no summary that can be read.
+pub(super) fn read_status(keeper: &Keeper) -> Option<Status> {
+    #[derive(Deserialize)]
+    struct Ending {
+        status: Status,
+    }
+    Some(serde_json::from_slice::<Ending>(&std::fs::read(keeper.join(SUMMARY)).ok()?).ok()?.status)
+}
+
+/// The rows of `path.csv`, as far as they can be read.
+pub(super) fn read_path(keeper: &Keeper) -> Vec<PathPoint> {
+    let point = |row: &str| {
+        let numbers: Vec<f64> = row.split(',').map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+        let [alpha, zeta, stored_energy, complementary_energy, plastic_share, newton, krylov, seconds] =
+            numbers.try_into().ok()?;
+        let (newton, krylov) = (newton as u64, krylov as u64);
+        Some(PathPoint { alpha, zeta, stored_energy, complementary_energy, plastic_share, newton, krylov, seconds })
+    };
+    std::fs::read_to_string(keeper.join(PATH_TABLE)).unwrap_or_default().lines().skip(1).map_while(point).collect()
 }
 
 /// `{:?}` gives the shortest digits that read back exactly, with an exponent where that is shorter.

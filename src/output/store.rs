@@ -16,6 +16,7 @@ use super::stored_mesh::{self, MeshColumns};
 use crate::failure::Failure;
 use crate::mesh::LocalMesh;
 use crate::record::CellTable;
+use crate::stop;
 
 impl Directory {
     /// Writes `NAME.h5`. The root's header is the one stored, as JSON, so a number in it that may not be finite must be
@@ -46,6 +47,7 @@ impl Directory {
         }
         ArrayFile { name: &format!("{name}.h5"), texts: &texts, arrays: &arrays, durability }
             .write(comm, self, |_| Ok(()))
+            .inspect(|()| stop::note_saved())
     }
 }
 

@@ -1,5 +1,7 @@
 //! The program from its arguments to its exit code.
 
+#[cfg(not(any(test, fuzzing)))]
+mod allocator;
 mod check;
 mod closing;
 mod ledger;
@@ -7,6 +9,7 @@ mod path_files;
 mod round_files;
 mod solve;
 mod verdict;
+mod watchdog;
 mod wet_mesh;
 
 use std::io::Write;
@@ -16,29 +19,38 @@ use std::time::Instant;
 use partition::{Comm, Session};
 use tracing::error;
 
-use crate::cli::{self, Command};
+use crate::cli::{self, Command, SolveOptions};
 use crate::failure::Failure;
+use crate::job::{Goal, Job};
+use crate::launcher::Launch;
+use crate::output::Directory;
+use crate::record::Summary;
 use crate::stop::{self, Stop};
-use crate::{job, launcher, logging, model, output, progress, sockets, verify};
+use crate::{job, logging, model, output, progress, sockets, verify};
 
 /// Runs the command line of this process, on all ranks that the launcher started.
 pub fn main() -> ExitCode {
     let started = Instant::now();
     stop::block_signals();
-    let needs_mpi = launcher::prepare();
+    let (launch, command) = (Launch::of_this_process(), cli::parse(std::env::args_os()));
+    // The help and the version, which must not depend on whether MPI can start.
+    if let Some(answer) = command.as_ref().err().filter(|message| !message.use_stderr()) {
+        let _ = launch.is_first().then(|| answer.print());
+        return ExitCode::SUCCESS;
+    }
+    let needs_mpi = launch.prepare();
+    if let Err(error) = watchdog::start(started) {
+        let _ = writeln!(std::io::stderr(), "error: cannot start a thread: {error}; check `ulimit -v` and `ulimit -u`");
+        return ExitCode::FAILURE;
+    }
     output::start_before_mpi();
     let session = needs_mpi.then(|| sockets::without_delay(Session::start).expect("a process starts MPI once"));
     let comm = session.as_ref().map_or_else(Comm::solo, Session::world);
-    let stop = Stop::install(started, None);
+    watchdog::join(&comm);
     logging::start(comm.is_root());
-    // A rank that unwound would wait in MPI's shutdown while the others waited for it.
-    let rank = comm.rank();
-    std::panic::set_hook(Box::new(move |fault| {
-        let _ = writeln!(std::io::stderr(), "error: internal fault on rank {rank}, please report it: {fault}");
-        if needs_mpi { Session::abort(1) } else { std::process::exit(1) }
-    }));
-    let code = match cli::parse(std::env::args_os()) {
-        Ok(command) => dispatch(&comm, &stop, started, command).unwrap_or_else(|failure| {
+    let code = match command {
+        Ok(command) => dispatch(&comm, &launch, started, command).unwrap_or_else(|failure| {
+            progress::finish();
             error!("{failure}");
             failure.exit_code()
         }),
@@ -47,12 +59,13 @@ pub fn main() -> ExitCode {
             message.exit_code() as u8
         }
     };
+    watchdog::settle(code);
     // The launcher kills all ranks when the first ends with an error, so they wait for the root's last words.
     comm.any(false);
     ExitCode::from(code)
 }
 
-fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Result<u8, Failure> {
+fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) -> Result<u8, Failure> {
     let text = match command {
         Command::Init { mesh } => comm.on_root(|| model::init::job_for(&mesh))?,
         Command::Verify { directory } => {
@@ -63,14 +76,11 @@ fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Res
             return outcome.map(|()| 0);
         }
         Command::Solve(options) => {
-            launcher::check(comm)?;
+            launch.check(comm)?;
             let job = comm.on_root(|| job::read(&options.job, &options.settings).map_err(Failure::from))?;
             if !options.check {
-                stop.set_time_limit(job.time_limit);
-                let solved = solve::solve(comm, stop, started, &job, &options);
-                progress::finish();
-                let (code, closing) = solved?;
-                closing.inspect(|text| print(comm, text));
+                let (code, closing) = solve_in_directory(comm, started, &job, &options)?;
+                closing.map_or_else(progress::finish, |text| print(comm, &text));
                 return Ok(code);
             }
             comm.on_root(|| check::check(&job, comm.size(), options.names_output.then_some(&options.output)))?
@@ -80,8 +90,32 @@ fn dispatch(comm: &Comm, stop: &Stop, started: Instant, command: Command) -> Res
     Ok(0)
 }
 
+/// The directory is taken before the set-up, so that a refusal comes at once and every other ending has a summary.
+/// # Collective
+fn solve_in_directory(
+    comm: &Comm,
+    started: Instant,
+    job: &Job,
+    options: &SolveOptions,
+) -> Result<(u8, Option<String>), Failure> {
+    let directory = Directory::open(comm, &options.output, options.resume)?;
+    directory.admit(comm, options)?;
+    let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
+    watchdog::draft(&Summary { strength_reduction, ranks: comm.size(), ..Summary::new() });
+    watchdog::guard(directory.lifeline());
+    let stop = Stop::new(started);
+    stop.set_time_limit(job.time_limit);
+    let solved = solve::solve(comm, &stop, started, job, options, &directory);
+    if let Err(Failure::Run(message)) = &solved {
+        watchdog::record_failure(message);
+    }
+    watchdog::settle(solved.as_ref().map_or_else(Failure::exit_code, |&(code, _)| code));
+    solved
+}
+
 /// To standard output, from the root. A closed pipe there is no reason to fail.
 fn print(comm: &Comm, text: &str) {
+    progress::finish();
     if comm.is_root() {
         let _ = writeln!(std::io::stdout(), "{}", text.trim_end());
     }

@@ -64,7 +64,7 @@ impl Destination<'_> {
         }
         Err(Failure::Input(format!(
             "cannot resume from {}: since its checkpoint, this has changed: {}. Undo the change, choose another --output, \
-             or drop --resume to start afresh",
+             or start again with --fresh in place of --resume",
             self.directory.path().display(),
             changes.join("; ")
         )))

@@ -9,7 +9,7 @@ use super::closing::closing;
 use super::ledger::{Ledger, timed};
 use super::path_files::{Destination, PathFiles};
 use super::round_files::RoundFiles;
-use super::{check, verdict, wet_mesh};
+use super::{check, verdict, watchdog, wet_mesh};
 use crate::adapt::{Cap, Refiner, Rounds, close_bracket, reach_accuracy};
 use crate::cli::SolveOptions;
 use crate::digits;
@@ -20,11 +20,12 @@ use crate::logging;
 use crate::mesh::LocalMesh;
 use crate::model::{self, Loaded, Model};
 use crate::output::{Directory, SystemFiles};
+use crate::progress;
 use crate::record::{Summary, Work};
 use crate::report::{self, Findings, Gallery, Source, Subject};
 use crate::settings::Settings;
 use crate::solve::{self, Context, Ending, Halt, Loading, PathRequest, Probe, Problem, Snapshot, largest_passing};
-use crate::stop::Stop;
+use crate::stop::{self, Stop};
 
 struct Run<'a> {
     context: Context<'a>,
@@ -38,8 +39,8 @@ struct Run<'a> {
     confinement: Vec<f64>,
 }
 
-/// Returns the exit code, and the closing message if the summary was written. Bad input is found before the output
-/// directory is touched.
+/// Returns the exit code, and the closing message if the summary was written. Bad input is found before the earlier
+/// results are touched.
 /// # Collective
 pub fn solve(
     comm: &Comm,
@@ -47,6 +48,7 @@ pub fn solve(
     started: Instant,
     job: &Job,
     options: &SolveOptions,
+    directory: &Directory,
 ) -> Result<(u8, Option<String>), Failure> {
     let (mut ledger, settings) = (
         Ledger::new(started),
@@ -54,14 +56,17 @@ pub fn solve(
     );
     let mut loaded = timed(&mut ledger.mesh, || model::load(comm, job))?;
     check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
+    progress::enter("finding the pore pressure");
     let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded, settings))?;
     let Loaded { model, mesh, cells, fingerprint, accepted, memory } = loaded;
     let (context, family) = (
         Context { comm, stop, model: &model, split: job.solver.split, settings },
         Family::Displacement(model.order.degree()),
     );
+    progress::enter("sharing out the work");
     let mesh =
         &timed(&mut ledger.set_up, || balance_work(comm, &model, mesh, &*family.element(model.kind), context.split))?;
+    progress::enter("ordering the unknowns");
     let mut problem = timed(&mut ledger.set_up, || Problem::new(context, mesh, family))?;
     if problem.largest_force(&Loading::new(&problem.space, job.analysis.goal).driving) == 0.0 {
         return Err(check::idle_load(job));
@@ -75,7 +80,8 @@ pub fn solve(
     let summary =
         Summary { strength_reduction, discharge, accepted, cells, unknowns, ranks, subdomains, ..Summary::new() };
 
-    let directory = &Directory::open(comm, &options.output, options.resume)?;
+    watchdog::draft(&summary);
+    progress::enter("preparing the output directory");
     let to = Destination { comm, directory, job, fingerprint: &fingerprint };
     let (mut path_files, round_files) = (PathFiles::new(to), RoundFiles::new(to, &model));
     let (start, rounds) =
@@ -94,10 +100,13 @@ pub fn solve(
 
     let (work, gallery, confinement) = Default::default();
     let mut run = Run { context, to, mesh, ledger, summary, work, gallery, confinement };
+    progress::enter("solving");
     let outcome = run.past_repose().unwrap_or_else(|| {
         let own = run.own_mesh(problem, start, path_files);
         run.rounds(own, rounds, round_files, memory)
     });
+    stop::note_closing();
+    progress::enter("writing the report");
     run.close(outcome)
 }
 

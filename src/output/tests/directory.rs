@@ -7,7 +7,7 @@ use super::{series, store};
 use crate::failure::Failure;
 use crate::job::Fields;
 use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, manifest};
-use crate::record::{PathPoint, Summary};
+use crate::record::{PathPoint, Status, Summary};
 
 fn write_everything(comm: &Comm, directory: &Directory) {
     directory.write_path(comm, &[PathPoint::default()]).unwrap();
@@ -53,7 +53,7 @@ fn a_users_file_with_the_name_of_a_result_is_not_overwritten() {
     let refusal = Directory::open(&comm, scratch.path(), true);
     assert!(matches!(refusal, Err(Failure::Input(message)) if message.contains("path.csv is in the way")));
     assert_eq!(fs::read(scratch.path().join("path.csv")).unwrap(), b"mine");
-    assert_eq!(names_in(scratch.path()), [manifest::NAME, "path.csv"]);
+    assert_eq!(names_in(scratch.path()), ["path.csv"]);
 }
 
 #[test]
@@ -69,6 +69,22 @@ fn a_version_1_manifest_is_read_and_reaches_no_further_than_its_whole_lines() {
     Directory::open(&Comm::solo(), &results, false).unwrap().clear(&Comm::solo()).unwrap();
     assert_eq!(names_in(&results), ["fields", manifest::NAME]);
     assert_eq!(names_in(scratch.path()), ["outside", "results"]);
+}
+
+#[test]
+fn a_run_that_ends_in_its_set_up_leaves_no_earlier_result_to_pass_for_its_own_unless_it_resumes() {
+    for resume in [false, true] {
+        let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
+        write_everything(&comm, &directory);
+        let before = names_in(scratch.path());
+        drop(directory);
+        let directory = Directory::open(&comm, scratch.path(), resume).unwrap();
+        let summary = |status| Summary { status, ..Summary::new() };
+        directory.lifeline().record(summary(Status::Interrupted)).unwrap();
+        let rest = [manifest::NAME, "summary.json"].map(str::to_owned).to_vec();
+        assert_eq!(names_in(scratch.path()), if resume { before } else { rest });
+        assert_eq!(directory.lifeline().abandon(summary(Status::Failed)), Ok(Some(Status::Interrupted)));
+    }
 }
 
 #[test]

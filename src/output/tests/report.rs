@@ -52,13 +52,13 @@ fn the_path_reads_back_exactly_after_every_step() {
 }
 
 #[test]
-fn the_summary_has_the_keys_of_format_1() {
+fn the_summary_has_the_keys_of_format_2() {
     let (scratch, directory) = fresh_directory();
     directory.write_summary(&Comm::solo(), &bracketed()).unwrap();
     let read = |text: &str| serde_json::from_str::<serde_json::Map<_, _>>(text).unwrap();
     let written = read(&fs::read_to_string(scratch.path().join("summary.json")).unwrap());
     let expected = read(
-        r#"{ "format": 1, "status": "converged", "limit": 1.0458, "factor_of_safety": null, "lower_bound": 1.037199,
+        r#"{ "format": 2, "status": "converged", "limit": 1.0458, "factor_of_safety": null, "lower_bound": 1.037199,
              "upper_bound": 1.041101, "zeta_elastic": 0.4, "zeta_proportional": 0.76, "cells": 0, "unknowns": 0,
              "ranks": 0, "subdomains": 0, "newton": 0, "krylov": 0, "krylov_max": 0,
              "seconds": { "total": 0.4, "mesh": 0.1 }, "peak_memory_mib": [] }"#,

@@ -3,7 +3,6 @@ use std::path::Path;
 use partition::Comm;
 
 use crate::output::Directory;
-use crate::output::lock::OWNER_FILE;
 
 pub fn fresh_directory() -> (tempfile::TempDir, Directory) {
     let scratch = tempfile::tempdir().unwrap();
@@ -14,7 +13,7 @@ pub fn fresh_directory() -> (tempfile::TempDir, Directory) {
 pub fn names_in(path: &Path) -> Vec<String> {
     let entries = std::fs::read_dir(path).unwrap();
     let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
-    names.retain(|name| name != OWNER_FILE);
+    names.retain(|name| !name.starts_with(".limitload-"));
     names.sort();
     names
 }

@@ -71,7 +71,7 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
         stepper: Stepper::new(problem, request.method),
     };
     let mut outcome = match request.start.map(|snapshot| follower.restore(snapshot)) {
-        Some(None) => Err(Failure::run("the checkpoint is for other elements; drop --resume to start afresh").into()),
+        Some(None) => Err(Failure::run("the checkpoint is for other elements; start again with --fresh").into()),
         _ if analysis.path && !follower.progress.is_propped => {
             follow_plan(&mut follower, course, loading.clone(), request.plan)
         }
