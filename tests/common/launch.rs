@@ -134,6 +134,11 @@ impl Running {
         String::from_utf8_lossy(&fs::read(self.session.path().join(name)).unwrap_or_default()).into_owned()
     }
 
+    /// So far.
+    pub fn stderr(&self) -> String {
+        self.captured("stderr")
+    }
+
     /// Waits until `condition` holds; false if the program ends first.
     pub fn wait_until(&mut self, mut condition: impl FnMut() -> bool) -> bool {
         self.wait_for(|_| condition())

@@ -162,7 +162,7 @@ fn a_second_job_on_the_directory_is_refused_and_the_first_goes_on() {
     let job = small_job().set("output.fields=none");
     let mut first = job.set("continuation.schedule=[{until=5, step=0.001}]").launch(1).start();
     assert!(first.wait_until(|| !path_rows(&job.output()).is_empty()));
-    job.launch(2).start().finish().assert_refused(&["job.out"]);
+    job.launch(2).start().finish().assert_refused(&["another job", "job.out"]);
     let rows = path_rows(&job.output()).len();
     assert!(first.wait_until(|| path_rows(&job.output()).len() > rows));
     first.signal(SIGUSR1, 1);
@@ -173,13 +173,14 @@ fn a_second_job_on_the_directory_is_refused_and_the_first_goes_on() {
 #[test]
 fn a_checkpoint_of_format_1_resumes() {
     let fixture = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results-1");
-    let job = Job::from_file(&fixture.join("job.toml"));
+    let job = Job::from_file(&fixture.join("job.toml")).set("analysis.adapt=false");
     let whole = job.solve(1);
     fs::remove_dir_all(job.output()).unwrap();
     fs::create_dir(job.output()).unwrap();
     for file in fs::read_dir(fixture.join("results")).unwrap().map(Result::unwrap) {
         fs::copy(file.path(), job.output().join(file.file_name())).unwrap();
     }
+    job.run(1).assert_refused(&["unfinished", "--resume"]);
     resume(&job, 2).assert_near("limit", whole.number("limit"), 1e-3);
 }
 
