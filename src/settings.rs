@@ -344,6 +344,9 @@ settings! {
         /// In 2D and 3D, as a share of the greatest pressure; and of a computed free surface.
         tolerance: [f64; 2] = [2e-4, 2e-3],
         seepage_tolerance: f64 = 2e-3,
+        /// A table of more points, in 2D and 3D, may lose a ripple of this share of the greatest pressure.
+        most_corners: [usize; 2] = [100, 30],
+        ripple: f64 = 2e-3,
         /// Creases are sought at this spacing, as a share of the body's size.
         detail: f64 = 4e-3,
         /// No edge is split nearer to its end than this share.
@@ -359,6 +362,8 @@ settings! {
     seepage: Seepage {
         /// In 2D and 3D, the fewest cells that carry the pressure, and the fewest on which it is solved.
         least_cells: [[u64; 2]; 2] = [[300, 6000], [800, 20_000]],
+        /// How often the edges at the toe of a wall are halved, in 2D and 3D.
+        toe_levels: [usize; 2] = [4, 2],
         /// Of the balance at each node, as a head and a share of the body's size.
         tolerance: f64 = 1e-12,
         most_steps: usize = 200,

@@ -4,7 +4,7 @@
 //! parted on all facets round a vertex where an interface bends or is held. Those facets have the material's own
 //! strength, and are called bands.
 
-use partition::{Comm, Key, key_of, pooled};
+use partition::{Comm, Key, key_of, pooled, sharers};
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -132,10 +132,29 @@ fn tears(comm: &Comm, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
         });
         said.flat_map(move |(entity, normal)| corners_in(entity).map(move |corner| (cell.vertices[corner], normal)))
     });
-    let mut vertices = at_vertices(comm, mesh, given);
+    let mut vertices = at_vertices(comm, mesh, given.chain(toes(comm, mesh).into_iter().map(|vertex| (vertex, None))));
     let differ = |a: Point, other: &Option<Point>| other.is_none_or(|b| dot(cross(a, b), cross(a, b)) > FLAT * FLAT);
     vertices.retain(|_, all| all.iter().flatten().any(|&normal| all.iter().any(|other| differ(normal, other))));
     vertices
+}
+
+/// The vertices at which a wall with an interface ends within the body. With one velocity there, neither side could
+/// open, so neither could slip, and the ground would be pinned to the toe.
+/// # Collective
+fn toes(comm: &Comm, mesh: &LocalMesh) -> Vec<u64> {
+    let mut ridges = Vec::new();
+    for (cell, outer) in mesh.cells.iter().zip(mesh.outer_facets(comm)) {
+        for facet in facets(mesh.dim) {
+            let is_outer = outer & !facet != 0;
+            let is_wall =
+                interface_on(cell, facet).is_some() && cell.roles_of(facet).any(|own| matches!(own, Role::Rigid(_)));
+            let own = corners_in(facet).filter(|_| is_outer || is_wall).map(|corner| facet ^ 1 << corner);
+            ridges.extend(own.map(|ridge| (cell, ridge)));
+        }
+    }
+    let others = sharers(comm, &Vec::from_iter(ridges.iter().map(|&(cell, ridge)| (cell.key(ridge), ()))));
+    let alone = ridges.into_iter().zip(others).filter(|own| own.1.is_empty());
+    alone.flat_map(|((cell, ridge), _)| corners_in(ridge).map(|corner| cell.vertices[corner])).collect()
 }
 
 /// A cell's id, its vertices, and as bits the corners that lie opposite parted facets.

@@ -17,6 +17,9 @@ pub struct GroundEntries {
 pub struct WaterEntry {
     pub unit_weight: f64,
     pub source: WaterSource,
+    /// Where no water stands, and where it does.
+    pub dry: Option<Selection>,
+    pub flooded: Option<Selection>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -47,6 +50,12 @@ pub struct Joint {
     pub tensile_strength: Option<f64>,
     /// Strength reduction leaves it alone.
     pub keeps_strength: bool,
+    /// Seepage does not cross it.
+    #[serde(default)]
+    pub is_tight: bool,
+    /// If it is written, and then equal to the friction angle.
+    #[serde(default)]
+    pub dilation_angle: Option<f64>,
 }
 
 impl Joint {
@@ -62,6 +71,7 @@ impl GroundEntries {
             _ => (&[][..], None),
         };
         let sheets = self.interfaces.iter().map(|own| &own.0).chain(self.bars.iter().chain(heads).map(|own| &own.0));
-        self.rigids.iter().map(|rigid| &rigid.boundary).chain(sheets).chain(face)
+        let shores = self.water.iter().flat_map(|water| water.dry.iter().chain(&water.flooded));
+        self.rigids.iter().map(|rigid| &rigid.boundary).chain(sheets).chain(face).chain(shores)
     }
 }

@@ -7,7 +7,8 @@ use super::tree::{Entry, Value};
 use super::{Joint, RigidEntry, Selection};
 
 pub const RIGID_KEYS: [&str; 4] = ["name", "boundary", "fix", "centre"];
-pub const INTERFACE_KEYS: [&str; 5] = ["boundary", "cohesion", "friction_angle", "tensile_strength", "reduce"];
+pub const INTERFACE_KEYS: [&str; 7] =
+    ["boundary", "cohesion", "friction_angle", "tensile_strength", "dilation_angle", "tight", "reduce"];
 pub const BAR_KEYS: [&str; 2] = ["boundary", "tensile_strength"];
 pub const MOTION_NAMES: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
 
@@ -35,13 +36,27 @@ fn tension(entry: &Entry) -> Result<f64, Fault> {
     if *entry.value() == Value::Float(f64::INFINITY) { Ok(f64::INFINITY) } else { entry.not_negative() }
 }
 
+fn dilation(entry: &Entry, friction_angle: f64) -> Result<f64, Fault> {
+    let angle = entry.number_if("from 0 to the friction angle", |own| (0.0..=friction_angle).contains(&own))?;
+    if angle < friction_angle {
+        return Err(entry.fault(format!(
+            "an interface that dilates by less than its friction angle cannot be solved yet. With dilation_angle = \
+             {friction_angle} the result can be higher than such an interface's"
+        )));
+    }
+    Ok(angle)
+}
+
 pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
     let table = entry.table(&INTERFACE_KEYS)?;
+    let friction_angle = friction_angle(&table)?;
     let joint = Joint {
         cohesion: table.require("cohesion", "10")?.not_negative()?,
-        friction_angle: friction_angle(&table)?,
+        friction_angle,
         tensile_strength: table.optional("tensile_strength", tension)?,
         keeps_strength: keeps_strength(&table)?,
+        is_tight: table.optional("tight", Entry::flag)?.unwrap_or(false),
+        dilation_angle: table.optional("dilation_angle", |entry| dilation(entry, friction_angle))?,
     };
     Ok((selection(&table.require("boundary", "\"joint\"")?)?, joint))
 }

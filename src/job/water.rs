@@ -4,11 +4,12 @@ use super::conditions::{selection, vector};
 use super::error::Fault;
 use super::tree::{Entry, Table, Value};
 use super::{Action, Goal, Job, Kind, Strength, WaterEntry, WaterSource};
+use crate::doubt::{Topic, raise};
 
-pub const KEYS: [&str; 4] = ["unit_weight", "table", "seepage_face", "head"];
+pub const KEYS: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "dry", "flooded"];
 const MAX_TABLE_POINTS: usize = 10_000;
-/// From peat to ore, the heaviest ground weighs this many times as much as water.
-const SPECIFIC_GRAVITY: std::ops::RangeInclusive<f64> = 1.0..=5.0;
+/// Fixed gravity that is less than this share of a scaled one is not the weight.
+const WHOLE_WEIGHT: f64 = 0.7;
 
 pub fn water(entry: &Entry) -> Result<WaterEntry, Fault> {
     let table = entry.table(&KEYS)?;
@@ -29,7 +30,8 @@ pub fn water(entry: &Entry) -> Result<WaterEntry, Fault> {
         }
         None => return Err(entry.fault("the water is nowhere; add `table`, or a [[water.head]] for seepage")),
     };
-    Ok(WaterEntry { unit_weight, source })
+    let (dry, flooded) = (table.optional("dry", selection)?, table.optional("flooded", selection)?);
+    Ok(WaterEntry { unit_weight, source, dry, flooded })
 }
 
 fn surface(entry: &Entry) -> Result<WaterSource, Fault> {
@@ -73,13 +75,9 @@ fn cautions(job: &Job, root: &Table, materials: &[Entry]) -> Result<Vec<Fault>, 
         .collect();
     let Some(cause) = root.get("water").or_else(|| written("ru")) else { return Ok(doubts) };
 
-    let gravity = job.loads.iter().find_map(|load| match &load.action {
-        Action::Gravity(vector) => Some((vector.iter().fold(0.0, |most, g| g.abs().max(most)), load.scaled)),
-        _ => None,
-    });
-    let Some((gravity, is_scaled)) = gravity.filter(|gravity| gravity.0 > 0.0) else {
+    if job.loads.iter().all(|load| gravity(&load.action).iter().all(|&own| own == 0.0)) {
         return Err(cause.fault("water needs gravity, which says what is up; add a [[load]] with gravity"));
-    };
+    }
     if job.kind == Some(Kind::PlaneStress) {
         return Err(cause.fault("a sheet in plane stress holds no pore pressure; use kind = \"plane_strain\""));
     }
@@ -93,22 +91,36 @@ fn cautions(job: &Job, root: &Table, materials: &[Entry]) -> Result<Vec<Fault>, 
             );
         }
     }
-    if is_scaled && job.analysis.goal == Goal::LimitLoad {
-        doubts.push(cause.fault(
-            "the load factor multiplies the ground's weight but not the water, which at a small factor lifts it; write \
-             scaled = false on gravity, or use type = \"strength_reduction\"",
-        ));
-    }
-    let ground = job.materials.iter().map(|entry| entry.material).filter(|own| own.strength != Strength::Elastic);
-    let heaviest = gravity * ground.map(|own| own.weight(true)).fold(0.0, f64::max);
-    if let Some(WaterEntry { unit_weight, .. }) = job.ground.water
-        && heaviest > 0.0
-        && !SPECIFIC_GRAVITY.contains(&(heaviest / unit_weight))
-    {
-        doubts.push(cause.table(&KEYS)?.require("unit_weight", "")?.fault(format!(
-            "water weighs {unit_weight} and the heaviest ground {heaviest}, where about half is usual; check that both \
-             are in the same units"
-        )));
+    let loads = root.optional("load", Entry::items)?.unwrap_or_default();
+    if let Some(entry) = scaled_weight(job).map(|index| &loads[index]) {
+        let text = "the load factor multiplies the ground's weight but not the water, so it is no factor of safety; use \
+                    type = \"strength_reduction\", or write scaled = false";
+        if entry.has("scaled") {
+            doubts.push(entry.fault(text));
+        } else {
+            raise(
+                Topic::ScaledWeight,
+                format!("{}{}", job.path.display(), entry.fault(format!("{text} or scaled = true"))),
+            );
+        }
     }
     Ok(doubts)
+}
+
+/// Empty for another load.
+fn gravity(action: &Action<Vec<f64>>) -> &[f64] {
+    if let Action::Gravity(vector) = action { vector } else { &[] }
+}
+
+/// The load, if the weight itself is scaled and not only an earthquake beside it.
+fn scaled_weight(job: &Job) -> Option<usize> {
+    let strength = |index: usize| gravity(&job.loads[index].action).iter().fold(0.0, |sum: f64, &own| sum.hypot(own));
+    let strongest = |is_scaled: bool| {
+        let loads = (0..job.loads.len()).filter(|&index| job.loads[index].scaled == is_scaled);
+        loads.max_by(|&a, &b| strength(a).total_cmp(&strength(b)))
+    };
+    let fixed = strongest(false).map_or(0.0, strength);
+    strongest(true).filter(|&index| {
+        job.analysis.goal != Goal::StrengthReduction && fixed < WHOLE_WEIGHT * strength(index).min(1.0)
+    })
 }

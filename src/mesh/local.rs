@@ -79,7 +79,8 @@ pub struct Wetness {
 }
 
 /// A facet, edge or vertex of a cell that a support or load acts on. Of the cells around that entity, on all
-/// ranks, exactly one has the tag. For a pressure it is the cell that is pushed. Only an interface is on both sides.
+/// ranks, exactly one has the tag. For a pressure it is the cell that is pushed. Only an interface is on both
+/// sides, and a pressure within it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tag {
     /// Bit i is set if the cell's corner i belongs to the entity.

@@ -5,7 +5,7 @@ use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
 use super::physics::Model;
-use super::{bodies, ground};
+use super::{bodies, ground, water, wedges};
 use crate::job::{Job, Kind};
 use crate::mesh::Mesh;
 
@@ -28,8 +28,11 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let (sheets, ground) = ground::bind(&binder, kind)?;
     let own = ground::materials(&binder, &materials)?;
     let model = Model { kind, order: job.order, materials: own, supports: fixes, loads: actions, ground };
-    let mut binding = Binding { model, materials, regions, supports, loads, sheets };
+    let mut binding = Binding { model, materials, regions, supports, loads, sheets, shore: Default::default() };
     ground::check_interfaces(&binder, &binding)?;
+    ground::press_both_sides(&binder, &mut binding)?;
+    wedges::doubt_dilation(&binder, &binding);
+    water::bind(&binder, &mut binding)?;
     binding.model.ground.rigids = bodies::bind(&binder, &binding)?;
     Ok(binding)
 }

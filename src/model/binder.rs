@@ -43,6 +43,10 @@ impl Binder<'_> {
         Ok(picks)
     }
 
+    pub fn doubt(&self, topic: Topic, key: &str, text: String) {
+        raise(topic, format!("{}: {key}: {text}", self.job.path.display()));
+    }
+
     pub fn place(&self, members: impl IntoIterator<Item = Member>) -> String {
         self.frame.extent(Extent::of_members(self.mesh, members))
     }
@@ -181,7 +185,11 @@ impl Binder<'_> {
         let members = match (action, &entry.boundary) {
             (Action::Gravity(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
             (Action::Traction(_), Some(boundary)) => self.facets(&key, boundary, cure)?,
-            (Action::Pressure(_), Some(boundary)) => self.outer(&key, self.facets(&key, boundary, cure)?)?,
+            // A position may pick an interface's inner facets.
+            (Action::Pressure(_), Some(boundary)) if !self.job.ground.interfaces.is_empty() => {
+                self.facets_for(Purpose::Sheet, &key, boundary, cure)?
+            }
+            (Action::Pressure(_), Some(boundary)) => self.facets(&key, boundary, cure)?,
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,
         };
         Ok((Load { action, slope, scaled: entry.scaled }, members))
@@ -212,20 +220,6 @@ impl Binder<'_> {
             (2, _) => Err("in 2D a moment is one number, positive anticlockwise".into()),
             _ => Err("in 3D a moment is a vector, such as [0, 0, 100]".into()),
         }
-    }
-
-    fn outer(&self, key: &str, facets: Vec<Member>) -> Result<Vec<Member>, ModelError> {
-        let inner: Vec<_> = facets.iter().copied().filter(|&facet| !geometry::is_outer(self.mesh, facet)).collect();
-        if inner.is_empty() {
-            return Ok(facets);
-        }
-        let problem = format!(
-            "a pressure has no direction inside the body, and the boundary has {} there, at {}; name an outer \
-             boundary, or use `traction`",
-            counted(self.mesh, inner.len(), self.mesh.dim - 1),
-            self.place(inner)
-        );
-        Err(ModelError::new(key, problem))
     }
 
     fn force_bearers(&self, key: &str, selection: &Selection) -> Result<Vec<Member>, ModelError> {

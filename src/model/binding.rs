@@ -15,11 +15,32 @@ pub struct Binding {
     pub loads: Vec<Vec<Member>>,
     /// The facets of each rigid body, interface, bar, head and seepage face, each once.
     pub sheets: Vec<(Role, Vec<Member>)>,
+    pub shore: Shore,
+}
+
+/// Where water stands on the outline.
+#[derive(Default)]
+pub struct Shore {
+    /// A pond on each facet that water can reach, and on a rigid body the head whose water that is.
+    pub tags: Vec<(Member, Role)>,
+    /// The open ground and the tops of rigid bodies that lie below the water's level, and have none on them.
+    pub dry: Vec<Member>,
+    /// The facets of rigid bodies on which it does more than weigh, or that it reaches from a head.
+    pub walls: Vec<Member>,
 }
 
 impl Binding {
     pub fn facets(&self, role: Role) -> &[Member] {
         self.sheets.iter().find(|sheet| sheet.0 == role).map_or(&[], |sheet| &sheet.1)
+    }
+
+    /// Those of rigid bodies and tight interfaces.
+    pub fn tight_facets(&self) -> impl Iterator<Item = Member> {
+        let is_tight = |role| match role {
+            Role::Interface(index) => self.model.ground.interfaces[index as usize].is_tight,
+            role => matches!(role, Role::Rigid(_)),
+        };
+        self.sheets.iter().filter(move |sheet| is_tight(sheet.0)).flat_map(|sheet| sheet.1.iter().copied())
     }
 }
 

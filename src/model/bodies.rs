@@ -8,12 +8,19 @@ use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{self, Extent};
-use super::physics::Rigid;
-use super::restraint::{for_each_restraint, joints};
+use super::physics::{Load, Rigid};
+use super::restraint::{Restraint, for_each_restraint, joints};
 use super::rigid::{Motion, Span, motions_of};
+use crate::doubt::Topic;
 use crate::job::{Action, Joint, Kind, MOTION_NAMES};
-use crate::mesh::vector::{cross, mean, minus, plus};
+use crate::mesh::vector::{cross, dot, length, mean, minus, plus};
 use crate::mesh::{Member, Point, Role};
+
+/// Directions within this angle are one.
+const SQUARE: f64 = 1e-4;
+
+/// At each vertex of a body, the normals of the supported facets.
+type Rollers = FxHashMap<u32, Vec<Point>>;
 
 /// A [`Motion`] is about the middle of the boundary, with rotations in units of its size.
 struct Gauge {
@@ -38,7 +45,8 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
     if count == 0 {
         return Ok(Vec::new());
     }
-    let (joints, mut owners, mut holds) = (joints(mesh, binding), FxHashMap::default(), vec![Vec::new(); count]);
+    let (joints, mut owners, mut holds) =
+        (joints(mesh, binding), FxHashMap::default(), Vec::from_iter((0..count).map(|_| Vec::new())));
     for body in 0..count {
         let facets = binding.facets(Role::Rigid(body as u32)).iter();
         let bonded = facets.filter(|&&facet| !joints.contains_key(&geometry::identity(mesh, facet)));
@@ -54,18 +62,44 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
     }
     for_each_restraint(mesh, binding, false, |restraint| {
         if let Some(&body) = owners.get(&restraint.vertex) {
-            holds[body].push((mesh.points[restraint.vertex as usize], restraint.direction));
+            holds[body].push(restraint);
         }
     });
-    (0..count).map(|body| rigid(binder, binding, body, &holds[body], &joints)).collect()
+    let mut rollers = Rollers::default();
+    for &facet in binding.supports.iter().flatten().filter(|&&member| geometry::dimension(member) + 1 == mesh.dim) {
+        for vertex in geometry::vertices(mesh, facet).filter(|vertex| owners.contains_key(vertex)) {
+            rollers.entry(vertex).or_default().push(geometry::normal(mesh, facet));
+        }
+    }
+    (0..count).map(|body| rigid(binder, binding, body, &holds[body], &rollers, &joints)).collect()
 }
 
-/// `holds` are the supports at its nodes, each a place and a direction.
+/// Whether a restraint is across a supported plane that the body only meets, and in which its loads are their own
+/// mirror image.
+fn is_of_symmetry(binder: &Binder, binding: &Binding, body: usize, hold: &Restraint, rollers: &Rollers) -> bool {
+    let is_along = |vector: Point| length(cross(vector, hold.direction)) <= SQUARE * length(vector);
+    let lies_in_plane = |&facet: &Member| {
+        geometry::vertices(binder.mesh, facet).any(|own| own == hold.vertex)
+            && is_along(geometry::normal(binder.mesh, facet))
+    };
+    let is_mirrored = |load: &Load| match load.action {
+        Action::Rigid { body: own, force, moment } if own == body => {
+            dot(force, hold.direction).abs() <= SQUARE * length(force) && is_along(moment)
+        }
+        _ => true,
+    };
+    rollers.get(&hold.vertex).is_some_and(|normals| normals.iter().copied().any(is_along))
+        && binding.model.loads.iter().all(is_mirrored)
+        && !binding.facets(Role::Rigid(body as u32)).iter().any(lies_in_plane)
+}
+
+/// `holds` are the supports at its nodes.
 fn rigid(
     binder: &Binder,
     binding: &Binding,
     body: usize,
-    holds: &[(Point, Point)],
+    holds: &[Restraint],
+    rollers: &Rollers,
     joints: &FxHashMap<[u32; 4], Joint>,
 ) -> Result<Rigid, ModelError> {
     let (entry, facets) = (&binder.job.ground.rigids[body], binding.facets(Role::Rigid(body as u32)));
@@ -91,12 +125,25 @@ fn rigid(
             }
         });
     }
-    if let Some(&(place, _)) = Vec::from_iter(holds.iter().filter(|hold| held.add(gauge.row(hold.0, hold.1)))).first() {
+    // Those of symmetry come first, so that a doubt is of what the others add.
+    let is_symmetry = |hold: &&Restraint| is_of_symmetry(binder, binding, body, hold, rollers);
+    let (mirrors, others): (Vec<_>, Vec<_>) = holds.iter().partition(is_symmetry);
+    let [mirrored, pinned] = [mirrors, others].map(|holds| {
+        let places = holds.into_iter().map(|hold| (mesh.points[hold.vertex as usize], hold.direction));
+        let beyond: Vec<_> = places.filter(|&(place, direction)| held.add(gauge.row(place, direction))).collect();
+        beyond.first().map(|hold| binder.frame.extent(Extent::EMPTY.with(hold.0)))
+    });
+    if let Some(place) = pinned {
+        let text = format!(
+            "a support touches the body at {place} and holds it there, beyond what `fix` says; if it is to move past the \
+             support, give it an [[interface]], and otherwise list that motion in `fix`"
+        );
+        binder.doubt(Topic::HeldRigidBody, &key, text);
+    } else if let Some(place) = mirrored {
         tracing::warn!(
-            "{}: {key}: a support touches the body at {} and holds it there, beyond what `fix` says. If it is to move past \
-             the support, give it an [[interface]]",
-            binder.job.path.display(),
-            binder.frame.extent(Extent::EMPTY.with(*place))
+            "{}: {key}: a roller touches the body at {place} and holds it there, beyond what `fix` says, as a plane of \
+             symmetry does. If it is none, give the body an [[interface]]",
+            binder.job.path.display()
         );
     }
     let mut touched = Span(held.0.clone());

@@ -41,6 +41,7 @@ impl Plan {
         let mut tags: Vec<_> = all.flat_map(|(members, role)| members.into_iter().map(move |m| (m, role))).collect();
         let joints = tags.iter().filter(|tag| matches!(tag.1, Role::Interface(_)));
         tags.extend(Vec::from_iter(joints.filter_map(|&(facet, role)| Some((other_side(&mesh, facet)?, role)))));
+        tags.extend(binding.shore.tags);
         tags.sort_unstable();
         Ok(Self { mesh, materials: binding.materials, regions: binding.regions, tags, cells_of_rank })
     }

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::binding::{Binding, entry_of};
 use super::geometry::{self, Frame};
-use super::physics::{Ground, Source, Water};
+use super::physics::{Ground, Model, Source, Water};
+use super::table::WaterTable;
 use crate::job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
 use crate::mesh::{Member, Mesh, Point, Role, edges};
 
@@ -48,7 +49,14 @@ impl Fingerprint {
         places.extend(
             binding.sheets.iter().map(|(role, facets)| (format!("{}.boundary", entry_of(*role)), place(facets))),
         );
-        let values = physics(job, binding, &Frame::of(mesh));
+        let mut values = physics(job, binding, &Frame::of(mesh));
+        let sets = [
+            ("water.dry", &binding.shore.dry),
+            ("water.flooded", &binding.shore.walls),
+            ("water.tight", &barriers(mesh, binding)),
+        ];
+        let sets = sets.into_iter().filter(|set| !set.1.is_empty());
+        values.extend(sets.map(|(key, facets)| (key.into(), format!("{} facets ({})", facets.len(), place(facets)))));
         Self { format: FORMAT, mesh: hash(coordinates.chain(cells)), places, values }
     }
 
@@ -73,6 +81,15 @@ impl Fingerprint {
     }
 }
 
+/// The tight facets that seepage would otherwise cross.
+fn barriers(mesh: &Mesh, binding: &Binding) -> Vec<Member> {
+    let open = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Head(_) | Role::SeepageFace));
+    let open: BTreeSet<_> = open.flat_map(|sheet| &sheet.1).map(|&facet| geometry::identity(mesh, facet)).collect();
+    let is_crossed =
+        |&facet: &Member| !geometry::is_outer(mesh, facet) || open.contains(&geometry::identity(mesh, facet));
+    binding.tight_facets().filter(|facet| !open.is_empty() && is_crossed(facet)).collect()
+}
+
 fn number(value: f64) -> String {
     (value + 0.0).to_string()
 }
@@ -81,14 +98,19 @@ fn of_slope(Slope { gradient, at }: Slope<Point>) -> String {
     format!("Slope {{ gradient: {gradient:?}, at: {at:?} }}")
 }
 
-fn of_joint(&Joint { cohesion, friction_angle, tensile_strength, keeps_strength }: &Joint) -> String {
+fn of_joint(&Joint { cohesion, friction_angle, tensile_strength, keeps_strength, .. }: &Joint) -> String {
     format!(
         "Joint {{ cohesion: {cohesion:?}, friction_angle: {friction_angle:?}, tensile_strength: {tensile_strength:?}, \
          keeps_strength: {keeps_strength} }}"
     )
 }
 
-fn of_water(Water { unit_weight, axis, gravity, source }: &Water) -> String {
+fn of_water(model: &Model, &Water { unit_weight, axis, gravity, ref source, .. }: &Water) -> String {
+    // Only `ru` depends on more than its sign. The loads have keys of their own, so the first stands for their sum.
+    let first =
+        model.loads.iter().find_map(|load| if let Action::Gravity(own) = load.action { Some(own[axis]) } else { None });
+    let has_ru = model.materials.iter().any(|material| material.options.ru.is_some());
+    let gravity = first.filter(|first| !has_ru && first * gravity > 0.0).unwrap_or(gravity);
     let source = match source {
         Source::None => "None".into(),
         Source::Profile(across, points) => format!("Profile({across}, {points:?})"),
@@ -140,7 +162,9 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
         values.insert(format!("load.{index}.scaled"), load.scaled.to_string());
     }
     let Ground { water, rigids, interfaces, bars, .. } = &model.ground;
-    values.extend(water.as_ref().map(|water| ("water".into(), of_water(water))));
+    values.extend(water.as_ref().map(|water| ("water".into(), of_water(model, water))));
+    let in_line = water.as_ref().and_then(WaterTable::new).map_or(0, |table| table.gauges_in_line());
+    values.extend((in_line > 0).then(|| ("water.table".into(), format!("{in_line} gauges in line with others"))));
     let rigids = rigids.iter().map(|rigid| format!("centre {:?}, motions {:?}", rigid.centre, rigid.motions));
     values.extend((0..).map(Role::Rigid).map(entry_of).zip(rigids));
     values.extend((0..).map(Role::Interface).map(entry_of).zip(interfaces.iter().map(of_joint)));

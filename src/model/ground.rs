@@ -1,4 +1,4 @@
-//! Binds the water, the interfaces and the bars, and what of a material depends on the mesh.
+//! Binds the interfaces and the bars, and what of a material depends on the mesh.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -6,7 +6,8 @@ use super::binder::Binder;
 use super::binding::{Binding, entry_of};
 use super::error::ModelError;
 use super::geometry::{self, Extent, counted};
-use super::physics::{Ground, STRAIGHT_BAR, Source, Water};
+use super::physics::{Ground, STRAIGHT_BAR};
+use super::restraint;
 use super::select::Purpose;
 use crate::job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
 use crate::mesh::vector::{dot, length, minus, plus, unit};
@@ -36,8 +37,9 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError>
     refuse_overlaps(binder, &sheets)?;
     sheets.iter().filter(|sheet| matches!(sheet.0, Role::Bar(_))).for_each(|bar| warn_of_bends(binder, bar));
     let (interfaces, bars) = (joints(binder, &sheets)?, entries.bars.iter().map(|own| own.1));
-    let (water, size) = (water(binder, kind)?, binder.frame.size);
-    Ok((sheets, Ground { water, rigids: Vec::new(), interfaces, bars: bars.collect(), size }))
+    let (bars, size) = (bars.collect(), binder.frame.size);
+    warn_of_tight_drains(binder, &sheets);
+    Ok((sheets, Ground { interfaces, bars, size, ..Ground::default() }))
 }
 
 /// With no friction to limit its tension an interface opens freely, but ground does not part from a bar.
@@ -93,6 +95,21 @@ fn refuse_overlaps(binder: &Binder, sheets: &Sheets) -> Result<(), ModelError> {
     Ok(())
 }
 
+fn warn_of_tight_drains(binder: &Binder, sheets: &Sheets) {
+    let facets = |test: fn(&Role) -> bool| sheets.iter().filter(move |sheet| test(&sheet.0)).flat_map(|sheet| &sheet.1);
+    let identity = |&facet: &Member| geometry::identity(binder.mesh, facet);
+    let rigid: FxHashSet<_> = facets(|role| matches!(role, Role::Rigid(_))).map(identity).collect();
+    let drains = facets(|role| *role == Role::SeepageFace).copied();
+    let covered: Vec<_> = drains.filter(|facet| rigid.contains(&identity(facet))).collect();
+    if !covered.is_empty() {
+        tracing::warn!(
+            "{}: water.seepage_face: a rigid body is tight, so no water leaves at {}",
+            binder.job.path.display(),
+            binder.place(covered)
+        );
+    }
+}
+
 fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Member>)) {
     let mut directions: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
     for &edge in edges {
@@ -113,7 +130,7 @@ fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Member>)) {
     }
 }
 
-/// An interface bears no load, and on the outline it needs something to touch.
+/// An interface bears no load but a pressure within it, and on the outline it needs something to touch.
 pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelError> {
     if binding.model.ground.interfaces.is_empty() {
         return Ok(());
@@ -126,8 +143,13 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
         .iter()
         .enumerate()
         .flat_map(|(index, members)| members.iter().map(move |&member| (member, index)));
-    let loaded: FxHashMap<_, _> =
-        loaded.map(|(member, index)| (geometry::identity(binder.mesh, member), index)).collect();
+    let is_within = |&(member, index): &(Member, usize)| {
+        matches!(binding.model.loads[index].action, Action::Pressure(_)) && !geometry::is_outer(binder.mesh, member)
+    };
+    let loaded: FxHashMap<_, _> = loaded
+        .filter(|own| !is_within(own))
+        .map(|(member, index)| (geometry::identity(binder.mesh, member), index))
+        .collect();
     for (role, facets) in binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))) {
         if let Some(load) = facets.iter().find_map(|&facet| loaded.get(&geometry::identity(binder.mesh, facet))) {
             let problem = format!(
@@ -152,62 +174,26 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
     Ok(())
 }
 
-fn water(binder: &Binder, kind: Kind) -> Result<Option<Water>, ModelError> {
-    let job = binder.job;
-    let has_water = job.ground.water.is_some() || job.materials.iter().any(|entry| entry.material.options.ru.is_some());
-    let first =
-        job.loads.iter().find_map(|load| if let Action::Gravity(own) = &load.action { Some(own) } else { None });
-    let Some(gravity) = first.filter(|_| has_water) else { return Ok(None) };
-    let gravity = binder.vector("load.gravity", gravity)?;
-    let axis = (0..3).max_by(|&a, &b| gravity[a].abs().total_cmp(&gravity[b].abs())).unwrap_or(1);
-    if kind == Kind::Axisymmetric && axis != 1 {
-        return Err(ModelError::new("water", "the first gravity load says what is up, and must lie along the axis"));
-    }
-    let across = usize::from(axis == 0);
-    let source = match job.ground.water.as_ref().map(|water| &water.source) {
-        None => Source::None,
-        Some(&WaterSource::Level(level)) => Source::Profile(across, vec![[0.0, level]]),
-        Some(WaterSource::Seepage(heads, _)) => Source::Seepage(heads.iter().map(|head| head.1).collect()),
-        Some(WaterSource::Table(points)) if points[0].len() == 2 => {
-            let first = usize::from(axis < across);
-            Source::Profile(across, profile(points.iter().map(|point| [point[first], point[1 - first]]).collect())?)
+/// Inside the body a pressure needs an interface, whose two sides it pushes apart.
+pub fn press_both_sides(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
+    let (mesh, joints) = (binder.mesh, restraint::joints(binder.mesh, binding));
+    for (index, (load, facets)) in binding.model.loads.iter().zip(&mut binding.loads).enumerate() {
+        let Action::Pressure(_) = load.action else { continue };
+        let behind: Vec<_> = facets.iter().filter_map(|&facet| geometry::other_side(mesh, facet)).collect();
+        let solid: Vec<_> =
+            behind.iter().copied().filter(|&own| !joints.contains_key(&geometry::identity(mesh, own))).collect();
+        if !solid.is_empty() {
+            let problem = format!(
+                "a pressure has no direction inside the body, and the boundary has {} there, at {}; name an outer \
+                 boundary, use `traction`, or make it a crack with an [[interface]]",
+                counted(mesh, solid.len(), mesh.dim - 1),
+                binder.place(solid)
+            );
+            return Err(ModelError::new(format!("load.{index}.boundary"), problem));
         }
-        Some(WaterSource::Table(points)) => {
-            let points =
-                points.iter().map(|point| binder.vector("water.table", point)).collect::<Result<Vec<_>, _>>()?;
-            match binder.mesh.dim {
-                2 => {
-                    Source::Profile(across, profile(points.iter().map(|point| [point[across], point[axis]]).collect())?)
-                }
-                _ => Source::Points(scattered(points, axis)?),
-            }
-        }
-    };
-    let unit_weight = job.ground.water.as_ref().map_or(0.0, |water| water.unit_weight);
-    Ok(Some(Water { unit_weight, axis, gravity: gravity[axis], source }))
-}
-
-/// The points may run either way.
-fn profile(mut points: Vec<[f64; 2]>) -> Result<Vec<[f64; 2]>, ModelError> {
-    points.dedup();
-    if points[0][0] > points[points.len() - 1][0] {
-        points.reverse();
+        facets.extend(behind);
     }
-    let Some(pair) = points.windows(2).find(|pair| pair[1][0] <= pair[0][0]) else { return Ok(points) };
-    let problem = format!(
-        "the table turns back or steps straight up between {:?} and {:?}; list its points from one side to the other, \
-         each further along than the last",
-        pair[0], pair[1]
-    );
-    Err(ModelError::new("water.table", problem))
-}
-
-fn scattered(mut points: Vec<Point>, axis: usize) -> Result<Vec<Point>, ModelError> {
-    let plan = |point: &Point| [point[(axis + 1) % 3], point[(axis + 2) % 3]];
-    points.sort_by(|a, b| plan(a).partial_cmp(&plan(b)).unwrap_or(std::cmp::Ordering::Equal));
-    points.dedup();
-    let Some(pair) = points.windows(2).find(|pair| plan(&pair[0]) == plan(&pair[1])) else { return Ok(points) };
-    Err(ModelError::new("water.table", format!("{:?} and {:?} lie above one another; keep one", pair[0], pair[1])))
+    Ok(())
 }
 
 /// `of_cells` has each cell's material.

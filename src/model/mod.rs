@@ -15,6 +15,7 @@ pub mod init;
 mod left_out;
 mod load;
 mod memory;
+mod outline;
 mod physics;
 mod remarks;
 mod report;
@@ -23,13 +24,19 @@ mod resultants;
 mod rigid;
 mod sample;
 mod select;
+mod shore;
+mod smoothing;
 mod table;
 #[cfg(test)]
 mod tests;
+mod up;
+mod water;
+mod wedges;
 
 pub use distribute::rank_shares;
 pub use fingerprint::Fingerprint;
 pub use load::{Loaded, Preview, load, preview};
 pub use memory::round_bytes;
+pub use outline::IN_FRONT;
 pub use physics::{Load, Model, Rigid, STRAIGHT_BAR, Screw, Source, Water, velocity_at};
 pub use table::WaterTable;

@@ -38,6 +38,9 @@ pub struct Ground {
     pub bars: Vec<f64>,
     /// The diagonal of the body's box.
     pub size: f64,
+    /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.
+    #[serde(default)]
+    pub up: Option<(usize, f64)>,
 }
 
 /// A translation and a rotation, or a force and a moment. A plane model turns about z.
@@ -54,7 +57,7 @@ pub struct Rigid {
     pub centre: Point,
     /// A basis of the motions that nothing holds. Each moves the boundary by about one unit.
     pub motions: Vec<Screw>,
-    /// The weight of the water that stands on it.
+    /// The force and moment of the water that stands against it.
     pub water: Screw,
 }
 
@@ -64,9 +67,12 @@ pub struct Water {
     pub unit_weight: f64,
     /// The vertical axis.
     pub axis: usize,
-    /// The first gravity load's component along it, so negative if the axis points up.
+    /// The weight's gravity along it, so negative if the axis points up.
     pub gravity: f64,
     pub source: Source,
+    /// What the cells follow in place of a table of very many points.
+    #[serde(default)]
+    pub smoothed: Option<Source>,
 }
 
 impl Water {
@@ -81,6 +87,7 @@ pub enum Source {
     /// There is only `ru`.
     None,
     /// A table whose level varies along one axis, if at all: coordinates in rising order, each with its level.
+    /// One that comes twice is an upright step.
     Profile(usize, Vec<[f64; 2]>),
     /// A table through scattered points in space.
     Points(Vec<Point>),

@@ -100,7 +100,7 @@ fn materials(entries: &[MaterialEntry]) -> Markup {
     )
 }
 
-fn water(WaterEntry { unit_weight, source }: &WaterEntry) -> Markup {
+fn water(WaterEntry { unit_weight, source, dry, flooded }: &WaterEntry) -> Markup {
     let mut rows = vec![["Unit weight".into(), number(*unit_weight)]];
     match source {
         WaterSource::Level(level) => rows.push(["Table".into(), format!("level at {}", number(*level))]),
@@ -113,6 +113,8 @@ fn water(WaterEntry { unit_weight, source }: &WaterEntry) -> Markup {
             }));
         }
     }
+    let shores = [("Dry", dry), ("Flooded", flooded)].into_iter();
+    rows.extend(shores.filter_map(|(name, on)| Some([name.into(), words::selection(on.as_ref()?)])));
     table("Water", ["", ""], rows)
 }
 
@@ -124,7 +126,7 @@ fn structures(GroundEntries { rigids, interfaces, bars, .. }: &GroundEntries) ->
         [format!("R{index}"), words::name(&rigid.name), words::selection(&rigid.boundary), held, centre]
     });
     let interfaces = interfaces.iter().enumerate().map(|(index, (on, joint))| {
-        let note = if joint.keeps_strength { NOT_REDUCED } else { "" };
+        let notes = [joint.keeps_strength.then_some(NOT_REDUCED), joint.is_tight.then_some("tight")];
         let friction = format!("{}°", number(joint.friction_angle));
         [
             format!("I{index}"),
@@ -132,7 +134,7 @@ fn structures(GroundEntries { rigids, interfaces, bars, .. }: &GroundEntries) ->
             number(joint.cohesion),
             friction,
             optional(joint.tensile_strength),
-            note.into(),
+            Vec::from_iter(notes.into_iter().flatten()).join(", "),
         ]
     });
     let bars = bars

@@ -7,10 +7,11 @@ use partition::Comm;
 use serde::{Deserialize, Serialize};
 
 use crate::cli::SolveOptions;
+use crate::doubt;
 use crate::failure::Failure;
 use crate::job::Job;
 use crate::mesh::{LocalMesh, rebalance};
-use crate::model::{Fingerprint, Loaded, rank_shares};
+use crate::model::{Fingerprint, Loaded, Screw, rank_shares};
 use crate::output::{Directory, Durability, Store};
 use crate::settings::Settings;
 use crate::water::{self, Soaked};
@@ -22,17 +23,20 @@ const MESH: &str = "mesh";
 pub struct Header {
     fingerprint: Fingerprint,
     pub discharge: Option<f64>,
+    /// On each rigid body.
+    #[serde(default)]
+    thrusts: Vec<Screw>,
 }
 
 /// # Collective
 fn stored(comm: &Comm, directory: &Path, job: &Job, fingerprint: &Fingerprint) -> Result<Option<Soaked>, Failure> {
     let Some(store) = Store::open(comm, directory, NAME)? else { return Ok(None) };
-    let Header { fingerprint: earlier, discharge } = store.header()?;
+    let Header { fingerprint: earlier, discharge, thrusts } = store.header()?;
     if !fingerprint.changes_from(&earlier).is_empty() {
         return Ok(None);
     }
     let mesh = rebalance(comm, store.mesh(comm, MESH)?, &rank_shares(comm.size(), job.solver.split.subdomains))?;
-    Ok(Some(Soaked { mesh, discharge }))
+    Ok(Some(Soaked { mesh, discharge, thrusts }))
 }
 
 /// Gives the loaded mesh its water, if the job has any.
@@ -44,14 +48,28 @@ pub fn soak(
     loaded: &mut Loaded,
     settings: &Settings,
 ) -> Result<Option<Header>, Failure> {
-    let Loaded { model, mesh, cells, fingerprint, .. } = loaded;
+    let Loaded { model, mesh, cells, fingerprint, accepted, .. } = loaded;
     let Some(water) = &model.ground.water else { return Ok(None) };
     let earlier = if options.resume { stored(comm, &options.output, job, fingerprint)? } else { None };
-    let soaked =
-        earlier.map_or_else(|| water::soak(comm, model, water, mesh.clone(), job.solver.split, settings), Ok)?;
-    water::weigh_on_rigid_bodies(comm, model, &soaked.mesh);
+    let soaked = match earlier {
+        Some(earlier) if !earlier.thrusts.is_empty() || !water::has_walls(comm, mesh) => earlier,
+        _ => {
+            let (fresh, doubts) =
+                doubt::gather(|| water::soak(comm, model, water, mesh.clone(), job.solver.split, settings));
+            let fresh = fresh?;
+            accepted.extend(doubt::settle(&doubts, &job.accept)?);
+            accepted.sort_unstable();
+            accepted.dedup();
+            // A store may lack only the thrusts.
+            match earlier {
+                Some(earlier) => Soaked { thrusts: fresh.thrusts, ..earlier },
+                None => fresh,
+            }
+        }
+    };
+    model.ground.rigids.iter_mut().zip(&soaked.thrusts).for_each(|(rigid, &thrust)| rigid.water = thrust);
     (*cells, *mesh) = (comm.total(soaked.mesh.cells.len() as u64), soaked.mesh);
-    Ok(Some(Header { fingerprint: fingerprint.clone(), discharge: soaked.discharge }))
+    Ok(Some(Header { fingerprint: fingerprint.clone(), discharge: soaked.discharge, thrusts: soaked.thrusts }))
 }
 
 impl Header {

@@ -10,8 +10,8 @@ use crate::failure::Failure;
 use crate::fem::{Discretisation, Family, LaneTensor, Scratch};
 use crate::job::Split;
 use crate::linear::{Solver, dot};
-use crate::material::{Fit, Law, Medium, Tensor, contract};
-use crate::mesh::LocalMesh;
+use crate::material::{Filling, Fit, Law, Medium, Tensor, contract};
+use crate::mesh::{LocalMesh, Role};
 use crate::model::Model;
 use crate::settings::Settings;
 use crate::stop::Stop;
@@ -158,6 +158,18 @@ impl<'a> Problem<'a> {
 
     /// # Collective
     pub fn root_mean_square(&self, stress: &[LaneTensor]) -> f64 {
-        self.mean(|place| Some(contract(&place.get(stress), &place.get(stress)))).sqrt()
+        self.mean(|place| Some(contract(&place.get(stress), &place.get(stress)))).sqrt().hypot(self.in_cracks(stress))
+    }
+
+    /// The largest traction in an interface that has a pressure within it. While elastic, it takes that off the cells.
+    /// # Collective
+    pub fn in_cracks(&self, stress: &[LaneTensor]) -> f64 {
+        let cracks = self.space.each_layer().filter(|(layer, ..)| {
+            let is_loaded = self.mesh.cells[layer.cell].roles_of(layer.facet).any(|role| matches!(role, Role::Load(_)));
+            is_loaded && matches!(layer.filling, Filling::Interface(_))
+        });
+        self.largest(
+            cracks.flat_map(|(_, pack, lane)| Place::all_in(pack, lane)).map(|place| place.get(stress)[0].abs()),
+        )
     }
 }

@@ -86,10 +86,14 @@ fn structures(body: &Body) -> Vec<String> {
         } else {
             Vec::from_iter(rigid.motions.iter().map(motion)).join(", ")
         };
-        let water = if rigid.water[0] == [0.0; 3] {
+        let water = if rigid.water == [[0.0; 3]; 2] {
             String::new()
         } else {
-            format!("; the water on it weighs {}", vector(rigid.water[0], dim))
+            format!(
+                "; standing water pushes it with {} and the moment {}",
+                vector(rigid.water[0], dim),
+                vector(rigid.water[1], 3)
+            )
         };
         lines.push(format!(
             "  rigid body {index}, {:?}{}: its centre {} moves {free}{water}",
@@ -124,8 +128,11 @@ fn water(body: &Body) -> Option<String> {
         most = most.max(pore);
         if let (Source::Profile(axis, points), None) = (&water.source, body.material(cell).options.ru) {
             let rise = |pair: &[[f64; 2]]| {
-                (pair[1][1] - pair[0][1])
-                    * ((point[*axis % 3] - pair[0][0]) / (pair[1][0] - pair[0][0])).clamp(0.0, 1.0)
+                let share = match pair[1][0] - pair[0][0] {
+                    0.0 => f64::from(cell.point(&corners)[*axis % 3] > pair[0][0]),
+                    width => ((point[*axis % 3] - pair[0][0]) / width).clamp(0.0, 1.0),
+                };
+                share * (pair[1][1] - pair[0][1])
             };
             let level = points.first()?[1] + points.windows(2).map(rise).sum::<f64>();
             misfit = misfit.max(

@@ -86,7 +86,9 @@ impl<'a> Tractions<'a> {
                 times((own[on_facet + 1] - own[on_facet]) * (degree + 1) as f64 / facet.size, *along)
             });
             for (own, (side, &(traction, shares))) in facet.sides.iter().zip(&sides).enumerate() {
-                misfit = plus(misfit, 1.0, minus(side.traction(shares).at(self.load_factor), traction));
+                // A pressure within an interface takes its share of the traction off the contact.
+                let traction = minus(traction, side.traction(shares).at(self.load_factor));
+                misfit = minus(misfit, traction);
                 if let Some(joint) = facet.joint {
                     let wetter = if facet.is_backed { own } else { body.wetter_side(facet) };
                     let effective =

@@ -7,5 +7,5 @@ mod ponds;
 mod seepage;
 mod soak;
 
-pub use ponds::weigh_on_rigid_bodies;
+pub use ponds::has_walls;
 pub use soak::{Soaked, soak};

@@ -4,26 +4,31 @@ use partition::Comm;
 use tracing::{info, warn};
 
 use super::column::Columns;
-use super::creases::Field;
+use super::creases::{Field, cut};
 use super::{ponds, seepage};
 use crate::digits::{percent, significant};
+use crate::doubt::{Topic, raise};
 use crate::failure::Failure;
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
 use crate::job::Split;
 use crate::mesh::{Cell, LocalMesh, Point, Wetness, rebalance};
-use crate::model::{Model, Source, Water, WaterTable, rank_shares};
+use crate::model::{Model, Screw, Source, Water, WaterTable, rank_shares};
 use crate::settings::{self, Settings};
 
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
 const ON_TABLE: f64 = 1e-3;
 /// A misfit of so many tolerances is worth a warning.
 const NOTABLE: f64 = 10.0;
+/// One of this share of the greatest pressure is refused.
+const DOUBTFUL: f64 = 0.02;
 
 pub struct Soaked {
     pub mesh: LocalMesh,
     /// Of seepage.
     pub discharge: Option<f64>,
+    /// Of the standing water on each rigid body.
+    pub thrusts: Vec<Screw>,
 }
 
 struct Soaker<'a> {
@@ -55,11 +60,8 @@ pub fn soak(
     if model.materials.iter().any(|material| material.options.ru.is_some()) {
         mesh = soaker.by_ratio(mesh);
     }
-    if !comm.any(mesh.cells.iter().any(|cell| cell.water.is_some())) && water.source != Source::None {
-        warn!("the water lies below the whole body, so it has no effect; check its level");
-    }
-    ponds::mark(comm, model, &mut mesh);
-    Ok(Soaked { mesh: rebalance(comm, mesh, &rank_shares(comm.size(), split.subdomains))?, discharge })
+    let (mesh, thrusts) = ponds::fill(comm, model, water, mesh, &settings.water);
+    Ok(Soaked { mesh: rebalance(comm, mesh, &rank_shares(comm.size(), split.subdomains))?, discharge, thrusts })
 }
 
 type Value<'a> = &'a dyn Fn(&Cell, &Barycentric) -> Option<f64>;
@@ -78,13 +80,17 @@ impl Soaker<'_> {
     }
 
     /// # Collective
-    fn follow(&self, mesh: LocalMesh, field: &Field, what: &str) -> LocalMesh {
+    fn follow(&self, mesh: LocalMesh, field: &Field, topic: Topic, what: &str) -> LocalMesh {
         let (mesh, misfit) = field.follow(self.comm, mesh, self.settings);
-        if misfit > NOTABLE {
-            let share = percent(misfit * self.settings.tolerance[self.dim - 2]);
-            warn!(
-                "the cells follow {what} only to {share} of its greatest pressure, and the results are for theirs; refine the mesh"
-            );
+        let share = misfit * self.settings.tolerance[self.dim - 2];
+        let text = format!(
+            "the cells follow {what} only to {} of its greatest pressure, and the results are for theirs; refine the mesh",
+            percent(share)
+        );
+        if share > DOUBTFUL {
+            raise(topic, text);
+        } else if misfit > NOTABLE {
+            warn!("{text}");
         }
         mesh
     }
@@ -95,10 +101,15 @@ impl Soaker<'_> {
         cell.water = (pore != [0.0; 4]).then(|| Box::new(Wetness { pore, standing: pore, is_saturated }));
     }
 
-    /// The creases below the table's corners come first. The table is then flat in each cell.
+    /// The planes of its steps and the creases below its corners come first. The table is then flat in each cell.
     /// # Collective
     fn below_table(&self, mut mesh: LocalMesh, table: &WaterTable) -> LocalMesh {
-        let depth = |cell: &Cell, at: &Barycentric| Some(table.depth(self.place(cell, at)));
+        for (axis, place) in table.steps() {
+            mesh =
+                cut(self.comm, mesh, |cell, ends| Some(ends.map(|end| cell.corners[end][axis] - place)), self.settings);
+        }
+        let depth_in = |cell: &Cell, point: Point| table.depth_beside(point, cell.centroid(self.dim));
+        let depth = |cell: &Cell, at: &Barycentric| Some(depth_in(cell, self.place(cell, at)));
         let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
         let (share, least) = (self.settings.tolerance[self.dim - 2], self.settings.detail * self.model.ground.size);
         let signed = self.field(&mesh, &depth, 0.0, share, least);
@@ -106,10 +117,10 @@ impl Soaker<'_> {
             let width = (1..=self.dim)
                 .map(|corner| crate::mesh::vector::distance(cell.corners[0], cell.corners[corner]))
                 .fold(0.0, f64::max);
-            depth(cell, at).filter(|_| table.depth(cell.corners[0]) > -2.0 * width)
+            depth(cell, at).filter(|_| depth_in(cell, cell.corners[0]) > -2.0 * width)
         };
         mesh = signed.with(&near_water).follow(self.comm, mesh, self.settings).0;
-        mesh = self.follow(mesh, &signed.with(&pressure), "the water table");
+        mesh = self.follow(mesh, &signed.with(&pressure), Topic::WaterLevel, "the water table");
         for cell in &mut mesh.cells {
             self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);
         }
@@ -147,7 +158,7 @@ impl Soaker<'_> {
             self.settings.tolerance[self.dim - 2],
             f64::MIN_POSITIVE.sqrt(),
         );
-        let mut mesh = self.follow(mesh, &field, "the pore pressure of ru");
+        let mut mesh = self.follow(mesh, &field, Topic::Ru, "the pore pressure of ru");
         for cell in &mut mesh.cells {
             // The ground's surface must have none at all, or sand there would boil.
             let Some(pore) = field.at_corners(self.dim, cell) else { continue };

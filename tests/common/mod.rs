@@ -58,8 +58,13 @@ pub fn pairs<A: Copy, B: Copy>(first: &[A], second: &[B]) -> Vec<(A, B)> {
 
 /// Unpacks the stores of `tests/fixtures/tiny/ground.toml`.
 pub fn unpack_ground(directory: &std::path::Path) {
+    unpack("format-3", directory);
+}
+
+/// Unpacks the stores in an archive of `tests/fixtures/tiny`.
+pub fn unpack(name: &str, directory: &std::path::Path) {
     std::fs::create_dir_all(directory).unwrap();
     let mut tar = std::process::Command::new("tar");
-    tar.arg("-xzf").arg(checkout("tests/fixtures/tiny/format-3.tar.gz")).current_dir(directory);
+    tar.arg("-xzf").arg(checkout(&format!("tests/fixtures/tiny/{name}.tar.gz"))).current_dir(directory);
     assert!(tar.status().unwrap().success());
 }

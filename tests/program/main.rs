@@ -21,6 +21,7 @@ mod ranks;
 mod report;
 mod resume;
 mod safety;
+mod shores;
 mod sketches;
 mod strengths;
 mod structures;

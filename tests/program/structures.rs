@@ -99,7 +99,7 @@ fn a_pile_is_pushed_through_by_the_adhesion_of_its_shaft() {
         .material("criterion = 'tresca'; yield_stress = 10");
     let job = job
         .entry("rigid", "name = 'pile'; boundary = { x = 0.5 }")
-        .entry("interface", "boundary = { x = 0.5 }; cohesion = 1; friction_angle = 0");
+        .entry("interface", "boundary = { x = 0.5 }; cohesion = 1; friction_angle = 0; tensile_strength = inf");
     let run =
         job.support("{ x = 2 }", "xy").load("rigid = 'pile'; force = [0, -1]").assert_brackets(TAU * 0.5, 0.01, 1);
     assert_close("the reaction", run.reaction("support.0")[1], run.number("reactions_at"), 1e-3);

@@ -146,13 +146,14 @@ fn a_chain_of_time_limits_keeps_the_water_and_the_structures() {
 
 #[test]
 fn bad_water_is_refused_by_its_key() {
-    let job = slope("plane_strain", "unit_weight = 20").set("water={unit_weight=10,table=3}");
+    let job = slope("plane_strain", "unit_weight = 20").set("water={unit_weight=10,table=3,flooded='y1'}");
     job.set("water.table=[[0,3],[5,2],[4,1]]").run(1).assert_refused(&["water.table", "turns back"]);
     job.set("load.0={boundary='y1',pressure=1}").run(1).assert_refused(&["water", "gravity"]);
     job.set("water={unit_weight=10,seepage_face='y1'}").run(1).assert_refused(&["water", "`head` is missing"]);
     let seeping = job.set("water={unit_weight=10,head=[{boundary='x0',level=-3}]}");
     seeping.run(1).assert_refused(&["material.0", "permeability"]);
-    seeping.set("material.0.permeability=1").run(2).assert_refused(&["water.head", "below its boundary"]);
-    let run = job.set("water.unit_weight=62.4").option("--check").run(1);
-    assert!(run.code == Some(0) && run.stderr.contains("water.unit_weight"), "{run}");
+    let seeping = seeping.set("material.0.permeability=1");
+    seeping.run(2).assert_refused(&["water.head", "below its boundary"]);
+    assert_eq!(seeping.set("accept=water_level").solve(1).number("discharge"), 0.0);
+    job.set("water.unit_weight=62.4").run(1).assert_refused(&["water.unit_weight", "water_units"]);
 }

@@ -22,8 +22,10 @@ fn a_stored_fingerprint_of_ground_matches_once_the_job_says_the_same() {
         let job = job::read(path.as_ref(), &Vec::from_iter(settings.iter().map(|&own| own.to_owned()))).unwrap();
         crate::model::load(&Comm::solo(), &job).unwrap().fingerprint.changes_from(&stored)
     };
-    assert_eq!(changes(&["interface.0.tensile_strength=inf"]), [""; 0]);
-    assert!(matches!(&changes(&[])[..], [only] if only.starts_with("interface.0")));
+    let [glued, lake] = ["interface.0.tensile_strength=inf", "water.flooded=[{x=0},{x=1}]"];
+    assert_eq!(changes(&[glued, lake]), [""; 0]);
+    assert!(matches!(&changes(&[lake])[..], [only] if only.starts_with("interface.0")));
+    assert!(matches!(&changes(&[glued, "water.dry=[{x=0},{x=1}]"])[..], [only] if only.starts_with("water.dry")));
 }
 
 #[test]

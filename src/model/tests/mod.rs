@@ -8,6 +8,7 @@ mod remarks;
 mod size;
 mod slips;
 mod supports;
+mod water;
 
 use std::array::from_fn;
 use std::fmt::Write;

@@ -109,7 +109,7 @@ fn cut_through(stage: &Stage, centres: &[[Point; 2]], weights: &[f64]) -> Cut {
     let weighted = || centres.iter().zip(weights);
     let motions =
         stage.comm.sum([0, 1, 2].map(|k| weighted().map(|(centre, weight)| weight * centre[1][k].abs()).sum()));
-    let upright = (0..3).filter(|&axis| stage.gravity().is_none() || axis != stage.vertical());
+    let upright = (0..3).filter(|&axis| stage.model.ground.up.is_none() || axis != stage.vertical());
     let axis = upright.min_by(|&a, &b| motions[a].total_cmp(&motions[b])).unwrap_or(2);
     let (low, length) = (stage.extent.low[axis], stage.extent.high[axis] - stage.extent.low[axis]);
     let [median] =
@@ -160,7 +160,7 @@ impl Painting<'_> {
             }
             Some(Panel { camera, raster: raster.merged(stage.comm)?, symbols: html! {} })
         };
-        sheet.row(stage.two_views(stage.gravity().is_some()).into_iter().filter_map(view).collect(), 0.0);
+        sheet.row(stage.two_views(stage.model.ground.up.is_some()).into_iter().filter_map(view).collect(), 0.0);
         if let Some(Cut { axis, place }) = self.cut {
             let mut axes = [(axis + 1) % 3, (axis + 2) % 3];
             axes.sort_by_key(|&own| (own == stage.vertical(), own));

@@ -6,7 +6,6 @@ use super::camera::{Camera, Extent, along};
 use super::palette::Hue;
 use super::raster::Raster;
 use super::skin::{Skin, segments, zero_set};
-use crate::job::Action;
 use crate::mesh::vector::plus;
 use crate::mesh::{Cell, LocalMesh, Point, Role, Tag};
 use crate::model::Model;
@@ -55,23 +54,15 @@ impl<'a> Stage<'a> {
         Raster::new(camera.size, self.density)
     }
 
-    pub(super) fn gravity(&self) -> Option<Point> {
-        self.model
-            .loads
-            .iter()
-            .find_map(|load| if let Action::Gravity(vector) = load.action { Some(vector) } else { None })
-    }
-
-    /// The axis that points up or down in a 3D view: that of gravity, or else y.
+    /// The axis that points up or down in a 3D view: that of the model, or else y.
     pub(super) fn vertical(&self) -> usize {
-        let largest = |vector: Point| (0..3).max_by(|&a, &b| vector[a].abs().total_cmp(&vector[b].abs()));
-        self.gravity().and_then(largest).unwrap_or(1)
+        self.model.ground.up.map_or(1, |up| up.0)
     }
 
     /// From above, and from the opposite side: from above too, or from below.
     pub(super) fn two_views(&self, is_second_above: bool) -> [Camera; 2] {
         let vertical = self.vertical();
-        let sense = if self.gravity().is_some_and(|vector| vector[vertical] > 0.0) { -1.0 } else { 1.0 };
+        let sense = self.model.ground.up.map_or(1.0, |up| up.1);
         let (up, level) =
             (along(vertical).map(|part| sense * part), plus(along((vertical + 1) % 3), 0.7, along((vertical + 2) % 3)));
         let eyes =

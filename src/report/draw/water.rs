@@ -8,7 +8,7 @@ use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
 use super::skin::zero_set;
 use super::stage::{FLAT_ROOM, Stage};
-use crate::mesh::vector::{minus, plus};
+use crate::mesh::vector::{mean, minus, plus};
 use crate::mesh::{LocalMesh, Point, Role, corners_in};
 use crate::model::{Source, Water, WaterTable};
 use crate::output::Axis;
@@ -29,7 +29,7 @@ pub fn ponds(mesh: &LocalMesh, water: &Water) -> Vec<[[Point; 2]; 2]> {
                 let above = |end: usize| {
                     plus(
                         cell.corners[end],
-                        -wetness.standing[end] / (water.unit_weight * water.gravity),
+                        -wetness.standing[end] / (water.unit_weight * water.gravity.signum()),
                         along(water.axis),
                     )
                 };
@@ -59,7 +59,12 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera) {
         Stage::line(raster, camera, surface, LINE_WIDTH, Hue::WATER);
     }
     if let Some(table) = WaterTable::new(water) {
-        stage.contour(raster, camera, |point| table.depth(point), LINE_WIDTH, Hue::WATER);
+        for face in &stage.skin.faces {
+            let depths = face.corners.map(|point| table.depth_beside(point, mean(face.corners.into_iter())));
+            if let [from, to] = zero_set(face.corners, depths)[..] {
+                Stage::line(raster, camera, [from, to], LINE_WIDTH, Hue::WATER);
+            }
+        }
     } else if let Source::Seepage(_) = water.source {
         for face in &stage.skin.faces {
             if let [from, to] = zero_set(face.corners, face.pore.map(|pore| pore - DAMP * stage.greatest_pore))[..] {

@@ -76,7 +76,11 @@ impl Driver for LoadFactor {
         });
         let strongest = (media.iter().map(Medium::stress_scale).fold(0.0, f64::max) + fixed_stress) / unit_stress;
         let strongest = if strongest > 0.0 { strongest } else { 1.0 };
-        let guess = if squares > 0.0 { squares.sqrt().recip().min(strongest * range.sqrt()) } else { strongest };
+        let guess = if squares > 0.0 && problem.in_cracks(driven) == 0.0 {
+            squares.sqrt().recip().min(strongest * range.sqrt())
+        } else {
+            strongest
+        };
         Sizes { guess, range: [guess.min(strongest) / range, guess.max(strongest) * range], unit_stress, fixed_stress }
     }
 

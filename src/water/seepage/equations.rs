@@ -20,6 +20,8 @@ pub enum Condition {
     Face,
     /// This pressure head.
     Under(f64),
+    /// No head reaches it.
+    Sealed,
 }
 
 pub struct Equations<'a> {
@@ -89,7 +91,7 @@ impl<'a> Equations<'a> {
     fn balance(&self, mut flows: Vec<f64>, unknowns: &[f64]) -> Vec<f64> {
         for (node, flow) in flows.iter_mut().enumerate() {
             *flow = match self.conditions[node] {
-                Condition::Under(_) => 0.0,
+                Condition::Under(_) | Condition::Sealed => 0.0,
                 Condition::Face if !self.is_dry(node) => *flow / self.diagonal[node] + unknowns[node],
                 _ => *flow / self.diagonal[node],
             };

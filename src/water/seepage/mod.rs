@@ -5,5 +5,6 @@
 mod equations;
 mod network;
 mod solution;
+mod walls;
 
 pub use solution::solve;

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
-use partition::{Comm, key_of};
+use partition::{Comm, Key};
 use rustc_hash::FxHashMap;
 
 use crate::failure::Failure;
@@ -31,35 +31,37 @@ pub struct Network<'a> {
     pipes: Vec<Vec<Pipe>>,
     pub layout: Layout,
     /// By node.
-    pub vertices: Vec<u64>,
+    pub keys: Vec<Key>,
     pub heights: Vec<f64>,
     solver: Solver,
 }
 
 impl<'a> Network<'a> {
+    /// `names` are those of the nodes, by cell and corner.
     /// # Collective
     pub fn new(
         comm: &'a Comm,
         model: &Model,
         water: &Water,
         mesh: &LocalMesh,
+        names: &[[Key; 4]],
         split: Split,
         settings: &Settings,
     ) -> Result<Self, Failure> {
         let (cells, corners) = (divide_cells(comm, mesh, split)?, mesh.dim + 1);
-        let mut parts: Vec<_> = cells.iter().map(|cells| connect(mesh, cells)).collect();
+        let mut parts: Vec<_> = cells.iter().map(|cells| connect(names, corners, cells)).collect();
         let (layout, analyses) = Layout::new(comm, 1, &mut parts, f64::INFINITY);
         let analyses = comm.agree(analyses).map_err(Failure::run)?;
         let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split), settings.linear)
             .map_err(Failure::run)?;
-        let (mut vertices, mut heights, mut pipes) = (vec![0; layout.len()], layout.zeros(), Vec::new());
+        let (mut keys, mut heights, mut pipes) = (vec![Key::default(); layout.len()], layout.zeros(), Vec::new());
         for ((part, cells), span) in parts.iter().zip(&cells).zip(&layout.spans) {
-            let pipe = |(own, &cell): (&[u32], &u32)| {
+            let pipe = |(own, &index): (&[u32], &u32)| {
                 let (cell, nodes) =
-                    (&mesh.cells[cell as usize], from_fn(|i| span.nodes.start + own[i.min(mesh.dim)] as usize));
+                    (&mesh.cells[index as usize], from_fn(|i| span.nodes.start + own[i.min(mesh.dim)] as usize));
                 for (corner, &node) in nodes[..corners].iter().enumerate() {
-                    (vertices[node], heights[node]) =
-                        (cell.vertices[corner], -water.depth(0.0, cell.corners[corner][water.axis]));
+                    (keys[node], heights[node]) =
+                        (names[index as usize][corner], -water.depth(0.0, cell.corners[corner][water.axis]));
                 }
                 let (slopes, size) = Map::straight(mesh.dim, cell).slopes(&[0.0; 4]);
                 let volume = size * if model.kind == Kind::Axisymmetric { TAU * cell.centroid(2)[0] } else { 1.0 };
@@ -72,7 +74,7 @@ impl<'a> Network<'a> {
             };
             pipes.push(part.cells().zip(cells).map(pipe).collect());
         }
-        Ok(Self { comm, corners, pipes, layout, vertices, heights, solver })
+        Ok(Self { comm, corners, pipes, layout, keys, heights, solver })
     }
 
     /// At each node, the sum over all its cells of what `of` gives their corners.
@@ -84,6 +86,28 @@ impl<'a> Network<'a> {
         }
         self.layout.sum_copies(self.comm, &mut sums, 1);
         sums
+    }
+
+    /// Marks all nodes that cells join to a marked one.
+    /// # Collective
+    pub fn flood(&self, mut is_marked: Vec<bool>) -> Vec<bool> {
+        let pipes = || self.pipes.iter().flatten();
+        loop {
+            let mut has_grown = true;
+            while std::mem::take(&mut has_grown) {
+                for Pipe { nodes, .. } in pipes().chain(pipes().rev()) {
+                    if nodes.iter().any(|&node| is_marked[node]) {
+                        nodes.iter().for_each(|&node| has_grown |= !std::mem::replace(&mut is_marked[node], true));
+                    }
+                }
+            }
+            let shared = self.gather(|pipe| pipe.nodes.map(|node| f64::from(is_marked[node])));
+            let shared: Vec<bool> = shared.into_iter().map(|count| count > 0.0).collect();
+            if !self.comm.any(shared != is_marked) {
+                return shared;
+            }
+            is_marked = shared;
+        }
     }
 
     /// Of values by node, over all ranks.
@@ -130,16 +154,16 @@ impl<'a> Network<'a> {
     }
 }
 
-fn connect(mesh: &LocalMesh, cells: &[u32]) -> Connectivity {
+fn connect(names: &[[Key; 4]], corners: usize, cells: &[u32]) -> Connectivity {
     let (mut numbers, mut part) = (FxHashMap::default(), Connectivity::default());
     for &cell in cells {
-        let number = |&vertex: &u64| {
-            *numbers.entry(vertex).or_insert_with(|| {
-                part.keys.push(key_of([vertex]));
+        let number = |&key: &Key| {
+            *numbers.entry(key).or_insert_with(|| {
+                part.keys.push(key);
                 part.keys.len() as u32 - 1
             })
         };
-        let nodes: Vec<u32> = mesh.cells[cell as usize].vertices[..=mesh.dim].iter().map(number).collect();
+        let nodes: Vec<u32> = names[cell as usize][..corners].iter().map(number).collect();
         part.push_cell(&nodes);
     }
     part.anchors = vec![true; part.keys.len()];

@@ -2,14 +2,15 @@
 
 use std::array::from_fn;
 
-use partition::{Comm, key_of, pooled};
+use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
 
 use super::equations::{Condition, Equations};
 use super::network::Network;
+use super::walls;
 use crate::failure::Failure;
 use crate::job::Split;
-use crate::mesh::{LocalMesh, Role, corners_in, refine_uniformly};
+use crate::mesh::{Cell, LocalMesh, Role, corners_in, refine_uniformly};
 use crate::model::{Model, Water};
 use crate::settings::Settings;
 
@@ -44,23 +45,26 @@ pub fn solve(
     settings: &Settings,
 ) -> Result<Flow, Failure> {
     let [to_carry, to_solve] = settings.seepage.least_cells[mesh.dim - 2];
-    let (mesh, size) = (refined(comm, mesh, to_carry), model.ground.size);
-    let fine = refined(comm, mesh.clone(), to_solve);
-    let network = Network::new(comm, model, water, &fine, split, settings)?;
+    let (mut mesh, size) = (refined(comm, mesh, to_carry), model.ground.size);
+    let plain = comm.total(mesh.cells.len() as u64);
+    for _ in 0..settings.seepage.toe_levels[mesh.dim - 2] {
+        mesh = walls::refine_toes(comm, model, mesh);
+    }
+    let fine = refined(comm, mesh.clone(), to_solve * comm.total(mesh.cells.len() as u64) / plain);
+    let names = walls::nodes(comm, model, &fine);
+    let network = Network::new(comm, model, water, &fine, &names, split, settings)?;
     let tops: Vec<f64> = levels.iter().map(|&level| -water.depth(0.0, level)).collect();
-    let roles = open_nodes(&network, &fine, &tops);
+    let roles = open_nodes(model, &network, &fine, &names, &tops);
     let condition = |(role, height): (&Option<Role>, &f64)| match *role {
         Some(Role::Head(head)) if tops[head as usize] >= *height => Condition::Under(tops[head as usize] - height),
         Some(_) => Condition::Face,
         None => Condition::Inner,
     };
     let conditions: Vec<_> = roles.iter().zip(&network.heights).map(condition).collect();
-    if !comm.any(conditions.iter().any(|own| matches!(own, Condition::Under(_)))) {
-        return Err(Failure::input(
-            "water.head: every level lies below its boundary, so no water enters; a level is a coordinate, not a depth",
-        ));
-    }
-    let mut equations = Equations::new(network, conditions, size, &settings.seepage);
+    let is_fed = network.flood(conditions.iter().map(|own| matches!(own, Condition::Under(_))).collect());
+    let conditions =
+        conditions.into_iter().zip(is_fed).map(|(own, is_fed)| if is_fed { own } else { Condition::Sealed });
+    let mut equations = Equations::new(network, conditions.collect(), size, &settings.seepage);
     let steps = equations.converge(size)?;
 
     // The lowest of several waters only receives, though in a permeable layer rounding may say otherwise.
@@ -73,23 +77,38 @@ pub fn solve(
     };
     let discharge = sources.map(through).sum();
     let depths = continued(&mut equations, size, settings.seepage.tolerance)?;
-    let by_vertex: FxHashMap<u64, f64> = equations.network.vertices.iter().copied().zip(depths).collect();
-    let depths = mesh
-        .cells
-        .iter()
-        .map(|cell| from_fn(|i| if i <= mesh.dim { by_vertex[&cell.vertices[i]] } else { 0.0 }))
-        .collect();
+    let by_name: FxHashMap<Key, f64> = equations.network.keys.iter().copied().zip(depths).collect();
+    // A cell's descendants follow one another, and those at a corner are on its side of any wall.
+    let count = fine.cells.len() / mesh.cells.len().max(1);
+    let of_cell = |(index, cell): (usize, &Cell)| {
+        let corners =
+            (index * count..(index + 1) * count).flat_map(|child| (0..=mesh.dim).map(move |own| (child, own)));
+        from_fn(|i| {
+            let found = corners
+                .clone()
+                .find(|&(child, own)| i <= mesh.dim && fine.cells[child].vertices[own] == cell.vertices[i]);
+            found.map_or(0.0, |(child, own)| by_name[&names[child][own]])
+        })
+    };
+    let depths = mesh.cells.iter().enumerate().map(of_cell).collect();
     Ok(Flow { mesh, depths, discharge, steps })
 }
 
 /// By node, the highest head that it lies on, or else the seepage face.
 /// # Collective
-fn open_nodes(network: &Network, mesh: &LocalMesh, tops: &[f64]) -> Vec<Option<Role>> {
-    let given = mesh.cells.iter().flat_map(|cell| {
+fn open_nodes(
+    model: &Model,
+    network: &Network,
+    mesh: &LocalMesh,
+    names: &[[Key; 4]],
+    tops: &[f64],
+) -> Vec<Option<Role>> {
+    let given = mesh.cells.iter().zip(names).flat_map(|(cell, names)| {
         let open = cell.tags.iter().filter(|tag| matches!(tag.role, Role::Head(_) | Role::SeepageFace));
-        open.flat_map(|tag| corners_in(tag.corners).map(|corner| (key_of([cell.vertices[corner]]), tag.role)))
+        let open = open.filter(|tag| !walls::is_tight(model, cell, tag.corners));
+        open.flat_map(|tag| corners_in(tag.corners).map(|corner| (names[corner], tag.role)))
     });
-    let keys = || network.vertices.iter().map(|&vertex| key_of([vertex]));
+    let keys = || network.keys.iter().copied();
     let (roles, top) =
         (
             pooled(network.comm, given, keys()),
@@ -110,16 +129,15 @@ fn continued(equations: &mut Equations, size: f64, tolerance: f64) -> Result<Vec
     };
     let (is_wet, pressures) =
         (Vec::from_iter(nodes().map(is_wet)), Vec::from_iter(nodes().map(|node| equations.pressure(node).max(0.0))));
+    let is_sealed = Vec::from_iter(equations.conditions.iter().map(|&own| own == Condition::Sealed));
     let network = &mut equations.network;
     let head = |node: usize| pressures[node] + network.heights[node];
     let flows = network.gather(|pipe| {
         pipe.conductance.map(|row| (1..4).map(|j| row[j] * (head(pipe.nodes[j]) - head(pipe.nodes[0]))).sum())
     });
-    // A part that no water reaches would float.
-    network.factorise(&|node| !is_wet[node], |pipe| {
-        from_fn(|i| from_fn(|j| pipe.conductance[i][j] * (1.0 + f64::from(i == j) * DAMP)))
-    })?;
+    let is_free = |node: usize| !is_wet[node] && !is_sealed[node];
+    network.factorise(&is_free, |pipe| pipe.conductance)?;
     let changes =
-        network.solve(flows.iter().zip(&is_wet).map(|(flow, &is_wet)| if is_wet { 0.0 } else { -flow }), tolerance)?;
+        network.solve((0..flows.len()).map(|node| if is_free(node) { -flows[node] } else { 0.0 }), tolerance)?;
     Ok((0..changes.len()).map(|node| if is_wet[node] { pressures[node] } else { changes[node].min(0.0) }).collect())
 }

@@ -1,0 +1,47 @@
+//! Frictional joints that meet in 3D. Each opens as it slips, so together they lift a wedge that practice lets slide
+//! along their line of intersection.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::binder::Binder;
+use super::binding::Binding;
+use super::geometry;
+use crate::doubt::Topic;
+use crate::mesh::vector::dot;
+use crate::mesh::{Member, Point, Role, corners_in};
+
+/// Facets within 10° of one plane are one joint.
+const ONE_PLANE: f64 = 0.985;
+
+pub fn doubt_dilation(binder: &Binder, binding: &Binding) {
+    let (mesh, joints) = (binder.mesh, &binding.model.ground.interfaces);
+    let rigids = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_))).flat_map(|sheet| &sheet.1);
+    let on_rigid: FxHashSet<_> = rigids.map(|&facet| geometry::identity(mesh, facet)).collect();
+    let mut at_edges: FxHashMap<_, Vec<(usize, Point)>> = FxHashMap::default();
+    let mut meetings: BTreeMap<usize, Vec<Member>> = BTreeMap::new();
+    for index in (0..joints.len()).filter(|&index| mesh.dim == 3 && joints[index].friction_angle > 0.0) {
+        let facets = binding.facets(Role::Interface(index as u32)).iter();
+        for &facet in facets.filter(|&&facet| !on_rigid.contains(&geometry::identity(mesh, facet))) {
+            let normal = geometry::normal(mesh, facet);
+            for edge in corners_in(facet.corners).map(|corner| Member { corners: facet.corners ^ 1 << corner, ..facet })
+            {
+                let earlier = at_edges.entry(geometry::identity(mesh, edge)).or_default();
+                for &(other, _) in earlier.iter().filter(|other| dot(other.1, normal).abs() < ONE_PLANE) {
+                    [other, index].into_iter().for_each(|own| meetings.entry(own).or_default().push(edge));
+                }
+                earlier.push((index, normal));
+            }
+        }
+    }
+    for (index, edges) in meetings.into_iter().filter(|own| joints[own.0].dilation_angle.is_none()) {
+        let text = format!(
+            "frictional joints meet at {}. They dilate as they slip, and so hold a wedge far better than practice allows; \
+             if they do dilate, write dilation_angle = {}",
+            binder.place(edges),
+            joints[index].friction_angle
+        );
+        binder.doubt(Topic::DilatingJoints, &format!("interface.{index}"), text);
+    }
+}
