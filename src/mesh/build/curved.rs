@@ -1,20 +1,15 @@
 //! The mid-edge nodes of the simplices of a quadratic mesh.
 
-use std::array::from_fn;
-
 use super::body::Body;
-use super::error::{BuildError, Site};
+use super::error::BuildError;
 use super::shape::{Element, Span};
 use super::split::Simplices;
-use super::vector::{determinant, distance, measure, middle, minus, plus, rounding};
+use super::untangle::untangle;
+use super::vector::{distance, middle, minus, plus, rounding};
 use crate::mesh::{EDGES, Mesh, Point, edges};
 
 /// The offset of a mid-edge node, over the edge's length, that is put down to the digits of the file.
 const STRAIGHT: f64 = 1e-6;
-/// How negative a Jacobian may be, over the straight cell's. A quarter-point element has zero at its tip.
-const JACOBIAN_SLACK: f64 = 1e-4;
-/// The Jacobian, a cubic at most, is sampled at the points that divide the cell's edges in this many parts.
-const DIVISIONS: usize = 6;
 
 /// Empty if every edge is straight. A straight edge has exactly the mean of its ends.
 pub fn midpoints(body: &Body, simplices: &Simplices, neighbours: &[[u32; 4]]) -> Result<Vec<[Point; 6]>, BuildError> {
@@ -26,20 +21,15 @@ pub fn midpoints(body: &Body, simplices: &Simplices, neighbours: &[[u32; 4]]) ->
         let element = body.raw.element(parent);
         let corners = cell.map(|node| body.point(node));
         let mut midpoints = [[0.0; 3]; 6];
-        let mut curved = false;
         for (midpoint, &[i, j]) in midpoints.iter_mut().zip(edges(body.dim)) {
-            let on_curve = curved_midpoint(body, element, cell[i], cell[j]);
-            curved |= on_curve.is_some();
-            *midpoint = on_curve.unwrap_or_else(|| middle(corners[i], corners[j]));
-        }
-        if curved && !keeps_orientation(body.dim, corners, &midpoints) {
-            return Err(BuildError::TangledCurve(Site::of(&body.raw, parent)));
+            *midpoint =
+                curved_midpoint(body, element, cell[i], cell[j]).unwrap_or_else(|| middle(corners[i], corners[j]));
         }
         all.push(midpoints);
     }
     match first_mismatch(body, &simplices.cells, neighbours, &all) {
         Some(cells) => Err(BuildError::CurveMismatch(simplices.sites(&body.raw, cells))),
-        None => Ok(all),
+        None => untangle(body, simplices, &mut all).map(|()| all),
     }
 }
 
@@ -82,27 +72,6 @@ fn serendipity_centre(body: &Body, element: Element, span: Span) -> Point {
         plus(plus(sum, edge_weight, node), -0.25 / edges_at_corner, plus(a, 1.0, b))
     });
     plus(origin, 1.0, offset)
-}
-
-fn keeps_orientation(dim: usize, corners: [Point; 4], midpoints: &[Point; 6]) -> bool {
-    // x = Σ λᵢ xᵢ + 4 Σ λᵢ λⱼ bᵢⱼ, where b is a mid-edge node's offset from its chord.
-    let mut bulges = [[[0.0; 3]; 4]; 4];
-    for (&[i, j], &midpoint) in edges(dim).iter().zip(midpoints) {
-        bulges[i][j] = minus(midpoint, middle(corners[i], corners[j]));
-        bulges[j][i] = bulges[i][j];
-    }
-    let at_corner: [[Point; 3]; 4] = from_fn(|corner| {
-        from_fn(|k| plus(minus(corners[k + 1], corners[0]), 4.0, minus(bulges[k + 1][corner], bulges[0][corner])))
-    });
-    let floor = -JACOBIAN_SLACK * measure(dim, corners);
-    let holds_at = |weights: [usize; 4]| {
-        let share = |i: usize| weights[i] as f64 / DIVISIONS as f64;
-        determinant(dim, from_fn(|k| (0..=dim).fold([0.0; 3], |sum, i| plus(sum, share(i), at_corner[i][k])))) > floor
-    };
-    let layers = if dim == 3 { DIVISIONS } else { 0 };
-    (0..=layers).all(|k| {
-        (0..=DIVISIONS - k).all(|j| (0..=DIVISIONS - k - j).all(|i| holds_at([DIVISIONS - k - j - i, i, j, k])))
-    })
 }
 
 /// Two neighbours that leave a gap, as when a linear element meets a curved one.

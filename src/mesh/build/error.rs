@@ -29,7 +29,7 @@ pub enum BuildError {
     #[error("{0} is tangled: part of it is inside out; check the order of its nodes, or mesh again there")]
     Tangled(Site),
     #[error(
-        "{0} is tangled: its curved edges turn part of it inside out; refine the mesh there, optimise it (in Gmsh, \
+        "{0} is tangled: its curved edges turn much of it inside out; check the order of its nodes, refine the mesh there, optimise it (in Gmsh, \
          Mesh.HighOrderOptimize = 2) or save it with linear elements"
     )]
     TangledCurve(Site),

@@ -20,9 +20,11 @@ mod stages;
 #[cfg(test)]
 mod tests;
 mod unjoined;
+mod untangle;
 pub mod vector;
 
 pub use error::{BuildError, Position};
+pub use point_tree::PointTree;
 pub use raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use shape::Shape;
 pub use stages::build;

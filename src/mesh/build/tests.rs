@@ -8,6 +8,7 @@ use super::checks::*;
 use super::split::Simplices;
 use super::vector::{distance, mean, middle};
 use super::*;
+use crate::logging::warnings_of;
 use crate::mesh::{Mesh, Point, edges};
 
 const SQUARE: [Point; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
@@ -317,7 +318,10 @@ fn what_is_no_body_is_refused_in_any_unit() {
         assert!(matches!(refusal(folded), BuildError::Overlap(_)));
         let dented =
             |depth| grid(Nodes::Serendipity, Shape::Triangle, 0).moved(pull([0.5, 0.0, 0.0], [0.5, depth, 0.0]));
-        assert!(matches!(refusal(dented(0.26)), BuildError::TangledCurve(_)));
+        assert!(matches!(refusal(dented(0.6)), BuildError::TangledCurve(_)));
+        // The Jacobian at the corner is 1 − 4 depth, so two sixteenths must go.
+        let mended = warnings_of(|| assert_close(volume(&dented(0.27).mesh()), 4.0 - 0.27 * 14.0 / 16.0 * 2.0 / 3.0));
+        assert!(mended.contains("1 edges are made straighter: most in element"), "{mended}");
         assert_close(volume(&dented(0.24).mesh()), 4.0 - 0.24 * 2.0 / 3.0);
 
         let mut maker = one(Shape::Triangle, &[a, b, d]);

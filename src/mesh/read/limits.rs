@@ -13,6 +13,14 @@ pub const MAX_EXPANSION: usize = 1000;
 pub const MAX_NESTING: usize = 100;
 /// Above what deflate can reach, so data that claim more were never written.
 pub const MAX_COMPRESSION: u64 = 1100;
+/// Node numbers differ from cell to cell, so even a regular grid packs no more than a few of them into a byte.
+const MAX_NUMBERS_IN_BYTE: u64 = 32;
+
+/// How many numbers a compressed file of this length may hold.
+pub fn most_numbers(bytes: u64) -> u64 {
+    const ALWAYS_ALLOWED: u64 = 1 << 22;
+    MAX_COMPRESSION.saturating_mul(bytes).min(MAX_NUMBERS_IN_BYTE.saturating_mul(bytes).saturating_add(ALWAYS_ALLOWED))
+}
 
 #[derive(Debug, Error)]
 #[error(

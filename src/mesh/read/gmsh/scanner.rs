@@ -58,11 +58,6 @@ impl<'a> Scanner<'a> {
         self.take_until(|&byte| byte == b'\n' || byte == b'\r').trim_ascii()
     }
 
-    /// The first byte of the next word.
-    pub fn peek(&self) -> Option<u8> {
-        self.bytes[self.position..].trim_ascii_start().first().copied()
-    }
-
     /// Passes over words at the end of a line of text, as Gmsh does.
     pub fn skip_remark(&mut self) {
         let next = self.bytes[self.position..].iter().find(|byte| !b" \t".contains(byte));

@@ -12,7 +12,7 @@ use crate::mesh::read::faults::GmshFault;
 use crate::mesh::read::number;
 use crate::text;
 
-/// MSH 2.0 names a tag without its dimension.
+/// MSH 2.0 names a tag without its dimension. Saved again from such a file, it has the dimension −1 or 0.
 const ANY_DIM: usize = usize::MAX;
 
 pub fn parse(file: &Path, bytes: &[u8]) -> Result<RawMesh, MeshError> {
@@ -110,6 +110,15 @@ impl<'a> Reader<'a> {
                 "the file names groups such as {name:?} but puts no elements in them; MSH 2 does so with Mesh.SaveAll"
             );
         }
+        if self.names.keys().all(|id| id.0 == 0) {
+            self.names = std::mem::take(&mut self.names)
+                .into_iter()
+                .map(|((_, tag), name)| match self.groups.contains_key(&(0, tag)) {
+                    true => ((0, tag), name),
+                    false => ((ANY_DIM, tag), name),
+                })
+                .collect();
+        }
         for &id in self.names.keys().filter(|id| id.0 != ANY_DIM) {
             self.groups.entry(id).or_default();
         }
@@ -123,15 +132,16 @@ impl<'a> Reader<'a> {
     fn physical_names(&mut self) -> Result<(), MeshError> {
         for _ in 0..self.scanner.text_count("names", 2)? {
             let first = self.scanner.text("a dimension", number::integer)?;
-            let (dim, tag) = match self.scanner.peek() {
-                Some(b'"') => (ANY_DIM, first),
-                _ => (first.unsigned_abs() as usize, self.scanner.text("a physical tag", number::integer)?),
+            let rest = self.scanner.rest_of_line();
+            let (word, after) = rest.split_at(rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len()));
+            let (dim, tag, line) = match number::integer(word) {
+                Some(tag) => (usize::try_from(first).unwrap_or(ANY_DIM), tag, after.trim_ascii()),
+                None => (ANY_DIM, first, rest),
             };
-            let line = self.scanner.rest_of_line();
             let quoted =
                 line.strip_prefix(b"\"").and_then(|rest| Some(&rest[..rest.iter().rposition(|&byte| byte == b'"')?]));
             let name = text::decode(quoted.unwrap_or(line)).map_err(|error| self.scanner.error(error))?;
-            self.names.insert((dim, tag.abs()), name.into_owned());
+            self.names.insert((dim, tag.saturating_abs()), name.into_owned());
         }
         Ok(())
     }

@@ -132,3 +132,20 @@ fn a_surface_that_was_not_saved_is_named() {
     let warnings = warnings_of(|| drop(from_bytes(binary("4.1", &with_surface, 8, false)).unwrap()));
     assert!(warnings.contains("surface 2 around (3, 0.5, 0)") && warnings.contains("physical group"), "{warnings}");
 }
+
+#[test]
+fn a_name_needs_no_dimension() {
+    for names in [
+        "7 \"top soil\"\n8 \"base\"",
+        "7 top soil\n8 base",
+        "-1 7 \"top soil\"\n-1 8 base",
+        "0 7 \"top soil\"\n0 8 \"base\"",
+    ] {
+        let mesh = from_bytes(format!(
+            "$MeshFormat\n2.1 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n{names}\n$EndPhysicalNames\n\
+             $Nodes\n3\n1 0 0 0\n2 4 0 0\n3 0 1 0\n$EndNodes\n$Elements\n2\n1 1 2 8 1 1 2\n2 2 2 7 1 1 2 3\n$EndElements"
+        ))
+        .unwrap();
+        assert_eq!(["top soil", "base"].map(|name| group_size(&mesh, name)), [2.0, 4.0], "{names}");
+    }
+}

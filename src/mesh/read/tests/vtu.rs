@@ -93,12 +93,48 @@ fn pieces_and_separate_cells_are_joined_but_a_crack_is_not() {
 }
 
 #[test]
+fn patches_are_joined_through_the_rounding_of_their_points() {
+    // Two patches of two cells, as MFEM writes a refined plot with six digits.
+    let points = "0 0 0  1 0 0  1 1 0  0 1 0  0.333333 0 0  0.333333 1 0
+                  1.00001 0 0  3 0 0  3 1 0  0.999999 1 0  2 0 0  2 1 0";
+    let patches = ["0 4 5 3", "4 1 2 5", "6 10 11 9", "10 7 8 11"];
+    let (mesh, warnings) = grid(&piece(points, &patches, &[]));
+    assert_close(boundary_size(&mesh), 8.0);
+    assert!(warnings.contains("2 patches") && warnings.lines().count() == 1, "{warnings}");
+    // A true gap stays, and so do two bodies of their own.
+    assert_eq!(grid(&piece(&points.replace("1.00001", "1.001"), &patches, &[])).0.points.len(), 11);
+    assert_eq!(grid(&piece(points, &patches[..3], &[])).0.points.len(), 10);
+}
+
+#[test]
+fn a_size_that_is_too_large_is_passed_over_as_vtk_does() {
+    use base64::Engine;
+    let with_size = |size: u32| {
+        let data =
+            base64::engine::general_purpose::STANDARD.encode([&size.to_le_bytes()[..], &7f64.to_le_bytes()].concat());
+        let piece = piece(SQUARE, &["0 1 2 3"], &[("soil", &data)]).replace("'soil'", "'soil' format='binary'");
+        from_bytes(format!("<VTKFile><UnstructuredGrid>{piece}</UnstructuredGrid></VTKFile>"))
+    };
+    [8, 12, u32::MAX].into_iter().for_each(|size| assert_close(group_size(&with_size(size).unwrap(), "soil:7"), 1.0));
+    assert_refused(with_size(4), "should have 8 bytes, but has 4");
+}
+
+#[test]
+fn a_file_of_zeros_is_refused_before_it_is_unpacked() {
+    // As many bytes as deflate could make of the file, and far more numbers than a mesh packs into it.
+    let claim = format!("Points=\"2500000\"{}", " ".repeat(60_000));
+    assert_refused(edited("ring-lz4.vtu", "Points=\"26\"", &claim), "more than the file can hold");
+}
+
+#[test]
 fn only_whole_numbers_make_groups_and_ghosts_are_left_out() {
-    let fields = [("vtkGhostType", "1 0"), ("vtkOriginalCellIds", "3 4"), ("stress", "0.5 1"), ("soil", "3 4")];
-    let (mesh, warnings) = grid(&piece(&format!("{SQUARE} {BESIDE}"), &["0 1 2 3", "1 5 6 2"], &fields));
-    assert_close(volume(&mesh), 2.0);
-    assert_eq!((mesh.groups.len(), group(&mesh, "soil:4").tag), (1, Some(4)));
-    assert!(warnings.contains("left out 1 ghost"), "{warnings}");
+    for ghosts in [("vtkGhostType", "1 0"), ("vtkGhostLevels", "2 0")] {
+        let fields = [ghosts, ("vtkOriginalCellIds", "3 4"), ("stress", "0.5 1"), ("soil", "3 4")];
+        let (mesh, warnings) = grid(&piece(&format!("{SQUARE} {BESIDE}"), &["0 1 2 3", "1 5 6 2"], &fields));
+        assert_close(volume(&mesh), 2.0);
+        assert_eq!((mesh.groups.len(), group(&mesh, "soil:4").tag), (1, Some(4)));
+        assert!(warnings.contains("left out 1 ghost"), "{warnings}");
+    }
 }
 
 #[test]

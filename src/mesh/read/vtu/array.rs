@@ -6,7 +6,7 @@ use super::compressor::Compressor;
 use super::stream::Stream;
 use crate::mesh::read::error::Fault;
 use crate::mesh::read::faults::VtuFault;
-use crate::mesh::read::limits::MAX_COMPRESSION;
+use crate::mesh::read::limits::most_numbers;
 use crate::mesh::read::number;
 use crate::mesh::read::scalar::{Scalar, from_text};
 use crate::mesh::read::xml::{attribute, children, text};
@@ -19,7 +19,7 @@ pub struct Arrays<'a> {
     compressor: Option<Compressor>,
     appended: &'a [u8],
     is_appended_raw: bool,
-    /// How many more bytes a file of this length can hold. Arrays may share their data, so they count together.
+    /// How many more numbers a file of this length can hold. Arrays may share their data, so they count together.
     allowance: u64,
 }
 
@@ -34,7 +34,7 @@ impl<'a> Arrays<'a> {
             compressor: compressor.map(Compressor::named).transpose()?,
             appended,
             is_appended_raw: is_second("encoding", encoding, ["base64", "raw"])?,
-            allowance: MAX_COMPRESSION * file_length as u64,
+            allowance: most_numbers(file_length as u64),
         })
     }
 
@@ -43,9 +43,10 @@ impl<'a> Arrays<'a> {
         let unsupported = |name| VtuFault::Unsupported(name, attribute(array, name).unwrap_or_default().to_owned());
         let scalar = scalar(array).ok_or_else(|| unsupported("type"))?;
         let bytes = count.saturating_mul(scalar.width() as u64);
-        self.allowance = self.allowance.checked_sub(bytes).ok_or(Fault::Overclaimed { count, what: "numbers" })?;
+        self.allowance = self.allowance.checked_sub(count).ok_or(Fault::Overclaimed { count, what: "numbers" })?;
         let text = text(array);
-        let stream = match attribute(array, "format").unwrap_or("ascii").to_ascii_lowercase().as_str() {
+        let format = attribute(array, "format").unwrap_or("ascii").to_ascii_lowercase();
+        let stream = match format.as_str() {
             "ascii" => {
                 let values = from_text(&text)?;
                 return check_count(count, values.len() as u64, "numbers").map(|()| values);
@@ -59,16 +60,20 @@ impl<'a> Arrays<'a> {
             }
             _ => return Err(unsupported("format").into()),
         };
-        Ok(scalar.values(&self.bytes(stream, bytes)?, self.big_endian).collect())
+        Ok(scalar.values(&self.bytes(stream, bytes, format == "binary")?, self.big_endian).collect())
     }
 
     /// Plain data follow their size. Compressed ones follow the number of blocks, the size of a full block and of a
     /// shorter last one, and the size of each when compressed.
-    fn bytes(&self, mut stream: Stream, expected: u64) -> Result<Vec<u8>, Fault> {
+    fn bytes(&self, mut stream: Stream, expected: u64, is_inline: bool) -> Result<Vec<u8>, Fault> {
         let first = self.sizes(&mut stream, 1)?[0];
         let Some(compressor) = self.compressor else {
-            check_count(expected, first, "bytes")?;
-            return Ok(stream.take(first as usize)?.into_owned());
+            let bytes = stream.take(first.min(expected) as usize)?.into_owned();
+            // VTK reads past a size that is too large, and GetFEM writes such. If the data are there, a count is wrong.
+            if first < expected || is_inline && stream.take((first - expected) as usize).is_ok() {
+                check_count(expected, first, "bytes")?;
+            }
+            return Ok(bytes);
         };
         let sizes = self.sizes(&mut stream, first.saturating_add(2))?;
         let (full, partial, blocks) = (sizes[0], sizes[1], &sizes[2..]);

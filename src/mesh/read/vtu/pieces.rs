@@ -10,7 +10,6 @@ use tracing::warn;
 use super::array::{Arrays, scalar, whole};
 use super::cells;
 use super::copies::join_copies;
-use crate::mesh::Point;
 use crate::mesh::build::{MAX_COUNT, RawMesh};
 use crate::mesh::read::attributes::Tags;
 use crate::mesh::read::error::{Fault, MeshError, Place};
@@ -18,11 +17,14 @@ use crate::mesh::read::faults::VtuFault;
 use crate::mesh::read::limits::check_members;
 use crate::mesh::read::number;
 use crate::mesh::read::xml::{Xml, attribute, children};
+use crate::mesh::{Lack, Point};
 use crate::text;
 
 /// How much of a file's start is searched for its mark.
 const HEAD: usize = 4096;
 const GHOSTS: &str = "vtkGhostType";
+/// What VTK had before [`GHOSTS`]: above 0 for a cell of another piece.
+const GHOST_LEVELS: &str = "vtkGhostLevels";
 /// The bits in [`GHOSTS`] of a cell that belongs to another piece, that finer ones replace, or that is hidden.
 const NOT_IN_BODY: u8 = 1 | 8 | 32;
 
@@ -100,7 +102,7 @@ impl<'a> Reader<'a> {
         let ends = self.cell_array(piece, "offsets", count)?;
         let connectivity = self.cell_array(piece, "connectivity", ends[ends.len() - 1] as u64)?;
         let mut fields = self.cell_data(piece, count)?;
-        let ghosts = fields.remove(GHOSTS).unwrap_or_default();
+        let [ghosts, levels] = [GHOSTS, GHOST_LEVELS].map(|name| fields.remove(name).unwrap_or_default());
 
         let first = self.raw.element_count();
         let (mut start, mut indices) = (0, Vec::new());
@@ -108,7 +110,9 @@ impl<'a> Reader<'a> {
             let falling = || Fault::unexpected("a rising offset", end.to_string().as_bytes());
             let numbers = connectivity.get(start..end as usize).ok_or_else(|| xml.error(piece, falling()))?;
             start = end as usize;
-            if ghosts.get(cell).is_some_and(|&bits| bits as u8 & NOT_IN_BODY != 0) {
+            if ghosts.get(cell).is_some_and(|&bits| bits as u8 & NOT_IN_BODY != 0)
+                || levels.get(cell).is_some_and(|&level| level > 0.0)
+            {
                 self.ghosts += 1;
                 continue;
             }
@@ -163,7 +167,10 @@ impl<'a> Reader<'a> {
             let name = attribute(array, "Name").unwrap_or("tags");
             let is_scalar = scalar(array).is_some() && matches!(whole(array, "NumberOfComponents"), Ok(None | Some(1)));
             // A name comes again for each later time step.
-            if is_scalar && (name == GHOSTS || !name.starts_with("vtk")) && !fields.contains_key(name) {
+            if is_scalar
+                && ([GHOSTS, GHOST_LEVELS].contains(&name) || !name.starts_with("vtk"))
+                && !fields.contains_key(name)
+            {
                 let values = self.values(array, count)?;
                 fields.extend(values.iter().all(|value| value.fract() == 0.0).then_some((name, values)));
             }
@@ -177,6 +184,9 @@ impl<'a> Reader<'a> {
                 "left out {} ghost or hidden cells; if this file is one part of a body, save all parts in one file",
                 self.ghosts
             );
+            // In a file of several pieces, the ghosts of one are cells of another.
+            let lack = || Lack { part: "its ghost or hidden cells".into(), bounds: None };
+            self.raw.remarks.lacks.extend((self.pieces.len() == 1).then(lack));
         }
         join_copies(&mut self.raw, &self.pieces);
         let mut tags = Tags::default();

@@ -9,7 +9,7 @@ use super::reference::kind;
 use crate::mesh::read::error::{Fault, MeshError};
 use crate::mesh::read::faults::XdmfFault;
 use crate::mesh::read::file::load;
-use crate::mesh::read::limits::MAX_COMPRESSION;
+use crate::mesh::read::limits::{MAX_COMPRESSION, most_numbers};
 use crate::mesh::read::number;
 use crate::mesh::read::scalar::{Scalar, from_text};
 use crate::mesh::read::xml::{Xml, attribute, text};
@@ -85,7 +85,9 @@ fn hdf(file: &Path, name: &str, claimed: Option<u64>) -> Result<Vec<f64>, Fault>
     let dataset = opened.and_then(|opened| opened.dataset(name)).map_err(fail)?;
     let count = dataset.shape().iter().fold(1_u64, |count, &size| count.saturating_mul(size as u64));
     let bytes = count.saturating_mul(dataset.dtype().map_err(fail)?.size() as u64);
-    if bytes > MAX_COMPRESSION.saturating_mul(dataset.storage_size().min(metadata.len())) {
+    if bytes > MAX_COMPRESSION.saturating_mul(dataset.storage_size().min(metadata.len()))
+        || count > most_numbers(metadata.len())
+    {
         return Err(Fault::Overclaimed { count, what: "values in HDF5" });
     }
     check_count(claimed, count as usize)?;
