@@ -1,7 +1,8 @@
-"""Decks translated by `init` alone, against CalculiX: collapse loads, and the decks of calculix-ccx-test."""
+"""Decks translated by `init` alone, against CalculiX: collapse loads, random decks, and its own test decks."""
 
 import argparse
 import gzip
+import itertools
 import json
 import re
 import subprocess
@@ -14,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from bench import report
+from bench import random_decks, report
 from bench.launch import BINARY, RunFailed, scratch, solve
 from bench.peers import calculix
 from bench.peers.models import MODELS
@@ -25,15 +26,19 @@ CCX_SECONDS = 1800
 # The deck has no strength to translate, so the job is all of it.
 NO_STRENGTH = "a strength"
 # Without these, which an elastic comparison takes out of the deck, some more decks translate in full.
-BEYOND_ELASTIC = {"NLGEOM", "hardening", "later steps"}
+BEYOND_ELASTIC = {"NLGEOM", "hardening"}
 # A step of its own has the job's whole load, if the material is this strong.
 UNYIELDING = 1e15
+RANDOM_DECKS = 100
+# Of the largest reaction. Forces on nodes are spread, which moves a little load from one support to another.
+AGREEMENT = 0.01
 
 Points = NDArray[np.float64]
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--only", choices=["collapse", "census"])
+    parser.add_argument("--only", choices=["collapse", "random", "census"])
+    parser.add_argument("--seed", type=int, default=0, help="of the first random deck")
 
 
 def translate(deck: Path) -> tuple[Path, list[str]]:
@@ -55,9 +60,8 @@ def collapse(name: str) -> report.Row:
     theirs = calculix.ramp_to_collapse(deck, CCX_SECONDS, threads=1)
     if topics or not theirs.finished:
         raise RunFailed(f"{deck}: the job leaves out {topics}, or CalculiX did not finish")
-    ours = solve(job, f"decks/{name}/results", {}, ranks=1).summary
-    limits = [ours["mesh_limit"], ours["limit"] if ours["mesh_error"] else None]
-    shown = [f"{limit:.4f} ({100 * (limit / theirs.factor - 1):+.2f} %)" if limit else "no target" for limit in limits]
+    limits = [solve(job, f"decks/{name}/results", {"analysis.adapt": own}, ranks=1).answer for own in (False, True)]
+    shown = [f"{limit:.4f} ({100 * (limit / theirs.factor - 1):+.2f} %)" for limit in limits]
     return description, f"{theirs.factor:.4f}", *shown
 
 
@@ -95,11 +99,15 @@ def elastic_deck(text: str) -> tuple[str, dict[int, list[float]]]:
     return "".join(kept) + "*NODE PRINT, NSET=EVERY, GLOBAL=YES\nU\n*END STEP\n", nodes
 
 
-def our_displacements(job: Path) -> tuple[Points, Points]:
+def our_displacements(job: Path) -> tuple[Points, Points, list[str]]:
+    """The nodes, their displacements, and the topics for which the job is refused until it accepts them."""
     elastic = job.with_name("elastic.toml")
-    text = re.sub("^accuracy.*", "", job.read_text(), flags=re.MULTILINE)
-    elastic.write_text(re.sub("^yield_stress.*", f"yield_stress = {UNYIELDING}", text, flags=re.MULTILINE))
-    directory = solve(elastic, f"decks/{job.stem}/results", {"continuation.zetas": [1]}, ranks=1).directory
+    elastic.write_text(re.sub("^yield_stress.*", f"yield_stress = {UNYIELDING}", job.read_text(), flags=re.MULTILINE))
+    check = subprocess.run([BINARY, elastic, "--check", "--set=continuation.zetas=[1]"], capture_output=True, text=True)
+    line = re.search(r"accept = (\[.*\])", check.stderr)
+    refusals: list[str] = json.loads(line[1]) if line else []
+    settings = {"continuation.zetas": [1], "accept": refusals}
+    directory = solve(elastic, f"decks/{job.stem}/results", settings, ranks=1).directory
     tree = ElementTree.parse(directory / "fields.xdmf")
 
     def last(path: str) -> Points:
@@ -108,7 +116,39 @@ def our_displacements(job: Path) -> tuple[Points, Points]:
             values = np.array(store[dataset])
         return np.pad(values, ((0, 0), (0, 3 - values.shape[1])))
 
-    return last(".//Geometry/DataItem"), last(".//Attribute[@Name='displacement']/DataItem")
+    return last(".//Geometry/DataItem"), last(".//Attribute[@Name='displacement']/DataItem"), refusals
+
+
+def disagreement(job: Path, theirs: Points) -> tuple[float, list[str]]:
+    points, displacements, refusals = our_displacements(job)
+    at_places = {tuple(round(2 * x) for x in point): own for point, own in zip(points, displacements, strict=True)}
+    ours = random_decks.reactions_of(at_places, job.with_name("prescribed.inp"))
+    if ours is None:
+        raise RunFailed(f"CalculiX found no forces for the displacements of {job}")
+    return float(np.abs(ours - theirs).max() / np.abs(theirs).max()), refusals
+
+
+def random_study(first_seed: int) -> None:
+    outcomes: dict[str, list[float]] = {}
+    for seed in itertools.count(first_seed):
+        if sum(map(len, outcomes.values())) == RANDOM_DECKS:
+            break
+        deck = scratch(f"decks/random-{seed}") / f"random-{seed}.inp"
+        deck.write_text(random_decks.Writer(seed).deck())
+        theirs = random_decks.reactions(deck)
+        if theirs is None:
+            print(f"CalculiX cannot run {deck}")
+            continue
+        job, topics = translate(deck)
+        error, refusals = disagreement(job, theirs)
+        if error > AGREEMENT:
+            print(f"{deck} differs by {100 * error:.1f} %, and leaves out {topics}")
+        ending = f"Refused; once accepted, it {'agrees' if error <= AGREEMENT else 'differs'}"
+        outcomes.setdefault(ending if refusals else "Agrees" if error <= AGREEMENT else "Differs", []).append(error)
+    rows = [(what, str(len(errors)), f"{100 * max(errors):.2f} %") for what, errors in sorted(outcomes.items())]
+    report.write_table(PAGE, "random", ("Decks", "Count", "Largest difference"), rows)
+    if "Differs" in outcomes:
+        raise RunFailed("some decks are neither refused nor given CalculiX's reactions")
 
 
 def difference(job: Path, text: str) -> float:
@@ -119,7 +159,7 @@ def difference(job: Path, text: str) -> float:
     theirs = calculix.displacements(deck, CCX_SECONDS)
     # This also drops the nodes that are in no element.
     theirs = {node: own for node, own in theirs.items() if any(own)}
-    points, ours = our_displacements(job)
+    points, ours, _ = our_displacements(job)
     distances, nearest = KDTree(points).query([nodes[node] for node in theirs])
     is_shared = distances < 1e-5 * np.ptp(points)
     expected = np.array(list(theirs.values()))[is_shared]
@@ -163,8 +203,10 @@ def census() -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.only != "census":
+    if arguments.only in (None, "collapse"):
         rows = [collapse(name) for name in MODELS]
         report.write_table(PAGE, "collapse", ("Deck", "CalculiX", "On the deck's mesh", "Refined"), rows)
-    if arguments.only != "collapse":
+    if arguments.only in (None, "random"):
+        random_study(arguments.seed)
+    if arguments.only in (None, "census"):
         census()

@@ -44,7 +44,7 @@ pub const FORMAT: u64 = 1;
 
 /// Of `[[material]]`, `[[support]]` and `[[load]]`, each.
 pub const MAX_ENTRIES: usize = 10_000;
-pub const MAX_FILE_BYTES: u64 = 4 << 20;
+pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// Reads the job file, applies each `KEY=VALUE` of `settings` in turn, and checks all that needs no mesh.
 pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {

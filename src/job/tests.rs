@@ -223,7 +223,7 @@ fn slips_in_the_file_are_named_with_their_line() {
     slips.iter().for_each(|(old, new, words)| desk.refuses(&SMALL.replace(old, new), "", words));
     desk.refuses("", "", &["`file` is missing"]);
     desk.refuses("[mesh]\nfile = 'meshes/body.xdmf'", "", &["no material"]);
-    desk.refuses(&" ".repeat(5 << 20), "", &["4 MiB"]);
+    desk.refuses(&" ".repeat(33 << 20), "", &["32 MiB"]);
     desk.refuses(&format!("a = {}", "[".repeat(100_000)), "", &["line 1"]);
 }
 

@@ -7,9 +7,8 @@ use crate::mesh::{Draft, Table, Value};
 
 const WIDTH: usize = 116;
 const ORDER: [&str; 4] = ["material", "support", "rigid", "load"];
-/// Refinement may go on to this many times the deck's own cells, or to the default if that is more.
-const ROOM: usize = 20;
-const DEFAULT_MAX_CELLS: usize = 200_000;
+const TARGET: &str = "# gap = 0.01  # refine until a lower and an upper bound are this close: the default in 2D\n\
+                      # accuracy = 0.01  # refine until the estimate is this close; no proof, and the default in 3D\n";
 
 /// A TOML string on one line.
 pub fn quoted(text: &str) -> String {
@@ -75,27 +74,15 @@ fn table(Table { name, comment: remark, keys }: &Table) -> String {
     format!("\n{}[[{name}]]\n{keys}", comment(remark))
 }
 
-fn analysis(draft: &Draft, cells: usize) -> String {
-    let Some(singularity) = draft.singularity else {
-        let room =
-            Some(ROOM * cells).filter(|&most| most > DEFAULT_MAX_CELLS).map(|most| format!("max_cells = {most}\n"));
-        return format!(
-            "accuracy = 0.01  # refine until the estimate is this close; no proof, and cheaper\n\
-             # gap = 0.01  # refine until a lower and an upper bound are this close\n{}",
-            room.unwrap_or_default()
-        );
-    };
-    comment(&format!("There is no `accuracy` or `gap`, so the limit is that of this mesh: {singularity}."))
-}
-
 /// The error says why no job can hold the draft.
-pub fn text(file: &str, draft: &Draft, cells: usize) -> Result<String, String> {
+pub fn text(file: &str, draft: &Draft) -> Result<String, String> {
     let mut text = comment(
         "A job for limitload-mpi, translated from a deck. The load factor multiplies the deck's loads. Check it with \
          `limitload-mpi JOB --check`.",
     );
-    for omission in &draft.omissions {
-        text += &format!("#\n{}", comment(&format!("Left out: {}: {}.", omission.topic, omission.consequence)));
+    for (topic, omission) in &draft.omissions {
+        text += "#\n";
+        text.extend(omission.consequences().map(|consequence| comment(&format!("Left out: {topic}: {consequence}."))));
     }
     let kind = match draft.kind {
         Kind::PlaneStrain => "plane_strain",
@@ -104,22 +91,22 @@ pub fn text(file: &str, draft: &Draft, cells: usize) -> Result<String, String> {
         Kind::Solid => "solid",
     };
     text += &format!(
-        "format = {FORMAT}\n\n[mesh]\nfile = {}  # relative to this file\nleft_out = {}  # each run warns of these\n\n\
+        "format = {FORMAT}\n\n[mesh]\nfile = {}  # relative to this file\nleft_out = {}  # what can raise the result stops a run\n\n\
          [model]\nkind = \"{kind}\"\n",
         quoted(file),
-        list(draft.omissions.iter().map(|omission| quoted(&omission.topic)))
+        list(draft.omissions.keys().map(|topic| quoted(topic)))
     );
     if draft.thickness != 1.0 {
         text +=
             &comment(&format!("Forces are per unit thickness: the deck's, divided by {}.", number(draft.thickness)));
     }
     text.extend(ORDER.iter().flat_map(|name| draft.tables.iter().filter(move |own| own.name == *name)).map(table));
-    text += &format!("\n[analysis]\ntype = \"limit_load\"\n{}", analysis(draft, cells));
+    text += &format!("\n[analysis]\ntype = \"limit_load\"\n{TARGET}");
     let most = ORDER.iter().map(|name| draft.tables.iter().filter(|own| own.name == *name).count()).max();
     if most.is_some_and(|most| most > MAX_ENTRIES) || text.len() as u64 > MAX_FILE_BYTES {
         return Err(format!(
-            "its job would have over {MAX_ENTRIES} different loads or over {} MiB, which are the limits; use sets, and \
-             pressures in place of forces on nodes",
+            "its job would have over {MAX_ENTRIES} materials, supports or loads, or over {} MiB, which are the limits; \
+             give the deck sets in place of single nodes and elements",
             MAX_FILE_BYTES >> 20
         ));
     }

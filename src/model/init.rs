@@ -20,10 +20,10 @@ pub fn job_for(mesh: &Path) -> Result<String, Failure> {
         tracing::warn!("{name}: the deck is not translated, as its plane elements do not lie in the xy plane");
         return Ok(template(name, &mesh));
     }
-    for omission in &draft.omissions {
-        tracing::warn!("left out: {}: {}", omission.topic, omission.consequence);
+    for (topic, omission) in &draft.omissions {
+        omission.consequences().for_each(|consequence| tracing::warn!("left out: {topic}: {consequence}"));
     }
-    deck_job::text(name, &draft, mesh.cells.len()).map_err(|problem| Failure::Input(format!("{name}: {problem}")))
+    deck_job::text(name, &draft).map_err(|problem| Failure::Input(format!("{name}: {problem}")))
 }
 
 /// How a job names the group, if it can.

@@ -26,6 +26,14 @@ fn a_translated_deck_has_its_collapse_load() {
 }
 
 #[test]
+fn a_force_on_a_corner_is_spread_and_bends_the_strip_at_its_plastic_moment() {
+    let edits = [("Left, XSYMM\nS.1, 2, 2", "Left, ENCASTRE"), ("*Dsload\nEnd, P, -50.", "*Cload\nS.13, 2, -50.")];
+    // σy t h²/4 = 100 at a lever of 2. The clamp adds to that, and the shear takes some away.
+    let run = strip(&edits).set("analysis.gap=0.03").solve(2);
+    assert!(run.number("lower_bound") > 0.97 && run.number("upper_bound") < 1.15, "{run}");
+}
+
+#[test]
 fn a_drawn_footing_brackets_prandtls_load_and_reports_the_middle() {
     let job = written(
         "model.kind = 'plane_strain'

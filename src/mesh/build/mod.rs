@@ -24,7 +24,7 @@ mod untangle;
 pub mod vector;
 
 pub use error::{BuildError, Position};
-pub use point_tree::PointTree;
+pub use point_tree::{PointTree, bounds};
 pub use raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use shape::Shape;
 pub use stages::build;

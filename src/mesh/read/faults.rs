@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use thiserror::Error;
 
-use super::limits::{MAX_EXPANSION, MAX_INCLUDE_DEPTH, MAX_INCLUDES_OF_FILE, MAX_NESTING};
+use super::limits::{MAX_EXPANSION, MAX_HISTORY, MAX_INCLUDE_DEPTH, MAX_INCLUDES_OF_FILE, MAX_NESTING};
 
 #[derive(Debug, Error)]
 pub enum GmshFault {
@@ -63,6 +63,8 @@ pub enum AbaqusFault {
     Number(&'static str, String),
     #[error("*MODEL CHANGE removes the whole body; delete the steps after the stage that is to be solved")]
     AllRemoved,
+    #[error("the steps carry over {MAX_HISTORY} loads and supports in all; delete those that are not to be solved")]
+    LongHistory,
 }
 
 #[derive(Debug, Error)]

@@ -9,6 +9,8 @@ pub const MAX_INCLUDE_DEPTH: usize = 16;
 pub const MAX_INCLUDES_OF_FILE: usize = 100;
 /// How many times larger than the deck its instances may make a mesh, once that is large.
 pub const MAX_EXPANSION: usize = 1000;
+/// The loads and supports that a deck has given by each step, on each node, face or element, summed over its steps.
+pub const MAX_HISTORY: usize = 200_000_000;
 /// The XML parser recurses once for each level.
 pub const MAX_NESTING: usize = 100;
 /// Above what deflate can reach, so data that claim more were never written.

@@ -1,6 +1,11 @@
+mod nodes;
+mod steps;
+mod strengths;
+
 use super::*;
 use crate::job::{Action, Kind, Strength};
 use crate::logging::warnings_of;
+use crate::mesh::doubt_of;
 use crate::model::init::job_for;
 
 const STRIP: &str = include_str!("../../../tests/fixtures/decks/strip.inp");
@@ -37,11 +42,37 @@ fn assert_writes(edits: &[(&str, &str)], pieces: &[&str]) {
     assert_eq!(warnings_of(|| drop(case.load(""))), "");
 }
 
+/// A deck that both programs can run: unit squares numbered from 1 along x and then y, on nodes numbered likewise,
+/// and clamped at x = 0. `rest` follows the material's name and its moduli.
+fn flat([nx, ny]: [u32; 2], rest: &str) -> Case {
+    let node = |i, j| 1 + i + j * (nx + 1);
+    let grid = |nx, ny| (0..ny).flat_map(move |j| (0..nx).map(move |i| (i, j)));
+    let nodes: String = grid(nx + 1, ny + 1).map(|(i, j)| format!("{}, {i}., {j}.\n", node(i, j))).collect();
+    let square = |(i, j)| {
+        format!("{}, {}, {}, {}, {}\n", 1 + i + j * nx, node(i, j), node(i + 1, j), node(i + 1, j + 1), node(i, j + 1))
+    };
+    let (elements, case): (String, _) = (grid(nx, ny).map(square).collect(), Case(tempfile::tempdir().unwrap()));
+    let deck = format!(
+        "*Node, nset=All\n{nodes}*Element, type=CPS4, elset=Body\n{elements}*Nset, nset=Left, generate\n1, {}, {}\n\
+         *Surface, name=End\n{nx}, S2\n*Solid Section, elset=Body, material=M\n*Boundary\nLeft, 1, 2\n\
+         *Material, name=M\n*Elastic\n1000., 0.3\n{rest}\n",
+        node(0, ny),
+        nx + 1
+    );
+    case.write("strip.inp", &deck);
+    case.write("job.toml", &init(&case).unwrap());
+    case
+}
+
+fn left_out(case: &Case) -> Vec<String> {
+    case.job("").mesh.left_out.unwrap()
+}
+
 #[test]
 fn sections_of_another_thickness_are_scaled_with_their_pressures() {
     let (case, _) = translated(&[]);
     let loaded = case.load("");
-    assert_eq!((loaded.model.kind, case.job("").analysis.accuracy), (Kind::PlaneStress, Some(0.01)));
+    assert_eq!((loaded.model.kind, case.job("").analysis.gap), (Kind::PlaneStress, Some(0.01)));
     for material in &loaded.model.materials {
         assert_eq!((material.young, material.strength), (1e5, Strength::VonMises { yield_stress: 100.0 }));
     }
@@ -52,12 +83,10 @@ fn sections_of_another_thickness_are_scaled_with_their_pressures() {
 }
 
 #[test]
-fn nodal_forces_add_up_and_get_no_target() {
+fn nodal_forces_add_up() {
     let even = "*Cload\nS.5, 1, 10.\nS.8, 1, 30.\nS.13, 1, 10.\n*Cload\nS.8, 1, 10.";
-    assert_writes(&[(PULL, even)], &["{ faces = [[\"S.2\", 2]] }\nforce = [15, 0]", "no `accuracy`"]);
-    // 24 along the edge leaves 16 on its middle, and -4 on each end takes off the rest.
-    let pieces = ["{ points = [\"S.8\"] }\nforce = [24, 0]", "{ points = [\"S.5\", \"S.13\"] }\nforce = [-8, 0]"];
-    assert_writes(&[(PULL, "*Cload\nS.8, 1, 64.")], &pieces);
+    assert_writes(&[(PULL, even)], &["{ faces = [[\"S.2\", 2]] }\nforce = [15, 0]"]);
+    assert_writes(&[(PULL, "*Cload\nS.8, 1, 64.")], &["{ faces = [[\"S.2\", 2]] }\ntraction = [16, 0]"]);
 }
 
 #[test]
@@ -68,8 +97,15 @@ fn an_even_load_on_a_ring_is_told_by_its_weights() {
 }
 
 #[test]
-fn a_point_support_that_carries_load_takes_the_target_away() {
-    assert_writes(&[(PULL, "*Dsload\nEnd, TRVEC, 10., 3., 4., 0.")], &["traction = [3, 4]", "supports on points"]);
+fn a_traction_has_its_size_along_its_direction() {
+    assert_writes(&[(PULL, "*Dsload\nEnd, TRVEC, 10., 3., 4., 0.")], &["traction = [3, 4]"]);
+}
+
+#[test]
+fn each_thing_of_a_topic_is_named() {
+    let edits = [(PLASTIC, "*Plastic\n100., 0.\n50., 0.2"), ("*Plastic\n200., 0.", "*Plastic\n200., 0.\n70., 0.2")];
+    let (_, text) = translated(&edits);
+    assert!(["\"Soft\" is perfectly", "\"Hard\" is perfectly"].iter().all(|name| text.contains(name)), "{text}");
 }
 
 #[test]
@@ -91,7 +127,9 @@ fn an_amplitude_counts_at_the_end_of_the_step() {
 #[test]
 fn soils_keep_their_cones() {
     let soil = "*Mohr Coulomb\n30., 10.\n*Mohr Coulomb Hardening\n5., 0.";
-    assert_writes(&[(PLASTIC, soil)], &["cohesion = 5\nfriction_angle = 30\ndilation_angle = 10"]);
+    let (case, text) = translated(&[(PLASTIC, soil)]);
+    assert!(text.contains("cohesion = 5\nfriction_angle = 30\ndilation_angle = 10"), "{text}");
+    assert!(warnings_of(|| drop(case.load(""))).contains("non-associated flow"));
     let cone = "*Drucker Prager\n35., 1., 35.\n*Drucker Prager Hardening\n7., 0.";
     let Strength::DruckerPrager(soil) = translated(&[(PLASTIC, cone)]).0.job("").materials[0].material.strength else {
         panic!("no cone")
@@ -108,7 +146,7 @@ fn soils_keep_their_cones() {
 fn a_transform_turns_supports_and_forces() {
     let turned = "*Transform, nset=Left\n0., 1., 0., -1., 0., 0.\n*Boundary\nLeft, 2\nS.1, 1";
     let edits = [("*Boundary\nLeft, XSYMM\nS.1, 2, 2", turned), (PULL, "*Cload\nS.9, 1, 4.")];
-    assert_writes(&edits, &["[\"Left\"] }\nfix = [\"x\"]", "[\"S.1\"] }\nfix = [\"y\"]", "force = [0, 1]"]);
+    assert_writes(&edits, &["[\"Left\"] }\nfix = [\"x\"]", "[\"S.1\"] }\nfix = [\"y\"]", "traction = [-0.25, 0.75]"]);
     let slanted = "*Transform, nset=Left\n1., 1., 0., -1., 1., 0.\n*Boundary\nS.5, 2\nS.1, 1, 2\nLeft, 1";
     let edits =
         [("9, 0., 1.", "9, -1., 1."), ("6, 0., 0.5", "6, -0.5, 0.5"), ("*Boundary\nLeft, XSYMM\nS.1, 2, 2", slanted)];
@@ -122,14 +160,17 @@ fn a_distributing_coupling_spreads_its_force() {
 }
 
 #[test]
-fn what_is_left_out_gets_a_warning_a_comment_and_a_warning_in_each_run() {
+fn what_is_left_out_gets_a_warning_and_a_comment_and_stops_a_run_that_it_could_raise() {
     let cases: [(&[_], _); 11] = [
         (&[(PLASTIC, "*Plastic\n100., 0.\n150., 0.2")], "hardening"),
         (&[(PLASTIC, "*Plastic\n100., 0.\n50., 0.2")], "softening"),
         (&[(PLASTIC, ""), ("*Plastic\n200., 0.", "")], "a strength"),
-        (&[("100000., 0.3", "100000., 0.3, 20.\n90000., 0.3, 400.")], "dependence on temperature"),
+        (&[(PLASTIC, "*Plastic\n100., 0.\n*Creep\n1., 1., 1.")], "*CREEP"),
         (&[("S.1, 2, 2", "S.1, 2, 2, 0.1")], "a prescribed displacement"),
-        (&[("*End Step", "*End Step\n*Step\n*Static\n*Dsload\nEnd, P, 7.\n*End Step")], "later steps"),
+        (
+            &[("*End Step", "*End Step\n*Step, perturbation\n*Static\n*Dsload\nEnd, P, 7.\n*End Step")],
+            "a step with loads",
+        ),
         (&[("*End Assembly", "*Equation\n2\nS.5, 1, 1., S.13, 1, -1.\n*End Assembly")], "*EQUATION"),
         (&[("*Static", "*Static\n*Contact Pair, interaction=I")], "*CONTACT PAIR"),
         (&[("nlgeom=NO", "nlgeom")], "NLGEOM"),
@@ -141,7 +182,7 @@ fn what_is_left_out_gets_a_warning_a_comment_and_a_warning_in_each_run() {
         assert_eq!(case.job("").mesh.left_out.unwrap(), [topic]);
         assert!(text.contains(&format!("# Left out: {topic}:")) && text.contains("pressure = -25\n"), "{text}");
         assert!(warnings_of(|| drop(init(&case))).contains(topic));
-        match crate::mesh::doubt_of(topic) {
+        match doubt_of(topic) {
             Some(doubt) => drop(case.refuses("", &[topic, doubt.name()])),
             None => assert!(warnings_of(|| drop(case.load(""))).contains(topic)),
         }

@@ -77,7 +77,7 @@ impl Card {
 }
 
 fn stands_for(written: &str, full: &str, shortest: usize) -> bool {
-    written.len() >= shortest && full.starts_with(written)
+    written == full || written.len() >= shortest && full.starts_with(written)
 }
 
 /// Whether a line goes on with the parameters of a keyword line that ends in a comma. Data may follow one too.

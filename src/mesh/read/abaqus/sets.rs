@@ -143,7 +143,7 @@ impl<'a> Sets<'a> {
         Ok(())
     }
 
-    fn count_work(&mut self, assembly: &Assembly, members: usize) -> Result<(), Fault> {
+    pub fn count_work(&mut self, assembly: &Assembly, members: usize) -> Result<(), Fault> {
         self.work += 1 + members;
         Ok(check_members(self.work, assembly.raw.points.len() + assembly.raw.element_tags.len())?)
     }
@@ -266,7 +266,9 @@ impl<'a> Sets<'a> {
             Entry::FacesOf(_) | Entry::Unread(_) => {}
             Entry::NodesOf(name) => {
                 let elements = &self.named(piece, SetKind::Elements, name)?.members;
-                found.indices.extend(elements.iter().flat_map(|&element| assembly.raw.element(element).nodes));
+                let (nodes, mut seen) =
+                    (elements.iter().flat_map(|&own| assembly.raw.element(own).nodes), FxHashSet::default());
+                found.indices.extend(nodes.filter(|&&node| seen.insert(node)));
             }
         }
         Ok(())

@@ -1,13 +1,16 @@
 //! Rigid bodies and couplings to a reference point.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
 use super::draft::{Draft, Value};
 use super::faces::Face;
 use super::rows::{Row, rows};
 use super::source::{Named, Source};
-use super::steps::Active;
-use crate::job::{Item, Kind, Sort};
+use super::spread::Spread;
+use super::steps::Steps;
+use crate::job::{Item, Kind};
 use crate::mesh::Point;
 use crate::mesh::read::abaqus::deck::{SetKind, Statement};
 use crate::mesh::read::error::MeshError;
@@ -35,6 +38,8 @@ pub struct Coupling {
     /// CalculiX has the rotations as the translations of a second node.
     rotation: Option<u32>,
     tie: Tie,
+    /// It is from a `*RIGID BODY`.
+    is_body: bool,
     node_sets: Vec<Named<u32>>,
     surfaces: Vec<Named<Face>>,
     /// Along and about the global axes.
@@ -45,8 +50,8 @@ pub struct Coupling {
 pub struct Couplings(Vec<Coupling>);
 
 impl Couplings {
-    pub fn new(source: &mut Source, active: &Active, draft: &mut Draft) -> Result<Self, MeshError> {
-        let (mut all, mut cards) = (Vec::<Coupling>::new(), active.of(&CARDS).peekable());
+    pub fn new(source: &mut Source, steps: &Steps, draft: &mut Draft) -> Result<Self, MeshError> {
+        let (mut all, mut cards) = (Vec::<Coupling>::new(), steps.of(&CARDS).peekable());
         while let Some(statement) = cards.next() {
             let option = cards.next_if(|next| ["KINEMATIC", "DISTRIBUTING"].contains(&next.card.keyword.as_str()));
             let new = Coupling::read(source, statement, option, draft)?;
@@ -69,17 +74,43 @@ impl Couplings {
         Some((coupling, turns))
     }
 
-    /// The sum of the forces, and the axes along which one of them is held.
-    pub fn balance(&self) -> (Point, [bool; 3]) {
-        let sum = self.0.iter().fold([0.0; 3], |sum, own| plus(sum, 1.0, own.loads[0]));
-        (sum, [0, 1, 2].map(|axis| self.0.iter().any(|own| own.fixed[0][axis])))
+    pub fn references_of_bodies(&self) -> Vec<u32> {
+        self.0.iter().filter(|own| own.is_body).map(|own| own.reference).collect()
+    }
+
+    /// Moves the forces on the nodes of rigid bodies to their reference points.
+    pub fn take_forces(&mut self, source: &Source, forces: &mut BTreeMap<u32, Point>) {
+        for own in self.0.iter_mut().filter(|own| own.tie == Tie::Rigid) {
+            let of_faces = own
+                .surfaces
+                .iter()
+                .flat_map(|surface| &surface.1)
+                .flat_map(|&face| Vec::from_iter(source.patch(face).nodes()));
+            for node in own.node_sets.iter().flat_map(|set| &set.1).copied().chain(of_faces) {
+                let Some(mut force) = forces.remove(&node) else { continue };
+                // A rigid ring takes a radial force itself, and does not turn.
+                let lever =
+                    if source.is_revolved { [0.0; 3] } else { minus(source.point(node), source.point(own.reference)) };
+                force[0] *= f64::from(!source.is_revolved);
+                own.loads = [plus(own.loads[0], 1.0, force), plus(own.loads[1], 1.0, cross(lever, force))];
+            }
+        }
     }
 
     /// Returns by element whether it lies inside a rigid body.
-    pub fn write(&self, source: &Source, draft: &mut Draft) -> Vec<bool> {
+    pub fn write(&self, source: &Source, spread: &mut Spread, draft: &mut Draft) -> Vec<bool> {
         let mut is_rigid = vec![false; source.assembly.raw.element_tags.len()];
-        self.0.iter().for_each(|coupling| coupling.write(source, &mut is_rigid, draft));
+        self.0.iter().for_each(|coupling| coupling.write(source, &mut is_rigid, spread, draft));
         is_rigid
+    }
+}
+
+/// Of the translations and rotations, those that a rigid body has.
+fn motions(kind: Kind) -> &'static [usize] {
+    match kind {
+        Kind::Axisymmetric => &[1],
+        Kind::PlaneStrain | Kind::PlaneStress => &[0, 1, 5],
+        Kind::Solid => &[0, 1, 2, 3, 4, 5],
     }
 }
 
@@ -95,7 +126,11 @@ impl Coupling {
             |kind, parameter| card.value(parameter).map(|name| source.members(kind, name.into(), origin)).transpose();
         let first = |named: Option<Named<u32>>| named?.1.first().copied();
         let reference = first(members(SetKind::Nodes, "REFNODE")?);
-        let mut this = Self { rotation: first(members(SetKind::Nodes, "ROTNODE")?), ..Self::default() };
+        let mut this = Self {
+            rotation: first(members(SetKind::Nodes, "ROTNODE")?),
+            is_body: card.keyword == "RIGIDBODY",
+            ..Self::default()
+        };
         for parameter in ["NSET", "PINNSET", "TIENSET"] {
             this.node_sets.extend(members(SetKind::Nodes, parameter)?);
         }
@@ -136,7 +171,7 @@ impl Coupling {
         Ok(this)
     }
 
-    fn write(&self, source: &Source, is_rigid: &mut [bool], draft: &mut Draft) {
+    fn write(&self, source: &Source, is_rigid: &mut [bool], spread: &mut Spread, draft: &mut Draft) {
         let name = format!("node {}", source.node_name(self.reference));
         let mut nodes: Vec<u32> = self.node_sets.iter().flat_map(|set| &set.1).copied().collect();
         nodes.retain(|&node| source.is_in_body[node as usize]);
@@ -145,33 +180,31 @@ impl Coupling {
             source.faces_on(|node| tied.contains(&node)).into_iter().partition(|&face| source.is_outer(face));
         let mut faces = if outer.is_empty() { inner } else { outer };
         faces.extend(self.surfaces.iter().flat_map(|surface| &surface.1));
+        faces.sort_unstable();
+        faces.dedup();
+        let is_free = motions(draft.kind).iter().all(|&own| !self.fixed[own / 3][own % 3]);
         if faces.is_empty() {
-            let consequence =
-                format!("what is tied to {name} has no face of the body, so its supports and loads are lost");
-            return draft.omit("a coupling", consequence);
+            let consequence = format!(
+                "what is tied to {name} has no face of the body, so it is not rigid: its supports are lost, and its \
+                 loads are spread over the faces round it. Tie a face"
+            );
+            draft.omit("a coupling", consequence);
+            faces.extend(nodes.iter().flat_map(|&node| spread.faces_round(source, node)));
+            faces.sort_unstable();
+            faces.dedup();
+            return self.write_spread(source, &name, faces, spread, draft);
         }
-        let mut covered: FxHashSet<u32> =
-            faces.iter().flat_map(|&face| Vec::from_iter(source.patch(face).nodes())).collect();
-        let boundary = if self.surfaces.is_empty() && covered == tied && source.is_outer(faces[0]) {
-            source.list_nodes(Sort::Nodes, &nodes, &self.node_sets)
-        } else {
-            source.list_faces(&faces, &self.surfaces)
-        };
-        let is_spread = self.tie != Tie::Rigid && self.is_even(source, &faces);
-        if self.tie == Tie::Partial || self.tie == Tie::Distributing && !is_spread {
-            let stand_in =
-                if is_spread { "deforms freely" } else { "is wholly rigid, which may make the body stronger" };
+        if self.tie == Tie::Partial || self.tie == Tie::Distributing && !is_free {
+            let stand_in = if is_free { "deforms freely" } else { "is wholly rigid, which may make the body stronger" };
             let topic =
                 if self.tie == Tie::Partial { "a coupling of some components" } else { "a distributing coupling" };
             draft.omit(topic, format!("the surface at {name} {stand_in}"));
         }
-        if is_spread {
-            if self.loads[0] != [0.0; 3] {
-                let keys = vec![("boundary", boundary), ("force", draft.force(&self.loads[0]))];
-                draft.add("load", format!("The force on {name}, spread evenly"), keys);
-            }
-            return;
+        if self.tie != Tie::Rigid && is_free {
+            return self.write_spread(source, &name, faces, spread, draft);
         }
+        let mut covered: FxHashSet<u32> =
+            faces.iter().flat_map(|&face| Vec::from_iter(source.patch(face).nodes())).collect();
         for &element in &source.body {
             let own = source.assembly.raw.element(element).nodes;
             if own.iter().all(|node| tied.contains(node)) {
@@ -184,11 +217,38 @@ impl Coupling {
                 format!("node {} is on no face of the rigid body at {name}, and moves freely", source.node_name(loose));
             draft.omit("part of a rigid body", consequence);
         }
-        self.write_rigid(name, boundary, source.point(self.reference), draft);
+        self.write_rigid(name, source.list_faces(&faces, &self.surfaces), source.point(self.reference), draft);
     }
 
-    /// Whether the reference point is free, and its loads are those of an even traction.
-    fn is_even(&self, source: &Source, faces: &[Face]) -> bool {
+    /// The loads in these motions. Any other is named.
+    fn loads_in(&self, motions: &[usize], name: &str, draft: &mut Draft) -> [Point; 2] {
+        let mut loads = self.loads;
+        for lost in (0..6).filter(|own| !motions.contains(own)) {
+            if std::mem::take(&mut loads[lost / 3][lost % 3]) != 0.0 {
+                draft.omit("a load out of the plane", format!("{name} cannot move in {}", MOTIONS[lost]));
+            }
+        }
+        loads
+    }
+
+    /// As a distributing coupling does: a traction that is linear over the faces.
+    fn write_spread(&self, source: &Source, name: &str, faces: Vec<Face>, spread: &mut Spread, draft: &mut Draft) {
+        let loads = self.loads_in(if source.is_revolved { &[0, 1] } else { motions(draft.kind) }, name, draft);
+        if loads == [[0.0; 3]; 2] || faces.is_empty() {
+            return;
+        }
+        if source.is_revolved || self.is_even(source, &faces, loads) {
+            let keys = vec![("boundary", source.list_faces(&faces, &self.surfaces)), ("force", draft.force(&loads[0]))];
+            draft.add("load", format!("The force on {name}, spread evenly"), keys);
+        } else {
+            let faces: Vec<Face> = faces.into_iter().map(|face| source.first_side(face)).collect();
+            spread.add(source, &faces, source.point(self.reference), loads);
+            spread.balance(source, faces, draft);
+        }
+    }
+
+    /// Whether the loads are those of an even traction.
+    fn is_even(&self, source: &Source, faces: &[Face], [force, moment]: [Point; 2]) -> bool {
         let (mut area, mut lever, mut radius) = (0.0, [0.0; 3], 0.0f64);
         for patch in faces.iter().map(|&face| source.patch(face)) {
             for (node, weight) in patch.nodes().zip(source.weights(&patch)) {
@@ -196,30 +256,19 @@ impl Coupling {
                 (area, lever, radius) = (area + weight, plus(lever, weight, arm), radius.max(dot(arm, arm).sqrt()));
             }
         }
-        let [force, moment] = self.loads;
-        let moment = if source.is_revolved { [0.0; 3] } else { plus(moment, 1.0 / area, cross(lever, force)) };
-        self.fixed == [[false; 3]; 2] && dot(moment, moment) <= (CENTRED * radius).powi(2) * dot(force, force)
+        let moment = plus(moment, 1.0 / area, cross(lever, force));
+        dot(moment, moment) <= (CENTRED * radius).powi(2) * dot(force, force)
     }
 
     fn write_rigid(&self, name: String, boundary: Value, centre: Point, draft: &mut Draft) {
-        let motions: &[usize] = match draft.kind {
-            Kind::Axisymmetric => &[1],
-            Kind::PlaneStrain | Kind::PlaneStress => &[0, 1, 5],
-            Kind::Solid => &[0, 1, 2, 3, 4, 5],
-        };
+        let motions = motions(draft.kind);
         let fixed: Vec<_> =
             motions.iter().filter(|&&own| self.fixed[own / 3][own % 3]).map(|&own| MOTIONS[own]).collect();
         let mut keys = vec![("name", Value::Text(name.clone())), ("boundary", boundary)];
         keys.extend((!fixed.is_empty()).then_some(("fix", Value::Words(fixed))));
         keys.push(("centre", Value::Vector(centre[..draft.kind.dim()].to_vec())));
         draft.add("rigid", "", keys);
-        let mut loads = self.loads;
-        for lost in (0..6).filter(|own| !motions.contains(own)) {
-            if std::mem::take(&mut loads[lost / 3][lost % 3]) != 0.0 {
-                draft.omit("a load out of the plane", format!("{name} cannot move in {}", MOTIONS[lost]));
-            }
-        }
-        let [force, moment] = loads;
+        let [force, moment] = self.loads_in(motions, &name, draft);
         let turning =
             if draft.kind == Kind::Solid { draft.force(&moment) } else { Value::Number(moment[2] / draft.thickness) };
         for (key, vector, value) in [("force", force, draft.force(&force)), ("moment", moment, turning)] {

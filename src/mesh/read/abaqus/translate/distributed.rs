@@ -1,175 +1,119 @@
-//! From `*DLOAD` and `*DSLOAD` to `[[load]]`.
+//! From pressures, tractions and body forces to `[[load]]`.
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::conditions::Slot;
 use super::draft::{Draft, Value, likeness};
 use super::faces::Face;
+use super::levels::{Levels, MOST_LEVELS, levels};
 use super::materials::Materials;
-use super::rows::{Row, rows};
+use super::solved::Solved;
 use super::source::{Named, Source};
-use super::steps::Active;
-use crate::job::Item;
 use crate::mesh::Point;
-use crate::mesh::read::abaqus::deck::SetKind;
-use crate::mesh::read::error::MeshError;
 use crate::mesh::vector::{distance, length, plus};
 
 /// Body forces within this angle have one direction.
 const PARALLEL: f64 = 1e-6;
+/// A change in a load below this share of the largest is rounding.
+const ROUNDING: f64 = 1e-9;
 
-/// All per area or volume of the deck. Loads on one place add up.
+const SPREAD: &str = "The tractions from here on have the deck's forces on nodes, each spread over the faces round \
+                      its node, with the same force and moment";
+
+/// Loads on one place add up. Those on faces are per thickness of the job.
 #[derive(Default)]
 pub struct Distributed {
     pressures: BTreeMap<Face, f64>,
     tractions: BTreeMap<Face, Point>,
-    surfaces: Vec<Named<Face>>,
     body_forces: FxHashMap<u32, Point>,
 }
 
-/// The sum of some forces, and of their sizes.
-pub struct Resultant {
-    pub sum: Point,
-    pub size: f64,
-}
-
-/// The size in the third field, along the direction in the next three.
-fn directed(row: &Row, size: f64) -> Result<Point, MeshError> {
-    row.check_end(6)?;
-    let direction: Point = row.numbers(3)?;
-    match length(direction) {
-        0.0 => Err(row.unexpected("a direction after the size of the load")),
-        length => Ok(direction.map(|component| size * component / length)),
-    }
-}
-
 impl Distributed {
-    pub fn new(
-        source: &mut Source,
-        active: &Active,
-        materials: &mut Materials,
-        draft: &mut Draft,
-    ) -> Result<Self, MeshError> {
+    pub fn new(source: &Source, solved: &Solved, materials: &Materials, draft: &mut Draft) -> Self {
         let mut this = Self::default();
-        for statement in active.of(&["DLOAD", "DSLOAD"]) {
-            let factor = active.factor(statement, draft)?;
-            for row in rows(statement) {
-                let label = row.word(1);
-                let (kind, face) = label.split_at(label.trim_end_matches(|c| ('1'..='6').contains(&c)).len());
-                let item = Item { name: row.name(0), face: face.parse().ok() };
-                match kind {
-                    "P" | "TRVEC" if item.face.is_some() || source.sets.is_surface(source.assembly, &item.name) => {
-                        this.add_on_faces(source, &row, item, factor, draft)?
-                    }
-                    "GRAV" | "BX" | "BY" | "BZ" | "BR" => this.add_in_cells(source, &row, materials, factor, draft)?,
-                    "" => return Err(row.unexpected("a set, a type of load such as P1 or GRAV, and its size")),
-                    _ => draft.omit(
-                        format!("loads of type {label:.20}"),
-                        format!("the load on {:?} is not in the job", item.name),
-                    ),
+        for (&slot, &value) in &solved.loads {
+            let share = |face: Face| materials.share(face.element, draft);
+            let (sum, factor, vector) = match slot {
+                Slot::Force(_) => continue,
+                Slot::Pressure(face) if source.is_outer(face) => {
+                    this.pressures.insert(face, share(face) * value[0]);
+                    continue;
                 }
-            }
-        }
-        Ok(this)
-    }
-
-    fn add_on_faces(
-        &mut self,
-        source: &mut Source,
-        row: &Row,
-        item: Item,
-        factor: f64,
-        draft: &mut Draft,
-    ) -> Result<(), MeshError> {
-        let (size, surface) = (factor * row.number(2)?, source.faces(item, &row.origin)?);
-        let name = &surface.0.name;
-        let caveat = source.sets.caveat(source.assembly, name).filter(|_| surface.0.face.is_none());
-        if let Some(caveat) = caveat.or(surface.1.is_empty().then(|| "has no face of the body".into())) {
-            draft.omit("a load on a surface", format!("{name:?} {caveat}"));
-        }
-        if row.word(1).starts_with('P') {
-            row.check_end(3)?;
-            for &face in &surface.1 {
-                if source.is_outer(face) {
-                    *self.pressures.entry(face).or_default() += size;
-                } else {
-                    self.add_traction(face, -size, face.normal(source.assembly));
+                Slot::Pressure(face) => (
+                    this.tractions.entry(source.first_side(face)).or_default(),
+                    -share(face) * value[0],
+                    face.normal(source.assembly),
+                ),
+                Slot::Traction(face) => {
+                    (this.tractions.entry(source.first_side(face)).or_default(), share(face), value)
                 }
-            }
-        } else {
-            let traction = directed(row, size)?;
-            surface.1.iter().for_each(|&face| self.add_traction(face, 1.0, traction));
-        }
-        self.surfaces.push(surface);
-        Ok(())
-    }
-
-    fn add_traction(&mut self, face: Face, factor: f64, traction: Point) {
-        let sum = self.tractions.entry(face).or_default();
-        *sum = plus(*sum, factor, traction);
-    }
-
-    fn add_in_cells(
-        &mut self,
-        source: &mut Source,
-        row: &Row,
-        materials: &mut Materials,
-        factor: f64,
-        draft: &mut Draft,
-    ) -> Result<(), MeshError> {
-        let (label, size) = (row.word(1), factor * row.number(2)?);
-        let axis = match label.as_str() {
-            "GRAV" => None,
-            "BY" => Some(1),
-            "BZ" => Some(if source.is_revolved { 1 } else { 2 }),
-            _ => Some(0),
-        };
-        let vector = match axis {
-            Some(axis) => row.check_end(3).map(|()| std::array::from_fn(|own| if own == axis { size } else { 0.0 }))?,
-            None => directed(row, size)?,
-        };
-        let mut elements = source.body.clone();
-        if !row.name(0).is_empty() {
-            elements = source.members(SetKind::Elements, row.name(0), &row.origin)?.1;
-            materials.know(row.name(0), elements.clone());
-        }
-        for element in elements.into_iter().filter(|element| source.body.binary_search(element).is_ok()) {
-            let Some(density) = axis.map_or(materials.density(element), |_| Some(1.0)) else {
-                draft.omit("a weight", format!("elements such as {} have no *DENSITY", source.element_name(element)));
-                continue;
+                Slot::BodyForce(element, _) => (this.body_forces.entry(element).or_default(), 1.0, value),
+                Slot::Gravity(element) => {
+                    let Some(density) = materials.density(element) else {
+                        draft.omit("a weight", format!("element {} has no *DENSITY", source.element_name(element)));
+                        continue;
+                    };
+                    (this.body_forces.entry(element).or_default(), density, value)
+                }
             };
-            let sum = self.body_forces.entry(element).or_default();
-            *sum = plus(*sum, density, vector);
+            *sum = plus(*sum, factor, vector);
         }
-        Ok(())
+        this
     }
 
-    pub fn write_on_faces(&self, source: &Source, materials: &Materials, draft: &mut Draft) -> Resultant {
-        let mut resultant = Resultant { sum: [0.0; 3], size: 0.0 };
-        let mut alike: BTreeMap<_, (Vec<Face>, Point)> = BTreeMap::new();
-        let pressures = self.pressures.iter().map(|(&face, &pressure)| (true, face, [pressure, 0.0, 0.0]));
-        for (is_pressure, face, value) in pressures.chain(self.tractions.iter().map(|(&face, &own)| (false, face, own)))
-        {
-            let value = value.map(|component| component * materials.share(face.element, draft));
-            let traction = if is_pressure { face.normal(source.assembly).map(|own| -value[0] * own) } else { value };
-            let area: f64 = source.weights(&source.patch(face)).iter().sum();
-            resultant =
-                Resultant { sum: plus(resultant.sum, area, traction), size: resultant.size + area * length(traction) };
-            if value != [0.0; 3] {
-                alike.entry((is_pressure, value.map(likeness))).or_insert((Vec::new(), value)).0.push(face);
+    /// `spread` has the tractions that stand for forces on nodes.
+    pub fn write_on_faces(
+        &mut self,
+        source: &Source,
+        spread: Vec<(Face, Point)>,
+        known: &[Named<Face>],
+        draft: &mut Draft,
+    ) {
+        let mut comment = if spread.is_empty() { "" } else { SPREAD };
+        for (face, traction) in spread {
+            let sum = self.tractions.entry(face).or_default();
+            *sum = plus(*sum, 1.0, traction);
+        }
+        let area = |face| source.weights(&source.patch(face)).iter().sum();
+        let pressures = levels(self.pressures.iter().map(|(&face, &own)| (own, area(face), face)).collect());
+        name_rounding("pressures", &pressures, draft);
+        for (pressure, faces) in pressures.all {
+            draft.add(
+                "load",
+                "",
+                vec![("boundary", source.list_faces(&faces, known)), ("pressure", Value::Number(pressure))],
+            );
+        }
+        let mut alike: BTreeMap<_, (Point, Vec<Face>)> = BTreeMap::new();
+        for (&face, &traction) in self.tractions.iter().filter(|own| *own.1 != [0.0; 3]) {
+            let traction = traction.map(|own| if own.abs() > ROUNDING * length(traction) { own } else { 0.0 });
+            alike.entry(traction.map(likeness)).or_insert((traction, Vec::new())).1.push(face);
+        }
+        let mut tractions: Vec<_> = alike.into_values().collect();
+        if tractions.len() > MOST_LEVELS {
+            let all = std::mem::take(&mut tractions);
+            let all =
+                Vec::from_iter(all.iter().flat_map(|(own, faces)| faces.iter().map(|&face| (*own, area(face), face))));
+            for axis in 0..3 {
+                let own = levels(
+                    all.iter().filter(|own| own.0[axis] != 0.0).map(|own| (own.0[axis], own.1, own.2)).collect(),
+                );
+                name_rounding("tractions", &own, draft);
+                tractions
+                    .extend(own.all.into_iter().map(|(size, faces)| (from_fn(|k| f64::from(k == axis) * size), faces)));
             }
         }
-        for ((is_pressure, _), (faces, value)) in alike {
-            let action =
-                if is_pressure { ("pressure", Value::Number(value[0])) } else { ("traction", in_plane(value, draft)) };
-            draft.add("load", "", vec![("boundary", source.list_faces(&faces, &self.surfaces)), action]);
+        for (traction, faces) in tractions {
+            let keys = vec![("boundary", source.list_faces(&faces, known)), ("traction", in_plane(traction, draft))];
+            draft.add("load", std::mem::take(&mut comment), keys);
         }
-        resultant
     }
 
-    /// Returns the direction, and the weight of each element.
-    pub fn write_gravity(&self, source: &Source, draft: &mut Draft) -> Option<(Point, Vec<f64>)> {
+    /// Returns the weight of each element. If the weight `may_be_fixed`, the job must say whether it is.
+    pub fn write_gravity(&self, source: &Source, may_be_fixed: bool, draft: &mut Draft) -> Option<Vec<f64>> {
         let force = |element: &u32| self.body_forces.get(element).copied().filter(|&force| length(force) > 0.0);
         let unit = |force: Point| force.map(|component| component / length(force));
         let direction = unit(source.body.iter().find_map(force)?);
@@ -178,20 +122,32 @@ impl Distributed {
             if distance(unit(force), direction) <= PARALLEL {
                 weights[element as usize] = length(force);
             } else {
-                let consequence = format!(
-                    "a job has one direction for all, so elements such as {} have none",
-                    source.element_name(element)
-                );
+                let consequence =
+                    format!("a job has one direction for all, so element {} has none", source.element_name(element));
                 draft.omit("a body force", consequence);
             }
         }
-        let keys = vec![("gravity", in_plane(direction, draft)), ("scaled", Value::Flag(true))];
-        draft.add(
-            "load",
-            "The weight grows with the other loads, as in the deck's step; scaled = false keeps it as it is",
-            keys,
+        let mut keys = vec![("gravity", in_plane(direction, draft))];
+        let comment = if may_be_fixed {
+            "The deck's last step keeps the weight as it is, and friction grows with it. Write scaled = false to find \
+             the factor on the other loads, or scaled = true to multiply the weight too"
+        } else {
+            keys.push(("scaled", Value::Flag(true)));
+            "The weight grows with the other loads; scaled = false keeps it as it is"
+        };
+        draft.add("load", comment, keys);
+        Some(weights)
+    }
+}
+
+fn name_rounding(what: &str, levels: &Levels, draft: &mut Draft) {
+    if levels.error > ROUNDING {
+        let consequence = format!(
+            "the {what} are rounded to {} values with the same total, and change by up to {:.2} % of the largest",
+            levels.all.len(),
+            100.0 * levels.error
         );
-        Some((direction, weights))
+        draft.omit("the last digits of loads", consequence);
     }
 }
 

@@ -1,6 +1,12 @@
 //! A job before it is written.
 
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashSet;
+
 use crate::job::{Kind, Listing};
+
+const MOST_NAMED: usize = 20;
 
 #[derive(Debug)]
 pub struct Draft {
@@ -8,17 +14,16 @@ pub struct Draft {
     /// The forces of a plane model have been divided by it.
     pub thickness: f64,
     pub tables: Vec<Table>,
-    pub omissions: Vec<Omission>,
-    /// Why refinement would find no limit, as the rest of a sentence.
-    pub singularity: Option<&'static str>,
+    /// By topic.
+    pub omissions: BTreeMap<String, Omission>,
 }
 
 impl Draft {
-    /// Only the first of a topic is kept.
+    /// For something in the deck that could change the answer, and is not in the job.
     pub(super) fn omit(&mut self, topic: impl Into<String>, consequence: impl Into<String>) {
-        let topic = topic.into();
-        if self.omissions.iter().all(|known| known.topic != topic) {
-            self.omissions.push(Omission { topic, consequence: consequence.into() });
+        let (omission, consequence) = (self.omissions.entry(topic.into()).or_default(), consequence.into());
+        if omission.all.insert(consequence.clone()) && omission.first.len() < MOST_NAMED {
+            omission.first.push(consequence);
         }
     }
 
@@ -32,11 +37,18 @@ impl Draft {
     }
 }
 
-/// Something in the deck that could change the answer, and is not in the job.
-#[derive(Debug)]
+/// What is solved in the place of each thing of one topic.
+#[derive(Debug, Default)]
 pub struct Omission {
-    pub topic: String,
-    pub consequence: String,
+    first: Vec<String>,
+    all: FxHashSet<String>,
+}
+
+impl Omission {
+    pub fn consequences(&self) -> impl Iterator<Item = String> {
+        let rest = self.all.len() - self.first.len();
+        self.first.iter().cloned().chain((rest > 0).then(|| format!("and {rest} more of the kind")))
+    }
 }
 
 /// A `[[material]]`, `[[support]]`, `[[rigid]]` or `[[load]]`.

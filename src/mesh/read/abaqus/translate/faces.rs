@@ -132,16 +132,17 @@ impl Patch {
 pub struct Faces {
     /// Each once, through the first element that has it.
     pub all: Vec<Face>,
-    is_outer: FxHashMap<[u32; 4], bool>,
+    /// Each with whether it is outer.
+    by_key: FxHashMap<[u32; 4], (Face, bool)>,
 }
 
 impl Faces {
     pub fn new(assembly: &Assembly, body: &[u32]) -> Self {
-        let mut this = Self { all: Vec::new(), is_outer: FxHashMap::default() };
+        let mut this = Self { all: Vec::new(), by_key: FxHashMap::default() };
         for face in body.iter().flat_map(|&element| Face::of(assembly, element)) {
             let key = face.patch(assembly).key();
             let is_collapsed = key[assembly.dim - 1] == u32::MAX;
-            if !is_collapsed && *this.is_outer.entry(key).and_modify(|is_outer| *is_outer = false).or_insert(true) {
+            if !is_collapsed && this.by_key.entry(key).and_modify(|own| own.1 = false).or_insert((face, true)).1 {
                 this.all.push(face);
             }
         }
@@ -149,7 +150,12 @@ impl Faces {
     }
 
     pub fn is_outer(&self, assembly: &Assembly, face: Face) -> bool {
-        self.is_outer.get(&face.patch(assembly).key()) == Some(&true)
+        self.by_key.get(&face.patch(assembly).key()).is_some_and(|own| own.1)
+    }
+
+    /// The face as `all` has it.
+    pub fn first_side(&self, assembly: &Assembly, face: Face) -> Face {
+        self.by_key.get(&face.patch(assembly).key()).map_or(face, |own| own.0)
     }
 
     /// The face that an element of a lower dimension marks.
@@ -157,8 +163,6 @@ impl Faces {
         let key = |&marker: &u32| {
             Patch { corners: assembly.raw.element(marker).corners().to_vec(), middles: Vec::new() }.key()
         };
-        let keys: rustc_hash::FxHashSet<_> = markers.iter().map(key).collect();
-        let candidates = if keys.is_empty() { &[] } else { &self.all[..] };
-        candidates.iter().copied().filter(|face| keys.contains(&face.patch(assembly).key())).collect()
+        markers.iter().filter_map(|marker| Some(self.by_key.get(&key(marker))?.0)).collect()
     }
 }

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cards::has_value;
 use super::draft::Draft;
 use super::rows::rows;
 use super::source::Source;
-use super::steps::{Active, has_value};
+use super::steps::Steps;
 use crate::mesh::Point;
 use crate::mesh::read::abaqus::deck::SetKind;
 use crate::mesh::read::abaqus::placement::Placement;
@@ -13,12 +14,13 @@ use crate::mesh::read::error::MeshError;
 use crate::mesh::read::faults::AbaqusFault;
 use crate::mesh::vector::{cross, minus};
 
-pub struct Frames(FxHashMap<u32, [Point; 3]>);
+/// `None` where they are spherical or undefined.
+pub struct Frames(FxHashMap<u32, Option<[Point; 3]>>);
 
 impl Frames {
-    pub fn new(source: &mut Source, active: &Active, draft: &mut Draft) -> Result<Self, MeshError> {
+    pub fn new(source: &mut Source, steps: &Steps) -> Result<Self, MeshError> {
         let mut frames = FxHashMap::default();
-        for statement in active.of(&["TRANSFORM"]) {
+        for statement in steps.of(&["TRANSFORM"]) {
             let (card, origin) = (&statement.card, &statement.origin);
             let set = card.value("NSET").ok_or_else(|| origin.error(AbaqusFault::MissingParameter("NSET")))?;
             let row = rows(statement).next().ok_or_else(|| origin.error(AbaqusFault::Placement("*Transform")))?;
@@ -30,22 +32,21 @@ impl Frames {
                 } else {
                     Placement::aimed([0.0; 3], a, Some(b)).filter(|_| !has_value(card, "TYPE", "S"))
                 };
-                match frame {
-                    Some(frame) => _ = frames.insert(node, frame.axes()),
-                    None => draft.omit(
-                        "*TRANSFORM",
-                        format!(
-                            "node {} keeps the global axes, as its own are spherical or undefined",
-                            source.node_name(node)
-                        ),
-                    ),
-                }
+                frames.insert(node, frame.map(|frame| frame.axes()));
             }
         }
         Ok(Self(frames))
     }
 
-    pub fn axes(&self, node: u32) -> [Point; 3] {
-        self.0.get(&node).copied().unwrap_or_else(|| Placement::default().axes())
+    pub fn axes(&self, source: &Source, node: u32, draft: &mut Draft) -> [Point; 3] {
+        let own = self.0.get(&node);
+        if own.is_some_and(Option::is_none) {
+            let name = source.node_name(node);
+            draft.omit(
+                "*TRANSFORM",
+                format!("node {name} keeps the global axes, as its own are spherical or undefined"),
+            );
+        }
+        own.copied().flatten().unwrap_or_else(|| Placement::default().axes())
     }
 }

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use super::draft::{Draft, Value, likeness};
 use super::laws::{Law, Strength, definitions};
 use super::risks::NO_STRENGTH;
+use super::solved::Solved;
 use super::source::{Named, Source};
-use super::steps::Active;
-use crate::job::{Item, Kind};
+use super::steps::Steps;
+use super::tables::Variables;
+use crate::job::Kind;
 use crate::mesh::read::abaqus::deck::SetKind;
 use crate::mesh::read::error::MeshError;
 use crate::mesh::read::faults::AbaqusFault;
@@ -30,8 +32,9 @@ pub struct Materials {
 
 impl Materials {
     /// Also sets the draft's thickness, to that of the first element.
-    pub fn new(source: &mut Source, active: &Active, draft: &mut Draft) -> Result<Self, MeshError> {
-        let (assembly, definitions) = (source.assembly, definitions(active));
+    pub fn new(source: &mut Source, steps: &Steps, solved: &Solved, draft: &mut Draft) -> Result<Self, MeshError> {
+        let variables = Variables::new(source, steps, solved.steps)?;
+        let (assembly, definitions) = (source.assembly, definitions(steps, &variables));
         let mut this =
             Self { laws: Vec::new(), sections: vec![None; assembly.raw.element_tags.len()], sets: Vec::new() };
         for (index, piece) in assembly.pieces.iter().enumerate() {
@@ -66,9 +69,14 @@ impl Materials {
                 draft.omit("sections", "the deck gives none, so all cells have its first material");
             }
         }
+        this.sets.extend(solved.known.elements.iter().cloned());
         let first = source.body.iter().find_map(|&element| this.sections[element as usize]);
         draft.thickness = first.map_or(1.0, |section| section.thickness);
         Ok(this)
+    }
+
+    pub fn has_friction(&self) -> bool {
+        self.laws.iter().filter_map(|law| law.strength.as_ref()?.angles).any(|[friction, _]| friction > 0.0)
     }
 
     pub fn density(&self, element: u32) -> Option<f64> {
@@ -83,8 +91,8 @@ impl Materials {
     /// `weights` and `is_rigid` are by element.
     pub fn write(mut self, source: &Source, weights: Option<&[f64]>, is_rigid: &[bool], draft: &mut Draft) {
         if self.laws.iter().all(|law| law.strength.is_none()) {
-            let consequence = "the deck has none, so the job has von Mises with a yield stress of 1; multiply its \
-                               limit by the true yield stress";
+            let consequence = "the deck has none, so the job has von Mises with a yield stress of 1; write the \
+                               true one in its place";
             draft.omit(NO_STRENGTH, consequence);
             self.laws.iter_mut().for_each(|law| law.strength = Some(Strength::von_mises(1.0)));
         }
@@ -94,7 +102,7 @@ impl Materials {
             let (section, is_rigid) = (self.sections[element as usize], is_rigid[element as usize]);
             if section.is_none() && !is_rigid {
                 let consequence =
-                    format!("elements such as {} have none, so give them a [[material]]", source.element_name(element));
+                    format!("element {} has none, so give it a [[material]]", source.element_name(element));
                 draft.omit("sections", consequence);
                 continue;
             }
@@ -119,10 +127,6 @@ impl Materials {
             }
             draft.add("material", comment, keys);
         }
-    }
-
-    pub fn know(&mut self, name: String, elements: Vec<u32>) {
-        self.sets.push((Item::named(name), elements));
     }
 }
 

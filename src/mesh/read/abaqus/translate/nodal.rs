@@ -1,78 +1,72 @@
-//! From `*CLOAD` to `[[load]]`, so that the forces do the work that they do in the deck.
+//! From `*CLOAD` to loads on faces and rigid bodies.
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
-
+use super::conditions::Slot;
 use super::couplings::Couplings;
-use super::draft::{Draft, likeness};
+use super::draft::Draft;
 use super::faces::{Face, Patch};
 use super::frames::Frames;
-use super::rows::rows;
-use super::source::{Named, Source};
-use super::steps::Active;
-use crate::job::Sort;
+use super::solved::Solved;
+use super::source::Source;
+use super::spread::{Spread, connected};
+use super::supports::Supports;
 use crate::mesh::Point;
-use crate::mesh::read::abaqus::deck::SetKind;
-use crate::mesh::read::error::MeshError;
-use crate::mesh::vector::plus;
+use crate::mesh::vector::{length, plus};
 
 /// Forces within this share of the largest from those of an even load are those, written with few digits.
 const EVEN: f64 = 1e-3;
-/// A remainder below this share of the largest force is rounding.
+/// A remainder below this share of a force is rounding.
 const ROUNDING: f64 = 1e-9;
 
 pub struct NodalForces {
     forces: BTreeMap<u32, Point>,
-    sets: Vec<Named<u32>>,
+}
+
+/// Whether the nodes that an even load on the face would reach pass the test. A quadratic face's corners may get none.
+fn is_loaded(patch: &Patch, test: impl Fn(u32) -> bool) -> bool {
+    if patch.middles.is_empty() { &patch.corners } else { &patch.middles }.iter().all(|&node| test(node))
 }
 
 impl NodalForces {
     pub fn new(
-        source: &mut Source,
-        active: &Active,
+        source: &Source,
+        solved: &Solved,
         frames: &Frames,
         couplings: &mut Couplings,
         draft: &mut Draft,
-    ) -> Result<Self, MeshError> {
-        let mut this = Self { forces: BTreeMap::new(), sets: Vec::new() };
-        for statement in active.of(&["CLOAD"]) {
-            let factor = active.factor(statement, draft)?;
-            for row in rows(statement) {
-                row.check_end(3)?;
-                let (dof, size) = (row.dof(1)?, factor * row.number(2)?);
-                if !(1..=6).contains(&dof) {
-                    return Err(row.unexpected("a degree of freedom from 1 to 6"));
+    ) -> Self {
+        let mut forces = BTreeMap::<u32, Point>::new();
+        for (&slot, value) in &solved.loads {
+            let Slot::Force((node, dof)) = slot else { break };
+            let (load, is_moment) =
+                (frames.axes(source, node, draft)[usize::from(dof % 3)].map(|x| value[0] * x), dof >= 3);
+            let sum = match couplings.steered_by(node) {
+                Some((coupling, turns)) => &mut coupling.loads[usize::from(turns || is_moment)],
+                None if source.is_in_body[node as usize] && !is_moment => forces.entry(node).or_default(),
+                None => {
+                    draft.omit(
+                        "a load on a node",
+                        format!("node {} is in no cell, or cannot turn", source.node_name(node)),
+                    );
+                    continue;
                 }
-                let set = source.members(SetKind::Nodes, row.name(0), &row.origin)?;
-                for &node in set.1.iter().filter(|_| size != 0.0) {
-                    let direction = frames.axes(node)[(dof - 1) % 3];
-                    let sum = match couplings.steered_by(node) {
-                        Some((coupling, turns)) => &mut coupling.loads[usize::from(turns || dof > 3)],
-                        None if source.is_in_body[node as usize] && dof <= 3 => this.forces.entry(node).or_default(),
-                        None => {
-                            let consequence = format!("node {} is in no cell, or cannot turn", source.node_name(node));
-                            draft.omit("a load on a node", consequence);
-                            continue;
-                        }
-                    };
-                    *sum = plus(*sum, size, direction);
-                }
-                this.sets.push(set);
+            };
+            *sum = plus(*sum, 1.0, load);
+        }
+        for (&node, force) in forces.iter_mut().filter(|_| source.assembly.dim == 2) {
+            if std::mem::take(&mut force[2]) != 0.0 {
+                draft.omit("a load out of the plane", format!("node {} cannot move in z", source.node_name(node)));
             }
         }
-        if let Some((&node, _)) = this.forces.iter().find(|(_, force)| source.assembly.dim == 2 && force[2] != 0.0) {
-            draft.omit("a load out of the plane", format!("node {} cannot move in z", source.node_name(node)));
-        }
-        Ok(this)
+        couplings.take_forces(source, &mut forces);
+        Self { forces }
     }
 
-    pub fn write(mut self, source: &Source, draft: &mut Draft) {
+    pub fn write(mut self, source: &Source, supports: &Supports, spread: &mut Spread, draft: &mut Draft) {
         if self.forces.is_empty() {
             return;
         }
-        draft.singularity = Some("the deck has forces on nodes, under which the limit may depend on the cells there");
-        let largest = self.forces.values().flatten().fold(0.0f64, |most, component| most.max(component.abs()));
         let mut even: BTreeMap<Vec<Face>, Point> = BTreeMap::new();
         for axis in 0..source.assembly.dim {
             self.take_even_loads(source, axis)
@@ -87,28 +81,25 @@ impl NodalForces {
                 keys,
             );
         }
-        self.write_middles(source, draft);
-        let mut alike: BTreeMap<_, (Vec<u32>, Point)> = BTreeMap::new();
-        for (&node, force) in &self.forces {
-            let force = force.map(|component| if component.abs() > ROUNDING * largest { component } else { 0.0 });
-            if force[..source.assembly.dim].iter().any(|&component| component != 0.0) {
-                gather(&mut alike, force, node, force);
+        self.forces.retain(|_, force| *force != [0.0; 3]);
+        for (&node, &whole) in &self.forces {
+            let round = spread.faces_round(source, node);
+            let is_full = |&face: &Face| is_loaded(&source.patch(face), |node| self.forces.contains_key(&node));
+            // Forces on all nodes of a face stand for a traction on it, and the faces beside it have none.
+            let (full, free) = (Vec::from_iter(round.into_iter().filter(is_full)), supports.free_part(node, whole));
+            if !full.is_empty() {
+                spread.add(source, &full, source.point(node), [whole, [0.0; 3]]);
+            } else if length(free) > ROUNDING * length(whole) {
+                spread.add_at_node(source, node, free, draft);
             }
         }
-        self.add_loads(source, alike, "Shared equally by these nodes", draft);
     }
 
-    /// The solver's cells have other nodes than a deck's bricks and linear elements, and would feel the forces of an
-    /// even load as spikes. Returns the patches that have such forces, each with its total.
+    /// Returns the patches whose forces are those of an even load, each with its total.
     fn take_even_loads(&mut self, source: &Source, axis: usize) -> Vec<(Vec<Face>, f64)> {
         let force = |node: u32| self.forces.get(&node).map_or(0.0, |force| force[axis]);
-        // The corners of a quadratic face may get nothing.
-        let is_loaded = |patch: &Patch| {
-            if patch.middles.is_empty() { &patch.corners } else { &patch.middles }
-                .iter()
-                .all(|&node| force(node) != 0.0)
-        };
-        let loaded: Vec<_> = source.faces.all.iter().copied().filter(|&face| is_loaded(&source.patch(face))).collect();
+        let is_full = |&face: &Face| is_loaded(&source.patch(face), |node| force(node) != 0.0);
+        let loaded: Vec<_> = source.faces.all.iter().copied().filter(is_full).collect();
         let (mut found, mut taken) = (Vec::new(), Vec::new());
         for faces in connected(source, &loaded) {
             let mut weights: BTreeMap<u32, f64> = BTreeMap::new();
@@ -129,67 +120,4 @@ impl NodalForces {
         taken.into_iter().for_each(|node| self.forces.entry(node).or_default()[axis] = 0.0);
         found
     }
-
-    /// A force on the middle of a quadratic edge is an even load along it, less what that gives to its ends.
-    fn write_middles(&mut self, source: &Source, draft: &mut Draft) {
-        let mut alike = BTreeMap::new();
-        for (node, force) in self.forces.clone().into_iter().filter(|(_, force)| *force != [0.0; 3]) {
-            let Some(ends) = source.edge_ends[node as usize] else { continue };
-            self.forces.remove(&node);
-            let weights = source.weights(&Patch { corners: ends.to_vec(), middles: vec![node] });
-            if weights[2] <= 0.0 {
-                draft.omit(
-                    "a load on a node",
-                    format!("node {} is a mid-edge node on the axis", source.node_name(node)),
-                );
-                continue;
-            }
-            let density = force.map(|component| component / weights[2]);
-            for (end, weight) in ends.into_iter().zip(&weights) {
-                let rest = self.forces.entry(end).or_default();
-                *rest = plus(*rest, -weight, density);
-            }
-            gather(&mut alike, density, node, density.map(|component| component * weights.iter().sum::<f64>()));
-        }
-        let comment = "Along the edges of these mid-edge nodes. With the loads on the edges' ends, which make up for \
-                       their part of it, each node gets the deck's force";
-        self.add_loads(source, alike, comment, draft);
-    }
-
-    fn add_loads(&self, source: &Source, alike: Alike, comment: &str, draft: &mut Draft) {
-        for (index, (nodes, total)) in alike.into_values().enumerate() {
-            let keys =
-                vec![("boundary", source.list_nodes(Sort::Points, &nodes, &self.sets)), ("force", draft.force(&total))];
-            draft.add("load", if index == 0 { comment } else { "" }, keys);
-        }
-    }
-}
-
-/// By the force per node or per length, the nodes and their total.
-type Alike = BTreeMap<[u64; 3], (Vec<u32>, Point)>;
-
-fn gather(alike: &mut Alike, density: Point, node: u32, force: Point) {
-    let (nodes, total) = alike.entry(density.map(likeness)).or_default();
-    nodes.push(node);
-    *total = plus(*total, 1.0, force);
-}
-
-/// The groups of faces that share corners, each ascending.
-fn connected(source: &Source, faces: &[Face]) -> Vec<Vec<Face>> {
-    let mut at_corner: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-    for (index, &face) in faces.iter().enumerate() {
-        source.patch(face).corners.into_iter().for_each(|corner| at_corner.entry(corner).or_default().push(index));
-    }
-    let (mut open, mut groups) = (Vec::from_iter(faces.iter().copied().map(Some)), Vec::new());
-    for seed in 0..faces.len() {
-        let (mut group, mut front) = (Vec::new(), vec![seed]);
-        while let Some(index) = front.pop() {
-            let Some(face) = open[index].take() else { continue };
-            group.push(face);
-            front.extend(source.patch(face).corners.iter().filter_map(|corner| at_corner.remove(corner)).flatten());
-        }
-        group.sort_unstable();
-        groups.extend((!group.is_empty()).then_some(group));
-    }
-    groups
 }

@@ -7,13 +7,14 @@ use crate::doubt::Topic;
 pub const NO_STRENGTH: &str = "a strength";
 
 /// These leave the limit as it is, or lower it.
-const SAFE: [&str; 11] = [
+const SAFE: [&str; 12] = [
     "hardening",
     "dependence on rate",
     "a range of strengths",
     "a cohesion",
     "the corners of a cone",
     "non-associated flow",
+    "initial stresses",
     "incompressibility",
     "anisotropic elasticity",
     "the order of loading",

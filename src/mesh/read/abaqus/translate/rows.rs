@@ -24,6 +24,15 @@ pub fn rows(statement: &Statement) -> impl Iterator<Item = Row<'_>> {
     all.filter(|row| row.fields.iter().any(|field| !field.is_empty()))
 }
 
+/// The value of a parameter that is a number.
+pub fn parameter(statement: &Statement, name: &str) -> Result<Option<f64>, MeshError> {
+    let number = |value: &str| match real(value) {
+        Ok(number) if number.is_finite() => Ok(number),
+        _ => Err(statement.origin.error(Fault::unexpected(&format!("a number for {name}"), value.as_bytes()))),
+    };
+    statement.card.value(name).map(number).transpose()
+}
+
 impl Row<'_> {
     pub fn len(&self) -> usize {
         self.fields.len()

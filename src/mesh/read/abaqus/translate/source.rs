@@ -8,14 +8,15 @@ use super::draft::Value;
 use super::faces::{Face, Faces, Patch};
 use crate::job::{Item, Listing, Sort};
 use crate::mesh::Point;
-use crate::mesh::build::Side;
+use crate::mesh::build::{Side, bounds};
 use crate::mesh::read::abaqus::assembly::{Assembly, Numbering, Piece};
 use crate::mesh::read::abaqus::deck::{Origin, SetKind};
 use crate::mesh::read::abaqus::listed::{edge_ends, sides};
 use crate::mesh::read::abaqus::sets::Sets;
 use crate::mesh::read::error::MeshError;
+use crate::mesh::vector::distance;
 
-/// What a statement names, with its members: ascending, and each once.
+/// What a statement names, with its members: ascending.
 pub type Named<T> = (Item, Vec<T>);
 
 pub struct Source<'a, 'b> {
@@ -28,6 +29,8 @@ pub struct Source<'a, 'b> {
     pub is_in_body: Vec<bool>,
     pub edge_ends: Vec<Option<[u32; 2]>>,
     pub is_revolved: bool,
+    /// The diagonal of the body's box.
+    pub size: f64,
 }
 
 fn sorted<T: Ord>(mut members: Vec<T>) -> Vec<T> {
@@ -42,7 +45,8 @@ impl<'a, 'b> Source<'a, 'b> {
         let nodes = body.iter().flat_map(|&element| assembly.raw.element(element).nodes);
         nodes.for_each(|&node| is_in_body[node as usize] = true);
         let (faces, edge_ends) = (Faces::new(assembly, &body), edge_ends(&assembly.raw));
-        Self { assembly, sets, body, faces, is_in_body, edge_ends, is_revolved }
+        let [low, high] = bounds(assembly.raw.points.iter().zip(&is_in_body).filter(|own| *own.1).map(|own| *own.0));
+        Self { assembly, sets, body, faces, is_in_body, edge_ends, is_revolved, size: distance(low, high) }
     }
 
     pub fn point(&self, node: u32) -> Point {
@@ -61,20 +65,45 @@ impl<'a, 'b> Source<'a, 'b> {
         self.faces.is_outer(self.assembly, face)
     }
 
+    pub fn first_side(&self, face: Face) -> Face {
+        self.faces.first_side(self.assembly, face)
+    }
+
     /// The faces all of whose nodes pass the test.
     pub fn faces_on(&self, test: impl Fn(u32) -> bool) -> Vec<Face> {
         let is_near = |face: &Face| self.assembly.raw.element(face.element).corners().iter().any(|&node| test(node));
         self.faces.all.iter().copied().filter(is_near).filter(|&face| self.patch(face).nodes().all(&test)).collect()
     }
 
+    /// Ascending, and as often as the set lists each.
+    pub fn listed(&mut self, kind: SetKind, name: &str, origin: &Origin) -> Result<Vec<u32>, MeshError> {
+        let mut members = self.sets.members(self.assembly, kind, name).map_err(|fault| origin.error(fault))?;
+        members.sort_unstable();
+        Ok(members)
+    }
+
     pub fn members(&mut self, kind: SetKind, name: String, origin: &Origin) -> Result<Named<u32>, MeshError> {
-        let members = self.sets.members(self.assembly, kind, &name).map_err(|fault| origin.error(fault))?;
+        let members = self.listed(kind, &name, origin)?;
         Ok((Item::named(name), sorted(members)))
     }
 
+    /// With no name, the whole body.
+    pub fn elements(&mut self, name: &str, origin: &Origin) -> Result<Vec<u32>, MeshError> {
+        if name.is_empty() {
+            self.sets.count_work(self.assembly, self.body.len()).map_err(|fault| origin.error(fault))?;
+            return Ok(self.body.clone());
+        }
+        self.listed(SetKind::Elements, name, origin).map(sorted)
+    }
+
     pub fn faces(&mut self, item: Item, origin: &Origin) -> Result<Named<Face>, MeshError> {
+        self.listed_faces(&item, origin).map(|faces| (item, sorted(faces)))
+    }
+
+    /// Ascending, and as often as the surface or set lists each.
+    pub fn listed_faces(&mut self, item: &Item, origin: &Origin) -> Result<Vec<Face>, MeshError> {
         let (mut faces, mut markers) = (Vec::new(), Vec::new());
-        for (element, side) in sides(self.assembly, self.sets, &item).map_err(|fault| origin.error(fault))? {
+        for (element, side) in sides(self.assembly, self.sets, item).map_err(|fault| origin.error(fault))? {
             let is_meant = |&face: &Face| match side {
                 Side::Outer => self.is_outer(face),
                 Side::Index(_) => face.side(self.assembly) == Some(side),
@@ -86,7 +115,8 @@ impl<'a, 'b> Source<'a, 'b> {
             }
         }
         faces.extend(self.faces.under(self.assembly, &markers));
-        Ok((item, sorted(faces)))
+        faces.sort_unstable();
+        Ok(faces)
     }
 
     /// A number alone, or after its instance's name.
@@ -105,8 +135,8 @@ impl<'a, 'b> Source<'a, 'b> {
         self.number(element, self.assembly.raw.element_tags[element as usize], |piece| &piece.elements)
     }
 
-    pub fn list_nodes(&self, sort: Sort, nodes: &[u32], known: &[Named<u32>]) -> Value {
-        list(sort, nodes, known, |node| Item::named(self.node_name(node)))
+    pub fn list_nodes(&self, nodes: &[u32], known: &[Named<u32>]) -> Value {
+        list(Sort::Nodes, nodes, known, |node| Item::named(self.node_name(node)))
     }
 
     pub fn list_elements(&self, elements: &[u32], known: &[Named<u32>]) -> Value {

@@ -1,14 +1,19 @@
 //! The stages of a translation, in their order.
 
+use std::collections::BTreeMap;
+
+use super::cards::{LOADS, is_among};
 use super::couplings::Couplings;
-use super::distributed::{Distributed, Resultant};
+use super::distributed::Distributed;
 use super::draft::Draft;
 use super::frames::Frames;
 use super::materials::Materials;
 use super::nodal::NodalForces;
+use super::solved::Solved;
 use super::source::Source;
-use super::steps::{Active, LOADS, is_among};
-use super::supports::{Bearing, Supports};
+use super::spread::Spread;
+use super::steps::Steps;
+use super::supports::Supports;
 use crate::job::Kind;
 use crate::mesh::Theory;
 use crate::mesh::read::abaqus::assembly::Assembly;
@@ -16,9 +21,6 @@ use crate::mesh::read::abaqus::deck::Deck;
 use crate::mesh::read::abaqus::element::{is_fluid, theory};
 use crate::mesh::read::abaqus::sets::Sets;
 use crate::mesh::read::error::MeshError;
-
-/// Loads whose sum is below this share of their sizes balance.
-const BALANCED: f64 = 1e-6;
 
 /// `None` for a bare mesh. `is_removed` is by element.
 pub fn translate<'a>(
@@ -34,38 +36,28 @@ pub fn translate<'a>(
     if is_bare || assembly.dim < 2 || body.is_empty() {
         return Ok(None);
     }
-    let mut owned =
-        Draft { kind: Kind::Solid, thickness: 1.0, tables: Vec::new(), omissions: Vec::new(), singularity: None };
+    let mut owned = Draft { kind: Kind::Solid, thickness: 1.0, tables: Vec::new(), omissions: BTreeMap::new() };
     let draft = &mut owned;
     read_elements(deck, assembly, &body, draft);
     let source = &mut Source::new(assembly, sets, body, draft.kind == Kind::Axisymmetric);
-    let active = Active::new(&deck.statements, draft);
-    let mut materials = Materials::new(source, &active, draft)?;
-    let frames = Frames::new(source, &active, draft)?;
-    let mut couplings = Couplings::new(source, &active, draft)?;
-    let supports = Supports::new(source, &active, &frames, &mut couplings, draft)?;
-    let nodal = NodalForces::new(source, &active, &frames, &mut couplings, draft)?;
-    let distributed = Distributed::new(source, &active, &mut materials, draft)?;
+    let steps = Steps::new(&deck.statements, draft)?;
+    let frames = Frames::new(source, &steps)?;
+    let mut couplings = Couplings::new(source, &steps, draft)?;
+    let solved = Solved::new(deck, source, &steps, &couplings.references_of_bodies(), draft)?;
+    let materials = Materials::new(source, &steps, &solved, draft)?;
+    let supports = Supports::new(source, &solved, &frames, &mut couplings, draft);
+    let nodal = NodalForces::new(source, &solved, &frames, &mut couplings, draft);
+    let mut distributed = Distributed::new(source, &solved, &materials, draft);
 
-    let bearings = supports.write(source, draft);
-    let is_rigid = couplings.write(source, draft);
-    let on_faces = distributed.write_on_faces(source, &materials, draft);
-    let gravity = distributed.write_gravity(source, draft);
-    let (on_references, is_held) = couplings.balance();
-    let rests_on_points = |(axis, bearing): (usize, &Bearing)| {
-        let Resultant { sum, size } = on_faces;
-        let is_loaded = sum[axis].abs() > BALANCED * size && !(source.is_revolved && axis == 0)
-            || on_references[axis] != 0.0
-            || gravity.as_ref().is_some_and(|(direction, _)| direction[axis] != 0.0);
-        // A few corners that only stop a rigid motion carry nothing.
-        let is_idle = !is_loaded && !bearing.has_faces && !is_held[axis] && bearing.lone_corners < assembly.dim;
-        bearing.lone_corners > 0 && !is_idle
-    };
-    if bearings.iter().enumerate().any(rests_on_points) {
-        draft.singularity = Some("the deck has supports on points or edges, which hold less the finer the cells are");
-    }
-    nodal.write(source, draft);
-    materials.write(source, gravity.as_ref().map(|(_, weights)| &weights[..]), &is_rigid, draft);
+    let mut spread = Spread::default();
+    supports.write(source, &solved.known.nodes, draft);
+    let is_rigid = couplings.write(source, &mut spread, draft);
+    nodal.write(source, &supports, &mut spread, draft);
+    distributed.write_on_faces(source, spread.into_tractions(source, draft), &solved.known.surfaces, draft);
+    let has_other_loads = draft.tables.iter().any(|table| table.name == "load");
+    let weights =
+        distributed.write_gravity(source, solved.keeps_weight && has_other_loads && materials.has_friction(), draft);
+    materials.write(source, weights.as_deref(), &is_rigid, draft);
     if draft.tables.iter().all(|table| table.name != "load") {
         draft.omit("a load", "the deck has none that a job can have, so add a [[load]] before running it");
     }

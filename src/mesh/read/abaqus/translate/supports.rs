@@ -6,30 +6,21 @@ use super::couplings::Couplings;
 use super::draft::{Draft, Value};
 use super::faces::Face;
 use super::frames::Frames;
-use super::rows::{Row, rows};
+use super::solved::Solved;
 use super::source::{Named, Source};
-use super::steps::Active;
-use crate::job::{AXIS_NAMES, Sort};
+use crate::job::AXIS_NAMES;
 use crate::mesh::Point;
-use crate::mesh::read::abaqus::deck::SetKind;
-use crate::mesh::read::error::MeshError;
-use crate::mesh::vector::{dot, plus};
+use crate::mesh::vector::{dot, length, minus, plus, unit};
 
-const TYPES: [(&str, &[usize]); 8] = [
-    ("ENCASTRE", &[1, 2, 3, 4, 5, 6]),
-    ("PINNED", &[1, 2, 3]),
-    ("XSYMM", &[1, 5, 6]),
-    ("YSYMM", &[2, 4, 6]),
-    ("ZSYMM", &[3, 4, 5]),
-    ("XASYMM", &[2, 3, 4]),
-    ("YASYMM", &[1, 3, 5]),
-    ("ZASYMM", &[1, 2, 6]),
-];
 /// The squared sine below which a direction is an axis.
 const ALIGNED: f64 = 1e-8;
 /// Cosines: a roller's nodes are held within 25 degrees of a curved face's mean normal, and on average within 1.
 const AT_NODE: f64 = 0.9;
 const ON_AVERAGE: f64 = 0.99985;
+/// The cosine above which the solver takes the rollers at a node for one smooth face.
+const SMOOTH: f64 = 0.86;
+/// The sine from which a direction is another than those that are held already.
+const APART: f64 = 0.01;
 
 /// The orthonormal directions in which a node is held, or about which it is.
 struct Hold(Vec<Point>);
@@ -55,36 +46,28 @@ impl Hold {
 pub struct Supports {
     /// Of the nodes of the body.
     holds: BTreeMap<u32, Hold>,
-    sets: Vec<Named<u32>>,
-}
-
-/// Where the supports along one axis are.
-#[derive(Clone, Copy, Default)]
-pub struct Bearing {
-    pub has_faces: bool,
-    /// The corners that are held alone or along edges, off those faces.
-    pub lone_corners: usize,
 }
 
 impl Supports {
     pub fn new(
-        source: &mut Source,
-        active: &Active,
+        source: &Source,
+        solved: &Solved,
         frames: &Frames,
         couplings: &mut Couplings,
         draft: &mut Draft,
-    ) -> Result<Self, MeshError> {
-        let (mut local, mut sets) = (BTreeMap::<u32, [[bool; 3]; 2]>::new(), Vec::new());
-        for row in active.of(&["BOUNDARY"]).flat_map(rows) {
-            let set = source.members(SetKind::Nodes, row.name(0), &row.origin)?;
-            for dof in held_dofs(&row, draft)? {
-                set.1.iter().for_each(|&node| local.entry(node).or_default()[dof / 3][dof % 3] = true);
-            }
-            sets.push(set);
+    ) -> Self {
+        let mut local = BTreeMap::<u32, [[bool; 3]; 2]>::new();
+        for &(node, dof) in &solved.held {
+            local.entry(node).or_default()[usize::from(dof / 3)][usize::from(dof % 3)] = true;
         }
         let mut holds = BTreeMap::new();
         for (node, held) in local {
-            let axes = frames.axes(node);
+            let needs_axes = held.iter().any(|own| own.contains(&true) && own.contains(&false));
+            let axes = if needs_axes {
+                frames.axes(source, node, draft)
+            } else {
+                [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+            };
             let [along, about] =
                 held.map(|held| Hold((0..3).filter(|&axis| held[axis]).map(|axis| axes[axis]).collect()));
             if let Some((coupling, turns)) = couplings.steered_by(node) {
@@ -98,30 +81,28 @@ impl Supports {
                 holds.insert(node, along);
             }
         }
-        Ok(Self { holds, sets })
+        Self { holds }
     }
 
-    pub fn write(&self, source: &Source, draft: &mut Draft) -> Vec<Bearing> {
+    /// The part of a force on the node that its support does not take.
+    pub fn free_part(&self, node: u32, force: Point) -> Point {
+        self.holds.get(&node).map_or(force, |hold| minus(force, hold.project(force)))
+    }
+
+    pub fn write(&self, source: &Source, known: &[Named<u32>], draft: &mut Draft) {
         let (rollers, dim) = (self.rollers(source, draft), source.assembly.dim);
         let held: Vec<_> = (0..dim).map(|axis| self.nodes_along(source, axis, draft)).collect();
         for (axis, nodes) in
             held.iter().enumerate().filter(|(axis, nodes)| !nodes.is_empty() && !held[..*axis].contains(nodes))
         {
             let fix = (axis..dim).filter(|&other| held[other] == *nodes).map(|other| AXIS_NAMES[other]).collect();
-            let boundary = source.list_nodes(Sort::Nodes, &Vec::from_iter(nodes.iter().copied()), &self.sets);
+            let boundary = source.list_nodes(&Vec::from_iter(nodes.iter().copied()), known);
             draft.add("support", "", vec![("boundary", boundary), ("fix", Value::Words(fix))]);
         }
         if !rollers.is_empty() {
             let keys = vec![("boundary", source.list_faces(&rollers, &[])), ("fix", Value::Text("normal".into()))];
             draft.add("support", "Held along their normals through *TRANSFORM", keys);
         }
-        let bearing = |nodes: &BTreeSet<u32>| {
-            let (faces, mut lone) = (source.faces_on(|node| nodes.contains(&node)), nodes.clone());
-            faces.iter().for_each(|&face| source.patch(face).nodes().for_each(|node| _ = lone.remove(&node)));
-            lone.retain(|&node| source.edge_ends[node as usize].is_none());
-            Bearing { has_faces: !faces.is_empty() || !rollers.is_empty(), lone_corners: lone.len() }
-        };
-        held.iter().map(bearing).collect()
     }
 
     /// The solver holds vertices, and whole edges.
@@ -146,7 +127,9 @@ impl Supports {
 
     /// The faces whose normals are the oblique directions in which their nodes are held.
     fn rollers(&self, source: &Source, draft: &mut Draft) -> Vec<Face> {
-        let mut oblique: BTreeSet<u32> = self.holds.iter().filter(|own| own.1.is_oblique()).map(|own| *own.0).collect();
+        // With the normals of the rollers there.
+        let mut oblique: BTreeMap<u32, Vec<Point>> =
+            self.holds.iter().filter(|own| own.1.is_oblique()).map(|own| (*own.0, Vec::new())).collect();
         let mut faces =
             if oblique.is_empty() { Vec::new() } else { source.faces_on(|node| self.holds.contains_key(&node)) };
         faces.retain(|&face| {
@@ -155,50 +138,36 @@ impl Supports {
             let sum = held.clone().fold([0.0; 3], |sum, part| plus(sum, 1.0, part));
             let is_normal = held.clone().all(|part| dot(part, part) > AT_NODE * AT_NODE)
                 && dot(sum, normal) > ON_AVERAGE * dot(sum, sum).sqrt();
-            is_normal && source.is_outer(face) && patch.nodes().any(|node| oblique.contains(&node))
+            is_normal && source.is_outer(face) && patch.nodes().any(|node| oblique.contains_key(&node))
         });
         for &face in &faces {
             let normal = face.normal(source.assembly);
             for node in source.patch(face).nodes() {
-                // A face that is normal to a held axis explains no oblique direction.
-                let hold = &self.holds[&node];
-                if (0..3).any(|axis| !hold.has(axis) && normal[axis].powi(2) > ALIGNED) {
-                    oblique.remove(&node);
-                }
+                let normals = oblique.get_mut(&node).filter(|own| own.iter().all(|&other| dot(other, normal) < SMOOTH));
+                normals.into_iter().for_each(|own| own.push(normal));
             }
         }
-        oblique.first().into_iter().for_each(|&node| omit_oblique(source, node, draft));
+        for (node, normals) in oblique {
+            let hold = &self.holds[&node];
+            let axes =
+                (0..3).filter(|&axis| hold.has(axis)).map(|axis| std::array::from_fn(|own| f64::from(own == axis)));
+            let mut in_job = Hold(axes.collect());
+            for normal in normals {
+                let rest = minus(normal, in_job.project(normal));
+                in_job.0.extend((length(rest) > APART).then(|| unit(rest)));
+            }
+            if in_job.0.len() < hold.0.len() {
+                omit_oblique(source, node, draft);
+            }
+        }
         faces
     }
 }
 
 fn omit_oblique(source: &Source, node: u32, draft: &mut Draft) {
+    let name = source.node_name(node);
     let consequence = format!(
-        "nodes such as {} are free in a direction that is no axis and no face's normal",
-        source.node_name(node)
+        "*TRANSFORM holds node {name} in a direction that is no axis and no face's normal, and the job does not"
     );
     draft.omit("an oblique support", consequence);
-}
-
-/// Of the translations and rotations, counted from 0.
-fn held_dofs(row: &Row, draft: &mut Draft) -> Result<Vec<usize>, MeshError> {
-    let mut dofs = match TYPES.iter().find(|own| own.0 == row.word(1)) {
-        Some((_, dofs)) => dofs.to_vec(),
-        None => row.dofs(1)?,
-    };
-    if dofs.iter().any(|dof| !(1..=6).contains(dof)) {
-        draft.omit("prescribed temperatures or pore pressures", "the job has displacements alone");
-    }
-    dofs.retain(|dof| (1..=6).contains(dof));
-    row.check_end(4)?;
-    let value = row.number(3)?;
-    if value != 0.0 && !dofs.is_empty() {
-        let consequence = format!(
-            "{:?} is held at 0 in place of {value}. A settlement changes no limit; to drive the body there, replace \
-             the support by a [[rigid]] with a force",
-            row.name(0)
-        );
-        draft.omit("a prescribed displacement", consequence);
-    }
-    Ok(dofs.into_iter().map(|dof| dof - 1).collect())
 }
