@@ -29,7 +29,7 @@ pub fn midpoints(body: &Body, simplices: &Simplices, neighbours: &[[u32; 4]]) ->
     }
     match first_mismatch(body, &simplices.cells, neighbours, &all) {
         Some(cells) => Err(BuildError::CurveMismatch(simplices.sites(&body.raw, cells))),
-        None => untangle(body, simplices, &mut all).map(|()| all),
+        None => untangle(body, simplices, neighbours, &mut all).map(|()| all),
     }
 }
 

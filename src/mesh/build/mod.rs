@@ -1,5 +1,6 @@
 //! From the elements of a file, whatever its format, to a checked mesh of simplices.
 
+mod bend;
 mod body;
 mod buckets;
 #[cfg(any(test, fuzzing))]
@@ -9,6 +10,7 @@ mod curved;
 mod error;
 mod groups;
 mod incidence;
+mod jacobian;
 mod neighbours;
 mod node_set;
 mod notes;

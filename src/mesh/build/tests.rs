@@ -319,8 +319,13 @@ fn what_is_no_body_is_refused_in_any_unit() {
         let dented =
             |depth| grid(Nodes::Serendipity, Shape::Triangle, 0).moved(pull([0.5, 0.0, 0.0], [0.5, depth, 0.0]));
         assert!(matches!(refusal(dented(0.6)), BuildError::TangledCurve(_)));
-        // The Jacobian at the corner is 1 − 4 depth, so two sixteenths must go.
-        let mended = warnings_of(|| assert_close(volume(&dented(0.27).mesh()), 4.0 - 0.27 * 14.0 / 16.0 * 2.0 / 3.0));
+        let bent = warnings_of(|| assert_close(volume(&dented(0.3).mesh()), 4.0 - 0.3 * 2.0 / 3.0));
+        assert!(bent.contains("1 cells inside out, such as element") && bent.contains("shape stays"), "{bent}");
+        // With no inner edge to bend. The Jacobian at the corner is 1 − 4 depth, so two sixteenths must go.
+        let mut alone = Maker::new(Nodes::Serendipity, 0);
+        alone.add(Shape::Triangle, &[a, b, c]);
+        let alone = alone.moved(pull([0.5, 0.0, 0.0], [0.5, 0.27, 0.0]));
+        let mended = warnings_of(|| assert_close(volume(&alone.mesh()), 0.5 - 0.27 * 14.0 / 16.0 * 2.0 / 3.0));
         assert!(mended.contains("1 edges are made straighter: most in element"), "{mended}");
         assert_close(volume(&dented(0.24).mesh()), 4.0 - 0.24 * 2.0 / 3.0);
 
