@@ -7,6 +7,7 @@ import json
 import re
 import subprocess
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -128,8 +129,13 @@ def disagreement(job: Path, theirs: Points) -> tuple[float, list[str]]:
     return float(np.abs(ours - theirs).max() / np.abs(theirs).max()), refusals
 
 
+def largest(errors: Iterable[float]) -> str:
+    most = max(errors, default=None)
+    return "no deck" if most is None else f"{100 * most:.3f} %"
+
+
 def random_study(first_seed: int) -> None:
-    outcomes: dict[str, list[float]] = {}
+    outcomes: dict[str, list[tuple[float, bool]]] = {}
     for seed in itertools.count(first_seed):
         if sum(map(len, outcomes.values())) == RANDOM_DECKS:
             break
@@ -144,9 +150,13 @@ def random_study(first_seed: int) -> None:
         if error > AGREEMENT:
             print(f"{deck} differs by {100 * error:.1f} %, and leaves out {topics}")
         ending = f"Refused; once accepted, it {'agrees' if error <= AGREEMENT else 'differs'}"
-        outcomes.setdefault(ending if refusals else "Agrees" if error <= AGREEMENT else "Differs", []).append(error)
-    rows = [(what, str(len(errors)), f"{100 * max(errors):.2f} %") for what, errors in sorted(outcomes.items())]
-    report.write_table(PAGE, "random", ("Decks", "Count", "Largest difference"), rows)
+        outcome = ending if refusals else "Agrees" if error <= AGREEMENT else "Differs"
+        outcomes.setdefault(outcome, []).append((error, "*CLOAD" in deck.read_text()))
+    rows = [
+        (what, str(len(decks)), *(largest(error for error, has in decks if has == kind) for kind in (True, False)))
+        for what, decks in sorted(outcomes.items())
+    ]
+    report.write_table(PAGE, "random", ("Decks", "Count", "Largest difference, with `*CLOAD`", "Without"), rows)
     if "Differs" in outcomes:
         raise RunFailed("some decks are neither refused nor given CalculiX's reactions")
 

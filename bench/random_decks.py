@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 
 from bench.peers import calculix
 
-CUBES = 14
-PROP = 7
-LOADED = (2, 3, 4, 10, 11)
+# The spans are long beside the faces over which a force on a node is spread.
+CUBES = 36
+PROP = 18
+LOADED = (4, 5, 9, 13, 24, 25, 31)
 CCX_SECONDS = 60
 EDGES = ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3))
 FACES = calculix.ELEMENTS[3].faces
