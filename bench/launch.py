@@ -85,7 +85,7 @@ def toml_value(value: object) -> str:
 def plain(stem: str) -> Path:
     """A copy of an example that solves its own mesh and refines no further."""
     lines = (JOBS / f"{stem}.toml").read_text().splitlines(keepends=True)
-    text = "".join(line for line in lines if not line.startswith(("gap", "accuracy")))
+    text = "".join("adapt = false\n" if line.startswith(("gap", "accuracy")) else line for line in lines)
     copy = scratch(f"plain/{stem}").with_suffix(".toml")
     copy.write_text(text.replace('file = "', f'file = "{JOBS}/'))
     return copy

@@ -31,6 +31,13 @@ pub struct Certificate {
     pub motions: Vec<Vec<f64>>,
 }
 
+impl Certificate {
+    /// The bounds of the job's result. For a least load the other fields hold −ζ.
+    pub fn bracket(&self) -> [Option<f64>; 2] {
+        self.goal.bracket([self.lower, self.upper])
+    }
+}
+
 /// Of the polynomials in each cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Degrees {

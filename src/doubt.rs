@@ -24,6 +24,7 @@ pub enum Topic {
     RepeatedLoad,
     HeldRigidBody,
     DilatingJoints,
+    Facets,
     Thickness,
     Materials,
     Mesh,
@@ -37,7 +38,7 @@ pub enum Topic {
 }
 
 impl Topic {
-    pub const ALL: [(&str, Self); 22] = [
+    pub const ALL: [(&str, Self); 23] = [
         ("weightless", Self::Weightless),
         ("weight_units", Self::WeightUnits),
         ("gravity", Self::Gravity),
@@ -50,6 +51,7 @@ impl Topic {
         ("repeated_load", Self::RepeatedLoad),
         ("held_rigid_body", Self::HeldRigidBody),
         ("dilating_joints", Self::DilatingJoints),
+        ("facets", Self::Facets),
         ("thickness", Self::Thickness),
         ("materials", Self::Materials),
         ("mesh", Self::Mesh),

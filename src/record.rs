@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::doubt::Topic;
+use crate::job::Goal;
 use crate::mesh::Point;
 
 /// The version of `summary.json`. It changes when a key goes or changes its meaning.
@@ -43,9 +44,16 @@ pub struct Estimate {
     pub seconds: f64,
 }
 
+/// The least load factor at which a body stands that needs its scaled loads.
+#[derive(Clone, Copy)]
+pub struct LeastLoad {
+    pub value: f64,
+    pub ends: [f64; 2],
+}
+
 /// (upper − lower)/lower
 pub fn gap_of([lower, upper]: [Option<f64>; 2]) -> Option<f64> {
-    Some((upper? - lower?) / lower?)
+    Some((upper? - lower?) / lower.filter(|&lower| lower > 0.0)?)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -157,6 +165,8 @@ pub struct Summary {
     pub status: Status,
     /// Why the status is not `Converged`.
     pub message: Option<String>,
+    #[serde(rename = "type")]
+    pub goal: Goal,
     /// Whether ζ and the bounds stand for λ.
     pub strength_reduction: bool,
     pub limit: Option<f64>,
@@ -167,6 +177,9 @@ pub struct Summary {
     pub mesh_error: Option<f64>,
     /// The limit or factor of safety of the job's own mesh.
     pub mesh_limit: Option<f64>,
+    /// Where the body does not stand at ζ = 0, with the interval that it lies in.
+    pub least_load: Option<f64>,
+    pub least_load_interval: Option<[f64; 2]>,
     pub lower_bound: Option<f64>,
     pub upper_bound: Option<f64>,
     pub gap: Option<f64>,

@@ -414,14 +414,6 @@ settings! {
         flattest_slip: f64 = 25.0,
     }
 
-    /// The estimate's error, from the changes between rounds.
-    accuracy: Accuracy {
-        least_rounds: usize = 4,
-        /// The share of the target that stands for it in the tolerance of a solve.
-        of_target: f64 = 0.4,
-        /// The error is taken to shrink in each round by a share within these.
-        ratio: [f64; 2] = [0.6, 0.85],
-    }
 }
 
 impl Settings {

@@ -1,10 +1,19 @@
 """An earlier release of limitload-mpi, built from the history."""
 
+import re
 from pathlib import Path
 
 from bench.launch import ROOT, execute, scratch
 
 COMMIT = "65a0500"
+
+
+def job(file: Path) -> Path:
+    """A copy without `adapt`, which that release does not know. It solved the mesh alone unless it had a target."""
+    text = re.sub(r"(?m)^(analysis\.)?adapt = false.*\n", "", file.read_text())
+    copy = scratch(f"baseline-jobs/{file.parent.name}") / file.name
+    copy.write_text(re.sub(r'file = "(.*)"', lambda found: f'file = "{file.parent / found[1]}"', text))
+    return copy
 
 
 def build() -> Path:

@@ -4,11 +4,22 @@
 mod accuracy;
 mod bracket;
 mod curves;
+mod descent;
+mod history;
+mod question;
+mod range;
 mod rounds;
 mod scores;
+mod scout;
+mod sequence;
+mod stronger;
 mod track;
 
 pub use accuracy::reach_accuracy;
 pub use bracket::close_bracket;
+pub use descent::Descent;
+pub use history::History;
+pub use question::{Body, Name, Quantity, Question, Target};
+pub use range::{Standing, least_load, standing};
 pub use rounds::{Cap, Refiner, RoundEvent, Rounds};
-pub use track::{Bound, History, Quantity, Track};
+pub use track::{Bound, Track};

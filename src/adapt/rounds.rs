@@ -2,18 +2,28 @@
 
 use std::time::Instant;
 
-use super::track::{Bound, Found, Quantity, Task, Track};
+use super::question::{Body, Name, Quantity, Question};
+use super::stronger::strengthen;
+use super::track::{Bound, Found, Task, Track};
+use crate::digits::significant;
 use crate::failure::Failure;
-use crate::job::Analysis;
-use crate::mesh::LocalMesh;
+use crate::job::{Analysis, Goal};
+use crate::mesh::{self, LocalMesh};
 use crate::observer::Observer;
-use crate::record::{Estimate, Round, Work, gap_of};
+use crate::record::{Estimate, Round, Work};
+use crate::settings;
 use crate::solve::{Context, Halt, Picture};
 
+/// How often the edges at a tip are halved before the first round. A tip that stands still would never score.
+const TIP_LEVELS: u32 = 2;
+/// Two orders can agree on a small mesh that resolves nothing, and four rounds of it are cheap.
+const CELLS_FOR_TWO_ORDERS: u64 = 5000;
+
+/// Values are those of the solver, so −ζ for a least load. Only `brackets` and `estimates` are as users read them.
 #[derive(Default)]
 pub struct Rounds {
     pub tracks: Vec<Track>,
-    /// The best so far, whichever round gave them.
+    /// The job's best so far, whichever round gave them.
     pub lower: Option<Bound>,
     pub upper: Option<Bound>,
     pub brackets: Vec<Round>,
@@ -22,16 +32,31 @@ pub struct Rounds {
 }
 
 impl Rounds {
-    pub fn bracket(&self) -> [Option<f64>; 2] {
-        [&self.lower, &self.upper].map(|bound| Some(bound.as_ref()?.proof.bound))
+    pub fn bracket(&self, question: Question) -> [Option<f64>; 2] {
+        match question {
+            Question::Job => [&self.lower, &self.upper].map(|bound| Some(bound.as_ref()?.proof.bound)),
+            _ => [Quantity::Lower, Quantity::Upper].map(|side| self.get(Name::own(question, side))?.history.best()),
+        }
     }
 
-    pub fn gap(&self) -> Option<f64> {
-        gap_of(self.bracket())
+    pub fn best_estimate(&self, question: Question) -> Option<f64> {
+        self.get(Name::own(question, Quantity::Estimate))?.history.best()
     }
 
-    pub fn track(&self, quantity: Quantity) -> Option<usize> {
-        self.tracks.iter().position(|track| track.history.quantity == quantity)
+    pub fn get(&self, name: Name) -> Option<&Track> {
+        self.tracks.iter().find(|track| track.history.name() == name)
+    }
+
+    pub(super) fn at(&self, name: Name) -> &Track {
+        self.get(name).expect("a track is started before it is used")
+    }
+
+    pub(super) fn at_mut(&mut self, name: Name) -> &mut Track {
+        self.tracks.iter_mut().find(|track| track.history.name() == name).expect("a track is started before it is used")
+    }
+
+    pub(super) fn remove(&mut self, name: Name) -> Option<Track> {
+        self.tracks.extract_if(.., |track| track.history.name() == name).next()
     }
 }
 
@@ -49,31 +74,14 @@ pub enum Cap {
     OfMemory(u64),
 }
 
-impl Cap {
-    pub fn cells(self) -> u64 {
-        let (Self::OfJob(cells) | Self::OfMemory(cells)) = self;
-        cells
-    }
-
-    /// `known` says how far the rounds got.
-    pub fn reached(self, known: &str) -> Failure {
-        Failure::Run(match self {
-            Self::OfJob(_) => format!("analysis.max_cells was reached {known}; raise it and use --resume to go on"),
-            Self::OfMemory(cells) => {
-                format!(
-                    "the memory holds no more than about {cells} cells, which was reached {known}; use --resume on more nodes to go on"
-                )
-            }
-        })
-    }
-}
-
 pub struct Refiner<'a> {
     pub context: Context<'a>,
     pub analysis: Analysis,
     pub cap: Cap,
-    /// The job's own mesh.
+    /// The job's own mesh, with its cells on all ranks and its limit.
     pub mesh: &'a LocalMesh,
+    pub cells: u64,
+    pub mesh_limit: Option<f64>,
     pub rounds: Rounds,
     pub observer: &'a mut dyn for<'e> Observer<RoundEvent<'e>>,
     /// When the last round ended.
@@ -87,30 +95,73 @@ impl Refiner<'_> {
         self.context.settings.rounds.order_of(self.context.model.order.degree(), self.mesh.dim, has_target)
     }
 
-    /// The place of a quantity's track, which `start` makes if the rounds have none.
-    /// # Collective
-    pub(super) fn track(
-        &mut self,
-        quantity: Quantity,
-        start: impl FnOnce(LocalMesh) -> Track,
-    ) -> Result<usize, Failure> {
-        if let Some(index) = self.rounds.track(quantity) {
-            return Ok(index);
+    /// A large mesh may be fine enough already, which two orders on it show.
+    pub(super) fn first_order(&self, quantity: Quantity) -> usize {
+        let is_large = self.cells >= CELLS_FOR_TWO_ORDERS;
+        self.order(true) - usize::from(is_large && quantity == Quantity::Estimate)
+    }
+
+    pub(super) fn goal(&self, question: Question) -> Goal {
+        match question {
+            Question::Job => self.analysis.goal,
+            Question::FixedLoads => Goal::LimitLoad,
+            Question::LeastLoad => Goal::LeastLoad,
         }
-        let (clock, mut track) = (Instant::now(), start(self.mesh.clone()));
+    }
+
+    pub(super) fn sense(&self, question: Question) -> f64 {
+        self.goal(question).sense()
+    }
+
+    /// Starts a track from the job's mesh, unless the rounds have it.
+    /// # Collective
+    pub(super) fn start(&mut self, name: Name, order: usize) -> Result<(), Failure> {
+        if self.rounds.get(name).is_some() {
+            return Ok(());
+        }
+        if matches!(self.cap, Cap::OfMemory(most) if most < self.cells) {
+            return Err(self.capped("before the first round"));
+        }
+        let (clock, dim, has_gap) = (Instant::now(), self.mesh.dim, self.analysis.gap.is_some());
+        let settings::Rounds { fans, first_fans, .. } = self.context.settings.rounds;
+        let [levels, other_levels] = [fans, if has_gap { first_fans } else { fans }].map(|both| both[dim - 2]);
+        let (comm, mut mesh) = (self.context.comm, self.mesh.clone());
+        // Only a stress needs its corner cells split, and in 3D that adds many.
+        if name.quantity == Quantity::Lower || (name.quantity == Quantity::Upper && (dim == 2 || !has_gap)) {
+            mesh = mesh::add_fans(comm, mesh, levels, other_levels);
+        }
+        if name.quantity != Quantity::Lower && self.analysis.has_target() {
+            mesh = mesh::grade_towards_tips(comm, mesh, TIP_LEVELS);
+        }
+        let mut track = Track::new(name, order, mesh);
         track.prepare(self.context)?;
         self.rounds.tracks.push(track);
         self.mesh_seconds += clock.elapsed().as_secs_f64();
-        Ok(self.rounds.tracks.len() - 1)
+        Ok(())
     }
 
     /// False if the track's mesh cannot grow.
     /// # Collective
-    pub(super) fn refine(&mut self, track: usize) -> Result<bool, Failure> {
-        let clock = Instant::now();
-        let has_grown = self.rounds.tracks[track].refine(self.context, self.cap.cells());
+    pub(super) fn refine(&mut self, name: Name) -> Result<bool, Failure> {
+        let (clock, Cap::OfJob(most) | Cap::OfMemory(most)) = (Instant::now(), self.cap);
+        let has_grown = self.rounds.at_mut(name).refine(self.context, most);
         self.mesh_seconds += clock.elapsed().as_secs_f64();
         has_grown
+    }
+
+    /// `known` says how far the rounds got.
+    pub(super) fn capped(&self, known: &str) -> Failure {
+        let own = self.mesh_limit.map_or(String::new(), |limit| {
+            let limit = significant(limit, 5, f64::round);
+            format!(". The job's own mesh gives {limit}, which is on the unsafe side; analysis.adapt = false asks for that alone")
+        });
+        Failure::Run(match self.cap {
+            Cap::OfJob(_) => format!("analysis.max_cells was reached {known}; raise it and use --resume to go on{own}"),
+            Cap::OfMemory(cells) => format!(
+                "the memory holds no more than about {cells} cells, which was reached {known}; use --resume on more nodes \
+                 to go on, or start from a coarser mesh, which is refined only where that pays{own}"
+            ),
+        })
     }
 
     /// No finer than the error that is left calls for, since a later round will replace it.
@@ -119,16 +170,43 @@ impl Refiner<'_> {
         (settings.of_error * error).max(settings.of_target * target).min(settings.loosest)
     }
 
+    /// One that keeps no bound.
+    pub(super) fn task(&self, tolerance: f64, error: f64) -> Task {
+        let (goal, to_beat) = (self.analysis.goal, [f64::MAX, f64::MIN]);
+        Task { goal, tolerance, error, to_beat, enough: None, prepares_scout: false }
+    }
+
     /// # Collective
-    pub(super) fn solve(&mut self, track: usize, tolerance: f64, error: f64) -> Result<Found, Halt> {
-        let [lower, upper] = self.rounds.bracket();
-        let to_beat = [lower.unwrap_or(f64::MIN), upper.unwrap_or(f64::MAX)];
-        let task = Task { goal: self.analysis.goal, tolerance, error, to_beat };
-        let found = self.rounds.tracks[track].solve(self.context, task, &mut self.rounds.work);
-        if let Err(Halt::Interrupted(_)) = found {
-            self.report(None)?;
+    pub(super) fn solve(&mut self, name: Name, task: Task) -> Result<Found, Halt> {
+        let mut work = self.rounds.work;
+        let mut found = self.rounds.at_mut(name).solve(self.context, task, &mut work);
+        self.rounds.work = work;
+        match &mut found {
+            Ok(found) => self.prepare_scout(name, task, found),
+            Err(Halt::Interrupted(_)) => self.report(None)?,
+            _ => {}
         }
         found
+    }
+
+    /// The next scout starts from the first mesh, strengthened wherever a round of this track has flowed.
+    /// # Collective
+    fn prepare_scout(&mut self, name: Name, task: Task, found: &mut Found) {
+        let next = Name { body: Body::NextScout, ..name };
+        if task.prepares_scout {
+            self.rounds.at_mut(name).history.scouts = Some(0);
+            self.rounds.remove(next);
+            if let Some(stronger) = found.stronger.take() {
+                let mut track = Track::new(next, self.order(true), self.rounds.at(name).mesh.clone());
+                track.history.stronger = Some(stronger);
+                track.mesh.cells.iter_mut().for_each(|cell| cell.origin = None);
+                self.rounds.tracks.push(track);
+            }
+        }
+        if self.rounds.get(next).is_some() {
+            let materials = self.context.model.materials.len() as u32;
+            strengthen(self.context.comm, &mut self.rounds.at_mut(next).mesh, &found.flowing, materials);
+        }
     }
 
     /// The seconds since the last call.

@@ -1,62 +1,23 @@
 //! One quantity with its own mesh, from round to round.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
 use tracing::debug;
 
+use super::history::{History, Solved};
+use super::question::{Name, Quantity};
+use super::stronger::{ShearWork, Stronger};
 use super::{curves, scores};
 use crate::failure::Failure;
-use crate::fem::{Family, View, balance_work};
+use crate::fem::{View, balance_work};
 use crate::job::Goal;
 use crate::mesh::{self, LocalMesh, Origin, edges};
-use crate::model::rank_shares;
-use crate::record::{CellTable, Faceting, Reactions, Work};
+use crate::model::{Model, rank_shares};
+use crate::record::{CellTable, Faceting, Work};
 use crate::solve::{
-    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Picture, Problem, Proof, Sampled, Search, Sizes,
-    State, Unfinished, confinement, prove_lower, prove_upper, reactions,
+    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Picture, Problem, Proof, Sampled, Search, Signs,
+    State, Unfinished, prove_lower, prove_upper, reactions,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Quantity {
-    Lower,
-    Upper,
-    Estimate,
-}
-
-impl Quantity {
-    /// A velocity of this order goes with a stress of one degree less.
-    fn family(self, order: usize) -> Family {
-        match self {
-            Self::Lower => Family::Equilibrium(order - 1),
-            Self::Upper => Family::Kinematic(order),
-            Self::Estimate => Family::Displacement(order),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Solved {
-    pub cells: u64,
-    /// Of one iteration, in a measure that does not depend on the ranks or the machine.
-    pub cost: f64,
-    pub value: Option<f64>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct History {
-    pub quantity: Quantity,
-    pub order: usize,
-    pub sizes: Option<Sizes>,
-    pub solves: Vec<Solved>,
-    /// Why the last solve gave no value.
-    pub missing: Option<String>,
-    /// Of the last solve that counted.
-    #[serde(default)]
-    pub reactions: Option<Reactions>,
-    /// By support, in that solve's mechanism.
-    #[serde(default)]
-    pub confinement: Vec<f64>,
-}
 
 pub struct Track {
     pub history: History,
@@ -83,6 +44,9 @@ pub struct Task {
     pub error: f64,
     /// The best lower and upper bound so far.
     pub to_beat: [f64; 2],
+    /// The search may end once it has passed this, which is then its value.
+    pub enough: Option<f64>,
+    pub prepares_scout: bool,
 }
 
 pub struct Found {
@@ -90,24 +54,32 @@ pub struct Found {
     /// Present if it is the best so far.
     pub bound: Option<Bound>,
     pub picture: Option<Picture>,
+    /// The next scout's body, if it was asked for and there is one.
+    pub stronger: Option<Stronger>,
+    /// The ancestors in which the mechanism flows.
+    pub flowing: Vec<u64>,
 }
 
 impl Track {
-    pub fn new(quantity: Quantity, order: usize, mesh: LocalMesh) -> Self {
-        let (sizes, solves, missing, reactions, confinement) = Default::default();
-        let history = History { quantity, order, sizes, solves, missing, reactions, confinement };
-        Self { history, mesh, scores: None, unfinished: None }
+    pub fn new(name: Name, order: usize, mesh: LocalMesh) -> Self {
+        Self { history: History::new(name, order), mesh, scores: None, unfinished: None }
     }
 
-    /// The values so far, oldest first.
-    pub fn values(&self) -> impl DoubleEndedIterator<Item = f64> {
-        self.history.solves.iter().filter_map(|solved| solved.value)
+    fn model<'m>(&self, own: &'m Model) -> Cow<'m, Model> {
+        self.history.stronger.as_ref().map_or(Cow::Borrowed(own), |stronger| Cow::Owned(stronger.model(own)))
+    }
+
+    /// The same mesh is then to be solved again.
+    pub fn raise_order(&mut self, order: usize) {
+        (self.history.order, self.scores) = (order, None);
+        self.mesh.cells.iter_mut().for_each(|cell| cell.origin = None);
     }
 
     /// Makes the mesh ready for its element, and deals it evenly.
     /// # Collective
     pub fn prepare(&mut self, context: Context) -> Result<(), Failure> {
-        let Context { comm, model, split, .. } = context;
+        let model = &*self.model(context.model);
+        let context @ Context { comm, split, .. } = Context { model, ..context };
         let mut mesh = self.mesh.clone();
         if self.history.quantity != Quantity::Estimate {
             mesh = curves::straighten(context, mesh, self.history.quantity == Quantity::Lower)?;
@@ -134,11 +106,11 @@ impl Track {
         let Some(scores) = self.scores.as_ref().filter(|_| wanted as f64 >= least) else {
             return Ok(false);
         };
-        let mut next = Self::new(
-            self.history.quantity,
-            self.history.order,
-            mesh::split_by_score(comm, self.mesh.clone(), &scores.values, wanted),
-        );
+        // A stress has many weak places at once, each of which scores little until the one before is mended.
+        let is_stress = self.history.quantity == Quantity::Lower;
+        let scores = if is_stress { scores.values.clone() } else { scores::significant(comm, &scores.values) };
+        let mesh = mesh::split_by_score(comm, self.mesh.clone(), &scores, wanted);
+        let mut next = Self { history: self.history.clone(), mesh, scores: None, unfinished: None };
         next.prepare(context)?;
         let has_grown = (cells + 1..=most_cells).contains(&comm.total(next.mesh.cells.len() as u64));
         if has_grown {
@@ -150,18 +122,25 @@ impl Track {
     /// Solves the mesh and scores its edges. `work` carries the counts and times from one problem to the next.
     /// # Collective
     pub fn solve(&mut self, context: Context, task: Task, work: &mut Work) -> Result<Found, Halt> {
-        let Self { history, mesh, unfinished, .. } = self;
+        let (model, materials) = (self.model(context.model), context.model.materials.len() as u32);
+        let (Self { history, mesh, unfinished, .. }, context) = (&mut *self, Context { model: &model, ..context });
+        if task.prepares_scout {
+            mesh.cells.iter_mut().for_each(|cell| cell.ancestor = Some(cell.id));
+        }
         let mut origins = Vec::from_iter(mesh.cells.iter_mut().map(|cell| cell.origin.take()));
         let mut problem = Problem::new(context, mesh, history.quantity.family(history.order))?;
-        let loading = Loading::new(&problem.space, task.goal);
+        let loading = history.question.loading(&problem.space, task.goal);
         debug!("{:?} of order {}: {} unknowns", history.quantity, history.order, problem.space.unknowns);
         problem.solver.work = *work;
-        let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task.tolerance);
+        let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task);
         *work = problem.solver.work;
         let Attempt { answer, state, rate } = outcome?;
-        let value = answer.as_ref().map(Answer::value).map_err(|&missing| missing);
+        let value = match (&answer, task.enough) {
+            (Err(Missing::Unbounded), Some(enough)) => Ok(enough),
+            _ => answer.as_ref().map(Answer::value).map_err(|&missing| missing),
+        };
 
-        let mut found = Found { value, bound: None, picture: None };
+        let mut found = Found { value, bound: None, picture: None, stronger: None, flowing: Vec::new() };
         let mut scores = scores::of_lengths(mesh);
         if let Some(state) = &state {
             let (faceting, of_faceting) = match answer {
@@ -170,9 +149,14 @@ impl Track {
                 }
                 _ => (Faceting::default(), vec![0.0; scores.len()]),
             };
-            let score = if history.quantity == Quantity::Lower { scores::of_stress } else { scores::of_velocity };
-            scores = score(&problem, state);
+            scores = match history.quantity {
+                Quantity::Lower => {
+                    scores::of_stress(&problem, state, loading.driver.reduction(state.multiplier), task.error)
+                }
+                Quantity::Upper | Quantity::Estimate => scores::of_velocity(&problem, state),
+            };
             scores::add_layers(&problem, state, &mut scores);
+            scores::spread(context.comm, mesh, &mut scores);
             let [total] = context.comm.sum([scores.iter().sum()]);
             let share = if total > 0.0 { task.error / total } else { 0.0 };
             scores.iter_mut().zip(of_faceting).for_each(|(score, of_faceting)| *score = share * *score + of_faceting);
@@ -187,23 +171,30 @@ impl Track {
                 found.value = Ok(proof.bound);
                 found.bound = is_better.then(|| Bound { proof, mesh: mesh.clone(), degree, faceting });
             }
-            if found.bound.is_some() || history.quantity == Quantity::Estimate {
+            if context.comm.any(mesh.cells.iter().any(|cell| cell.ancestor.is_some())) {
+                let (work, own) = (ShearWork::new(&problem, state), history.stronger.clone().unwrap_or_default());
+                found.stronger = task.prepares_scout.then(|| own.after(&problem, &work, materials)).flatten();
+                found.flowing = work.ancestors(&problem);
+            }
+            if found.bound.is_some() || (history.quantity == Quantity::Estimate && history.name().is_shown()) {
                 found.picture = Some(picture(&problem, &loading, history.quantity, state, &scores));
                 history.reactions = (history.quantity != Quantity::Upper).then(|| reactions(&problem, &loading, state));
-                if history.quantity != Quantity::Lower {
-                    history.confinement = confinement(&problem, &state.displacement);
-                }
+                history.signs =
+                    (history.quantity != Quantity::Lower).then(|| Signs::of(&problem, state, &state.displacement));
             }
-            if let (Some(sizes), Ok(value @ f64::MIN_POSITIVE..)) = (&mut history.sizes, value) {
+            if let (Some(sizes), Ok(value @ f64::MIN_POSITIVE..)) =
+                (&mut history.sizes, value.map(|own| loading.sense * own))
+            {
                 sizes.guess = value;
             }
         }
         let (cells, unknowns) = (context.comm.total(mesh.cells.len() as u64), problem.space.unknowns as f64);
-        history.solves.push(Solved { cells, cost: unknowns * problem.factorisation_cost(), value: found.value.ok() });
+        let cost = unknowns * problem.factorisation_cost();
+        history.solves.push(Solved { cells, cost, value: found.value.ok(), tolerance: task.tolerance });
         history.missing = found.value.err().map(|missing| missing.to_string());
-        self.scores = Some(CellTable { ids: mesh.ids(), width: edges(mesh.dim).len(), values: scores });
         drop(problem);
         mesh.cells.iter_mut().zip(origins).for_each(|(cell, origin)| cell.origin = origin);
+        self.scores = Some(CellTable { ids: mesh.ids(), width: edges(mesh.dim).len(), values: scores });
         Ok(found)
     }
 }
@@ -215,13 +206,15 @@ fn search(
     history: &mut History,
     unfinished: &mut Option<Unfinished>,
     origins: &mut Vec<Option<Box<Origin>>>,
-    tolerance: f64,
+    Task { tolerance, enough, .. }: Task,
 ) -> Result<Attempt, Halt> {
     let sizes = history.sizes.map_or_else(|| loading.survey(problem), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
     // A stress's multipliers belong to the facets of its own mesh. On a finer one they can jam the iteration.
     let origins = (history.quantity != Quantity::Lower).then_some(origins);
-    let search = &mut Search { loading, sizes: *history.sizes.insert(sizes), tolerance, locking, unfinished, origins };
+    history.sizes = Some(sizes);
+    let sizes = enough.map_or(sizes, |enough| sizes.up_to(enough, tolerance));
+    let search = &mut Search { loading, sizes, tolerance, locking, unfinished, origins };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),
@@ -231,10 +224,9 @@ fn search(
 
 /// The pressure that a mechanism is charged at grows with the load.
 fn widened(proof: Proof, quantity: Quantity, times: f64) -> Proof {
-    match quantity {
-        Quantity::Lower => Proof { bound: proof.bound / times, ..proof },
-        _ => Proof { bound: proof.bound * times, basis: proof.basis * times, ..proof },
-    }
+    let bound =
+        if (quantity == Quantity::Lower) == (proof.bound > 0.0) { proof.bound / times } else { proof.bound * times };
+    Proof { bound, basis: proof.basis * if quantity == Quantity::Lower { 1.0 } else { times }, ..proof }
 }
 
 /// # Collective

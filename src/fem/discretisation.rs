@@ -36,7 +36,7 @@ pub struct Discretisation {
     pub scaled_load: Vec<f64>,
     pub fixed_load: Vec<f64>,
     /// The same before the supports took their part, and without the loads on rigid bodies.
-    pub(super) applied: [Vec<f64>; 2],
+    pub applied: [Vec<f64>; 2],
     /// No traction, nor the weight of any column, exceeds these: of the scaled and of the fixed loads.
     pub load_sizes: [f64; 2],
     /// Of each rigid body's boundary.

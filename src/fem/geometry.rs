@@ -6,6 +6,7 @@ use super::bernstein::Barycentric;
 use super::quadrature::Rule;
 use crate::mesh::vector::{cross, dot, plus, unit};
 use crate::mesh::{Cell, Point, corners_in, edges};
+use crate::model::Curve;
 
 #[derive(Clone, Copy)]
 pub struct Map<'a> {
@@ -86,6 +87,12 @@ impl<'a> Map<'a> {
         let longest = |vectors: &mut dyn Iterator<Item = Point>| vectors.map(|v| dot(v, v)).fold(0.0, f64::max).sqrt();
         let mut sides = edges(self.dim).iter().map(|&[a, b]| plus(self.corners[a], -1.0, self.corners[b]));
         1.0 / (longest(&mut self.slopes(&[0.0; 4]).0.into_iter().take(self.dim + 1)) * longest(&mut sides))
+    }
+
+    /// That of the curve which a curved facet stands for, if it is one of `curves`.
+    pub fn true_normal(&self, curves: &[Curve], facet: u8, at: &Barycentric) -> Point {
+        let own = self.outward_normal(facet, at);
+        if self.midpoints.is_some() { Curve::normal(curves, self.position(at), own) } else { own }
     }
 
     pub fn outward_normal(&self, facet: u8, at: &Barycentric) -> Point {

@@ -70,7 +70,7 @@ fn tabulate_jump(
     replace_idle(&mut points);
     let (thickness, components) = (thickness(element, cell, layer.facet), layer.filling.components(model));
     for TracePoint { at, area, shares } in points {
-        let frame = frame(layer.filling, element.map(cell).outward_normal(layer.facet, &at));
+        let frame = frame(layer.filling, element.map(cell).true_normal(&model.ground.curves, layer.facet, &at));
         let signed = shares.iter().map(|share| -share).chain(shares.iter().copied());
         let rows = signed
             .flat_map(|share| frame[..components].iter().map(move |row| row.map(|entry| entry * share / thickness)));

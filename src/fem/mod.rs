@@ -32,6 +32,7 @@ pub use elements::{Equilibrium, Family};
 pub use geometry::Map;
 pub use kernels::Scratch;
 pub use layers::thickness;
+pub use seams::{at_vertices, interface_on};
 pub use subdomains::{divide_cells, is_direct};
 pub use topology::Layer;
 pub use view::{Piece, View};

@@ -11,7 +11,7 @@ use super::discretisation::Discretisation;
 use super::spots::Spot;
 use super::supports::{Follower, Hold, Projection, Supports};
 use super::topology::{Anchor, Topology, anchor_key, master_keys};
-use crate::job::Fix;
+use crate::job::{Fix, Strength};
 use crate::mesh::vector::{dot, plus, unit};
 use crate::mesh::{Cell, LocalMesh, Point, Role, corners_in};
 use crate::model::{Model, velocity_at};
@@ -20,7 +20,13 @@ use crate::model::{Model, velocity_at};
 #[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
 enum Restraint {
     Components(Option<u32>, [bool; 3]),
-    Roller { support: Option<u32>, normal: Point, area: f64 },
+    Roller {
+        support: Option<u32>,
+        normal: Point,
+        area: f64,
+    },
+    /// Of a support on points or edges, in a body that could yield there.
+    Pin(u32, [bool; 3]),
 }
 
 /// When two held directions at a node count as one.
@@ -43,8 +49,12 @@ fn axis(k: usize) -> Point {
 
 fn hold(node: usize, dim: usize, restraints: &[Restraint], angles: Angles) -> Hold {
     let (mut directions, mut surfaces) = (Vec::new(), Vec::<(Option<u32>, Point)>::new());
+    let mut pins = Vec::new();
     for restraint in restraints {
         match *restraint {
+            Restraint::Pin(support, fixed) => {
+                pins.extend((0..dim).filter(|&k| fixed[k]).map(|k| (Some(support), axis(k))))
+            }
             Restraint::Components(support, fixed) => {
                 directions.extend((0..dim).filter(|&k| fixed[k]).map(|k| (support, axis(k))))
             }
@@ -58,17 +68,18 @@ fn hold(node: usize, dim: usize, restraints: &[Restraint], angles: Angles) -> Ho
         }
     }
     let mut free: Projection = from_fn(|k| if k < dim { axis(k) } else { [0.0; 3] });
-    let (mut count, mut takers) = (0, Vec::new());
-    for (support, direction) in directions.into_iter().chain(surfaces.into_iter().map(|own| (own.0, unit(own.1)))) {
+    let (mut count, mut takers, mut first_pin) = (0, Vec::new(), 0);
+    directions.extend(surfaces.into_iter().map(|own| (own.0, unit(own.1))));
+    for (index, &(support, direction)) in directions.iter().chain(&pins).enumerate() {
         let rest = free.map(|row| dot(row, direction));
         if dot(rest, rest).sqrt() > angles.least_sine {
             let rest = unit(free.map(|row| dot(row, rest)));
             free = from_fn(|i| plus(free[i], -rest[i], rest));
             takers.extend(support.zip(Some(rest)));
-            count += 1;
+            (count, first_pin) = (count + 1, if index < directions.len() { takers.len() } else { first_pin });
         }
     }
-    Hold { node, free: if count >= dim { Projection::default() } else { free }, takers, follower: None }
+    Hold { node, free: if count >= dim { Projection::default() } else { free }, takers, first_pin, follower: None }
 }
 
 /// What the supports on a cell hold: its nodes or those behind its interfaces, and the ends of bars.
@@ -77,6 +88,9 @@ fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<
     for tag in &cell.tags {
         let Role::Support(support) = tag.role else { continue };
         let ends = corners_in(tag.corners).filter(|&corner| topology.anchors.contains_key(&cell.vertices[corner]));
+        let is_pin = (tag.corners.count_ones() as usize) < map.dim
+            && ends.clone().next().is_none()
+            && model.materials[cell.material as usize].strength != Strength::Elastic;
         let ends = ends.map(|corner| (anchor_key(cell.vertices[corner]), Powers([0; 4]).raised(corner)));
         for (key, powers) in
             topology.touched(cell, tag.corners).map(|(key, node)| (key, nodes[node].powers)).chain(ends)
@@ -85,9 +99,11 @@ fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<
             given.push((
                 key,
                 match model.supports[support as usize] {
+                    Fix::Components(fixed) if is_pin => Restraint::Pin(support, fixed),
                     Fix::Components(fixed) => Restraint::Components(Some(support), fixed),
                     Fix::Normal => {
-                        let (normal, area) = (map.outward_normal(tag.corners, &at), map.measure(tag.corners, &at));
+                        let (normal, area) =
+                            (map.true_normal(&model.ground.curves, tag.corners, &at), map.measure(tag.corners, &at));
                         Restraint::Roller { support: Some(support), normal, area }
                     }
                 },
@@ -141,7 +157,7 @@ fn tie(
                 from_fn(|i| from_fn(|j| motion(half, j).map_or(0.0, |&own| scale * velocity_at(own, arm)[i])))
             });
             let follower = Some(Follower { body: body as usize, masters, shares });
-            supports.hold(Hold { node, free: Projection::default(), takers: Vec::new(), follower });
+            supports.hold(Hold { node, free: Projection::default(), takers: Vec::new(), first_pin: 0, follower });
             for (half, master) in masters.into_iter().enumerate() {
                 if supports.projection(master).is_none() {
                     supports.hold(hold(

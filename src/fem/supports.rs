@@ -13,7 +13,15 @@ pub struct Hold {
     pub free: Projection,
     /// The held directions, at right angles, each with the support that takes the force along it.
     pub takers: Vec<(u32, Point)>,
+    /// From this one on, only a support on points or edges holds the direction.
+    pub first_pin: usize,
     pub follower: Option<Follower>,
+}
+
+impl Hold {
+    pub fn pins(&self) -> &[(u32, Point)] {
+        &self.takers[self.first_pin..]
+    }
 }
 
 #[derive(Clone, Copy)]

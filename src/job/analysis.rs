@@ -8,7 +8,11 @@ pub const KEYS: [&str; 8] = ["type", "tolerance", "bounds", "gap", "accuracy", "
 const DEFAULT_TARGET: f64 = 0.01;
 
 pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_moduli: bool) -> Result<Analysis, Fault> {
-    let goals = [("limit_load", Goal::LimitLoad), ("strength_reduction", Goal::StrengthReduction)];
+    let goal = table.optional("type", |entry| entry.choice(&Goal::ALL))?.unwrap_or_default();
+    if goal == Goal::LeastLoad && *continuation != Continuation::Adaptive {
+        let problem = "a body that needs its load has no path from zero; remove [continuation], or use \"limit_load\"";
+        return Err(table.require("type", "")?.fault(problem));
+    }
     let tolerance = |entry: &Entry| entry.number_if("from 1e-9 to 0.1", |value| (1e-9..=0.1).contains(&value));
     let bounds = table.optional("bounds", Entry::flag)?;
     let mut gap = table.optional("gap", |entry| match entry.positive()? {
@@ -24,12 +28,12 @@ pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_modu
         *(if bounds.unwrap_or(dim == 2) { &mut gap } else { &mut accuracy }) = Some(DEFAULT_TARGET);
     }
     Ok(Analysis {
-        goal: table.optional("type", |entry| entry.choice(&goals))?.unwrap_or(Goal::LimitLoad),
+        goal,
         tolerance: table.optional("tolerance", tolerance)?.unwrap_or(1e-3),
         bounds: bounds.unwrap_or(gap.is_some()),
         gap,
         accuracy,
-        path: table.optional("path", Entry::flag)?.unwrap_or(true) && has_moduli,
+        path: table.optional("path", Entry::flag)?.unwrap_or(true) && has_moduli && goal != Goal::LeastLoad,
         max_cells: table.optional("max_cells", |entry| entry.count(1..=MAX_CELLS))?,
     })
 }

@@ -286,19 +286,50 @@ impl Analysis {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Goal {
+    #[default]
     LimitLoad,
     StrengthReduction,
+    /// The solver finds the greatest factor on the reversed loads, which is −ζ.
+    LeastLoad,
 }
 
 impl Goal {
+    pub const ALL: [(&str, Self); 3] = [
+        ("limit_load", Self::LimitLoad),
+        ("strength_reduction", Self::StrengthReduction),
+        ("least_load", Self::LeastLoad),
+    ];
+
+    /// What its result is called.
+    pub fn result(self) -> &'static str {
+        match self {
+            Self::LimitLoad => "limit load factor",
+            Self::StrengthReduction => "factor of safety",
+            Self::LeastLoad => "least load factor",
+        }
+    }
+
+    /// What turns the solver's value into the result.
+    pub fn sense(self) -> f64 {
+        if self == Self::LeastLoad { -1.0 } else { 1.0 }
+    }
+
+    /// The lower and the upper bound of the result, from the solver's values of a stress and of a mechanism.
+    pub fn bracket(self, [of_stress, of_mechanism]: [Option<f64>; 2]) -> [Option<f64>; 2] {
+        match self {
+            Self::LimitLoad | Self::StrengthReduction => [of_stress, of_mechanism],
+            Self::LeastLoad => [of_mechanism, of_stress].map(|end| end.map(|end| -end)),
+        }
+    }
+
     pub fn role_of_load(self, is_scaled: bool) -> &'static str {
         match self {
             Self::StrengthReduction => "as given",
-            Self::LimitLoad if is_scaled => "scaled",
-            Self::LimitLoad => "fixed",
+            Self::LimitLoad | Self::LeastLoad if is_scaled => "scaled",
+            Self::LimitLoad | Self::LeastLoad => "fixed",
         }
     }
 }

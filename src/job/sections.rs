@@ -269,6 +269,11 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
         ),
         _ => {}
     }
+    if job.analysis.goal == Goal::LeastLoad && job.loads.iter().all(|load| load.scaled) && job.ground.water.is_none() {
+        let problem = "least_load finds what holds the body against its fixed loads, and there are none; write \
+                       scaled = false on the weight and on whatever else is to be held";
+        return Err(first.fault(problem));
+    }
     let any_counts = job.analysis.goal == Goal::StrengthReduction;
     let driving: Vec<_> = job.loads.iter().zip(&entries).filter(|(load, _)| load.scaled || any_counts).collect();
     let is_zero = |load: &super::LoadEntry| match &load.action {

@@ -31,7 +31,12 @@ pub fn doubts(job: &Job, materials: &[Entry], loads: &[Entry]) -> Vec<(Topic, Fa
         ];
         doubts.extend(of_gravity.into_iter().flatten().map(|doubt| (Topic::Gravity, entry.fault(doubt))));
         let has_live_load = job.loads.iter().filter(|load| load.scaled).count() > 1;
-        if job.analysis.goal == Goal::LimitLoad && is_weight && is_scaled && has_live_load && !entry.has("scaled") {
+        if job.analysis.goal != Goal::StrengthReduction
+            && is_weight
+            && is_scaled
+            && has_live_load
+            && !entry.has("scaled")
+        {
             let doubt = "the load factor multiplies the self-weight too, along with the other loads; write scaled = false \
                          to keep the weight as it is, or scaled = true";
             doubts.push((Topic::ScaledWeight, entry.fault(doubt)));

@@ -46,6 +46,8 @@ pub struct Cell {
     pub water: Option<Box<Wetness>>,
     /// Present between a solve and the next one on a finer mesh.
     pub origin: Option<Box<Origin>>,
+    /// In rounds that prepare a scout, the id of the first mesh's cell that this one lies in.
+    pub ancestor: Option<u64>,
 }
 
 /// Polynomials on a cell of an earlier mesh, which its descendants carry with them.

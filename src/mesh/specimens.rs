@@ -30,6 +30,7 @@ pub fn block(dim: usize, n: usize, keep: impl Fn(Point) -> bool) -> LocalMesh {
                 tags: Vec::new(),
                 water: None,
                 origin: None,
+                ancestor: None,
             };
             if cell.volume(dim) < 0.0 {
                 cell.vertices.swap(0, 1);

@@ -76,6 +76,7 @@ impl Plan {
             tags: own.map(|&(member, role)| Tag { corners: member.corners, role }).collect(),
             water: None,
             origin: None,
+            ancestor: None,
         }
     }
 }

@@ -128,7 +128,7 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
         Kind::Axisymmetric => "axisymmetric",
         Kind::Solid => "solid",
     };
-    let goal = if job.analysis.goal == Goal::LimitLoad { "limit_load" } else { "strength_reduction" };
+    let goal = Goal::ALL[job.analysis.goal as usize].0;
     let mut values = BTreeMap::from([
         ("model.kind".into(), kind.into()),
         ("model.order".into(), model.order.degree().to_string()),

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::geometry;
+use crate::doubt::{Topic, raise};
 use crate::job::{Action, Fix, Job};
 use crate::mesh::vector::{cross, length};
 use crate::mesh::{Member, Mesh, Point};
@@ -18,9 +19,9 @@ struct Hold {
 }
 
 /// A job's only load is left to the solver, which refuses it if it does no work.
-pub fn warn_of_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
-    // Behind an interface, a support no longer holds the body itself.
-    if binding.loads.len() < 2 || !binding.model.ground.interfaces.is_empty() {
+pub fn doubt_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
+    // Behind an interface, a support no longer holds the body itself. A deck's loads are the deck's affair.
+    if binding.loads.len() < 2 || job.mesh.left_out.is_some() || !binding.model.ground.interfaces.is_empty() {
         return;
     }
     let holds = holds(mesh, binding);
@@ -39,10 +40,13 @@ pub fn warn_of_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
             }
         };
         if !members.is_empty() && members.iter().all(is_held) {
-            tracing::warn!(
-                "{}: load.{index}: the supports hold all that this load acts on, so it has no effect; check its \
+            raise(
+                Topic::IdleLoad,
+                format!(
+                    "{}: load.{index}: the supports hold all that this load acts on, so it has no effect; check its \
                  boundary and its direction",
-                job.path.display()
+                    job.path.display()
+                ),
             );
         }
     }

@@ -4,10 +4,11 @@ use partition::Comm;
 
 use super::bind::bind;
 use super::binding::Binding;
+use super::curving::bend_onto_curves;
 use super::distribute::{Plan, rank_shares};
 use super::error::ModelError;
 use super::fingerprint::Fingerprint;
-use super::idle::warn_of_idle_loads;
+use super::idle::doubt_idle_loads;
 use super::memory::{Estimate, Pool, tighter_pools, usable_bytes};
 use super::physics::Model;
 use super::remarks::warn_of_differences;
@@ -75,10 +76,11 @@ fn read_and_bind(job: &Job) -> Result<(Mesh, Binding), Failure> {
     let mut mesh = whole_mesh(job)?;
     progress::enter("checking the job against the mesh");
     let in_job = |error: ModelError| error.in_job(job);
-    let binding = bind(job, &mut mesh).map_err(in_job)?;
+    let mut binding = bind(job, &mut mesh).map_err(in_job)?;
     warn_of_differences(job, &mesh.remarks, &binding.model);
     check_supports(&mesh, &binding).map_err(in_job)?;
-    warn_of_idle_loads(job, &mesh, &binding);
+    doubt_idle_loads(job, &mesh, &binding);
+    bend_onto_curves(job, &mut mesh, &mut binding);
     Ok((mesh, binding))
 }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::quadric::Curve;
 use crate::job::{Action, Fix, Joint, Kind, Material, Order, Slope};
 use crate::mesh::Point;
 use crate::mesh::vector::{cross, plus};
@@ -18,17 +19,6 @@ pub struct Model {
     pub ground: Ground,
 }
 
-impl Model {
-    /// Whether a scaled load may be what holds the body up: a force on a wall, or the weight of ground under water.
-    pub fn may_need_scaled_loads(&self) -> bool {
-        let props = |action| {
-            matches!(action, Action::Rigid { .. })
-                || (matches!(action, Action::Gravity(_)) && self.ground.water.is_some())
-        };
-        self.loads.iter().any(|load| load.scaled && props(load.action))
-    }
-}
-
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Ground {
     pub water: Option<Water>,
@@ -41,6 +31,9 @@ pub struct Ground {
     /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.
     #[serde(default)]
     pub up: Option<(usize, f64)>,
+    /// A model with bounds has none.
+    #[serde(default)]
+    pub curves: Vec<Curve>,
 }
 
 /// A translation and a rotation, or a force and a moment. A plane model turns about z.

@@ -12,6 +12,7 @@ use super::error::ModelError;
 use super::geometry::{self, Extent, Frame, counted};
 use super::physics::{Rigid, velocity_at};
 use super::restraint::{Restraint, for_each_restraint};
+use crate::doubt::{Topic, raise};
 use crate::job::Kind;
 use crate::mesh::vector::{cross, dot, length, minus, plus, unit};
 use crate::mesh::{Mesh, Point, Role};
@@ -122,10 +123,13 @@ pub fn check_supports(mesh: &Mesh, binding: &Binding) -> Result<(), ModelError> 
     });
     if let Some(&vertex) = hinges.keys().next() {
         let (frame, joint) = (Frame::of(mesh), if mesh.dim == 2 { "points" } else { "points or along edges" });
-        tracing::warn!(
-            "parts of the mesh are joined only at {joint}, such as at {}; the force that passes there depends on the \
+        raise(
+            Topic::Mesh,
+            format!(
+                "parts of the mesh are joined only at {joint}, such as at {}; the force that passes there depends on the \
              size of the cells. If the parts should act as one, make them share facets",
-            frame.extent(Extent::EMPTY.with(mesh.points[vertex as usize]))
+                frame.extent(Extent::EMPTY.with(mesh.points[vertex as usize]))
+            ),
         );
     }
     for (rigid, index) in binding.model.ground.rigids.iter().zip(0..) {

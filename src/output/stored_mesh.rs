@@ -141,6 +141,7 @@ fn read_share(comm: &Comm, file: &hdf5::File, name: &str) -> hdf5::Result<LocalM
             tags: row(&tags, i, tag_width).as_chunks().0.iter().filter_map(decode).collect(),
             water: water.as_chunks().0.get(i).and_then(decode_water).map(Box::new),
             origin: None,
+            ancestor: None,
         }
     };
     Ok(LocalMesh { dim: corner_count - 1, cells: (0..ids.len()).map(cell).collect() })

@@ -1,6 +1,7 @@
 //! The answer, and how far to trust it. Only a lower bound is ever called safe.
 
 use crate::digits::{percent, significant};
+use crate::job::Goal;
 use crate::record::{Faceting, Status, Summary};
 
 const DIGITS: i32 = 5;
@@ -37,15 +38,20 @@ fn of_bounds(summary: &Summary) -> Vec<String> {
         true => format!("its loads with the strengths divided by {factor}"),
         false => format!("{factor} times the scaled loads"),
     };
-    let safe = lower.map(|lower| {
-        format!("The lower bound is on the safe side: a stress field shows that the model carries {}.", state(&lower))
+    let is_least = summary.goal == Goal::LeastLoad;
+    let (side, safe, failing) = if is_least { ("upper", upper, lower) } else { ("lower", lower, upper) };
+    let safe = safe.map(|safe| {
+        format!("The {side} bound is on the safe side: a stress field shows that the model carries {}.", state(&safe))
     });
-    let failing = upper.map(|upper| format!("A mechanism shows that it collapses under {}.", state(&upper)));
+    let failing = failing.map(|upper| format!("A mechanism shows that it collapses under {}.", state(&upper)));
     if safe.is_none() && failing.is_none() {
         return Vec::new();
     }
     let mut sentences = vec![Vec::from_iter(safe.into_iter().chain(failing)).join(" ")];
-    if summary.upper_bound.is_some_and(|upper| upper < 1.0) {
+    if is_least {
+        let is_short = summary.lower_bound.is_some_and(|lower| lower > 1.0);
+        sentences.extend(is_short.then(|| "The factor is above 1: the loads as given do not hold the model.".into()));
+    } else if summary.upper_bound.is_some_and(|upper| upper < 1.0) {
         sentences.push("The factor is below 1: the model does not carry its loads as given.".into());
     } else if summary.lower_bound.is_some_and(|lower| lower < 1.0) {
         sentences
@@ -67,8 +73,12 @@ fn of_bounds(summary: &Summary) -> Vec<String> {
 }
 
 impl Answer {
-    pub fn new(summary: &Summary, dim: usize) -> Self {
-        let name = if summary.strength_reduction { "Factor of safety" } else { "Limit load factor" };
+    pub fn new(summary: &Summary) -> Self {
+        let name = match summary.goal {
+            Goal::LimitLoad => "Limit load factor",
+            Goal::StrengthReduction => "Factor of safety",
+            Goal::LeastLoad => "Least load factor",
+        };
         let answer = |headline: &str, standing, badge: &str, sentences| Self {
             name,
             headline: headline.into(),
@@ -100,19 +110,19 @@ impl Answer {
                 answer(&format!("{lower} to {upper}"), Standing::Bounded, &badge, of_bounds(summary))
             }
             (Status::Converged, _, Some(limit), Some(error)) => {
-                let caution = "This is extrapolated from displacement solutions on ever finer meshes, which tend to lie \
-                               above the body's limit. Its error is itself an estimate, and the body may fail below it. \
-                               For a lower bound, set analysis.bounds or analysis.gap.";
+                let caution = "This is extrapolated from displacement solutions on ever finer meshes, which tend to be too \
+                               strong. Its error is itself an estimate, and the body may be weaker. For bounds, set \
+                               analysis.gap.";
                 let headline = format!("{} ± {}", significant(limit, DIGITS - 1, f64::round), percent(error));
                 answer(&headline, Standing::Estimated, "An estimate, not a bound", vec![caution.into()])
             }
+            (Status::Converged, _, Some(0.0), None) if summary.goal == Goal::LeastLoad => {
+                answer("0", Standing::Estimated, "No load is needed", Vec::new())
+            }
             (Status::Converged, _, Some(limit), None) => {
-                let key = if dim == 2 { "gap" } else { "accuracy" };
-                let caution = format!(
-                    "This is the limit of the job's own mesh. It may lie far above the body's, so do not design with it. \
-                     Run the job with --set analysis.{key}=0.01 to refine the mesh."
-                );
-                answer(&rounded(limit), Standing::Estimated, "Of this mesh only, not a bound", vec![caution])
+                let caution = "This is the limit of the job's own mesh. It may lie far on the unsafe side of the body's, so \
+                               do not design with it. Run the job with --set analysis.adapt=true to refine the mesh.";
+                answer(&rounded(limit), Standing::Estimated, "Of this mesh only, not a bound", vec![caution.into()])
             }
             (Status::Converged, ..) => {
                 let end = summary.path.last().map(|last| {

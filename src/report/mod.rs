@@ -6,6 +6,7 @@ mod draw;
 mod figures;
 mod inputs;
 mod page;
+mod range;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -13,3 +14,4 @@ mod words;
 
 pub use figures::{FIELDS, Gallery, Source};
 pub use page::{Findings, Subject, of_model, of_run};
+pub use range::range;

@@ -8,6 +8,7 @@ use partition::Comm;
 use super::answer::{Answer, Standing};
 use super::draw::{self, Stage};
 use super::figures::{Gallery, section};
+use super::range::range;
 use super::{inputs, tables, words};
 use crate::job::{Goal, Job};
 use crate::mesh::LocalMesh;
@@ -57,7 +58,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
         (!summary.path.is_empty()).then(|| plot::path(summary)),
     ];
     let body = html! {
-        (answer(summary, mesh.dim))
+        (answer(summary))
         (tables::factors(summary))
         (of_model)
         (solutions)
@@ -102,7 +103,11 @@ pub fn of_model(subject: Subject, logged: &[String]) -> String {
 
 fn document(Subject { job, model, .. }: Subject, body: Markup) -> String {
     let name = words::name(&job.path.file_name().unwrap_or_default().to_string_lossy());
-    let goal = if job.analysis.goal == Goal::LimitLoad { "Limit load" } else { "Strength reduction" };
+    let goal = match job.analysis.goal {
+        Goal::LimitLoad => "Limit load",
+        Goal::StrengthReduction => "Strength reduction",
+        Goal::LeastLoad => "Least load",
+    };
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -127,8 +132,8 @@ fn document(Subject { job, model, .. }: Subject, body: Markup) -> String {
     page.into_string() + "\n"
 }
 
-fn answer(summary: &Summary, dim: usize) -> Markup {
-    let Answer { name, headline, standing, badge, sentences } = Answer::new(summary, dim);
+fn answer(summary: &Summary) -> Markup {
+    let Answer { name, headline, standing, badge, sentences } = Answer::new(summary);
     let class = match standing {
         Standing::Bounded => "bounded",
         Standing::Estimated => "estimated",
@@ -138,7 +143,11 @@ fn answer(summary: &Summary, dim: usize) -> Markup {
         section #answer class=(class) {
             h2 { (name) }
             p.headline { strong { (headline) } " " span { (badge) } }
+            @if let Some(range) = range(summary) { p { strong { (range) } } }
             @for sentence in sentences { p { (words::clipped(&sentence, LONGEST_MESSAGE)) } }
+            @if !summary.accepted.is_empty() {
+                p.caution { "The job accepts what would be refused: " (Vec::from_iter(summary.accepted.iter().map(|topic| topic.name())).join(", ")) "." }
+            }
             @if !summary.warnings.is_empty() {
                 p.caution { "Read the " a href="#warnings" { "warnings" } " (" (summary.warnings.len()) ") before you use this." }
             }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::answer::{bounds, rounded};
 use super::words;
 use crate::digits::{percent, significant};
-use crate::job::Kind;
+use crate::job::{Goal, Kind};
 use crate::record::{Moment, Summary};
 
 /// A job may have thousands of entries, as one for each loaded node of a deck.
@@ -36,11 +36,13 @@ pub fn factors(summary: &Summary) -> Markup {
     let ([lower, upper], limit) = (bounds(summary), summary.limit.or(summary.factor_of_safety));
     let estimate =
         limit.zip(summary.mesh_error).map(|(limit, error)| format!("{} ± {}", rounded(limit), percent(error)));
+    let (is_least, carries) = (summary.goal == Goal::LeastLoad, "The model carries this");
     let rows = [
-        ("Lower bound", lower, "The model carries this"),
-        ("Upper bound", upper, "The model collapses at or below this"),
+        ("Least load", summary.least_load.filter(|_| !is_least).map(rounded), "The model collapses below about this"),
+        ("Lower bound", lower, if is_least { "The model collapses below this" } else { carries }),
+        ("Upper bound", upper, if is_least { carries } else { "The model collapses at or below this" }),
         ("Best estimate", estimate, "Of the body's limit; not a bound"),
-        ("The job's own mesh", summary.mesh_limit.map(rounded), "Not a bound, and usually too high"),
+        ("The job's own mesh", summary.mesh_limit.map(rounded), "Not a bound, and usually on the unsafe side"),
         ("First yield", summary.zeta_elastic.map(rounded), "On the job's own mesh"),
         ("End of proportionality", summary.zeta_proportional.map(rounded), "On the job's own mesh"),
     ];

@@ -2,7 +2,7 @@ use super::answer::{Answer, Standing};
 use crate::record::{Status, Summary};
 
 fn words(summary: &Summary) -> (Standing, String) {
-    let Answer { headline, standing, badge, sentences, .. } = Answer::new(summary, 2);
+    let Answer { headline, standing, badge, sentences, .. } = Answer::new(summary);
     (standing, format!("{headline} | {badge} | {}", sentences.join(" ")))
 }
 
@@ -23,7 +23,7 @@ fn only_a_lower_bound_is_called_safe() {
 #[test]
 fn a_run_that_did_not_converge_leads_with_no_number() {
     for status in [Status::Failed, Status::Interrupted, Status::Unbounded, Status::Collapsed] {
-        let answer = Answer::new(&Summary { status, lower_bound: Some(1.1), upper_bound: Some(1.2), ..converged() }, 2);
+        let answer = Answer::new(&Summary { status, lower_bound: Some(1.1), upper_bound: Some(1.2), ..converged() });
         assert!(answer.standing == Standing::Missing && !answer.headline.contains(char::is_numeric), "{status:?}");
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use partition::Comm;
 
+use crate::digits;
 use crate::failure::Failure;
 use crate::fem::{Discretisation, Family};
 use crate::job::{Job, Order};
@@ -13,7 +14,7 @@ use crate::model::{self, Preview, Source};
 use crate::output::Directory;
 use crate::report::{self, Subject};
 use crate::settings::Settings;
-use crate::solve::Loading;
+use crate::solve::{Halt, Loading, Problem, load_on_bare_sand, loaded_pin};
 use crate::water;
 
 pub fn idle_load(job: &Job) -> Failure {
@@ -31,12 +32,37 @@ pub fn refuse_rounds_of_point_loads(comm: &Comm, job: &Job, mesh: &LocalMesh) ->
     if !job.analysis.has_rounds() || !comm.any(mesh.cells.iter().flat_map(|cell| &cell.tags).any(is_concentrated)) {
         return Ok(());
     }
-    let (key, lacking) =
-        if job.analysis.bounds { ("bounds", "are no bounds") } else { ("accuracy", "is none to estimate") };
-    Err(Failure::Input(format!(
-        "{}: analysis.{key}: under a force on points or edges the body's limit is zero, so there {lacking}. Spread it over facets",
+    Err(dwindling(job, "[[load]]: a force acts on points or edges"))
+}
+
+/// For a job with a target, what only the whole mesh shows.
+/// # Collective
+pub fn refuse_vanishing_limit(job: &Job, problem: &mut Problem) -> Result<(), Failure> {
+    if !job.analysis.has_target() {
+        return Ok(());
+    }
+    if let Some((index, place)) = load_on_bare_sand(problem.context, problem.mesh) {
+        return Err(Failure::Input(format!(
+            "{}: load.{index}: the load ends at {} on a free surface of soil with no cohesion, which carries nothing at \
+             such an edge. Put the load on a [[rigid]] footing, add a surcharge beside it, or give the soil some cohesion",
+            job.path.display(),
+            digits::place(&place[..problem.mesh.dim])
+        )));
+    }
+    match loaded_pin(problem) {
+        Ok(Some(index)) => Err(dwindling(job, &format!("support.{index}: a reaction acts on points or edges"))),
+        Err(Halt::Failed(failure)) => Err(failure),
+        _ => Ok(()),
+    }
+}
+
+fn dwindling(job: &Job, cause: &str) -> Failure {
+    let bounds = if job.analysis.has_target() { "" } else { " and no `bounds`" };
+    Failure::Input(format!(
+        "{}: {cause}, where a body carries none, so the limit would dwindle as the mesh is refined. Spread it over facets, \
+         or ask for the limit of this mesh alone with adapt = false{bounds} under [analysis]",
         job.path.display()
-    )))
+    ))
 }
 
 /// What to print of a job that a run on so many ranks would accept. Its picture goes to `output`.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::digits::{percent, significant};
 use crate::record::{Faceting, Status, Summary};
+use crate::report::range;
 
 fn number(value: f64) -> String {
     significant(value, 6, f64::round)
@@ -21,10 +22,10 @@ fn bracket(summary: &Summary, name: &str) -> Option<String> {
     Some(format!("The {name} lies in [{lower}, {upper}]{gap}{curves}."))
 }
 
-/// `advised` is the key that a job should set if it asks only about its own mesh.
-pub fn closing(summary: &Summary, advised: Option<&str>, directory: &Path, report: Option<&Path>) -> String {
-    let name = if summary.strength_reduction { "factor of safety" } else { "limit load factor" };
-    let mut lines = Vec::from_iter(bracket(summary, name));
+/// `is_of_mesh` if the job asks only about its own mesh.
+pub fn closing(summary: &Summary, is_of_mesh: bool, directory: &Path, report: Option<&Path>) -> String {
+    let name = summary.goal.result();
+    let mut lines = Vec::from_iter(range(summary).into_iter().chain(bracket(summary, name)));
     lines.extend(summary.bounds_note.iter().map(|note| format!("  {note}")));
     if let Some(message) = &summary.message {
         lines.push(format!("{:?}: {message}.", summary.status));
@@ -40,10 +41,10 @@ pub fn closing(summary: &Summary, advised: Option<&str>, directory: &Path, repor
         let error = summary.limit_error.filter(|_| summary.mesh_error.is_none());
         let error = error.map_or(String::new(), |error| format!(", solved to a relative error of {error:.1e}"));
         lines.push(format!("The {name} of this mesh is {}{error}.", number(limit)));
-        if let Some(key) = advised {
-            lines.push(format!(
-                "  It may be far above the body's, which is the unsafe side. For a number to design with, add --set analysis.{key}=0.01"
-            ));
+        if is_of_mesh {
+            lines.push(
+                "  It may lie far on the unsafe side of the body's. For a number to design with, add --set analysis.adapt=true".into()
+            );
         }
     } else if let Some(last) =
         summary.path.last().filter(|_| summary.status == Status::Converged && summary.mesh_error.is_none())

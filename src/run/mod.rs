@@ -6,6 +6,7 @@ mod check;
 mod closing;
 mod ledger;
 mod path_files;
+mod refinement;
 mod round_files;
 mod solve;
 mod verdict;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::path_files::Destination;
-use crate::adapt::{Bound, History, Quantity, RoundEvent, Rounds, Track};
+use crate::adapt::{Body, Bound, History, Name, Quantity, Question, RoundEvent, Rounds, Track};
 use crate::certificate::{Certificate, Degrees};
 use crate::failure::Failure;
 use crate::job::Fields;
@@ -41,12 +41,32 @@ struct TrackHeader {
     unfinished: Option<Scalars>,
 }
 
-/// Of a track's mesh and table in the checkpoint, and of its picture.
-fn names(quantity: Quantity) -> [&'static str; 2] {
+/// Of a track's mesh and table in the checkpoint.
+fn track_name(name: Name) -> String {
+    let Name { question, quantity, body } = name;
+    let question = match question {
+        Question::Job => "",
+        Question::FixedLoads => "fixed_",
+        Question::LeastLoad => "least_",
+    };
+    let quantity = match quantity {
+        Quantity::Lower => "lower",
+        Quantity::Upper => "upper",
+        Quantity::Estimate => "estimate",
+    };
+    let body = match body {
+        Body::Own => "",
+        Body::Scout => "_scout",
+        Body::NextScout => "_next_scout",
+    };
+    [question, quantity, body].concat()
+}
+
+fn picture_name(quantity: Quantity) -> &'static str {
     match quantity {
-        Quantity::Lower => ["lower", "lower-bound"],
-        Quantity::Upper => ["upper", BOUNDS],
-        Quantity::Estimate => ["estimate", "estimate"],
+        Quantity::Lower => "lower-bound",
+        Quantity::Upper => BOUNDS,
+        Quantity::Estimate => "estimate",
     }
 }
 
@@ -82,7 +102,7 @@ impl<'a> RoundFiles<'a> {
         self.to.require_no(&fingerprint.changes_from(&earlier))?;
         let mut rounds = Rounds { brackets, estimates, work: work.counts(), ..Rounds::default() };
         for TrackHeader { history, is_scored, unfinished } in tracks {
-            let [name, _] = names(history.quantity);
+            let name = &track_name(history.name());
             let mesh =
                 rebalance(comm, store.mesh(comm, name)?, &rank_shares(comm.size(), job.solver.split.subdomains))?;
             let table =
@@ -130,7 +150,7 @@ impl<'a> RoundFiles<'a> {
         let (has_bounds, has_estimate) = (job.analysis.bounds, job.analysis.accuracy.is_some());
         let asked = [(Quantity::Lower, has_bounds), (Quantity::Upper, has_bounds), (Quantity::Estimate, has_estimate)];
         for (quantity, _) in asked.into_iter().filter(|&(_, is_asked)| is_asked && job.fields != Fields::None) {
-            if let Some((mesh, fields)) = read_snapshot(comm, directory, names(quantity)[1], &report::FIELDS) {
+            if let Some((mesh, fields)) = read_snapshot(comm, directory, picture_name(quantity), &report::FIELDS) {
                 self.gallery.keep(source(quantity), Picture { mesh: mesh.into(), fields });
             }
         }
@@ -157,7 +177,7 @@ impl<'a> RoundFiles<'a> {
 
     /// # Collective
     fn save_bounds(&self, rounds: &Rounds) -> Result<(), Failure> {
-        let ([lower, upper], bounds) = (rounds.bracket(), [rounds.lower.as_ref(), rounds.upper.as_ref()]);
+        let ([lower, upper], bounds) = (rounds.bracket(Question::Job), [rounds.lower.as_ref(), rounds.upper.as_ref()]);
         let [carried, pressure] = bounds.map(|bound| Some(bound?.proof.basis));
         let [stress, mechanism] = bounds.map(|bound| bound.map_or(2, |bound| bound.degree));
         let certificate = Certificate {
@@ -182,8 +202,9 @@ impl<'a> RoundFiles<'a> {
     /// # Collective
     fn save_checkpoint(&self, rounds: &Rounds) -> Result<(), Failure> {
         let (mut tracks, mut meshes, mut tables) = (Vec::new(), Vec::new(), Vec::new());
-        for Track { history, mesh, scores, unfinished } in &rounds.tracks {
-            let ([name, _], unfinished) = (names(history.quantity), unfinished.as_ref());
+        let names = Vec::from_iter(rounds.tracks.iter().map(|track| track_name(track.history.name())));
+        for (Track { history, mesh, scores, unfinished }, name) in rounds.tracks.iter().zip(&names) {
+            let (name, unfinished) = (name.as_str(), unfinished.as_ref());
             meshes.push((name, mesh));
             tables.extend(scores.as_ref().or(unfinished.map(|own| &own.table)).map(|table| (name, table)));
             tracks.push(TrackHeader {
@@ -207,7 +228,7 @@ impl<'a> RoundFiles<'a> {
         let has_new_bound = improved.iter().any(|(quantity, _)| *quantity != Quantity::Estimate);
         for (quantity, picture) in improved.into_iter().filter_map(|(quantity, picture)| Some((quantity, picture?))) {
             if job.fields != Fields::None {
-                write_snapshot(comm, directory, names(quantity)[1], &picture.mesh, &picture.fields)?;
+                write_snapshot(comm, directory, picture_name(quantity), &picture.mesh, &picture.fields)?;
             }
             self.gallery.keep(source(quantity), picture);
         }

@@ -9,8 +9,8 @@ use super::closing::closing;
 use super::ledger::{Ledger, timed};
 use super::path_files::{Destination, PathFiles};
 use super::round_files::RoundFiles;
-use super::{check, verdict, watchdog, wet_mesh};
-use crate::adapt::{Cap, Refiner, Rounds, close_bracket, reach_accuracy};
+use super::{check, refinement, verdict, watchdog, wet_mesh};
+use crate::adapt::{Cap, Refiner, Rounds, Standing};
 use crate::cli::SolveOptions;
 use crate::digits;
 use crate::failure::Failure;
@@ -21,10 +21,12 @@ use crate::mesh::LocalMesh;
 use crate::model::{self, Loaded, Model};
 use crate::output::{Directory, SystemFiles};
 use crate::progress;
-use crate::record::{Summary, Work};
+use crate::record::{Status, Summary, Work};
 use crate::report::{self, Findings, Gallery, Source, Subject};
 use crate::settings::Settings;
-use crate::solve::{self, Context, Ending, Halt, Loading, PathRequest, Probe, Problem, Snapshot, largest_passing};
+use crate::solve::{
+    self, Context, Ending, Halt, Loading, PathRequest, Probe, Problem, Signs, Snapshot, largest_passing,
+};
 use crate::stop::{self, Stop};
 
 struct Run<'a> {
@@ -36,7 +38,12 @@ struct Run<'a> {
     work: Work,
     gallery: Gallery,
     /// Of the mechanism on the job's own mesh, until the rounds have had their say.
-    confinement: Vec<f64>,
+    signs: Option<Signs>,
+    refined_signs: Option<Signs>,
+    /// What went wrong on that mesh.
+    troubles: Vec<String>,
+    /// What it shows of the body under its fixed loads alone.
+    standing: Option<Standing>,
 }
 
 /// Returns the exit code, and the closing message if the summary was written. Bad input is found before the earlier
@@ -71,14 +78,24 @@ pub fn solve(
     if problem.largest_force(&Loading::new(&problem.space, job.analysis.goal).driving) == 0.0 {
         return Err(check::idle_load(job));
     }
+    check::refuse_vanishing_limit(job, &mut problem)?;
     problem.probe = options.export.clone().map(|(directory, wanted)| {
         Probe::new(comm, &problem.space, mesh, wanted, Box::new(SystemFiles::new(directory, comm.rank())))
     });
     let (unknowns, ranks, subdomains) = (problem.space.unknowns, comm.size(), problem.space.layout.subdomains);
     let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
     let discharge = water.as_ref().and_then(|water| water.discharge);
-    let summary =
-        Summary { strength_reduction, discharge, accepted, cells, unknowns, ranks, subdomains, ..Summary::new() };
+    let summary = Summary {
+        goal: job.analysis.goal,
+        strength_reduction,
+        discharge,
+        accepted,
+        cells,
+        unknowns,
+        ranks,
+        subdomains,
+        ..Summary::new()
+    };
 
     watchdog::draft(&summary);
     progress::enter("preparing the output directory");
@@ -87,7 +104,6 @@ pub fn solve(
     let (start, rounds) =
         if options.resume { (path_files.restore(mesh)?, round_files.restore()?) } else { (None, None) };
     info!("{cells} cells, {unknowns} unknowns; ranks {ranks}, subdomains {subdomains}");
-    warn_of_locking(&model);
     let path = start.as_ref().map_or(&[][..], |start| &start.position.progress.path);
     if start.is_some() || rounds.is_some() {
         info!("resuming after step {}", path.len());
@@ -98,9 +114,9 @@ pub fn solve(
     water.iter().try_for_each(|water| water.save(comm, directory, mesh))?;
     directory.write_path(comm, path)?;
 
-    let (work, gallery, confinement) = Default::default();
-    let mut run = Run { context, to, mesh, ledger, summary, work, gallery, confinement };
     progress::enter("solving");
+    let (work, gallery, signs, refined_signs, troubles, standing) = Default::default();
+    let mut run = Run { context, to, mesh, ledger, summary, work, gallery, signs, refined_signs, troubles, standing };
     let outcome = run.past_repose().unwrap_or_else(|| {
         let own = run.own_mesh(problem, start, path_files);
         run.rounds(own, rounds, round_files, memory)
@@ -138,15 +154,23 @@ impl Run<'_> {
             wants_pictures: *fields != Fields::None,
             start,
         };
-        let followed = solve::follow(&mut problem, request, &mut files);
+        let mut followed = solve::follow(&mut problem, request, &mut files);
         let is_collapse = matches!(followed.outcome, Ok(Ending::Converged)) && *continuation == Continuation::Adaptive;
         if is_collapse {
-            self.confinement = solve::confinement(&problem, &followed.mechanism);
+            self.signs = Some(Signs::of(&problem, &followed.state, &followed.mechanism));
             // A mesh that will be refined need not resolve the mechanism.
             if !analysis.has_target() {
                 solve::warn_if_concentrated(&problem, &followed.mechanism);
-                solve::warn_if_confined(&std::mem::take(&mut self.confinement), &[]);
             }
+        }
+        self.troubles = Vec::from_iter(locking(self.context.model).into_iter().chain(followed.troubles.drain(..)));
+        let has_fixed_loads = Loading::new(&problem.space, analysis.goal).fixed_part(&problem).is_some();
+        self.standing = match followed.progress.is_propped {
+            true => Some(Standing::Falls(None)),
+            false => (!has_fixed_loads || !analysis.has_target()).then_some(Standing::Stands),
+        };
+        if is_collapse && followed.progress.is_propped && analysis.goal == Goal::LimitLoad && !analysis.has_target() {
+            self.summary.least_load = Some(solve::least_of_mesh(&mut problem, analysis.tolerance)?);
         }
         if is_collapse || !followed.progress.path.is_empty() {
             let picture = files
@@ -172,11 +196,11 @@ impl Run<'_> {
         let (job, model) = (self.to.job, self.context.model);
         match &own {
             _ if !job.analysis.has_rounds() => return own,
-            Ok(Ending::Converged) => {}
-            Ok(Ending::Unbounded) => warn!("the job's own mesh has no finite limit, which may only mean that it locks"),
-            Err(Halt::GaveUp(failure)) => {
-                warn!("the job's own mesh has no result, and the rounds go on without it: {failure}")
+            Ok(Ending::Converged | Ending::StandsAlone) => {}
+            Ok(Ending::Unbounded) => {
+                self.troubles.push("the job's own mesh has no finite limit, which may only mean that it locks".into())
             }
+            Err(Halt::GaveUp(failure)) => self.troubles.push(format!("the job's own mesh has no result: {failure}")),
             _ => return own,
         }
         let earlier = if job.analysis.bounds { files.finished_in_format_1(self.mesh)? } else { None };
@@ -191,32 +215,28 @@ impl Run<'_> {
             analysis: job.analysis,
             cap: self.cap(memory),
             mesh: self.mesh,
+            cells: self.summary.cells,
+            mesh_limit: self.summary.mesh_limit,
             rounds,
             observer: &mut files,
             clock: Instant::now(),
             mesh_seconds: 0.0,
         };
-        let mut outcome =
-            if job.analysis.bounds && earlier.is_none() { close_bracket(&mut refiner) } else { Ok(Ending::Converged) };
-        if let (Some(target), Ok(Ending::Converged) | Err(Halt::Failed(_))) = (job.analysis.accuracy, &outcome) {
-            outcome = match reach_accuracy(&mut refiner, target) {
-                Ok(Ending::Converged) => outcome,
-                other => other,
-            };
-        }
+        let (needs_bounds, mut least) = (job.analysis.bounds && earlier.is_none(), None);
+        let mut outcome = refinement::refine(&mut refiner, self.standing, needs_bounds, &mut least);
         let Refiner { rounds, mesh_seconds, .. } = refiner;
         outcome = files.save(&rounds).map_err(Halt::from).and(outcome);
         self.gallery = files.gallery;
         // If no mesh had a mechanism, the first answer stands.
         let has_mechanism = rounds.upper.is_some() || rounds.estimates.iter().any(|round| round.limit.is_some());
-        if matches!((&own, &outcome), (Ok(Ending::Unbounded), Err(Halt::Failed(_)))) && !has_mechanism {
+        if matches!((&own, &outcome), (Ok(Ending::Unbounded), Err(Halt::Failed(_) | Halt::GaveUp(_)))) && !has_mechanism
+        {
             outcome = own;
         }
         (self.work, self.ledger.mesh, self.ledger.output) =
             (rounds.work, self.ledger.mesh + mesh_seconds, self.ledger.output + files.seconds);
-        let refined = rounds.tracks.iter().map(|track| &track.history.confinement).find(|own| !own.is_empty());
-        solve::warn_if_confined(&self.confinement, refined.map_or(&[], Vec::as_slice));
-        verdict::of_rounds(&mut self.summary, model, &job.analysis, rounds);
+        self.refined_signs = rounds.tracks.iter().find_map(|track| track.history.signs.clone());
+        verdict::of_rounds(&mut self.summary, model, &job.analysis, rounds, least);
         if let Some(certificate) = earlier {
             verdict::of_bounds(&mut self.summary, model, [certificate.lower, certificate.upper]);
             self.summary.rounds = certificate.rounds;
@@ -238,6 +258,9 @@ impl Run<'_> {
     fn close(self, outcome: Result<Ending, Halt>) -> Result<(u8, Option<String>), Failure> {
         let Self { to: Destination { comm, directory, job, .. }, mut summary, mut ledger, .. } = self;
         verdict::conclude(&mut summary, &outcome, self.context.model, job);
+        let has_met_target = job.analysis.has_target() && summary.status == Status::Converged;
+        self.troubles.iter().for_each(|trouble| if has_met_target { info!("{trouble}") } else { warn!("{trouble}") });
+        Signs::warn(self.signs.as_ref(), self.refined_signs.as_ref());
         summary.warnings = logging::warnings();
         let subject = Subject { comm, job, model: self.context.model, mesh: self.mesh };
         let findings = Findings {
@@ -256,7 +279,7 @@ impl Run<'_> {
             Err(Halt::Failed(failure) | Halt::GaveUp(failure)) => error!("{failure}"),
             _ => written.clone()?,
         }
-        let advised = (!job.analysis.has_rounds()).then_some(if self.mesh.dim == 2 { "gap" } else { "accuracy" });
+        let advised = !job.analysis.has_rounds();
         Ok((
             summary.status.exit_code(),
             written.is_ok().then(|| closing(&summary, advised, directory.path(), page.as_deref())),
@@ -264,14 +287,12 @@ impl Run<'_> {
     }
 }
 
-fn warn_of_locking(model: &Model) {
+fn locking(model: &Model) -> Option<String> {
     let keeps_volume = |strength| !matches!(strength, Strength::Elastic | Strength::Energy { .. });
-    if model.order == Order::Linear
+    let locks = model.order == Order::Linear
         && model.kind != Kind::PlaneStress
-        && model.materials.iter().any(|m| keeps_volume(m.strength))
-    {
-        warn!(
-            "linear elements lock with von Mises and the other shear criteria, so the limit comes out too high; use model.order = 2"
-        );
-    }
+        && model.materials.iter().any(|material| keeps_volume(material.strength));
+    let trouble = "linear elements lock with von Mises and the other shear criteria, so this mesh's limit comes out too high; \
+                   use model.order = 2";
+    locks.then(|| trouble.into())
 }

@@ -1,15 +1,16 @@
 //! From what the solves found to the summary's keys.
 
-use crate::adapt::{Quantity, Rounds};
+use crate::adapt::{Name, Quantity, Question, Rounds};
 use crate::digits::significant;
 use crate::job::{Analysis, Continuation, Goal, Job, Order, Strength};
 use crate::model::Model;
-use crate::record::{Faceting, Reactions, Status, Summary, gap_of};
+use crate::record::{Faceting, LeastLoad, Reactions, Status, Summary, gap_of};
 use crate::settings::Settings;
 use crate::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
 
 pub fn of_own_mesh(summary: &mut Summary, progress: Progress) {
-    (summary.mesh_limit, summary.limit_error) = progress.limit.map(|limit| (limit.value, limit.error)).unzip();
+    let sense = summary.goal.sense();
+    (summary.mesh_limit, summary.limit_error) = progress.limit.map(|limit| (sense * limit.value, limit.error)).unzip();
     summary.zeta_elastic = progress.scales.and_then(|scales| scales.first_yield);
     (summary.zeta_proportional, summary.path) = (progress.zeta_proportional, progress.path);
 }
@@ -18,31 +19,36 @@ pub fn of_reactions(summary: &mut Summary, reactions: Option<Reactions>) {
     (summary.reactions_at, summary.reactions) = reactions.map(|own| (own.at, own.list)).unzip();
 }
 
-pub fn of_bounds(summary: &mut Summary, model: &Model, [lower, upper]: [Option<f64>; 2]) {
+pub fn of_bounds(summary: &mut Summary, model: &Model, bracket: [Option<f64>; 2]) {
+    let [lower, upper] = summary.goal.bracket(bracket);
     (summary.lower_bound, summary.upper_bound) = (lower, upper);
     summary.gap = gap_of([lower, upper]);
     let is_davis = |strength| matches!(strength, Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) if soil.dilation_angle < soil.friction_angle);
-    let has_davis = model.materials.iter().any(|material| is_davis(material.strength));
+    let of_davis = model.materials.iter().enumerate().filter(|(_, material)| is_davis(material.strength));
+    let of_davis = Vec::from_iter(of_davis.map(|(index, _)| format!("material.{index}"))).join(", ");
     summary.bounds_note = lower.or(upper).map(|_| {
-        let flow = if has_davis { "Davis's equivalent material" } else { "associated flow" };
+        let flow = if of_davis.is_empty() { String::new() } else { format!(", with Davis's equivalent material in place of {of_davis}") };
         format!(
-            "These bounds are for {flow}. They are checked in floating point: the lower allows for {PER_RESIDUAL} times its residuals, \
-             and the upper for misses of the flow rule at {PER_LOAD} times the loads."
+            "These bounds are for associated flow{flow}. They are checked in floating point: the stress allows for {PER_RESIDUAL} times its residuals, \
+             and the mechanism for misses of the flow rule at {PER_LOAD} times the loads."
         )
     });
 }
 
-pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, rounds: Rounds) {
+pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, rounds: Rounds, least: Option<LeastLoad>) {
+    if let Some(LeastLoad { value, ends }) = least {
+        (summary.least_load, summary.least_load_interval) = (Some(value), Some(ends));
+    }
     let refined = [(Quantity::Lower, analysis.gap), (Quantity::Estimate, analysis.accuracy)]
         .into_iter()
         .filter(|own| own.1.is_some());
     if let Some(reactions) =
-        refined.filter_map(|own| rounds.tracks[rounds.track(own.0)?].history.reactions.clone()).next()
+        refined.filter_map(|own| rounds.get(Name::own(Question::Job, own.0))?.history.reactions.clone()).next()
     {
         of_reactions(summary, Some(reactions));
     }
     if analysis.bounds {
-        of_bounds(summary, model, rounds.bracket());
+        of_bounds(summary, model, rounds.bracket(Question::Job));
         let facetings =
             rounds.lower.iter().chain(&rounds.upper).map(|bound| bound.faceting).filter(|own| own.distance > 0.0);
         summary.faceting = facetings
@@ -71,9 +77,13 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
             (summary.mesh_error, summary.limit_error) = (Some(error), Some(error));
             Some(value)
         }
-        (Ok(Ending::Converged | Ending::PastLimit(_)), _) => summary.mesh_limit,
+        (Ok(Ending::Converged | Ending::PastLimit(_)), _) if !analysis.has_target() => summary.mesh_limit,
+        (Ok(Ending::StandsAlone), _) => Some(0.0),
         _ => None,
     };
+    if analysis.goal == Goal::LeastLoad {
+        summary.least_load = limit;
+    }
     if summary.status != Status::Converged {
         of_reactions(summary, None);
     }
@@ -83,7 +93,7 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
 
 fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Option<f64>) -> (Status, Option<String>) {
     let (status, message) = match outcome {
-        Ok(Ending::Converged) => return (Status::Converged, None),
+        Ok(Ending::Converged | Ending::StandsAlone) => return (Status::Converged, None),
         Ok(Ending::Unbounded) => {
             let locking =
                 if model.order == Order::Linear { "the linear elements lock" } else { "a mesh too coarse to form one" };
@@ -95,7 +105,10 @@ fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Opti
                 |share: f64| format!("; this mesh carries {} % of them", significant(100.0 * share, 4, f64::round));
             (
                 Status::Collapsed,
-                format!("the fixed loads alone exceed the capacity{}", share.map(carried).unwrap_or_default()),
+                format!(
+                    "the fixed loads alone exceed the capacity, and no multiple of the scaled ones was found to help{}",
+                    share.map(carried).unwrap_or_default()
+                ),
             )
         }
         Ok(Ending::NoCapacity) if goal == Goal::StrengthReduction => {

@@ -31,6 +31,8 @@ pub enum Ending {
     FixedLoadsCollapse(Option<f64>),
     /// The body carries no part of the load, or has no factor of safety above zero.
     NoCapacity,
+    /// A least load was sought, and the body needs none.
+    StandsAlone,
     /// This ζ was asked for and lies past the limit.
     PastLimit(f64),
 }
@@ -81,30 +83,42 @@ pub struct Search<'a> {
     pub origins: Option<&'a mut Vec<Option<Box<Origin>>>>,
 }
 
+/// For each of two forces, the stress that balances it with the least norm.
+/// # Collective
+pub fn least_stress(
+    problem: &mut Problem,
+    forces: [Vec<f64>; 2],
+    tolerance: f64,
+) -> Result<[Vec<LaneTensor>; 2], Halt> {
+    let identity: LaneTangent = std::array::from_fn(|i| std::array::from_fn(|j| Lane::splat(f64::from(i == j))));
+    problem.start_matrices();
+    problem.factorise(&vec![true; problem.space.subdomains.len()], |_: Pack, tangents| tangents.fill(identity))?;
+    let [mut first, mut second] = forces;
+    let solved = problem.solve(&mut [&mut first, &mut second], tolerance);
+    solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(Failure::run(reason)) })?;
+    Ok([first, second].map(|displacement| {
+        let mut stress = Vec::new();
+        problem.strain(&displacement, &mut stress);
+        stress
+    }))
+}
+
 impl Loading {
     /// From the least stresses that balance the loads.
     /// # Collective
     pub fn survey(&self, problem: &mut Problem) -> Result<Sizes, Halt> {
-        let identity: LaneTangent = std::array::from_fn(|i| std::array::from_fn(|j| Lane::splat(f64::from(i == j))));
-        problem.start_matrices();
-        problem.factorise(&vec![true; problem.space.subdomains.len()], |_: Pack, tangents| tangents.fill(identity))?;
-        let (mut driven, mut fixed) = (self.driving.clone(), self.constant.clone());
-        let solved = problem.solve(&mut [&mut driven, &mut fixed], problem.settings().limit.survey_tolerance);
-        solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(Failure::run(reason)) })?;
-        let [driven, fixed] = [driven, fixed].map(|displacement| {
-            let mut stress: Vec<LaneTensor> = Vec::new();
-            problem.strain(&displacement, &mut stress);
-            stress
-        });
-        Ok(self.driver.sizes(problem, &driven, &fixed))
+        let (loads, tolerance) =
+            ([self.driving.clone(), self.constant.clone()], problem.settings().limit.survey_tolerance);
+        let [driven, fixed] = least_stress(problem, loads, tolerance)?;
+        let sizes = self.driver.sizes(problem, &driven, &fixed);
+        Ok(if self.sense < 0.0 { Sizes { range: [-sizes.range[1], sizes.range[1]], ..sizes } } else { sizes })
     }
 
     /// The limit of this loading if it is below 1; `None` if the body carries it.
     /// # Collective
     pub fn shortfall(&self, problem: &mut Problem) -> Result<Option<f64>, Halt> {
         let (sizes, tolerance) = (self.survey(problem)?, problem.settings().limit.check_tolerance);
-        // The search may end as soon as it has passed 1.
-        let sizes = Sizes { range: [sizes.range[0].min(tolerance), 1.0], guess: sizes.guess.min(1.0), ..sizes };
+        let sizes = sizes.up_to(1.0, tolerance);
         match (Search {
             loading: self,
             sizes,
@@ -142,8 +156,13 @@ impl<'a> Search<'a> {
             return InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &cold);
         };
         let share = settings.rounds.warm_gap;
-        let mut iterate =
-            InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &Start { multiplier: sizes.guess, ..cold });
+        let mut iterate = InteriorPoint::new(
+            problem,
+            loading,
+            purpose,
+            UNIT_RATE,
+            &Start { multiplier: loading.sense * sizes.guess, ..cold },
+        );
         iterate.inherit(problem, origins, share * loading.driver.unit(sizes.guess), least_stress);
         iterate
     }
@@ -185,7 +204,10 @@ impl<'a> Search<'a> {
         let found = self.run(problem, self.tolerance / (1.0 - centre), |problem, iterate, outcome, last| {
             Ok(converged(outcome).map(|gap| {
                 let (rate, state) = (last.rate, iterate.state(problem));
-                let limit = Limit { value: state.multiplier * (1.0 + centre * gap), error: (1.0 - centre) * gap };
+                let limit = Limit {
+                    value: state.multiplier + state.multiplier.abs() * centre * gap,
+                    error: (1.0 - centre) * gap,
+                };
                 Solution { limit, state, rate }
             }))
         })?;

@@ -9,7 +9,8 @@ use crate::record::{Moment, Reaction, Reactions};
 pub fn reactions(problem: &Problem, loading: &Loading, state: &State) -> Reactions {
     let (model, dim, mut forces) = (problem.context.model, problem.mesh.dim, problem.space.layout.zeros());
     problem.add_forces(&state.stress, &mut forces);
-    let factors = [loading.driver.largest_load(state.multiplier, [1.0, 0.0]).copysign(state.multiplier), 1.0];
+    let multiplier = loading.sense * state.multiplier;
+    let factors = [loading.driver.largest_load(state.multiplier, [1.0, 0.0]).copysign(multiplier), 1.0];
     let supports = (0..model.supports.len()).map(|index| format!("support.{index}"));
     let names = supports.chain(model.ground.rigids.iter().map(|rigid| rigid.name.clone()));
     let reaction = |(name, [force, moment]): (String, [[f64; 3]; 2])| Reaction {
@@ -18,5 +19,5 @@ pub fn reactions(problem: &Problem, loading: &Loading, state: &State) -> Reactio
         moment: if dim == 2 { Moment::Plane(moment[2]) } else { Moment::Spatial(moment) },
     };
     let all = problem.space.reactions(problem.comm, model, problem.mesh, &forces, factors);
-    Reactions { at: state.multiplier, list: names.zip(all).map(reaction).collect() }
+    Reactions { at: multiplier, list: names.zip(all).map(reaction).collect() }
 }

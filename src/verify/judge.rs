@@ -44,7 +44,7 @@ pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault>
         let carried = claim.carried.ok_or(Fault::Damaged("it does not say what its stress carries".into()))?;
         let found = lower::check(body, table, degrees.stress, claim.goal, carried, lower)?;
         report.push(found.report);
-        allowances.push(format!("{:.1e} of the lower bound allowed for residuals", found.allowance));
+        allowances.push(format!("{:.1e} of the stress's bound allowed for residuals", found.allowance));
         largest_stress = found.largest_stress;
     }
     if let (Some(upper), Some(body), Some(Field { table, .. })) = (claim.upper, &upper_body, mechanism) {
@@ -71,13 +71,15 @@ fn check_numbers(claim: &Certificate) -> Result<(), Fault> {
     require_ordinary(&ends, || "the bracket".into())?;
     require_ordinary(&[claim.pressure_allowance], || "the pressure allowance".into())?;
     let can_divide = ends.iter().all(|&reduction| reduction >= 1.0 / LARGEST_NUMBER);
-    require(claim.goal == Goal::LimitLoad || can_divide, "numbers", || "a factor of safety is not positive".into())
+    require(claim.goal != Goal::StrengthReduction || can_divide, "numbers", || {
+        "a factor of safety is not positive".into()
+    })
 }
 
 fn closing_line(claim: &Certificate, allowances: &[String], faceting: Faceting) -> String {
-    let name = if claim.goal == Goal::LimitLoad { "limit load factor" } else { "factor of safety" };
+    let (name, [lower, upper]) = (claim.goal.result(), claim.bracket());
     let end = |bound: Option<f64>, round| bound.map_or("unknown".to_owned(), |value| significant(value, 6, round));
-    let (lower, upper) = (end(claim.lower, f64::floor), end(claim.upper, f64::ceil));
+    let (lower, upper) = (end(lower, f64::floor), end(upper, f64::ceil));
     let mut curves = String::new();
     for (part, distance) in [("Its facets", faceting.facets), ("The rims of its loads and supports", faceting.rims)] {
         if distance > 0.0 {

@@ -38,7 +38,8 @@ pub fn check(
     carried: f64,
     lower: f64,
 ) -> Result<Findings, Fault> {
-    let (load_factor, reduction) = if goal == Goal::LimitLoad { (carried, 1.0) } else { (1.0, carried) };
+    let (load_factor, reduction) =
+        if goal == Goal::StrengthReduction { (1.0, carried) } else { (goal.sense() * carried, 1.0) };
     let stress = read(body, table, degree)?;
     let components = stress.coefficients.iter().flatten().map(|tensor| largest_magnitude(tensor.as_flattened()));
     let largest_stress = components.fold(0.0, f64::max);
@@ -59,8 +60,9 @@ pub fn check(
     require(lower <= proved, "the lower bound", || {
         format!("{lower} is claimed, and the stress proves {proved}, with residuals of {relative:.3e} of its scale")
     })?;
+    let (side, factor) = if goal == Goal::LeastLoad { ("Upper", -carried) } else { ("Lower", carried) };
     let report = format!(
-        "Lower bound: a stress of degree {degree} on {} cells holds at a factor of {carried}\n  \
+        "{side} bound: a stress of degree {degree} on {} cells holds at a factor of {factor}\n  \
          largest stress component   {largest_stress:.3e}\n  \
          imbalance in a cell        {:.3e}\n  \
          traction misfit on a facet {:.3e}\n  \

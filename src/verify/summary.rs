@@ -29,11 +29,6 @@ struct Claims {
     gap: Option<f64>,
 }
 
-/// The summary's `lower_bound` and `upper_bound`, as a certificate that has passed its checks proves them.
-fn proved_bounds(certificate: &Certificate) -> [Option<f64>; 2] {
-    [certificate.lower, certificate.upper]
-}
-
 /// Gives a line for the report.
 pub fn compare(directory: &Path, certificate: &Certificate) -> Result<String, Failure> {
     let path = directory.join("summary.json");
@@ -51,7 +46,7 @@ pub fn compare(directory: &Path, certificate: &Certificate) -> Result<String, Fa
     if claims.format > NEWEST_FORMAT {
         return Err(unreadable(&format!("it has format {}, which needs a newer limitload-mpi", claims.format)));
     }
-    let agreement = claims.check(proved_bounds(certificate), certificate.goal == Goal::StrengthReduction);
+    let agreement = claims.check(certificate.bracket(), certificate.goal == Goal::StrengthReduction);
     agreement.map(|()| "summary.json agrees with the store.".into()).map_err(|detail| {
         Failure::Run(format!(
             "{} fails the check of the summary against bounds.h5: {detail}. Do not rely on it; running the job with \

@@ -20,7 +20,8 @@ pub struct Pressures {
 /// Checks that a mechanism fails at `upper`, a load factor or a strength reduction. Gives the lines of the report.
 pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressures) -> Result<String, Fault> {
     let (body, degree, speed) = (mechanism.body, mechanism.degree, mechanism.speed());
-    let (load_factor, reduction) = if goal == Goal::LimitLoad { (upper, 1.0) } else { (1.0, upper) };
+    let (load_factor, reduction) =
+        if goal == Goal::StrengthReduction { (1.0, upper) } else { (goal.sense() * upper, 1.0) };
     require(speed >= 1.0 / LARGEST_NUMBER, "the mechanism", || "it does not move".into())?;
     mechanism.jump().at_most(0.0, "the mechanism's continuity")?;
     mechanism.motion_on_axis().at_most(0.0, "the mechanism on the axis")?;
@@ -32,7 +33,7 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
     let Powers { dissipated: power, violation, charge, fixed, scaled } =
         powers(mechanism, reduction, pressures.allowance);
     let dissipated = power + charge;
-    let driving = if goal == Goal::LimitLoad { scaled } else { fixed + scaled };
+    let driving = if goal == Goal::StrengthReduction { fixed + scaled } else { goal.sense() * scaled };
     require(driving > 0.0 && driving.is_finite(), "the mechanism's work", || {
         format!("the loads do {driving:e} on it")
     })?;
@@ -42,8 +43,8 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
         require(rising_charge <= driving, "the flow rule", || format!("it is missed by {violation:e} under no load"))?;
     }
     match goal {
-        Goal::LimitLoad => {
-            let proved = (dissipated - fixed) / scaled;
+        Goal::LimitLoad | Goal::LeastLoad => {
+            let proved = (dissipated - fixed) / driving;
             require(proved <= upper, "the upper bound", || {
                 format!("{upper} is claimed, and the mechanism proves {proved}")
             })?;
@@ -52,8 +53,9 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
             format!("at a factor of {upper} the mechanism dissipates {dissipated:e}, and the loads do {driving:e}")
         })?,
     }
+    let (side, factor) = if goal == Goal::LeastLoad { ("Lower", -upper) } else { ("Upper", upper) };
     Ok(format!(
-        "Upper bound: a mechanism of degree {degree} on {} cells fails at a factor of {upper}\n  \
+        "{side} bound: a mechanism of degree {degree} on {} cells fails at a factor of {factor}\n  \
          largest speed              {speed:.3e}\n  \
          speed at a support         {:.3e}\n  \
          dissipation                {power:.9e}\n  \

@@ -1,9 +1,9 @@
 //! Higher orders, the estimate with a stated accuracy, and jobs with no path.
 
 use crate::bounds::{PRANDTL, assert_brackets, prandtls_punch};
-use crate::common::{Grid, Job, check_each, files_in, pairs, read_fields};
+use crate::common::{Job, check_each, files_in, pairs, read_fields};
 use crate::models::Criterion::*;
-use crate::models::{KINDS, block, on_rollers, punch, slope};
+use crate::models::{KINDS, block, punch, slope};
 
 fn without_moduli(job: &Job) -> Job {
     let is_modulus = |line: &&str| line.starts_with("young") || line.starts_with("poisson");
@@ -69,7 +69,7 @@ fn with_no_moduli_there_is_a_limit_and_no_path() {
             let run = job.solve(2);
             run.assert_near(key, with_path, 1e-3);
             assert!(run.column("zeta").is_empty() && run.value("zeta_elastic").is_null(), "{run}");
-            assert!(run.stdout.contains("unsafe side") && run.stdout.contains("analysis.gap=0.01"), "{run}");
+            assert!(run.stdout.contains("unsafe side") && run.stdout.contains("analysis.adapt=true"), "{run}");
         }
     });
 }
@@ -77,7 +77,7 @@ fn with_no_moduli_there_is_a_limit_and_no_path() {
 #[test]
 fn with_no_path_fixed_loads_that_are_too_large_still_collapse() {
     let job = block("plane_stress", VonMises(3.0)).load("boundary = 'y1'; pressure = 4; scaled = false");
-    let run = without_moduli(&job.load("boundary = 'y1'; pressure = -1")).run(1).ended("collapsed");
+    let run = without_moduli(&job.load("boundary = 'y1'; pressure = 1")).run(1).ended("collapsed");
     run.assert_near("fixed_load_share", 0.75, 1e-3);
 }
 
@@ -117,10 +117,6 @@ fn bad_targets_are_refused_and_leave_the_results() {
         job.set(setting).run(1).assert_refused(&[setting.split_once('=').unwrap().0]);
     }
     assert_eq!(files_in(&job.output()), before);
-    let pricked = on_rollers(&Grid::new(&[2, 2]).with_point("tip", [0.5, 1.0, 0.0]), "plane_strain")
-        .material(&VonMises(3.0).keys());
-    let pricked = pricked.load("boundary = 'tip'; force = [0, -1]").set("analysis.accuracy=0.01");
-    pricked.run(2).assert_refused(&["analysis.accuracy", "zero"]);
     let energy: Job = block("plane_strain", Energy(0.1)).load("boundary = 'y1'; pressure = 1");
     without_moduli(&energy).run(1).assert_refused(&["young"]);
 }

@@ -89,6 +89,6 @@ fn moduli_that_defeat_the_path_do_not_stop_the_bounds() {
         .material(&format!("region = 'footing'; {}", Elastic.keys()))
         .load("boundary = 'punch'; pressure = 1");
     let (ordinary, extreme) = (job.solve(1), job.set("material.1.young=1e24").solve(1));
-    assert!(extreme.stderr.contains("the rounds go on without it"), "{extreme}");
+    assert!(extreme.stderr.contains("own mesh has no result"), "{extreme}");
     assert_eq!(["lower_bound", "upper_bound"].map(|key| extreme.number(key) / ordinary.number(key)), [1.0; 2]);
 }

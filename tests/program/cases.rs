@@ -7,6 +7,8 @@ use crate::common::{Job, Run, assert_close, checkout};
 fn check(case: &str, ranks: usize, settings: &[&str]) {
     let directory = checkout("tests/cases").join(case.replace('_', "-"));
     let expected: Value = serde_json::from_slice(&std::fs::read(directory.join("expected.json")).unwrap()).unwrap();
+    // Of several endings that would do, the first is ours.
+    let expected = expected.pointer("/any/0").unwrap_or(&expected);
     let job = Job::from_file(&directory.join("job.toml"));
     let run = settings.iter().fold(job, |job, setting| job.set(setting)).solve(ranks);
     assert_eq!(run.value("ranks"), ranks);

@@ -30,7 +30,7 @@ fn the_limit_and_its_thresholds_are_the_same_in_any_units() {
         }
     };
     check_each(UNITS, |(length, stress)| assert_same(slope(length, stress, 1.0, 0.0).solve(2), 1.0));
-    check_each([1e-12, 1e12], |load| assert_same(slope(1.0, 1.0, load, 0.0).solve(1), load));
+    check_each([1e-12, 1e12], |load| assert_same(slope(1.0, 1.0, load, 0.0).set("accept=['gravity']").solve(1), load));
     assert_same(slope(1.0, 1.0, 1.0, 5e6).solve(1), 1.0);
 }
 

@@ -49,7 +49,6 @@ fn the_example_jobs_converge_with_no_false_alarm() {
         // `bench/run verification` takes them to their targets.
         let (most_cells, true_alarm) = match path.file_stem().and_then(|stem| stem.to_str()) {
             Some("dam") => (1, Some("boundary of support.0")),
-            Some("wall") => (1, Some("does not stand")),
             // Its first cells are so large that they join the mechanism to a support.
             Some("wet-slope") => (2000, None),
             _ => (1, None),
@@ -75,4 +74,27 @@ fn a_sliver_that_yields_first_is_pointed_out() {
     };
     assert_warns(&job(Grid::new(&[4, 4]).mapped(flattened)).solve(2), "sliver cell near (0.");
     assert!(job(Grid::new(&[4, 4])).solve(1).warnings().iter().all(|line| !line.contains("sliver")));
+}
+
+#[test]
+fn a_mechanism_that_reaches_the_far_roller_of_a_half_model() {
+    let ground = |width: f64| {
+        let job = Job::drawn("plane_strain", &[[0.0, -6.0], [width, -6.0], [width, 0.0], [0.0, 0.0]]);
+        let job = job.material(&MohrCoulomb(1.0, 20.0).keys()).support("{ y = -6 }", "xy").set("analysis.path=false");
+        let job = job.support(&format!("[{{ x = 0 }}, {{ x = {width} }}]"), "x").set("analysis.gap=0.05");
+        job.load("boundary = { x = [0, 1], y = 0 }; pressure = 1")
+            .load("boundary = { y = 0 }; pressure = 1; scaled = false")
+    };
+    assert_warns(&ground(3.5).solve(3), "boundary of support.1");
+    assert_eq!(ground(12.0).solve(1).warnings(), [""; 0]);
+}
+
+#[test]
+fn a_footing_whose_bond_pulls() {
+    let job = Job::drawn("plane_strain", &[[-8.0, -5.0], [8.0, -5.0], [8.0, 0.0], [-8.0, 0.0]]);
+    let job = job.material("criterion = 'mohr_coulomb'; cohesion = 1; friction_angle = 0").set("analysis.gap=0.05");
+    let job = job.entry("rigid", "name = 'footing'; boundary = { x = [-1, 1], y = 0 }");
+    let job = job.support("[{ y = -5 }, { x = -8 }, { x = 8 }]", "xy").load("rigid = 'footing'; force = [0, -1]");
+    assert_eq!(job.solve(1).warnings(), [""; 0]);
+    assert_warns(&job.set("load.0.moment=2").solve(2), "tension");
 }

@@ -26,6 +26,7 @@ mod untangle;
 pub mod vector;
 
 pub use error::{BuildError, Position};
+pub use jacobian::least_jacobian;
 pub use point_tree::{PointTree, bounds};
 pub use raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use shape::Shape;

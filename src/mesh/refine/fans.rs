@@ -6,13 +6,13 @@
 use std::array::from_fn;
 use std::hash::BuildHasher;
 
-use partition::{Comm, Key, key_of, sharers};
+use partition::{Comm, Key, key_of, pooled, sharers};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::children::split_at_centroids;
 use super::split::split_edges;
-use crate::mesh::{Cell, LocalMesh, Point, Role, edges};
+use crate::mesh::{Cell, LocalMesh, Point, Role, Tag, edges};
 
 /// Angles are whole numbers of this part of a degree, so that their sum does not depend on its order.
 const DEGREE: u64 = 1_000_000;
@@ -22,6 +22,8 @@ const PLAIN_CORNER: u64 = 110 * DEGREE;
 const STRAIGHT: u64 = 10;
 /// Above this angle a corner is re-entrant, and not just a vertex of a polygon that stands for a hole.
 const RE_ENTRANT: u64 = 205 * DEGREE;
+/// The most by which grading multiplies the cells, as it would where the whole boundary is a staircase.
+const GRADED_GROWTH: u64 = 3;
 
 /// Splits cells until none has two boundary facets. Then halves the edges opposite the places where the boundary is
 /// re-entrant, `levels` times, and those where a load or support ends or materials meet on it, `other_levels` times.
@@ -32,6 +34,30 @@ pub fn add_fans(comm: &Comm, mesh: LocalMesh, levels: u32, other_levels: u32) ->
         let chosen =
             edges_opposite(comm, &mesh, if level < other_levels { Hinge::is_singular } else { Hinge::is_re_entrant });
         mesh = split_edges(comm, mesh, &chosen);
+    }
+    mesh
+}
+
+/// Halves the edges that leave a tip, up to `levels` times: where the boundary is re-entrant, or a support, a rigid body
+/// or an interface ends. A mechanism from there can lock by a factor of two on a mesh that ignores it.
+/// # Collective
+pub fn grade_towards_tips(comm: &Comm, mut mesh: LocalMesh, levels: u32) -> LocalMesh {
+    let (dim, most) = (mesh.dim, GRADED_GROWTH * comm.total(mesh.cells.len() as u64));
+    for _ in 0..levels {
+        let opposite = edges_opposite(comm, &mesh, Hinge::is_tip);
+        let all = || mesh.cells.iter().flat_map(|cell| edges(dim).iter().map(move |&ends| (cell, ends)));
+        let hinges = all().zip(opposite).filter(|own| own.1).map(|own| own.0);
+        let given =
+            hinges.flat_map(|(cell, ends)| hinge_corners(dim, ends).map(|own| (key_of([cell.vertices[own]]), ())));
+        let tips =
+            pooled(comm, given, mesh.cells.iter().flat_map(|cell| &cell.vertices[..=dim]).map(|&own| key_of([own])));
+        let is_tip = |cell: &Cell, corner: usize| tips.contains_key(&key_of([cell.vertices[corner]]));
+        let leaving = Vec::from_iter(all().map(|(cell, [a, b])| is_tip(cell, a) != is_tip(cell, b)));
+        let graded = split_edges(comm, mesh.clone(), &leaving);
+        if comm.total(graded.cells.len() as u64) > most {
+            break;
+        }
+        mesh = graded;
     }
     mesh
 }
@@ -73,6 +99,10 @@ struct Hinge {
     materials: [u32; 2],
     /// The exclusive or of a hash of each role that acts here. A role that goes on past the hinge comes twice.
     unpaired_roles: u64,
+    /// The same of supports and rigid bodies alone.
+    unpaired_holds: u64,
+    /// An inner facet of an interface counts twice.
+    interface_sides: u32,
 }
 
 impl Hinge {
@@ -80,12 +110,16 @@ impl Hinge {
     fn of(dim: usize, cell: &Cell, outer: u8, [i, j]: [usize; 2]) -> Self {
         let edge = 1 << i | 1 << j;
         let touching = cell.tags.iter().filter(|tag| tag.corners | edge == (2 << dim) - 1 && tag.role != Role::Pond);
+        let unpaired = |roles, tag: &Tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role));
+        let holds = touching.clone().filter(|tag| matches!(tag.role, Role::Support(_) | Role::Rigid(_)));
         Self {
+            unpaired_holds: holds.fold(0, unpaired),
+            interface_sides: touching.clone().filter(|tag| matches!(tag.role, Role::Interface(_))).count() as u32,
             angle: (angle_opposite(dim, cell, [i, j]).to_degrees() * DEGREE as f64).round() as u64,
             cells: 1,
             on_boundary: outer & edge != 0,
             materials: [cell.material; 2],
-            unpaired_roles: touching.fold(0, |roles, tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role))),
+            unpaired_roles: touching.fold(0, unpaired),
         }
     }
 
@@ -96,6 +130,8 @@ impl Hinge {
             on_boundary: self.on_boundary || other.on_boundary,
             materials: [self.materials[0].min(other.materials[0]), self.materials[1].max(other.materials[1])],
             unpaired_roles: self.unpaired_roles ^ other.unpaired_roles,
+            unpaired_holds: self.unpaired_holds ^ other.unpaired_holds,
+            interface_sides: self.interface_sides + other.interface_sides,
         }
     }
 
@@ -110,6 +146,12 @@ impl Hinge {
     fn is_singular(&self) -> bool {
         (self.unpaired_roles != 0 && self.angle > PLAIN_CORNER)
             || (self.on_boundary && self.materials[0] != self.materials[1])
+            || self.is_tip()
+    }
+
+    fn is_tip(&self) -> bool {
+        (self.unpaired_holds != 0 && self.angle > PLAIN_CORNER)
+            || (self.interface_sides == 2 && !self.on_boundary)
             || self.is_re_entrant()
     }
 

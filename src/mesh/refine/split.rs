@@ -77,7 +77,7 @@ pub fn split_at_places(comm: &Comm, mesh: LocalMesh, wishes: &[(f64, f64)]) -> L
 }
 
 /// Halves edges in the order of their mean score over the cells round them, for as many as leave at most `cells`.
-/// `scores` are by cell and edge.
+/// `scores` are by cell and edge, and an edge that has none stays whole.
 /// # Collective
 pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], cells: u64) -> LocalMesh {
     let (list, count) = (Edges::of(&mesh), edges(mesh.dim).len());
@@ -96,7 +96,7 @@ pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], cells: u64) 
         };
         comm.total(list.of_cells.chunks(count).map(of_cell).sum())
     };
-    let (mut too_low, mut least) = (0u64, 1 << 48);
+    let (mut too_low, mut least) = (u64::from(u32::MAX), 1 << 48);
     while least - too_low > 1 {
         let middle = too_low.midpoint(least);
         *(if cells_from(middle) > cells { &mut too_low } else { &mut least }) = middle;

@@ -25,6 +25,7 @@ fn cells(dim: usize) -> Vec<Cell> {
             region: i as i64 - 3,
             tags: tags[..i as usize % 3].to_vec(),
             origin: None,
+            ancestor: None,
             water: (dim == 2 && i % 3 == 1).then(|| {
                 Box::new(crate::mesh::Wetness { pore: [1.0, 2.0, 3.0, 0.0], standing: [0.5; 4], is_saturated: i > 4 })
             }),

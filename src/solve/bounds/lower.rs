@@ -102,11 +102,13 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
     let residual = imbalance.max(excess) / problem.comm.max([largest])[0].min(STRESS_PER_LOAD * load);
     let allowance = LEAST_ALLOWANCE + ALLOWANCE_PER_RESIDUAL * residual;
     let proof = match allowance <= GREATEST_ALLOWANCE {
-        _ if carried <= 0.0 => Err(Missing::Vanishing),
+        _ if loading.sense * carried <= 0.0 => {
+            Err(if loading.sense > 0.0 { Missing::Vanishing } else { Missing::Unbounded })
+        }
         true => {
             let mut table = CellTable { ids: problem.mesh.ids(), width, values };
             add_bar_forces(problem, &state.stress, of_stress, &mut table);
-            Ok(Proof { bound: carried * (1.0 - allowance), basis: carried, table, motions: Vec::new() })
+            Ok(Proof { bound: carried - allowance * carried.abs(), basis: carried, table, motions: Vec::new() })
         }
         false => Err(Missing::Unbalanced(residual)),
     };

@@ -9,10 +9,17 @@ use crate::job::Goal;
 impl Loading {
     pub fn new(space: &Discretisation, goal: Goal) -> Self {
         match goal {
-            Goal::LimitLoad => {
-                Loading { constant: space.fixed_load.clone(), ..LoadFactor::on(&space.scaled_load, 1.0) }
+            Goal::LimitLoad | Goal::LeastLoad => {
+                let (sense, constant) = (goal.sense(), space.fixed_load.clone());
+                let driving = Vec::from_iter(space.scaled_load.iter().map(|load| sense * load));
+                Loading { constant, sense, ..LoadFactor::on(&driving, 1.0) }
             }
             Goal::StrengthReduction => StrengthReduction::under(space),
         }
+    }
+
+    /// With a factor of their own, and no other load.
+    pub fn of_fixed_loads(space: &Discretisation) -> Self {
+        LoadFactor::on(&space.fixed_load, 1.0)
     }
 }

@@ -17,7 +17,13 @@ impl LoadFactor {
     /// The problem for these loads alone, with the strengths divided by `reduction`.
     pub fn on(driving: &[f64], reduction: f64) -> Loading {
         let constant = vec![0.0; driving.len()];
-        Loading { driver: Rc::new(Self { reduction }), driving: driving.to_vec(), constant, work_origin: 0.0 }
+        Loading {
+            driver: Rc::new(Self { reduction }),
+            driving: driving.to_vec(),
+            constant,
+            sense: 1.0,
+            work_origin: 0.0,
+        }
     }
 }
 

@@ -21,6 +21,14 @@ pub struct Sizes {
     pub fixed_stress: f64,
 }
 
+impl Sizes {
+    /// For a search that may end as soon as it has passed `enough`.
+    pub fn up_to(self, enough: f64, tolerance: f64) -> Self {
+        let guess = if enough > 0.0 { self.guess.min(enough) } else { self.guess };
+        Self { range: [self.range[0].min(tolerance * enough), enough], guess, ..self }
+    }
+}
+
 /// Integrals of an iterate, all energies.
 #[derive(Clone, Copy)]
 pub struct Measured {
@@ -113,6 +121,8 @@ pub struct Loading {
     pub driving: Vec<f64>,
     /// L₀, which ζ does not multiply.
     pub constant: Vec<f64>,
+    /// −1 if L is the reverse of the scaled loads, so that the multiplier is −ζ.
+    pub sense: f64,
     /// L(u) at the start of the path, from which α counts.
     pub work_origin: f64,
 }

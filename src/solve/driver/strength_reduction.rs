@@ -24,7 +24,7 @@ impl StrengthReduction {
     pub fn under(space: &Discretisation) -> Loading {
         let all: Vec<f64> =
             space.scaled_load.iter().zip(&space.fixed_load).map(|(scaled, fixed)| scaled + fixed).collect();
-        Loading { driver: Rc::new(Self), driving: all.clone(), constant: all, work_origin: 0.0 }
+        Loading { driver: Rc::new(Self), driving: all.clone(), constant: all, sense: 1.0, work_origin: 0.0 }
     }
 }
 

@@ -67,7 +67,7 @@ impl InteriorPoint<'_> {
     /// leaves the solution alone. Like the barrier, it is alike at all points whatever their volume.
     fn compliance(&self, problem: &Problem, now: &Assessment) -> Compliance {
         let Purpose::Limit { sizes, locking, .. } = self.purpose else { return Compliance::Elastic };
-        let (settings, multiplier) = (&problem.settings().limit, self.scalars.multiplier.max(sizes.guess));
+        let (settings, multiplier) = (&problem.settings().limit, self.scalars.multiplier.abs().max(sizes.guess));
         let unit = self.loading.driver.unit(multiplier);
         let [least, most] = settings.proximal_gaps.map(|share| share * unit);
         let energy =
@@ -167,7 +167,7 @@ impl Step<'_, '_, '_> {
         // interior crawls. A cohesion that fades faster than the gap gives it one.
         if let Purpose::Limit { sizes, .. } = purpose {
             let (multiplier, [share, power]) =
-                (scalars.multiplier.max(sizes.guess), self.problem.settings().limit.cohesion);
+                (scalars.multiplier.abs().max(sizes.guess), self.problem.settings().limit.cohesion);
             let gap = (now.gap / loading.driver.unit(multiplier)).min(1.0);
             scalars.cohesion =
                 scalars.cohesion.min(share * gap.powf(power) * loading.typical_stress(sizes, multiplier));

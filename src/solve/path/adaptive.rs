@@ -3,7 +3,7 @@
 //! The interior-point iteration finds the limit first, in one solve. Knowing it tells where the path bends,
 //! which is where points are worth their cost. Newton alone must walk there, and estimates what remains.
 
-use tracing::{info, warn};
+use tracing::info;
 
 use super::course::Course;
 use super::follower::Follower;
@@ -33,9 +33,9 @@ pub fn follow_to_limit(
     // Only the interior-point iteration finds the end before the path.
     if follower.stepper.method == Method::Newton && follower.end.is_none() {
         match walk_to_limit(follower, course, route) {
-            Err(Halt::GaveUp(_)) => {
-                warn!("Newton's method did not reach the limit, so the interior-point iteration takes over")
-            }
+            Err(Halt::GaveUp(_)) => follower
+                .troubles
+                .push("Newton's method did not reach the limit, so the interior-point iteration took over".into()),
             outcome => return outcome,
         }
     }
@@ -83,9 +83,9 @@ fn fill(follower: &mut Follower, course: &dyn Course, route: &Route, limit: Limi
         info!("the limit is found; now the path to it");
     }
     match course.fill(follower, route, limit) {
-        Err(Halt::GaveUp(reason)) => {
-            warn!("a point of the path did not converge, so the rest is left out; the limit is not affected: {reason}")
-        }
+        Err(Halt::GaveUp(reason)) => follower.troubles.push(format!(
+            "a point of the path did not converge, so the rest is left out; the limit is not affected: {reason}"
+        )),
         outcome => outcome?,
     }
     let Some(mut end) = follower.end.take() else { return Ok(()) };
@@ -100,16 +100,16 @@ fn fill(follower: &mut Follower, course: &dyn Course, route: &Route, limit: Limi
     Ok(follower.record(route)?)
 }
 
-pub fn warn_if_locking(follower: &Follower, course: &dyn Course, route: &Route) {
+pub fn note_locking(follower: &mut Follower, course: &dyn Course, route: &Route) {
     let (Some(limit), [far, short]) = (follower.progress.limit, follower.stepper.problem.settings().path.locking)
     else {
         return;
     };
     let far = far * course.knee(&route.scales, limit.value);
     if follower.progress.path.iter().any(|point| point.alpha > far && point.zeta < short * limit.value) {
-        warn!(
+        follower.troubles.push(
             "the path nears its limit only at enormous displacements, a sign that the elements lock; trust its plateau \
-             more than this mesh's limit, and set analysis.gap or analysis.accuracy"
+             more than this mesh's limit, and set analysis.gap or analysis.accuracy".into()
         );
     }
 }

@@ -2,9 +2,7 @@
 
 use std::time::Instant;
 
-use tracing::warn;
-
-use super::adaptive::{follow_to_limit, warn_if_locking};
+use super::adaptive::{follow_to_limit, note_locking};
 use super::course::Course;
 use super::follower::Follower;
 use super::progress::{PathEvent, Progress, Snapshot};
@@ -19,7 +17,8 @@ use crate::record::Reactions;
 use crate::solve::driver::{Loading, Sizes};
 use crate::solve::fields::{Canvas, Picture, Sampled};
 use crate::solve::halt::Halt;
-use crate::solve::limit::Ending;
+use crate::solve::interior::Locking;
+use crate::solve::limit::{Ending, Search};
 use crate::solve::problem::Problem;
 use crate::solve::reactions::reactions;
 use crate::solve::state::{Control, State};
@@ -39,7 +38,9 @@ pub struct Followed {
     pub mechanism: Vec<f64>,
     /// At the limit, if the path has got there.
     pub reactions: Option<Reactions>,
-    state: State,
+    /// What went wrong on this mesh, which does not matter once finer ones have met a target.
+    pub troubles: Vec<String>,
+    pub state: State,
 }
 
 impl Followed {
@@ -57,7 +58,7 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
     let (space, analysis) = (&problem.space, request.analysis);
     let loading = Loading::new(space, analysis.goal);
     let course: &dyn Course = match analysis.goal {
-        Goal::LimitLoad => &RaisingLoad,
+        Goal::LimitLoad | Goal::LeastLoad => &RaisingLoad,
         Goal::StrengthReduction => &ReducingStrength,
     };
     let mut follower = Follower {
@@ -65,6 +66,7 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
         progress: Progress::default(),
         trail: Trail { state: State::unloaded(space), slope: space.layout.zeros(), mechanism: None },
         end: None,
+        troubles: Vec::new(),
         observer,
         canvas: request.wants_pictures.then(|| Canvas::new(View::joined(problem.comm, space, problem.mesh))),
         last: (Instant::now(), problem.solver.work),
@@ -75,17 +77,11 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
         _ if analysis.path && !follower.progress.is_propped => {
             follow_plan(&mut follower, course, loading.clone(), request.plan)
         }
+        _ if follower.progress.is_propped => Ok(Ending::FixedLoadsCollapse(None)),
         _ => find_limit_alone(&mut follower, &loading),
     };
-    let may_be_propped =
-        *request.plan == Continuation::Adaptive && follower.stepper.problem.context.model.may_need_scaled_loads();
-    if let (Ok(collapse @ Ending::FixedLoadsCollapse(_)), true) = (&outcome, may_be_propped) {
+    if let (Ok(collapse @ Ending::FixedLoadsCollapse(_)), Continuation::Adaptive) = (&outcome, request.plan) {
         outcome = find_propped_limit(&mut follower, &loading, *collapse);
-    }
-    if follower.progress.is_propped && matches!(outcome, Ok(Ending::Converged)) {
-        warn!(
-            "the body does not stand under its fixed loads alone, so the load factor must not be too small either, and there is no path"
-        );
     }
     if let Err(Halt::Interrupted(_)) = outcome {
         let stopped = PathEvent::Stopped(follower.snapshot());
@@ -99,6 +95,7 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
         progress: follower.progress,
         mechanism: follower.trail.slope,
         reactions,
+        troubles: follower.troubles,
         state: follower.trail.state,
     }
 }
@@ -137,7 +134,7 @@ fn follow_plan(
     match plan {
         Continuation::Adaptive => {
             let ending = follow_to_limit(follower, course, route, sizes)?;
-            warn_if_locking(follower, course, route);
+            note_locking(follower, course, route);
             return Ok(ending);
         }
         Continuation::Alphas(alphas) => {
@@ -167,17 +164,33 @@ fn follow_plan(
     Ok(Ending::Converged)
 }
 
-/// The greatest load factor of a body that ends in `collapse` with none, as ground does behind a wall.
+/// The greatest or the least load factor of a body that ends in `collapse` with none, as ground does behind a wall.
 /// # Collective
 fn find_propped_limit(follower: &mut Follower, loading: &Loading, collapse: Ending) -> Result<Ending, Halt> {
-    follower.progress = Progress { is_propped: true, ..Progress::default() };
-    match find_limit_alone(follower, loading) {
-        Ok(Ending::NoCapacity) | Err(Halt::GaveUp(_)) => {
-            follower.progress = Progress::default();
-            Ok(collapse)
-        }
-        outcome => outcome,
+    if !follower.progress.is_propped {
+        follower.progress = Progress { is_propped: true, ..Progress::default() };
     }
+    let outcome = find_limit_alone(follower, loading);
+    let is_held = match outcome {
+        Ok(Ending::Converged) => follower.progress.limit.is_some_and(|limit| loading.sense * limit.value > 0.0),
+        Ok(Ending::Unbounded) => loading.sense > 0.0,
+        Ok(_) | Err(Halt::GaveUp(_)) => false,
+        Err(_) => true,
+    };
+    if !is_held {
+        follower.progress = Progress::default();
+    }
+    if is_held { outcome } else { Ok(collapse) }
+}
+
+/// The least load factor of this mesh, for a job that has found the greatest.
+/// # Collective
+pub fn least_of_mesh(problem: &mut Problem, tolerance: f64) -> Result<f64, Halt> {
+    let loading = &Loading::new(&problem.space, Goal::LeastLoad);
+    let (sizes, unfinished) = (loading.survey(problem)?, &mut None);
+    let found =
+        Search { loading, sizes, tolerance, locking: Locking::Follow, unfinished, origins: None }.limit(problem)?;
+    found.map(|solution| (-solution.limit.value).max(0.0)).map_err(Halt::gave_up)
 }
 
 /// With no path: the state at collapse takes the trail's place.
@@ -191,6 +204,9 @@ fn find_limit_alone(follower: &mut Follower, loading: &Loading) -> Result<Ending
         && let Some(share) = fixed.shortfall(follower.stepper.problem)?
     {
         return Ok(Ending::FixedLoadsCollapse(Some(share)));
+    }
+    if loading.sense < 0.0 && !follower.progress.is_propped {
+        return Ok(Ending::StandsAlone);
     }
     let sizes = sizes(follower, loading)?;
     let state = match follower.find_limit(loading, sizes, follower.tolerance)? {

@@ -23,6 +23,7 @@ pub struct Follower<'a, 'p> {
     pub trail: Trail,
     /// The state at the limit, while the path to it is being filled in.
     pub end: Option<State>,
+    pub troubles: Vec<String>,
     pub observer: &'a mut dyn Observer<PathEvent>,
     /// `None` if no fields are wanted.
     pub canvas: Option<Canvas>,

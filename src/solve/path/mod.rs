@@ -16,5 +16,5 @@ mod tactics;
 mod trail;
 mod walk;
 
-pub use follow::{PathRequest, follow};
+pub use follow::{PathRequest, follow, least_of_mesh};
 pub use progress::{PathEvent, Position, Progress, Snapshot};

@@ -19,7 +19,7 @@ pub struct Progress {
     pub(super) sizes: Option<Sizes>,
     /// Whether the body stands only under its scaled loads, so that it has no path.
     #[serde(default)]
-    pub(super) is_propped: bool,
+    pub is_propped: bool,
     pub(super) work_origin: f64,
     pub(super) has_sought_proportional: bool,
     pub zeta_proportional: Option<f64>,

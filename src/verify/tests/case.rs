@@ -108,6 +108,7 @@ fn box_mesh(dim: usize) -> LocalMesh {
             tags: Vec::new(),
             water: None,
             origin: None,
+            ancestor: None,
         }
     };
     LocalMesh { dim, cells: paths.iter().zip(0..).map(cell).collect() }

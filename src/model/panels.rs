@@ -1,0 +1,137 @@
+//! The flat panels of a surface, and the patches in which they follow one another as the facets of a curve do.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::f64::consts::PI;
+
+use super::geometry;
+use crate::mesh::vector::{cross, distance, dot, length, middle, minus, unit};
+use crate::mesh::{EDGES, Member, Mesh, Point, corners_in};
+
+/// In radians: less of a kink or of a bulge is the rounding of coordinates.
+const FLAT: f64 = 1e-3;
+/// Of the sharpest kink between the flat facets of a curve, a little over 30°, and between the chords of curved ones.
+const SMOOTH_COSINES: [f64; 2] = [0.86, 0.5];
+/// A panel that is so many times as wide as its neighbour is a flat that the curve runs into.
+const WIDTH_RATIO: f64 = 3.5;
+
+pub struct Panel {
+    pub facets: Vec<Member>,
+    pub normal: Point,
+    /// It is one facet, whose mid-edge nodes leave its plane.
+    pub is_curved: bool,
+    /// The panels of its patch that it touches.
+    pub neighbours: BTreeSet<usize>,
+    /// The vertices that lie on the curve. The others lie on its chords.
+    pub knots: BTreeSet<u32>,
+}
+
+/// The ends of each of a facet's edges, with its mid-edge node.
+pub fn edges_of(mesh: &Mesh, facet: Member) -> impl Iterator<Item = ([u32; 2], Point)> {
+    let within =
+        EDGES.into_iter().enumerate().filter(move |(_, ends)| ends.iter().all(|end| facet.corners >> end & 1 == 1));
+    within.map(move |(edge, ends)| {
+        let [a, b] = ends.map(|end| mesh.cells[facet.cell as usize][end]);
+        let straight = middle(mesh.points[a as usize], mesh.points[b as usize]);
+        ([a.min(b), a.max(b)], mesh.midpoints.get(facet.cell as usize).map_or(straight, |all| all[edge]))
+    })
+}
+
+fn is_curved(mesh: &Mesh, facet: Member) -> bool {
+    edges_of(mesh, facet).any(|(ends, node)| {
+        let [a, b] = ends.map(|end| mesh.points[end as usize]);
+        8.0 * dot(minus(node, a), geometry::normal(mesh, facet)).abs() > FLAT * distance(a, b)
+    })
+}
+
+/// The vertices or edges at which a facet meets others.
+fn ridges(facet: Member) -> impl Iterator<Item = Member> {
+    corners_in(facet.corners).map(move |corner| Member { corners: facet.corners ^ 1 << corner, ..facet })
+}
+
+/// The unit vector from a ridge into its facet.
+fn inward(mesh: &Mesh, facet: Member, ridge: Member) -> Point {
+    let ends = Vec::from_iter(geometry::points(mesh, ridge));
+    let way = minus(geometry::size_and_middle(mesh, facet).1, ends[0]);
+    let along = ends.get(1).map_or([0.0, 0.0, 1.0], |&end| minus(end, ends[0]));
+    unit(cross(cross(along, way), along))
+}
+
+pub fn panels(mesh: &Mesh, facets: &[Member]) -> Vec<Panel> {
+    let mut meeting: BTreeMap<_, Vec<(usize, Member)>> = BTreeMap::new();
+    for (index, &facet) in facets.iter().enumerate() {
+        ridges(facet)
+            .for_each(|ridge| meeting.entry(geometry::identity(mesh, ridge)).or_default().push((index, ridge)));
+    }
+    let (mut panels, mut panel_of) = (Vec::new(), vec![usize::MAX; facets.len()]);
+    for seed in 0..facets.len() {
+        if panel_of[seed] != usize::MAX {
+            continue;
+        }
+        let (normal, curved) = (geometry::normal(mesh, facets[seed]), is_curved(mesh, facets[seed]));
+        let (mut front, mut own) = (vec![seed], Vec::new());
+        panel_of[seed] = panels.len();
+        while let Some(index) = front.pop() {
+            own.push(facets[index]);
+            let others = ridges(facets[index]).flat_map(|ridge| &meeting[&geometry::identity(mesh, ridge)]);
+            for &(other, _) in others.filter(|_| !curved) {
+                let is_in_plane = length(cross(geometry::normal(mesh, facets[other]), normal)) < FLAT;
+                if panel_of[other] == usize::MAX && is_in_plane && !is_curved(mesh, facets[other]) {
+                    panel_of[other] = panels.len();
+                    front.push(other);
+                }
+            }
+        }
+        let knots = corners(mesh, &own);
+        panels.push(Panel { facets: own, normal, is_curved: curved, neighbours: BTreeSet::new(), knots });
+    }
+    for sides in meeting.values() {
+        let [(a, ridge), (b, twin)] = sides[..] else { continue };
+        let (pair, ways) =
+            ([panel_of[a], panel_of[b]], [inward(mesh, facets[a], ridge), inward(mesh, facets[b], twin)]);
+        if pair[0] == pair[1] {
+            continue;
+        }
+        let origin = geometry::size_and_middle(mesh, ridge).1;
+        let [one, other] = [0, 1].map(|side| {
+            let knots = panels[pair[side]].knots.iter().map(|&knot| mesh.points[knot as usize]);
+            knots.map(|knot| dot(minus(knot, origin), ways[side])).fold(0.0, f64::max)
+        });
+        let curved = pair.map(|own| panels[own].is_curved);
+        if -dot(ways[0], ways[1]) > SMOOTH_COSINES[usize::from(curved[0])]
+            && curved[0] == curved[1]
+            && one.max(other) < WIDTH_RATIO * one.min(other)
+        {
+            for (own, other) in [(pair[0], pair[1]), (pair[1], pair[0])] {
+                panels[own].neighbours.insert(other);
+                panels[own].knots.extend(geometry::vertices(mesh, ridge));
+            }
+        }
+    }
+    panels
+}
+
+/// The vertices at which the outline of a flat panel turns.
+fn corners(mesh: &Mesh, facets: &[Member]) -> BTreeSet<u32> {
+    let mut angles: BTreeMap<u32, f64> = BTreeMap::new();
+    for &facet in facets {
+        let all = Vec::from_iter(geometry::vertices(mesh, facet));
+        for &vertex in &all {
+            let towards = |&other: &u32| unit(minus(mesh.points[other as usize], mesh.points[vertex as usize]));
+            *angles.entry(vertex).or_default() +=
+                match Vec::from_iter(all.iter().filter(|&&own| own != vertex).map(towards))[..] {
+                    [a, b] => dot(a, b).clamp(-1.0, 1.0).acos(),
+                    _ => PI / 2.0,
+                };
+        }
+    }
+    angles.into_iter().filter(|(_, angle)| angle.sin().abs() > FLAT).map(|own| own.0).collect()
+}
+
+/// The panels of its patch that are nearest to one, in whole rings, until there are at least so many.
+pub fn around(panels: &[Panel], first: usize, least: usize) -> BTreeSet<usize> {
+    let (mut found, mut ring) = (BTreeSet::from([first]), vec![first]);
+    while found.len() < least && !ring.is_empty() {
+        ring = ring.iter().flat_map(|&own| &panels[own].neighbours).copied().filter(|&own| found.insert(own)).collect();
+    }
+    found
+}

@@ -1,0 +1,57 @@
+//! The questions that rounds answer for a job, in their order.
+
+use tracing::warn;
+
+use crate::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
+use crate::job::Goal;
+use crate::record::LeastLoad;
+use crate::solve::{Ending, Halt};
+
+/// `known` is what the job's own mesh has shown of the body under its fixed loads alone.
+/// # Collective
+pub fn refine(
+    refiner: &mut Refiner,
+    known: Option<Standing>,
+    needs_bounds: bool,
+    least: &mut Option<LeastLoad>,
+) -> Result<Ending, Halt> {
+    let analysis = refiner.analysis;
+    let standing = match known.map_or_else(|| standing(refiner), Ok) {
+        Err(Halt::GaveUp(_)) => Standing::Marginal,
+        standing => standing?,
+    };
+    let unheld = if let Standing::Falls(share) = standing { Some(Ending::FixedLoadsCollapse(share)) } else { None };
+    match (analysis.goal, standing) {
+        (Goal::LeastLoad, Standing::Stands) => return Ok(Ending::StandsAlone),
+        (Goal::LimitLoad, Standing::Marginal | Standing::Falls(_)) if analysis.has_target() => {
+            *least = least_load(refiner)?;
+            match (*least, unheld) {
+                (None, Some(collapse)) => return Ok(collapse),
+                (None, None) => warn!(
+                    "it could not be shown that the body stands under its fixed loads alone, so it may not carry a load \
+                     factor below the limit; check them with type = \"strength_reduction\""
+                ),
+                (Some(_), _) => {}
+            }
+        }
+        _ => {}
+    }
+    let mut outcome =
+        if needs_bounds { close_bracket(refiner, &Target::of_job(analysis.gap)) } else { Ok(Ending::Converged) };
+    if let (Some(_), Ok(Ending::Converged) | Err(Halt::Failed(_) | Halt::GaveUp(_))) = (analysis.accuracy, &outcome) {
+        outcome = match reach_accuracy(refiner, &Target::of_job(analysis.accuracy))? {
+            Descent::Ended(ending) => Ok(ending),
+            Descent::Settled([value, _]) if value * analysis.goal.sense() <= 0.0 => Ok(match analysis.goal {
+                Goal::LeastLoad => Ending::Unbounded,
+                Goal::LimitLoad | Goal::StrengthReduction => Ending::FixedLoadsCollapse(None),
+            }),
+            _ => outcome,
+        };
+    }
+    match (analysis.goal, outcome?) {
+        // The body stands at a factor of zero or less, so it needs none, or no positive one holds it.
+        (Goal::LeastLoad, Ending::Unbounded) => Ok(unheld.unwrap_or(Ending::StandsAlone)),
+        (Goal::LeastLoad, Ending::NoCapacity) => Ok(unheld.unwrap_or(Ending::FixedLoadsCollapse(None))),
+        (_, ending) => Ok(ending),
+    }
+}

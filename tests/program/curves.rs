@@ -1,0 +1,64 @@
+//! Rollers and interfaces that are curved do not interlock.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use crate::common::{Job, check_each};
+
+fn arc(radius: f64, angle: f64, facets: usize) -> Vec<[f64; 2]> {
+    let turns = (0..=facets).map(|corner| angle * corner as f64 / facets as f64);
+    turns.map(|turn| [turn.cos(), turn.sin()].map(|part| (radius * part * 1e9).round() / 1e9)).collect()
+}
+
+/// A quarter of a ring turns on a shaft, and pulls on a strap at the same radius, which yields at 0.5.
+fn ring(kind: &str, criterion: &str) -> Job {
+    let (inner, outer) = (arc(1.0, FRAC_PI_2, 4), arc(2.0, FRAC_PI_2, 4));
+    let outline = Vec::from_iter(inner.iter().chain(outer.iter().rev()).copied());
+    let job = Job::drawn(kind, &outline).line("shaft", &inner);
+    let job = job.entry("geometry.region", "name = 'strap'; polygon = [[1, 0], [1, -4], [2, -4], [2, 0]]");
+    let job = job.material(&format!("region = 'body'; criterion = {criterion}"));
+    let job = job.material("region = 'strap'; criterion = 'von_mises'; yield_stress = 10").support("shaft", "normal");
+    job.support("{ y = -4 }", if kind == "solid" { "xyz" } else { "xy" }).load("boundary = { x = 0 }; pressure = -20")
+}
+
+#[test]
+fn a_ring_slides_on_its_shaft_even_if_it_is_rigid() {
+    let strong = "'von_mises'; yield_stress = 300";
+    check_each([(strong, 1), ("'elastic'", 3)], |(criterion, ranks)| {
+        ring("plane_stress", criterion).set("analysis.accuracy=0.01").solve(ranks).assert_near("limit", 0.5, 0.01);
+    });
+    let solid = ring("solid", "'elastic'").set("analysis.adapt=false").set("model.order=3").solve(2);
+    solid.assert_near("limit", 0.5, 0.03);
+}
+
+#[test]
+fn bounds_are_refused_unless_the_facets_are_meant() {
+    let job = ring("plane_stress", "'von_mises'; yield_stress = 300");
+    job.run(2).assert_refused(&["support.0", "curved", "accuracy", r#"accept = ["facets"]"#]);
+    let ([lower, _], run) = job.set("accept=['facets']").set("analysis.gap=0.5").bracket(1);
+    assert!(lower > 0.6, "{run}");
+}
+
+/// A disc turns in clay against the adhesion alone, 2π r² c, however hard the clay presses on it.
+#[test]
+fn a_shaft_turns_in_its_interface() {
+    let job = Job::drawn("plane_strain", &[[-4.0, -4.0], [4.0, -4.0], [4.0, 4.0], [-4.0, 4.0]])
+        .entry("geometry.region", &format!("name = 'rim'; hole = true; polygon = {:?}", &arc(1.0, TAU, 16)[1..]))
+        .material("criterion = 'tresca'; yield_stress = 2")
+        .entry("rigid", "name = 'shaft'; boundary = 'rim'; centre = [0, 0]")
+        .entry("interface", "boundary = 'rim'; cohesion = 0.1; friction_angle = 0")
+        .support("[{ x = -4 }, { x = 4 }, { y = -4 }]", "xy");
+    let job = job.load("boundary = { y = 4 }; pressure = 30; scaled = false").load("rigid = 'shaft'; moment = 1");
+    job.set("analysis.accuracy=0.01").solve(2).assert_near("limit", 0.1 * TAU, 0.003);
+}
+
+#[test]
+fn a_kink_and_a_zigzag_are_no_curves() {
+    let zigzag = [[0.0, 1.0], [1.0, 1.1], [2.0, 1.0], [3.0, 1.1], [4.0, 1.0]];
+    check_each([&zigzag[..], &[[0.0, 1.0], [2.0, 1.0], [4.0, 1.3]]], |points| {
+        let job = Job::drawn("plane_strain", &[[0.0, 0.0], [4.0, 0.0], [4.0, 2.0], [0.0, 2.0]]).line("joint", points);
+        let job = job.material("criterion = 'tresca'; yield_stress = 2").support("{ y = 0 }", "xy");
+        let job = job.entry("interface", "boundary = 'joint'; cohesion = 0.1; friction_angle = 10");
+        let run = job.load("boundary = { y = 2 }; traction = [1, 0]").option("--check").run(1);
+        assert_eq!(run.code, Some(0), "{run}");
+    });
+}
