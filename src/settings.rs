@@ -344,15 +344,18 @@ settings! {
         /// In 2D and 3D, as a share of the greatest pressure; and of a computed free surface.
         tolerance: [f64; 2] = [2e-4, 2e-3],
         seepage_tolerance: f64 = 2e-3,
-        /// A table of more points, in 2D and 3D, may lose a ripple of this share of the greatest pressure.
+        /// A table of more points, in 2D and 3D, may lose a ripple: of this share of the greatest pressure if that
+        /// will do, and at most of the second.
         most_corners: [usize; 2] = [100, 30],
-        ripple: f64 = 2e-3,
+        ripples: [f64; 2] = [2e-3, 5e-3],
         /// Creases are sought at this spacing, as a share of the body's size.
         detail: f64 = 4e-3,
         /// No edge is split nearer to its end than this share.
         least_share: f64 = 1e-3,
         /// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
         inset: f64 = 4e-3,
+        /// No cell asks for a child whose volume is less than this share of that of a regular one as long.
+        thinnest: f64 = 1e-4,
         /// The splitting ends after so many passes, or beyond so many times the cells and so many more.
         most_passes: usize = 16,
         most_growth: u64 = 4,

@@ -125,14 +125,16 @@ fn rigid(
             }
         });
     }
+    let row = |hold: &Restraint| gauge.row(mesh.points[hold.vertex as usize], hold.direction);
     // Those of symmetry come first, so that a doubt is of what the others add.
-    let is_symmetry = |hold: &&Restraint| is_of_symmetry(binder, binding, body, hold, rollers);
-    let (mirrors, others): (Vec<_>, Vec<_>) = holds.iter().partition(is_symmetry);
+    let (mirrors, others): (Vec<_>, Vec<_>) =
+        holds.iter().partition(|hold| is_of_symmetry(binder, binding, body, hold, rollers));
+    let mut explained = Span(held.0.clone());
     let [mirrored, pinned] = [mirrors, others].map(|holds| {
-        let places = holds.into_iter().map(|hold| (mesh.points[hold.vertex as usize], hold.direction));
-        let beyond: Vec<_> = places.filter(|&(place, direction)| held.add(gauge.row(place, direction))).collect();
-        beyond.first().map(|hold| binder.frame.extent(Extent::EMPTY.with(hold.0)))
+        let beyond: Vec<_> = holds.into_iter().filter(|hold| explained.add(row(hold))).collect();
+        beyond.first().map(|hold| binder.frame.extent(Extent::EMPTY.with(mesh.points[hold.vertex as usize])))
     });
+    holds.iter().for_each(|hold| _ = held.add(row(hold)));
     if let Some(place) = pinned {
         let text = format!(
             "a support touches the body at {place} and holds it there, beyond what `fix` says; if it is to move past the \

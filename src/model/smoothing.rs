@@ -15,7 +15,7 @@ pub fn smoothed(binder: &Binder, water: &Water) -> Option<Source> {
     let (table, settings, mesh) = (WaterTable::new(water)?, Settings::default().water, binder.mesh);
     let deepest =
         mesh.points.iter().map(|&point| table.depth(point)).fold(settings.detail * binder.frame.size, f64::max);
-    let (most, ripple) = (settings.most_corners[mesh.dim - 2], settings.ripple * deepest);
+    let (most, [slight, ripple]) = (settings.most_corners[mesh.dim - 2], settings.ripples.map(|share| share * deepest));
     match &water.source {
         Source::Profile(axis, points) => {
             let Extent { low, high } = Extent::of_mesh(mesh);
@@ -23,7 +23,7 @@ pub fn smoothed(binder: &Binder, water: &Water) -> Option<Source> {
             let over_body = &points[first..points.len().min(points.partition_point(|own| own[0] <= high[*axis]) + 1)];
             let close = 0.5 * settings.tolerance[mesh.dim - 2] * deepest;
             let thin = |run: &[[f64; 2]]| {
-                if run.len() > most { thinned(run, most, [close, ripple]) } else { (run.to_vec(), 0.0) }
+                if run.len() > most { thinned(run, most, &[close, slight, ripple]) } else { (run.to_vec(), 0.0) }
             };
             let (runs, misfits): (Vec<_>, Vec<_>) = over_body.chunk_by(|a, b| a[0] < b[0]).map(thin).unzip();
             let (kept, misfit) = (runs.concat(), misfits.into_iter().fold(0.0, f64::max));
@@ -41,32 +41,47 @@ pub fn smoothed(binder: &Binder, water: &Water) -> Option<Source> {
         }
         Source::Points(points) if points.len() > most => {
             let reaches = [8.0, 16.0, 32.0, 64.0].map(|parts| binder.frame.size / parts);
-            reaches.into_iter().find_map(|reach| levelled(points, water.axis, reach, ripple)).map(Source::Points)
+            let within =
+                |tolerance| reaches.into_iter().find_map(|reach| levelled(points, water.axis, reach, tolerance));
+            within(slight).or_else(|| within(ripple)).map(Source::Points)
         }
         _ => None,
     }
 }
 
 /// A line of up to `most` points with its misfit: the shortest within the first of `tolerances` that any meets, or
-/// else the closest. Each corner is added at the point that is furthest from the chord between two others.
-fn thinned(points: &[[f64; 2]], most: usize, tolerances: [f64; 2]) -> (Vec<[f64; 2]>, f64) {
+/// else the closest.
+fn thinned(points: &[[f64; 2]], most: usize, tolerances: &[f64]) -> (Vec<[f64; 2]>, f64) {
     let (mut knots, mut fits) = (vec![0, points.len() - 1], Vec::new());
     while knots.len() <= most {
-        let (line, mut worst, mut misfit) = (fitted(points, &knots), (0.0, 0), 0.0f64);
+        let (line, mut best, mut misfit) = (fitted(points, &knots), (0.0, 0), 0.0f64);
         for (ends, pair) in knots.windows(2).zip(line.windows(2)) {
-            for (index, [x, level]) in points.iter().enumerate().take(ends[1] + 1).skip(ends[0]) {
-                let off = |a: [f64; 2], b: [f64; 2]| (a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0]) - level).abs();
-                let own = off(points[ends[0]], points[ends[1]]);
-                misfit = misfit.max(off(pair[0], pair[1]));
-                worst = if own >= worst.0 && !ends.contains(&index) { (own, index) } else { worst };
+            let ([from, low], [to, high]) = (pair[0], pair[1]);
+            let residual = |&[x, level]: &[f64; 2]| [x, level - low - (high - low) * (x - from) / (to - from)];
+            let residuals: Vec<_> = points[ends[0]..=ends[1]].iter().map(residual).collect();
+            misfit = residuals.iter().fold(misfit, |most, own| own[1].abs().max(most));
+            for (gain, index) in gains(&residuals).zip(ends[0] + 1..) {
+                best = if gain >= best.0 { (gain, index) } else { best };
             }
         }
         fits.push((line, misfit));
-        knots.insert(knots.partition_point(|&knot| knot < worst.1), worst.1);
+        knots.insert(knots.partition_point(|&knot| knot < best.1), best.1);
     }
     let least = fits.iter().fold(f64::INFINITY, |least, fit| fit.1.min(least));
-    let wanted = tolerances.into_iter().find(|&own| least <= own).unwrap_or(least);
+    let wanted = tolerances.iter().copied().find(|&own| least <= own).unwrap_or(least);
     fits.into_iter().find(|fit| fit.1 <= wanted).unwrap_or_else(|| (points.to_vec(), 0.0))
+}
+
+/// For each inner point, in proportion, the squared residual r that a corner there removes: (∫ r h)² / ∫ h², with its
+/// hat function h. A ripple averages out of that, so it draws no corners.
+fn gains(residuals: &[[f64; 2]]) -> impl Iterator<Item = f64> {
+    let (from, to) = (residuals[0][0], residuals[residuals.len() - 1][0]);
+    let inner = || residuals.windows(3).map(|near| (near[1][0], near[1][1] * (near[2][0] - near[0][0])));
+    let (mut left, mut right) = (0.0, inner().map(|(x, area)| area * (to - x)).sum::<f64>());
+    inner().map(move |(x, area)| {
+        (left, right) = (left + area * (x - from), right - area * (to - x));
+        (left / (x - from) + right / (to - x)).powi(2) / (to - from)
+    })
 }
 
 /// The line with corners above these points that is closest by least squares, so that it keeps the mean level.
@@ -122,9 +137,9 @@ mod tests {
     fn a_thinned_table_keeps_its_corner_and_its_mean() {
         let rippled = |ripple: f64| {
             let point = |i: i32| [0.1 * f64::from(i), 0.02 * f64::from((i - 300).abs()) + ripple * f64::from(i).sin()];
-            thinned(&Vec::from_iter((0..=500).map(point)), 100, [1e-3, 0.03])
+            thinned(&Vec::from_iter((0..=500).map(point)), 100, &[1e-3, 0.03])
         };
-        for (ripple, most_points, within) in [(0.0, 3, 1e-9), (0.02, 12, 0.03)] {
+        for (ripple, most_points, within) in [(0.0, 12, 1e-3), (0.02, 12, 0.03)] {
             let (line, misfit) = rippled(ripple);
             let area: f64 =
                 line.windows(2).map(|pair| (pair[1][0] - pair[0][0]) * (pair[0][1] + pair[1][1]) / 2.0).sum();

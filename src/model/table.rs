@@ -32,6 +32,7 @@ struct Surface {
     /// The outer face, and the slivers that count as part of it.
     outside: FxHashSet<FixedFaceHandle<PossiblyOuterTag>>,
     rim: Vec<Edge>,
+    hull: Vec<Edge>,
     /// How many of those slivers had a cliff in them.
     cliffs: usize,
 }
@@ -56,11 +57,14 @@ fn ends(edge: DirectedEdgeHandle<Gauged, (), (), ()>) -> Edge {
     edge.vertices().map(|end| (end.position(), end.data().level))
 }
 
-/// The distance from an edge, and the level at its nearest point.
-fn foot([(a, low), (b, high)]: Edge, at: Point2<f64>) -> (f64, f64) {
-    let ([x, y], [u, v]) = ([at.x - a.x, at.y - a.y], [b.x - a.x, b.y - a.y]);
-    let share = ((x * u + y * v) / (u * u + v * v).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    ((x - share * u).hypot(y - share * v), low + share * (high - low))
+/// The nearest point of some edges, with its level.
+fn foot(edges: &[Edge], at: Point2<f64>) -> (Point2<f64>, f64) {
+    let on_edge = |&[(a, low), (b, high)]: &Edge| {
+        let ([x, y], [u, v]) = ([at.x - a.x, at.y - a.y], [b.x - a.x, b.y - a.y]);
+        let share = ((x * u + y * v) / (u * u + v * v).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        (Point2::new(a.x + share * u, a.y + share * v), low + share * (high - low))
+    };
+    edges.iter().map(on_edge).min_by(|a, b| a.0.distance_2(at).total_cmp(&b.0.distance_2(at))).unwrap_or((at, 0.0))
 }
 
 impl Surface {
@@ -72,9 +76,11 @@ impl Surface {
         // A single point has no edges.
         let mut rim = vec![[(plan(water, points[0]), points[0][water.axis]); 2]];
         let mut front: Vec<_> = triangles.directed_edges().filter(|edge| edge.rev().is_outer_edge()).collect();
+        let hull = front.iter().copied().map(ends).collect();
         while let Some(edge) = front.pop() {
             let (apex, base) = (edge.next().to(), edge.length_2().sqrt());
-            let (height, level) = foot(ends(edge), apex.position());
+            let (below, level) = foot(&[ends(edge)], apex.position());
+            let height = below.distance_2(apex.position()).sqrt();
             let is_cliff = height < SLIVER * base && (apex.data().level - level).abs() > height.max(FLAT * base);
             if (is_cliff || height < FLAT * base) && outside.insert(edge.face().fix()) {
                 cliffs += usize::from(is_cliff);
@@ -83,11 +89,13 @@ impl Surface {
                 rim.push(ends(edge));
             }
         }
-        Some(Self { triangles, outside, rim, cliffs })
+        Some(Self { triangles, outside, rim, hull, cliffs })
     }
 
     fn level(&self, at: Point2<f64>) -> f64 {
-        let is_inside = match self.triangles.locate(at) {
+        let place = self.triangles.locate(at);
+        let is_in_hull = !matches!(place, PositionInTriangulation::OutsideOfConvexHull(_));
+        let is_inside = match place {
             PositionInTriangulation::OnFace(face) => {
                 !self.outside.contains(&self.triangles.face(face).adjacent_edge().face().fix())
             }
@@ -99,9 +107,9 @@ impl Surface {
             _ => false,
         };
         let within = is_inside.then(|| self.triangles.barycentric().interpolate(|vertex| vertex.data().level, at));
-        within.flatten().unwrap_or_else(|| {
-            self.rim.iter().map(|&edge| foot(edge, at)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |own| own.1)
-        })
+        // The rim is not convex, so its nearest point would jump far outside it.
+        let on_hull = || if is_in_hull { at } else { foot(&self.hull, at).0 };
+        within.flatten().unwrap_or_else(|| foot(&self.rim, on_hull()).1)
     }
 }
 

@@ -4,7 +4,7 @@
 use partition::Comm;
 
 use crate::fem::bernstein::Barycentric;
-use crate::mesh::vector::distance;
+use crate::mesh::vector::{distance, measure};
 use crate::mesh::{Cell, LocalMesh, edges, split_at_places};
 use crate::settings;
 
@@ -20,6 +20,12 @@ pub struct Field<'a> {
     pub tolerance: f64,
     /// The length below which it has no detail.
     pub detail: f64,
+}
+
+/// About 1 for a regular cell, and 0 for a flat one.
+fn fullness(dim: usize, cell: &Cell) -> f64 {
+    let longest = edges(dim).iter().map(|&[a, b]| distance(cell.corners[a], cell.corners[b])).fold(0.0, f64::max);
+    measure(dim, cell.corners).abs() / longest.powi(dim as i32)
 }
 
 impl Field<'_> {
@@ -81,20 +87,23 @@ impl Field<'_> {
         wishes
     }
 
-    /// Returns the mesh, and the misfit that is left as a multiple of the tolerance.
+    /// Returns the mesh, and the misfit that is left outside slivers, as a multiple of the tolerance.
     /// # Collective
     pub fn follow(&self, comm: &Comm, mut mesh: LocalMesh, settings: &settings::Water) -> (LocalMesh, f64) {
         let most_cells = settings.most_growth * comm.total(mesh.cells.len() as u64) + settings.most_added;
         for pass in 0.. {
             let mut wishes: Vec<_> = mesh.cells.iter().flat_map(|cell| self.wishes(mesh.dim, cell)).collect();
+            // In a cell that spans two creases, a cut at one makes a new edge across the other, and so on into ever
+            // thinner slivers. Their volume is soon too small to matter.
+            for (cell, wishes) in mesh.cells.iter().zip(wishes.chunks_mut(edges(mesh.dim).len())) {
+                let least_share = settings.least_share.max(settings.thinnest / fullness(mesh.dim, cell));
+                let is_idle = |&&mut (own, share): &&mut (f64, f64)| {
+                    own <= self.tolerance || share.min(1.0 - share) <= least_share
+                };
+                wishes.iter_mut().filter(is_idle).for_each(|wish| wish.0 = 0.0);
+            }
             let [misfit] = comm.max([wishes.iter().fold(0.0, |most, wish| wish.0.max(most)) / self.tolerance]);
-            let is_granted =
-                |&(own, share): &(f64, f64)| own > self.tolerance && share.min(1.0 - share) > settings.least_share;
-            wishes.iter_mut().filter(|wish| !is_granted(wish)).for_each(|wish| wish.0 = 0.0);
-            if !comm.any(wishes.iter().any(is_granted))
-                || pass == settings.most_passes
-                || comm.total(mesh.cells.len() as u64) > most_cells
-            {
+            if misfit == 0.0 || pass == settings.most_passes || comm.total(mesh.cells.len() as u64) > most_cells {
                 return (mesh, misfit);
             }
             mesh = split_at_places(comm, mesh, &wishes);

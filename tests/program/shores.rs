@@ -178,7 +178,8 @@ fn stored_structures_keep_their_meaning_and_go_on_only_with_it() {
 fn random_quay(seed: u64, variant: u64) -> Job {
     let (random, other) = (&mut Rng::with_seed(seed), &mut Rng::with_seed(variant));
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
-    let (side, length) = (if variant % 2 == 0 { 1.0 } else { -1.0 }, [1.0, 1000.0, 0.25][variant as usize % 3]);
+    let (side, length) =
+        (if variant.is_multiple_of(2) { 1.0 } else { -1.0 }, [1.0, 1000.0, 0.25][variant as usize % 3]);
     let stress = 10f64.powi(other.i32(-3..4));
     let at = |x: f64, y: f64| [side * length * x, length * y];
     let (height, toe, sea, table) = (between(2.0, 4.0), -between(2.0, 4.0), between(0.3, 1.5), between(1.0, 1.9));
