@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -35,14 +36,24 @@ impl Directory {
 }
 
 impl Lifeline {
-    /// Tells the root. False if that is impossible.
-    pub fn post(&self, cutoff: &Cutoff) -> bool {
+    /// Waits until the root has left the directory, which removes the mailbox. False if the patience runs out first.
+    pub fn tell_root(&self, cutoff: &Cutoff, poll: Duration, patience: Duration) -> bool {
         let write = || {
             let file = File::options().write(true).open(&self.mailbox)?;
             file.write_all_at((serde_json::to_string(cutoff)? + "\n").as_bytes(), 0)?;
             close(file)
         };
-        self.posted().is_some() || write().is_ok()
+        if self.posted().is_none() {
+            let _ = write();
+        }
+        let deadline = Instant::now() + patience;
+        while File::open(&self.mailbox).is_ok() {
+            if Instant::now() >= deadline {
+                return false;
+            }
+            std::thread::sleep(poll);
+        }
+        true
     }
 
     /// The file is opened each time, since only that makes NFS look at it afresh.

@@ -15,7 +15,7 @@ use crate::record::{Status, Summary};
 use crate::{logging, progress, stop};
 
 const TICK: Duration = Duration::from_millis(200);
-/// For a main thread that has all but ended, or a root that has had the same signal.
+/// For a main thread that has all but ended, or for the root's last words.
 const MOMENT: Duration = Duration::from_secs(1);
 /// For the root to read its mail and write the summary, on a slow file system.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -50,6 +50,12 @@ fn watched() -> MutexGuard<'static, Watched> {
 
 /// Call it with the signals blocked, and before MPI starts, which may hang.
 pub fn start(started: Instant) -> io::Result<()> {
+    // Each thread's own arena would take 64 MiB of the address space, at a time that the memory estimate cannot know.
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it takes no pointer.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1)
+    };
     let ballast = std::hint::black_box(Vec::<u8>::with_capacity(BALLAST));
     thread::Builder::new().spawn(move || {
         IS_WATCHDOG.set(true);
@@ -175,8 +181,12 @@ fn end(cutoff: Cutoff) -> ! {
     let Watched { rank, lifeline, draft, mut exit_code } = watched().clone();
     let mut complaint = None;
     if rank > 0 {
-        let is_posted = exit_code.is_none() && lifeline.is_some_and(|lifeline| lifeline.post(&cutoff));
-        thread::sleep(if is_posted { PATIENCE } else { MOMENT });
+        let is_heard = lifeline.is_some_and(|lifeline| lifeline.tell_root(&cutoff, TICK, PATIENCE));
+        // The root ends all ranks, unless the launcher is already waiting for them to end.
+        thread::sleep(MOMENT);
+        if is_heard {
+            exit(watched().exit_code.unwrap_or(cutoff.status.exit_code()));
+        }
     } else if let (Some(lifeline), None) = (lifeline, exit_code) {
         match lifeline.abandon(summary(draft, &cutoff)) {
             Ok(own) => exit_code = own.map(Status::exit_code),
@@ -185,8 +195,8 @@ fn end(cutoff: Cutoff) -> ! {
     }
     if let (Some(code), Status::Interrupted) = (exit_code, cutoff.status) {
         thread::sleep(MOMENT);
-        // SAFETY: it takes no pointer. MPI may have ended, so it must not be called.
-        unsafe { libc::_exit(code.into()) }
+        // MPI may have ended, so it must not be called.
+        exit(code)
     }
     progress::finish();
     let _ = complaint.map(|failure| writeln!(io::stderr(), "warning: {failure}"));
@@ -197,13 +207,18 @@ fn end(cutoff: Cutoff) -> ! {
     quit(cutoff.status.exit_code())
 }
 
-/// Runs no library's exit handlers, since the main thread may still be using it.
+/// Ends all ranks.
 fn quit(code: u8) -> ! {
     if HAS_PEERS.load(SeqCst) {
         // SAFETY: it takes no pointer. Its signal ends the process if MPI cannot.
         unsafe { libc::alarm(PATIENCE.as_secs() as _) };
         Session::abort(code.into())
     }
+    exit(code)
+}
+
+/// Runs no library's exit handlers, since the main thread may still be using it.
+fn exit(code: u8) -> ! {
     // SAFETY: it takes no pointer.
     unsafe { libc::_exit(code.into()) }
 }

@@ -82,7 +82,7 @@ fn noted_process(job: &Job) -> i32 {
 #[test]
 fn a_limit_on_the_size_of_files_is_named_and_the_run_resumes() {
     let job = small_job().set("mesh.refine=3");
-    let run = job.launch(1).without_launcher().after("ulimit -f 100").run().ended("failed");
+    let run = job.launch(2).after("ulimit -f 100").run().ended("failed");
     assert!(run.stderr.matches("error:").count() == 1 && run.stderr.contains("`ulimit -f`"), "{run}");
     job.option("--resume").solve(1);
 }
