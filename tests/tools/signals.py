@@ -131,8 +131,8 @@ def phase(summary: dict) -> str:
 
 
 def check_answer(summary: dict, reference: dict, tolerance: float, gap: float) -> None:
-    if abs(summary["limit"] / reference["limit"] - 1) > tolerance:
-        raise Mishap(f"the limit is {summary['limit']}, not {reference['limit']}")
+    if abs(summary["mesh_limit"] / reference["mesh_limit"] - 1) > tolerance:
+        raise Mishap(f"the mesh's limit is {summary['mesh_limit']}, not {reference['mesh_limit']}")
     # Other ranks may refine other cells, but all brackets hold the one true limit.
     lower, upper = summary["lower_bound"], summary["upper_bound"]
     if not (upper / lower - 1 <= gap and lower <= reference["upper_bound"] and upper >= reference["lower_bound"]):
@@ -150,7 +150,8 @@ def disturbed(command: list[str], ranks: int, number: int, delay: float, resumin
             raise EndedFirst(seconds)
         run.send(number, random.sample(run.processes(), random.choice([1, ranks])))
         stopped = run.finish("converged", "interrupted")
-    rows = (output / "path.csv").read_text()
+    # A run that was stopped in its set-up has none.
+    rows = (output / "path.csv").read_text() if (output / "path.csv").exists() else ""
     with Run([*command, "--resume"], resuming_ranks, output) as run:
         resumed = run.finish("converged")
     if not (output / "path.csv").read_text().startswith(rows):
