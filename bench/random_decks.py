@@ -177,7 +177,7 @@ def reactions(deck: Path) -> NDArray[np.float64] | None:
         [np.r_[forces[NODES[at]], np.cross(at, forces[NODES[at]]) / (2 * CUBES)] for at in places]
         for places in HELD.values()
     )
-    return np.concatenate([np.sum(own, axis=0) for own in screws])
+    return np.array([np.sum(own, axis=0) for own in screws])
 
 
 def reactions_of(displacements: dict[Place, NDArray[np.float64]], deck: Path) -> NDArray[np.float64] | None:

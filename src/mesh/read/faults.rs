@@ -65,6 +65,11 @@ pub enum AbaqusFault {
     AllRemoved,
     #[error("the steps carry over {MAX_HISTORY} loads and supports in all; delete those that are not to be solved")]
     LongHistory,
+    #[error(
+        "the curve for each temperature must start at the plastic strain 0; give each row its temperature, and \
+         use decimal points"
+    )]
+    Curve,
 }
 
 #[derive(Debug, Error)]

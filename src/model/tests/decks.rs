@@ -204,6 +204,7 @@ fn a_faulty_card_is_refused_with_its_line() {
         (("S.1, 2, 2", "14, 2, 2"), "line 55: there is no node 14"),
         (("100000., 0.3", "100000, 0,3"), "decimal points"),
         (("Density\n2.,", "Density\n7,85"), "decimal points"),
+        ((PLASTIC, "*Plastic\n100., 0., 20.\n150., 0.1"), "must start at the plastic strain 0"),
         (("-50.", "-50,5"), "decimal points"),
         (("material=Hard", "material=Harder"), "no material \"Harder\""),
     ];
@@ -220,12 +221,14 @@ fn a_faulty_card_is_refused_with_its_line() {
 #[test]
 fn a_damaged_deck_gives_a_job_or_a_message() {
     let (case, mut random) = (edited(&[]), fastrand::Rng::with_seed(13));
-    let words: Vec<&str> = STRIP.split_inclusive([',', '\n', '=']).collect();
-    let jobs = (0..400).filter(|_| {
-        let mut damaged = words.clone();
-        (0..2).for_each(|_| damaged[random.usize(..words.len())] = words[random.usize(..words.len())]);
-        case.write("strip.inp", &damaged.concat());
-        init(&case).inspect(|text| assert!(toml::de::DeTable::parse(text).is_ok(), "{text}")).is_ok()
-    });
-    assert!(jobs.count() > 5);
+    for deck in [STRIP, include_str!("../../../tests/fixtures/decks/steps.inp")] {
+        let words: Vec<&str> = deck.split_inclusive([',', '\n', '=']).collect();
+        let jobs = (0..400).filter(|_| {
+            let mut damaged = words.clone();
+            (0..2).for_each(|_| damaged[random.usize(..words.len())] = words[random.usize(..words.len())]);
+            case.write("strip.inp", &damaged.concat());
+            init(&case).inspect(|text| assert!(toml::de::DeTable::parse(text).is_ok(), "{text}")).is_ok()
+        });
+        assert!(jobs.count() > 5);
+    }
 }

@@ -9,6 +9,7 @@ use super::steps::Steps;
 use super::tables::{Range, Record, Variables, records};
 use crate::mesh::read::abaqus::deck::Statement;
 use crate::mesh::read::error::MeshError;
+use crate::mesh::read::faults::AbaqusFault;
 
 const STIFFEST_POISSON: f64 = 0.499;
 /// At tan β = 1.5 the friction angle of the job's cone reaches 90°. This one has 66°.
@@ -127,10 +128,14 @@ impl Definition<'_> {
         }
         let key = |own: &Record<2>| own.place.iter().copied().chain([own.values[1]]).collect::<Vec<_>>();
         table.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let curves = table.chunk_by(|a, b| a.place == b.place);
+        // Else a row has lost its temperature, or a decimal comma has given it one.
+        if curves.clone().count() > 1 && curves.clone().any(|curve| curve[0].values[1] != 0.0) {
+            return Err(statement.origin.error(AbaqusFault::Curve));
+        }
         let span = |pick: fn(f64, f64) -> f64| {
-            let curves = table.chunk_by(|a, b| a.place == b.place);
             let stress = |curve: &[Record<2>]| curve.iter().map(|own| own.values[0]).reduce(pick).unwrap_or_default();
-            self.variables.span(&Vec::from_iter(curves.map(|curve| (&curve[0].place[..], stress(curve)))))
+            self.variables.span(&Vec::from_iter(curves.clone().map(|curve| (&curve[0].place[..], stress(curve)))))
         };
         let ([first, strongest], [least, _], [_, most]) = (span(|first, _| first), span(f64::min), span(f64::max));
         let kept = format!("is perfectly plastic at its first stress, {first}");
