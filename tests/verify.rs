@@ -92,8 +92,8 @@ fn real_bounds_hold_for_every_criterion_and_kind() {
         "criterion = 'energy'; gamma = 0.1".to_owned(),
         "criterion = 'von_mises'; yield_stress = 3".to_owned(),
         "criterion = 'tresca'; yield_stress = 3".to_owned(),
-        format!("criterion = 'mohr_coulomb'; {SOIL}"),
-        format!("criterion = 'drucker_prager'; {SOIL}"),
+        "criterion = 'mohr_coulomb'; cohesion = 2; friction_angle = 25".to_owned(),
+        "criterion = 'drucker_prager'; cohesion = 2; friction_angle = 25".to_owned(),
     ];
     for kind in ["plane_strain", "plane_stress", "axisymmetric", "solid"] {
         strengths.iter().for_each(|strength| assert_verified(&footing(kind, strength), 1));
@@ -106,9 +106,9 @@ fn real_bounds_hold_at_every_order_and_on_two_meshes() {
         [("plane_strain", 3, 1), ("plane_stress", 4, 2), ("axisymmetric", 4, 1), ("solid", 3, 3), ("solid", 4, 1)]
     {
         let job = footing(kind, &format!("criterion = 'drucker_prager'; {SOIL}")).load(if kind == "solid" {
-            "gravity = [0, -1, 0]"
+            "gravity = [0, -1, 0]; scaled = true"
         } else {
-            "gravity = [0, -1]"
+            "gravity = [0, -1]; scaled = true"
         });
         assert_verified(&job.set(&format!("model.order={order}")).set("analysis.gap=0.1"), ranks);
     }
@@ -170,7 +170,7 @@ fn format_1_still_verifies_and_shows_its_job() {
         assert!(run.stdout.contains(words), "no {words}: {run}");
     }
     let closing = run.stdout.lines().last().unwrap();
-    assert!(closing.starts_with("Verified:") && closing.contains("checked with 1.0e-6 of the lower bound"), "{run}");
+    assert!(closing.starts_with("Verified:") && closing.contains("checked with 1.0e-6 of the stress's bound"), "{run}");
 }
 
 #[test]
