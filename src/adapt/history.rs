@@ -26,9 +26,8 @@ pub struct History {
     pub body: Body,
     /// Present for a scout.
     pub stronger: Option<Stronger>,
-    /// Whether a scout's own mechanism has got its true strength back.
-    #[serde(default)]
-    pub is_followed_up: bool,
+    /// A scout's value before its own mechanism got its true strength back, once it has.
+    pub before_follow_up: Option<f64>,
     pub order: usize,
     pub sizes: Option<Sizes>,
     pub solves: Vec<Solved>,
@@ -54,7 +53,7 @@ impl History {
             quantity,
             body,
             stronger,
-            is_followed_up: false,
+            before_follow_up: None,
             order,
             sizes,
             solves,

@@ -77,7 +77,7 @@ pub fn scout(refiner: &mut Refiner, own: Name, target: &Target, level: f64) -> R
 /// which the scout flows get their true strength back, and its rounds start again. False if there are none to give.
 /// # Collective
 fn follow_up(comm: &Comm, scout: &mut Track, materials: u32) -> bool {
-    let is_first = scout.history.solves.len() > 1 && !scout.history.is_followed_up;
+    let is_first = scout.history.solves.len() > 1 && scout.history.before_follow_up.is_none();
     let Some(cells) =
         scout.scores.as_ref().filter(|_| is_first).and_then(|own| overlap(comm, &scout.mesh, own, materials))
     else {
@@ -85,6 +85,7 @@ fn follow_up(comm: &Comm, scout: &mut Track, materials: u32) -> bool {
     };
     weaken(&mut scout.mesh, materials, |cell| cells[cell]);
     let history = &mut scout.history;
-    (history.is_followed_up, history.solves, history.lower_order, scout.scores) = (true, Vec::new(), None, None);
+    (history.before_follow_up, history.solves, history.lower_order, scout.scores) =
+        (history.best(), Vec::new(), None, None);
     true
 }

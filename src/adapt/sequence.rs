@@ -40,7 +40,9 @@ pub fn is_above(history: &History, level: f64) -> bool {
     let Some(&last) = values.last() else { return false };
     let change = values.windows(2).rev().take(2).map(|pair| (pair[0] - pair[1]).abs()).fold(0.0, f64::max);
     let at_worst = last - change * SLOWEST / (1.0 - SLOWEST);
+    let is_as_before = |before: f64| values.len() == 1 && last - CLEARLY * (before - last) >= level;
     last >= out_of_reach(level, 0)
+        || history.before_follow_up.is_some_and(is_as_before)
         || (last >= out_of_reach(level, values.len() - 1) && at_worst >= level)
         || estimate(history).is_some_and(|[value, error]| value - CLEARLY * error >= level)
 }
