@@ -158,8 +158,8 @@ impl Refiner<'_> {
         Failure::Run(match self.cap {
             Cap::OfJob(_) => format!("analysis.max_cells was reached {known}; raise it and use --resume to go on{own}"),
             Cap::OfMemory(cells) => format!(
-                "the memory holds no more than about {cells} cells, which was reached {known}; use --resume on more nodes \
-                 to go on, or start from a coarser mesh, which is refined only where that pays{own}"
+                "the memory holds no more than about {cells} cells, which was reached {known}; use --resume with more \
+                 memory or nodes to go on, or start from a coarser mesh, which is refined only where that pays{own}"
             ),
         })
     }
