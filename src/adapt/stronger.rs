@@ -19,6 +19,8 @@ use crate::solve::{Place, Problem, State};
 const TIMES: f64 = 2.0;
 /// The cells that hold this share of a mechanism's shear work are strengthened.
 const HELD: f64 = 0.99;
+/// An iterate flows in the rivals too, by up to so many times its duality gap, and they must not be strengthened.
+const IN_RIVALS: f64 = 20.0;
 /// A mechanism with less of it in parts of ordinary strength is a known one again. The same share strengthens an
 /// interface or a bar.
 const FRESH: f64 = 0.1;
@@ -124,11 +126,12 @@ impl ShearWork {
         Self { of_cells, volumes, of_joints, of_bars, total }
     }
 
-    /// The ancestors of the cells that hold nearly all of it.
+    /// The ancestors of the cells that hold nearly all of it, in a solve to this tolerance.
     /// # Collective
-    pub fn ancestors(&self, problem: &Problem) -> Vec<u64> {
+    pub fn ancestors(&self, problem: &Problem, tolerance: f64) -> Vec<u64> {
         let densities = Vec::from_iter(self.of_cells.iter().zip(&self.volumes).map(|(work, volume)| work / volume));
-        let least = threshold(problem.comm, &densities, &self.of_cells, (1.0 - HELD) * self.total);
+        let least =
+            threshold(problem.comm, &densities, &self.of_cells, (1.0 - HELD + IN_RIVALS * tolerance) * self.total);
         let flowing = problem.mesh.cells.iter().zip(densities).filter(|own| own.1 >= least);
         Vec::from_iter(BTreeSet::from_iter(flowing.filter_map(|own| own.0.ancestor)))
     }

@@ -174,7 +174,7 @@ impl Track {
             if context.comm.any(mesh.cells.iter().any(|cell| cell.ancestor.is_some())) {
                 let (work, own) = (ShearWork::new(&problem, state), history.stronger.clone().unwrap_or_default());
                 found.stronger = task.prepares_scout.then(|| own.after(&problem, &work, materials)).flatten();
-                found.flowing = work.ancestors(&problem);
+                found.flowing = work.ancestors(&problem, task.tolerance);
             }
             if found.bound.is_some() || (history.quantity == Quantity::Estimate && history.name().is_shown()) {
                 found.picture = Some(picture(&problem, &loading, history.quantity, state, &scores));
