@@ -5,15 +5,18 @@ use partition::{Comm, key_of, sharers};
 
 use super::scores::for_each_cell;
 use crate::failure::Failure;
-use crate::fem::Map;
+use crate::fem::{Map, thickness};
 use crate::job::Strength;
-use crate::mesh::vector::{cross, dot, measure, middle, minus};
+use crate::material::{Filling, norm};
+use crate::mesh::vector::{cross, dot, length, measure, middle, minus, plus};
 use crate::mesh::{self, Cell, EDGES, LocalMesh, Role, corners_in, edges};
 use crate::record::Faceting;
-use crate::solve::{Context, Problem, State};
+use crate::solve::{Context, Place, Problem, State};
 
 /// Covers the terms of higher order.
 const SAFETY: f64 = 2.0;
+/// With more [`interlock`] a stress gives no bound, since a part that the facets hold might slide much faster.
+pub const MOST_INTERLOCK: f64 = 0.01;
 
 /// The edge that bulges most, as a share of the cell's height in that direction.
 fn most_bent(dim: usize, cell: &Cell) -> Option<(f64, usize)> {
@@ -113,6 +116,35 @@ pub fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec
     }
     parts.iter_mut().for_each(|part| *part *= SAFETY);
     (Faceting { distance: comm.max([distance])[0], widening: comm.sum([parts.iter().sum()])[0] }, parts)
+}
+
+/// By cell and edge, the share of a lower bound that may rest on the interlock of a curved interface's facets, in 2D.
+/// A normal stress that varies along a facet has a resultant along the curve, which the smooth one would not give. It is
+/// taken to work at the speed of the `driving` loads, or at that of the slip if that is greater.
+/// # Collective
+pub fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> Vec<f64> {
+    let (mesh, space, count) = (problem.mesh, &problem.space, edges(problem.mesh.dim).len());
+    let (mut parts, mut strain) = (vec![0.0; count * mesh.cells.len()], Vec::new());
+    if !space.has_layers() || !problem.comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some())) {
+        return parts;
+    }
+    let powers =
+        |power: i32| driving.iter().zip(&state.displacement).map(|(load, u)| load.abs() * u.abs().powi(power)).sum();
+    let [work, weighted] = problem.comm.sum([1, 2].map(powers));
+    problem.strain(&state.displacement, &mut strain);
+    for (layer, pack, lane) in space.each_layer().filter(|own| matches!(own.0.filling, Filling::Interface(_))) {
+        let (cell, facet) = (&mesh.cells[layer.cell], layer.facet);
+        let (flat, mut force, mut slip) =
+            (Map::straight(mesh.dim, cell).outward_normal(facet, &[0.0; 4]), [0.0; 3], 0.0f64);
+        for (place, point) in Place::all_in(pack, lane).zip(pack.element.trace(cell, facet)) {
+            let turn = minus(Map::curved(mesh.dim, cell).outward_normal(facet, &point.at), flat);
+            force = plus(force, point.area * place.get(&state.stress)[0], turn);
+            slip += norm(&place.get(&strain)) * thickness(pack.element, cell, facet) / pack.weights.len() as f64;
+        }
+        let share = SAFETY * length(cross(force, flat)) * slip.max(weighted / work) / energy;
+        edges_of(mesh.dim, facet).for_each(|edge| parts[layer.cell * count + edge] += share);
+    }
+    parts
 }
 
 fn size(dim: usize, cell: &Cell, entity: u8) -> f64 {

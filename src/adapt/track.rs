@@ -134,7 +134,7 @@ impl Track {
         problem.solver.work = *work;
         let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task);
         *work = problem.solver.work;
-        let Attempt { answer, state, rate } = outcome?;
+        let Attempt { mut answer, state, rate } = outcome?;
         let value = match (&answer, task.enough) {
             (Err(Missing::Unbounded), Some(enough)) => Ok(enough),
             _ => answer.as_ref().map(Answer::value).map_err(|&missing| missing),
@@ -143,12 +143,20 @@ impl Track {
         let mut found = Found { value, bound: None, picture: None, stronger: None, flowing: Vec::new() };
         let mut scores = scores::of_lengths(mesh);
         if let Some(state) = &state {
-            let (faceting, of_faceting) = match answer {
-                Ok(Answer::Bound(_)) => {
-                    curves::faceting(&problem, state, (rate * loading.driver.unit(state.multiplier)).abs())
-                }
+            let energy = (rate * loading.driver.unit(state.multiplier)).abs();
+            let (mut faceting, mut of_faceting) = match answer {
+                Ok(Answer::Bound(_)) => curves::faceting(&problem, state, energy),
                 _ => (Faceting::default(), vec![0.0; scores.len()]),
             };
+            if history.quantity == Quantity::Lower && answer.is_ok() {
+                let parts = curves::interlock(&problem, state, &loading.driving, energy);
+                let [interlock] = context.comm.sum([parts.iter().sum()]);
+                of_faceting.iter_mut().zip(parts).for_each(|(own, part)| *own += part);
+                faceting.widening += interlock;
+                if interlock > curves::MOST_INTERLOCK {
+                    (answer, found.value) = (Err(Missing::Interlocked), Err(Missing::Interlocked));
+                }
+            }
             scores = match history.quantity {
                 Quantity::Lower => {
                     scores::of_stress(&problem, state, loading.driver.reduction(state.multiplier), task.error)

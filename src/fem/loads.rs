@@ -23,17 +23,30 @@ fn entities(cell: &Cell, role: Role) -> impl Iterator<Item = u8> {
     cell.tags.iter().filter(move |tag| tag.role == role).map(|tag| tag.corners)
 }
 
-/// The area or length of all that has this role, or the number of its points.
+/// By entry, such as by load: the area or length of all that `index` names, or the number of its points.
 /// # Collective
-pub fn extent(comm: &Comm, element: &dyn Element, mesh: &LocalMesh, role: Role) -> f64 {
-    let (rules, mut sum) = ([0, 1, 2, 3].map(|dim| quadrature::exact_to(dim, EXTENT_DEGREE)), 0.0);
-    for cell in &mesh.cells {
-        for entity in entities(cell, role) {
-            let rule = &rules[entity.count_ones() as usize - 1];
-            sum += element.map(cell).points_on(entity, rule, element.shape().is_revolved()).map(|p| p.1).sum::<f64>();
-        }
+pub fn extents(
+    comm: &Comm,
+    element: &dyn Element,
+    mesh: &LocalMesh,
+    count: usize,
+    index: impl Fn(Role) -> Option<u32>,
+) -> Vec<f64> {
+    let (rules, mut sums) = ([0, 1, 2, 3].map(|dim| quadrature::exact_to(dim, EXTENT_DEGREE)), vec![0.0; count]);
+    for (cell, tag) in mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))) {
+        let Some(index) = index(tag.role) else { continue };
+        let rule = &rules[tag.corners.count_ones() as usize - 1];
+        let points = element.map(cell).points_on(tag.corners, rule, element.shape().is_revolved());
+        sums[index as usize] += points.map(|point| point.1).sum::<f64>();
     }
-    comm.sum([sum])[0]
+    sums.into_iter().map(|own| comm.sum([own])[0]).collect()
+}
+
+/// Each load on a cell's facets, edges or vertices, with that entity.
+fn loads_on(cell: &Cell) -> impl Iterator<Item = (usize, u8)> {
+    cell.tags
+        .iter()
+        .filter_map(|tag| if let Role::Load(index) = tag.role { Some((index as usize, tag.corners)) } else { None })
 }
 
 /// Each load on a rigid body: whether it is fixed, the body, and the work in each of its free motions.
@@ -55,7 +68,7 @@ fn pressure_at(load: &Load, pressure: f64, place: Point) -> f64 {
 
 /// The sums of the scaled and of the fixed loads' sizes, as stresses. Gravity's is the weight of the longest column.
 /// # Collective
-pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisation) -> [f64; 2] {
+pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisation, extents: &[f64]) -> [f64; 2] {
     let corners = || mesh.cells.iter().flat_map(|cell| &cell.corners[..=mesh.dim]);
     let reach = |sign: f64| comm.max([0, 1, 2].map(|k| corners().map(|at| sign * at[k]).fold(f64::MIN, f64::max)));
     let largest =
@@ -65,17 +78,18 @@ pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisatio
     let column = heaviest * length(plus(reach(1.0), 1.0, reach(-1.0)));
     let wet = mesh.cells.iter().filter_map(|cell| cell.water.as_deref());
     let mut sums = [0.0, largest(&mut wet.flat_map(|water| water.pore.into_iter().chain(water.standing)))];
-    for (load, role) in model.loads.iter().zip((0..).map(Role::Load)) {
+    let mut pressures = vec![0.0f64; model.loads.len()];
+    for (cell, (index, entity)) in mesh.cells.iter().flat_map(|cell| loads_on(cell).map(move |own| (cell, own))) {
+        if let load @ Load { action: Action::Pressure(pressure), .. } = &model.loads[index] {
+            let sizes = corners_in(entity).map(|corner| pressure_at(load, *pressure, cell.corners[corner]).abs());
+            pressures[index] = sizes.fold(pressures[index], f64::max);
+        }
+    }
+    for ((load, pressure), extent) in model.loads.iter().zip(pressures).zip(extents) {
         sums[usize::from(!load.scaled)] += match load.action {
             Action::Traction(traction) => length(traction),
-            Action::Pressure(pressure) => {
-                let loaded = mesh
-                    .cells
-                    .iter()
-                    .flat_map(|cell| entities(cell, role).flat_map(corners_in).map(|corner| cell.corners[corner]));
-                largest(&mut loaded.map(|place| pressure_at(load, pressure, place)))
-            }
-            Action::Force(total) => length(total) / extent(comm, &*space.element, mesh, role),
+            Action::Pressure(_) => comm.max([pressure])[0],
+            Action::Force(total) => length(total) / extent,
             Action::Gravity(gravity) => length(gravity) * column,
             Action::Rigid { .. } => 0.0,
         };
@@ -135,29 +149,26 @@ fn add_to(force: &mut [f64], dim: usize, nodes: impl Iterator<Item = usize>, own
 }
 
 /// The scaled and the fixed loads on the body itself.
-/// # Collective
-pub fn assemble(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisation) -> [Vec<f64>; 2] {
+pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents: &[f64]) -> [Vec<f64>; 2] {
     let (dim, element, mut forces) = (mesh.dim, &*space.element, [space.layout.zeros(), space.layout.zeros()]);
-    for (load, role) in model.loads.iter().zip((0..).map(Role::Load)) {
-        let extent = if matches!(load.action, Action::Force(_)) { extent(comm, element, mesh, role) } else { 1.0 };
-        for (cell, pack, lane) in space.cells() {
-            let (cell, body) =
-                (&mesh.cells[cell], matches!(load.action, Action::Gravity(_)).then_some(pack.shape.whole()));
-            for entity in entities(cell, role).chain(body) {
-                let mut own = Loaded::new(element, cell);
-                match load.action {
-                    Action::Traction(traction) => own.add(entity, |_| traction),
-                    Action::Pressure(pressure) => {
-                        own.press(entity, |at| pressure_at(load, pressure, element.map(cell).position(at)))
-                    }
-                    Action::Force(total) => own.add(entity, |_| total.map(|component| component / extent)),
-                    Action::Gravity(gravity) => own.add(entity, |_| {
-                        gravity.map(|g| g * model.materials[cell.material as usize].weight(cell.is_saturated()))
-                    }),
-                    Action::Rigid { .. } => {}
+    let weights =
+        Vec::from_iter((0..model.loads.len()).filter(|&own| matches!(model.loads[own].action, Action::Gravity(_))));
+    for (cell, pack, lane) in space.cells() {
+        let cell = &mesh.cells[cell];
+        for (index, entity) in loads_on(cell).chain(weights.iter().map(|&index| (index, pack.shape.whole()))) {
+            let (load, mut own) = (&model.loads[index], Loaded::new(element, cell));
+            match load.action {
+                Action::Traction(traction) => own.add(entity, |_| traction),
+                Action::Pressure(pressure) => {
+                    own.press(entity, |at| pressure_at(load, pressure, element.map(cell).position(at)))
                 }
-                add_to(&mut forces[usize::from(!load.scaled)], dim, pack.cell_nodes(lane), own.forces.into_iter());
+                Action::Force(total) => own.add(entity, |_| total.map(|component| component / extents[index])),
+                Action::Gravity(gravity) => own.add(entity, |_| {
+                    gravity.map(|g| g * model.materials[cell.material as usize].weight(cell.is_saturated()))
+                }),
+                Action::Rigid { .. } => {}
             }
+            add_to(&mut forces[usize::from(!load.scaled)], dim, pack.cell_nodes(lane), own.forces.into_iter());
         }
     }
     for (pack, lane) in space.lanes() {

@@ -37,10 +37,12 @@ impl Discretisation {
         this.layers = std::mem::take(&mut topology.layers);
         let keys: Vec<_> = parts.into_iter().flat_map(|part| part.keys).collect();
         this.supports = restraints::supports(comm, model, mesh, &topology, &this, &keys);
-        let bodies = (0..model.ground.rigids.len() as u32).map(Role::Rigid);
-        this.rigid_areas = bodies.map(|body| loads::extent(comm, &*element, mesh, body)).collect();
-        this.load_sizes = loads::sizes(comm, model, mesh, &this);
-        this.applied = loads::assemble(comm, model, mesh, &this);
+        let body = |role| if let Role::Rigid(index) = role { Some(index) } else { None };
+        let load = |role| if let Role::Load(index) = role { Some(index) } else { None };
+        this.rigid_areas = loads::extents(comm, &*element, mesh, model.ground.rigids.len(), body);
+        let extents = loads::extents(comm, &*element, mesh, model.loads.len(), load);
+        this.load_sizes = loads::sizes(comm, model, mesh, &this, &extents);
+        this.applied = loads::assemble(model, mesh, &this, &extents);
         [this.scaled_load, this.fixed_load] = loads::free_parts(comm, model, &this, &keys);
         let owned = (0..keys.len()).filter(|&node| this.layout.owned[node]);
         this.unknowns = comm.total(owned.map(|node| this.supports.free_directions(node, mesh.dim) as u64).sum());

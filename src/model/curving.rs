@@ -43,7 +43,12 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
         let fits = Vec::from_iter((0..panels.len()).map(|index| fit(mesh, &panels, index)));
         let curved = panels.iter().zip(&fits).filter(|(panel, fit)| panel.is_curved || fit.is_some());
         let curved = Vec::from_iter(curved.flat_map(|(panel, _)| panel.facets.iter().copied()));
-        if !curved.is_empty() && (keeps_facets || job.analysis.bounds) {
+        // The rounds towards a gap shrink what an interlock carries, but only on a known curve, and in 3D too slowly.
+        let is_refined_away = matches!(role, Role::Interface(_))
+            && mesh.dim == 2
+            && job.analysis.gap.is_some()
+            && fits.iter().all(Option::is_none);
+        if !curved.is_empty() && (keeps_facets || (job.analysis.bounds && !is_refined_away)) {
             let (path, place) = (job.path.display(), Frame::of(mesh).extent(Extent::of_members(mesh, curved)));
             let doubt = format!(
                 "{path}: {}: the surface is curved at {place}, and its flat facets interlock, so no bound holds for it; ask \

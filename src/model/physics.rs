@@ -31,7 +31,7 @@ pub struct Ground {
     /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.
     #[serde(default)]
     pub up: Option<(usize, f64)>,
-    /// A model with bounds has none.
+    /// Only the estimate follows them.
     #[serde(default)]
     pub curves: Vec<Curve>,
 }

@@ -50,6 +50,10 @@ pub enum Missing {
     Unbalanced(f64),
     #[error("the final mechanism breaks the flow rule")]
     BreaksFlowRule,
+    #[error(
+        "its stress relies on the facets of a curved interface, which interlock; an `accuracy` slides on the curve"
+    )]
+    Interlocked,
 }
 
 impl Missing {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use crate::common::{Job, check_each};
+use crate::common::{Grid, Job, check_each};
 
 fn arc(radius: f64, angle: f64, facets: usize) -> Vec<[f64; 2]> {
     let turns = (0..=facets).map(|corner| angle * corner as f64 / facets as f64);
@@ -49,6 +49,19 @@ fn a_shaft_turns_in_its_interface() {
         .support("[{ x = -4 }, { x = 4 }, { y = -4 }]", "xy");
     let job = job.load("boundary = { y = 4 }; pressure = 30; scaled = false").load("rigid = 'shaft'; moment = 1");
     job.set("analysis.accuracy=0.01").solve(2).assert_near("limit", 0.1 * TAU, 0.003);
+}
+
+/// A hub turns in a strong ring against the adhesion alone. Its quadratic cells give the curve, and the rounds refine it.
+#[test]
+fn bounds_hold_for_the_smooth_interface_of_a_quadratic_mesh() {
+    let polar = |[x, y, _]: [f64; 3]| [(1.0 + x) * (3.0 * y).cos(), (1.0 + x) * (3.0 * y).sin(), 0.0];
+    let job = Job::new(&Grid::new(&[2, 8]).second_order().mapped(polar), "plane_strain")
+        .material("criterion = 'tresca'; yield_stress = 2")
+        .entry("rigid", "name = 'hub'; boundary = 'x0'; centre = [0, 0]; fix = ['x', 'y']")
+        .entry("interface", "boundary = 'x0'; cohesion = 0.5; friction_angle = 0; tensile_strength = inf");
+    let job = job.support("x1", "xy").load("rigid = 'hub'; moment = 1");
+    job.assert_brackets(1.5, 0.03, 2);
+    job.set("analysis.bounds=true").run(1).assert_refused(&["curved"]);
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn check(problem: &Problem, iterate: &InteriorPoint, converged: &State) -> Check
     let pressure = PRESSURE_MARGIN * load_at(near).max(problem.root_mean_square(&converged.stress));
     let [driving, fixed] = [&loading.driving, &loading.constant].map(|load| problem.work(load, &velocity));
     let mechanism = Mechanism {
-        driving: driving * (1.0 - ROUNDING),
+        driving: driving * (1.0 - loading.sense * ROUNDING),
         fixed: fixed - ROUNDING * fixed.abs(),
         dissipation: &|reduction| {
             dissipation(problem, &strain, reduction, pressure).map(|part| part * (1.0 + ROUNDING))
