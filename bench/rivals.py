@@ -27,7 +27,8 @@ def add_options(options: argparse.ArgumentParser) -> None:
 
 def wall(rng: random.Random, net: float) -> tuple[Points, list[Points]]:
     """The free side of a wall of thickness 1, upwards, and its cracks. Each feature leaves about `net` of it."""
-    side, cracks, y = [[1.0, 0.0]], [], rng.uniform(1.5, 3)
+    cracks: list[Points] = []
+    side, y = [[1.0, 0.0]], rng.uniform(1.5, 3)
     for feature in rng.choices(["course", "course", "vee", "slot", "crack"], k=rng.randint(1, 3)):
         left = min(0.95, net * rng.uniform(0.93, 1.15))
         if feature == "course":
@@ -49,7 +50,7 @@ def member(rng: random.Random, kind: str) -> Job:
     """Half of a bar in tension, or a vessel's wall. A support that ends short leaves a crack in the lower end."""
     net, inner = rng.uniform(0.35, 0.85), rng.choice([3.0, 10.0]) if kind == "axisymmetric" else 0.0
     side, cracks = wall(rng, net)
-    top, ligament = side[-1][1], rng.choice([[1 - net, 1], [0, net], [1 - net, 1], [0, 1]])
+    top, ligament = side[-1][1], rng.choice([(1 - net, 1.0), (0.0, net), (1 - net, 1.0), (0.0, 1.0)])
 
     def placed(points: Points) -> Points:
         return [[round(x + inner, 4), round(y, 4)] for x, y in points]
@@ -101,16 +102,26 @@ def section(seed: int) -> Job:
 
 def extruded(job: Job) -> Job:
     rollers = {"boundary": [{"z": 0}, {"z": THICKNESS}], "fix": ["z"]}
-    loads = [{key: [*own, 0] if key in ("traction", "gravity") else own for key, own in load.items()} for load in job["load"]]
+    loads = [
+        {key: [*own, 0] if key in ("traction", "gravity") else own for key, own in load.items()} for load in job["load"]
+    ]
     geometry = {**job["geometry"], "extrude": THICKNESS}
-    return {**job, "model": {"kind": "solid"}, "geometry": geometry, "support": [*job["support"], rollers], "load": loads}
+    return {
+        **job,
+        "model": {"kind": "solid"},
+        "geometry": geometry,
+        "support": [*job["support"], rollers],
+        "load": loads,
+    }
 
 
 def solved(job: Job, directory: Path, target: Job) -> Job:
     """The summary, whatever the ending."""
     analysis = {**job.get("analysis", {}), **target}
     file, output = directory.with_suffix(".toml"), {"fields": "none"}
-    file.write_text("".join(f"{key} = {toml_value(own)}\n" for key, own in {**job, "analysis": analysis, "output": output}.items()))
+    file.write_text(
+        "".join(f"{key} = {toml_value(own)}\n" for key, own in {**job, "analysis": analysis, "output": output}.items())
+    )
     shutil.rmtree(directory, ignore_errors=True)
     with directory.with_suffix(".log").open("w") as log:
         subprocess.call([BINARY, file, "--output", directory], stdout=log, stderr=log)
@@ -136,6 +147,8 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             off = max(value / high - 1, 0) + min(value / low - 1 if low else 0, 0)
             misses += abs(off) > error
-            verdict = f"{value:.5f} ± {100 * error:.2f} %" + (f"  MISS by {100 * off:+.2f} %" if abs(off) > error else "")
+            verdict = f"{value:.5f} ± {100 * error:.2f} %" + (
+                f"  MISS by {100 * off:+.2f} %" if abs(off) > error else ""
+            )
         print(f"{seed:4} [{low:.5f}, {high:.5f}] {found['seconds']['total']:6.2f} s  {verdict}", flush=True)
     print(f"{count} bodies, {misses} misses, {failures} with no estimate; {time.perf_counter() - start:.0f} s")

@@ -167,6 +167,8 @@ pub struct Summary {
     pub message: Option<String>,
     #[serde(rename = "type")]
     pub goal: Goal,
+    /// Whether the job has a target. If not, the results but the bounds are those of its own mesh.
+    pub adapt: bool,
     /// Whether ζ and the bounds stand for λ.
     pub strength_reduction: bool,
     pub limit: Option<f64>,

@@ -36,7 +36,9 @@ class Runs:
 
     def by_baseline(self, job: Job) -> Job:
         binary = self.baseline_binary or baseline.build()
-        return replace(job, name=f"{job.name}-baseline", file=baseline.job(job.file), binary=binary).within(self.peer_seconds)
+        return replace(job, name=f"{job.name}-baseline", file=baseline.job(job.file), binary=binary).within(
+            self.peer_seconds
+        )
 
     def field_slope(self) -> Job:
         if self.field_job is None:

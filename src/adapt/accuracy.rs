@@ -11,6 +11,11 @@ use crate::solve::Halt;
 pub fn reach_accuracy(refiner: &mut Refiner, target: &Target) -> Result<Descent, Halt> {
     let own = Name::own(target.question, Quantity::Estimate);
     refiner.start(own, refiner.first_order(own.quantity))?;
+    // Rivals that an earlier run followed to a looser target are sought again.
+    let history = &mut refiner.rounds.at_mut(own).history;
+    if !history.rivals.iter().all(|rival| target.is_met_by(rival)) {
+        (history.rivals, history.scouts) = (Vec::new(), None);
+    }
     loop {
         let descent = descend(refiner, own, target)?;
         let (level, settled) = match (&descent, target.enough) {

@@ -16,7 +16,7 @@ use crate::solve::{Context, Place, Problem, State};
 /// Covers the terms of higher order.
 const SAFETY: f64 = 2.0;
 /// With more [`interlock`] a stress gives no bound, since a part that the facets hold might slide much faster.
-pub const MOST_INTERLOCK: f64 = 0.01;
+const MOST_INTERLOCK: f64 = 0.01;
 
 /// The edge that bulges most, as a share of the cell's height in that direction.
 fn most_bent(dim: usize, cell: &Cell) -> Option<(f64, usize)> {
@@ -80,11 +80,24 @@ fn flatten_inner_edges(comm: &Comm, mesh: &mut LocalMesh) {
     }
 }
 
-/// The faceting of a solved mesh, and each edge's part of its widening. `energy` is what doubling the multiplier
-/// would take, to first order. A sliver counts with the shear work that it would hold, and with its share of its
+/// The faceting of a solved bound, or `None` if its stress rests on an interlock; and each edge's part of the widening.
+/// `energy` is what doubling the multiplier would take, to first order.
+/// # Collective
+pub fn allow_for(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> (Option<Faceting>, Vec<f64>) {
+    let (faceting, mut parts) = faceting(problem, state, energy);
+    if problem.space.element.is_continuous() {
+        return (Some(faceting), parts);
+    }
+    let of_interlock = interlock(problem, state, driving, energy);
+    let [interlock] = problem.comm.sum([of_interlock.iter().sum()]);
+    parts.iter_mut().zip(of_interlock).for_each(|(part, own)| *part += own);
+    ((interlock <= MOST_INTERLOCK).then_some(Faceting { widening: faceting.widening + interlock, ..faceting }), parts)
+}
+
+/// A sliver counts with the shear work that it would hold, and with its share of its
 /// material's volume.
 /// # Collective
-pub fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec<f64>) {
+fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec<f64>) {
     let (comm, mesh, dim) = (problem.comm, problem.mesh, problem.mesh.dim);
     let (count, whole) = (edges(dim).len(), (2u8 << dim) - 1);
     let (mut parts, mut distance) = (vec![0.0; count * mesh.cells.len()], 0.0f64);
@@ -122,7 +135,7 @@ pub fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec
 /// A normal stress that varies along a facet has a resultant along the curve, which the smooth one would not give. It is
 /// taken to work at the speed of the `driving` loads, or at that of the slip if that is greater.
 /// # Collective
-pub fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> Vec<f64> {
+fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> Vec<f64> {
     let (mesh, space, count) = (problem.mesh, &problem.space, edges(problem.mesh.dim).len());
     let (mut parts, mut strain) = (vec![0.0; count * mesh.cells.len()], Vec::new());
     if !space.has_layers() || !problem.comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some())) {

@@ -4,7 +4,7 @@ use tracing::{debug, info};
 
 use super::question::{Body, Name, Quantity, Target};
 use super::rounds::Refiner;
-use super::sequence::{estimate, is_above, lowest, out_of_reach};
+use super::sequence::{LEAST_ROUNDS, estimate, is_above, lowest, out_of_reach};
 use super::track::{Found, Task};
 use crate::digits::{percent, significant};
 use crate::progress::PROGRESS;
@@ -41,10 +41,15 @@ pub fn descend(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Des
             }
         }
         let value = solve(refiner, name, target)?;
-        let solves = refiner.rounds.at(name).history.solves.iter();
-        let failures = solves.rev().take_while(|solved| solved.value.is_none()).count();
+        let history = &refiner.rounds.at(name).history;
+        // A sequence that was settling has not fallen to zero: its solve has failed.
+        let is_early = history.values().count() < LEAST_ROUNDS;
+        let failures = history.solves.iter().rev().take_while(|solved| solved.value.is_none()).count();
         match value {
-            Err(missing) if missing == Missing::Vanishing || failures >= refiner.context.settings.rounds.patience => {
+            Err(missing)
+                if (missing == Missing::Vanishing && is_early)
+                    || failures >= refiner.context.settings.rounds.patience =>
+            {
                 // So that a resumed run comes to the same ending.
                 refiner.rounds.at_mut(name).scores = None;
                 return missing.ending().map(Descent::Ended);
@@ -62,8 +67,7 @@ fn verdict(refiner: &Refiner, name: Name, target: &Target) -> Option<Descent> {
     if target.enough.is_some_and(|level| is_above(history, level)) {
         return Some(Descent::Enough);
     }
-    let is_close = |[value, error]: &[f64; 2]| Some(error / value.abs().max(target.least_size)) <= target.error;
-    estimate(history).filter(is_close).map(Descent::Settled)
+    estimate(history).filter(|found| target.is_met_by(found)).map(Descent::Settled)
 }
 
 /// The task of a solve whose mechanism a scout must avoid. A rougher one would flow in the rivals too.
@@ -79,7 +83,7 @@ fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f6
         if let [last, before] = recent[..] { (before / last - 1.0).abs() } else { f64::from(recent.len() == 1) };
     let task = Task {
         tolerance: refiner.tolerance(change, 0.0).max(finest.tolerance),
-        enough: target.enough.map(|level| out_of_reach(level, 0)).filter(|_| history.order == refiner.order(true)),
+        enough: target.enough.map(|level| out_of_reach(level, 0.0, 0)).filter(|_| history.order == refiner.order(true)),
         prepares_scout: history.solves.is_empty() && history.scouts.is_none() && history.order == refiner.order(true),
         ..finest
     };

@@ -15,6 +15,9 @@ pub struct Solved {
     pub value: Option<f64>,
     #[serde(default)]
     pub tolerance: f64,
+    /// The work of the fixed loads on the mechanism, if they drive it, per unit of that of the others.
+    #[serde(default)]
+    pub preload: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -101,6 +101,10 @@ pub struct Target {
 }
 
 impl Target {
+    pub fn is_met_by(&self, [value, error]: &[f64; 2]) -> bool {
+        Some(error / value.abs().max(self.least_size)) <= self.error
+    }
+
     pub fn of_job(error: Option<f64>) -> Self {
         Self { question: Question::Job, error, least_size: 0.0, enough: None, too_little: None }
     }

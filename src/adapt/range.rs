@@ -55,7 +55,8 @@ pub fn standing(refiner: &mut Refiner) -> Result<Standing, Halt> {
 pub fn least_load(refiner: &mut Refiner) -> Result<Option<LeastLoad>, Halt> {
     let (question, error) = (Question::LeastLoad, refiner.analysis.gap.or(refiner.analysis.accuracy));
     let least_size = SMALL * refiner.mesh_limit.map_or(1.0, |limit| limit.min(1.0));
-    let enough = error.map(|error| -error * least_size);
+    // Only a bound can show early that next to nothing is needed.
+    let enough = refiner.analysis.gap.map(|gap| -gap * least_size);
     let ends = match enclose(refiner, Target { question, error, least_size, enough, too_little: None }) {
         Ok(Ok([Some(lower), upper])) => [upper.unwrap_or(0.0), lower].map(|end| (-end).max(0.0)),
         Ok(_) | Err(Halt::GaveUp(_)) => return Ok(None),

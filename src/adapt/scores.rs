@@ -107,9 +107,22 @@ fn dealt(problem: &Problem, state: &State, of_cell: impl Fn(&Sample) -> (f64, Ve
     scores
 }
 
+/// They add up to `error`, which is about the solution's. Its strengths are divided by `reduction`.
+/// # Collective
+pub fn of_solution(problem: &Problem, state: &State, reduction: f64, error: f64) -> Vec<f64> {
+    let mut scores = match problem.space.element.is_continuous() {
+        true => of_velocity(problem, state),
+        false => of_stress(problem, state, reduction, error < FAR_OFF),
+    };
+    add_layers(problem, state, &mut scores);
+    spread(problem.comm, problem.mesh, &mut scores);
+    let [total] = problem.comm.sum([scores.iter().sum()]);
+    scores.into_iter().map(|score| if total > 0.0 { score * error / total } else { 0.0 }).collect()
+}
+
 /// The part of the strain rate that smoothing removes, times the shear stress. A cell's edges share that by the square
 /// of the velocity's second differences along them, so cells become thin across a slip band.
-pub fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
+fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
     let softness = problem.space.element.softness();
     let matrix = &(smoothed(problem, -softness) - smoothed(problem, 1.0 - softness));
     dealt(problem, state, |sample| {
@@ -128,9 +141,8 @@ pub fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
 }
 
 /// The work that smoothing the stress would lose. Long edges far from the flow get most of it, which builds fans at
-/// singular points without being told where they are. `error` is about the bound's.
-pub fn of_stress(problem: &Problem, state: &State, reduction: f64, error: f64) -> Vec<f64> {
-    let is_damped = error < FAR_OFF;
+/// singular points without being told where they are.
+fn of_stress(problem: &Problem, state: &State, reduction: f64, is_damped: bool) -> Vec<f64> {
     let (matrix, dim, media) = (&smoothed(problem, 1.0), problem.mesh.dim, &problem.media(reduction));
     dealt(problem, state, |sample| {
         let strain = if is_damped { sample.damped_strain(matrix, media) } else { sample.strain.clone() };
@@ -154,7 +166,7 @@ pub fn of_stress(problem: &Problem, state: &State, reduction: f64, error: f64) -
 
 /// A layer's score is the part of its work that its stress and strain do by varying together. Its edges share that by
 /// their lengths.
-pub fn add_layers(problem: &Problem, state: &State, scores: &mut [f64]) {
+fn add_layers(problem: &Problem, state: &State, scores: &mut [f64]) {
     let (mut strain, all) = (Vec::new(), edges(problem.mesh.dim));
     if !problem.space.layers.is_empty() {
         problem.strain(&state.displacement, &mut strain);
@@ -187,7 +199,7 @@ pub fn add_layers(problem: &Problem, state: &State, scores: &mut [f64]) {
 /// A cell that does not flow never scores, though it may be what holds a slip band in the wrong place. So a share of
 /// each score goes to the cells round its vertices, by volume, and to their long edges.
 /// # Collective
-pub fn spread(comm: &Comm, mesh: &LocalMesh, scores: &mut [f64]) {
+fn spread(comm: &Comm, mesh: &LocalMesh, scores: &mut [f64]) {
     let (dim, count, lengths) = (mesh.dim, edges(mesh.dim).len(), of_lengths(mesh));
     let volume = |cell: &Cell| Map::straight(dim, cell).slopes(&[0.0; 4]).1;
     let mut sums: FxHashMap<u64, [f64; 2]> = FxHashMap::default();

@@ -28,6 +28,7 @@ pub fn scout(refiner: &mut Refiner, own: Name, target: &Target, level: f64) -> R
     let [scout, next] = [Body::Scout, Body::NextScout].map(|body| Name { body, ..own });
     let task = finest_task(refiner, target);
     if refiner.rounds.at(own).history.scouts.is_none() {
+        refiner.rounds.remove(scout);
         refiner.start(scout, refiner.order(true))?;
         refiner.solve(scout, Task { prepares_scout: true, ..task })?;
         refiner.rounds.remove(scout);

@@ -3,7 +3,7 @@
 
 use super::history::History;
 
-const LEAST_ROUNDS: usize = 4;
+pub const LEAST_ROUNDS: usize = 4;
 /// The error is taken to shrink in each round by a share within these.
 const FASTEST: f64 = 0.6;
 const SLOWEST: f64 = 0.85;
@@ -29,9 +29,10 @@ pub fn lowest(estimates: impl Iterator<Item = [f64; 2]>) -> Option<[f64; 2]> {
     ends.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])]).map(|[value, floor]| [value, value - floor])
 }
 
-/// A value past this, after so many rounds, will not come down to `level`.
-pub fn out_of_reach(level: f64, rounds: usize) -> f64 {
-    level + level.abs() * LOCKING * FASTEST.powi(rounds as i32)
+/// A value past this, after so many rounds, will not come down to `level`. A mesh overrates the whole load, of which
+/// the value is only what the `preload` leaves.
+pub fn out_of_reach(level: f64, preload: f64, rounds: usize) -> f64 {
+    level + (level + preload).max(level.abs()) * LOCKING * FASTEST.powi(rounds as i32)
 }
 
 /// Whether the sequence will end above `level`.
@@ -41,9 +42,10 @@ pub fn is_above(history: &History, level: f64) -> bool {
     let change = values.windows(2).rev().take(2).map(|pair| (pair[0] - pair[1]).abs()).fold(0.0, f64::max);
     let at_worst = last - change * SLOWEST / (1.0 - SLOWEST);
     let is_as_before = |before: f64| values.len() == 1 && last - CLEARLY * (before - last) >= level;
-    last >= out_of_reach(level, 0)
+    let preload = history.solves.last().map_or(0.0, |solved| solved.preload);
+    last >= out_of_reach(level, preload, 0)
         || history.before_follow_up.is_some_and(is_as_before)
-        || (last >= out_of_reach(level, values.len() - 1) && at_worst >= level)
+        || (last >= out_of_reach(level, preload, values.len() - 1) && at_worst >= level)
         || estimate(history).is_some_and(|[value, error]| value - CLEARLY * error >= level)
 }
 

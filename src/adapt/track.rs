@@ -132,7 +132,10 @@ impl Track {
         let loading = history.question.loading(&problem.space, task.goal);
         debug!("{:?} of order {}: {} unknowns", history.quantity, history.order, problem.space.unknowns);
         problem.solver.work = *work;
-        let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, task);
+        // Under fixed loads, how far a mesh overrates a value depends on the mechanism, so that must be found.
+        let is_preloaded = history.quantity != Quantity::Lower && loading.fixed_part(&problem).is_some();
+        let enough = task.enough.filter(|_| !is_preloaded);
+        let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, Task { enough, ..task });
         *work = problem.solver.work;
         let Attempt { mut answer, state, rate } = outcome?;
         let value = match (&answer, task.enough) {
@@ -144,31 +147,16 @@ impl Track {
         let mut scores = scores::of_lengths(mesh);
         if let Some(state) = &state {
             let energy = (rate * loading.driver.unit(state.multiplier)).abs();
-            let (mut faceting, mut of_faceting) = match answer {
-                Ok(Answer::Bound(_)) => curves::faceting(&problem, state, energy),
-                _ => (Faceting::default(), vec![0.0; scores.len()]),
+            let (faceting, of_curves) = match &answer {
+                Ok(Answer::Bound(_)) => curves::allow_for(&problem, state, &loading.driving, energy),
+                _ => (Some(Faceting::default()), vec![0.0; scores.len()]),
             };
-            if history.quantity == Quantity::Lower && answer.is_ok() {
-                let parts = curves::interlock(&problem, state, &loading.driving, energy);
-                let [interlock] = context.comm.sum([parts.iter().sum()]);
-                of_faceting.iter_mut().zip(parts).for_each(|(own, part)| *own += part);
-                faceting.widening += interlock;
-                if interlock > curves::MOST_INTERLOCK {
-                    (answer, found.value) = (Err(Missing::Interlocked), Err(Missing::Interlocked));
-                }
+            if faceting.is_none() {
+                (answer, found.value) = (Err(Missing::Interlocked), Err(Missing::Interlocked));
             }
-            scores = match history.quantity {
-                Quantity::Lower => {
-                    scores::of_stress(&problem, state, loading.driver.reduction(state.multiplier), task.error)
-                }
-                Quantity::Upper | Quantity::Estimate => scores::of_velocity(&problem, state),
-            };
-            scores::add_layers(&problem, state, &mut scores);
-            scores::spread(context.comm, mesh, &mut scores);
-            let [total] = context.comm.sum([scores.iter().sum()]);
-            let share = if total > 0.0 { task.error / total } else { 0.0 };
-            scores.iter_mut().zip(of_faceting).for_each(|(score, of_faceting)| *score = share * *score + of_faceting);
-            if let Ok(Answer::Bound(proof)) = answer {
+            scores = scores::of_solution(&problem, state, loading.driver.reduction(state.multiplier), task.error);
+            scores.iter_mut().zip(of_curves).for_each(|(score, of_curves)| *score += of_curves);
+            if let (Ok(Answer::Bound(proof)), Some(faceting)) = (answer, faceting) {
                 let degree = history.order - usize::from(history.quantity == Quantity::Lower);
                 let proof = widened(proof, history.quantity, 1.0 + faceting.widening);
                 let is_better = if history.quantity == Quantity::Lower {
@@ -198,7 +186,12 @@ impl Track {
         }
         let (cells, unknowns) = (context.comm.total(mesh.cells.len() as u64), problem.space.unknowns as f64);
         let cost = unknowns * problem.factorisation_cost();
-        history.solves.push(Solved { cells, cost, value: found.value.ok(), tolerance: task.tolerance });
+        let preload = state.filter(|_| is_preloaded).map_or(0.0, |state| {
+            let [fixed, driving] =
+                [&loading.constant, &loading.driving].map(|load| problem.work(load, &state.displacement));
+            (fixed / driving).max(0.0)
+        });
+        history.solves.push(Solved { cells, cost, value: found.value.ok(), tolerance: task.tolerance, preload });
         history.missing = found.value.err().map(|missing| missing.to_string());
         drop(problem);
         mesh.cells.iter_mut().zip(origins).for_each(|(cell, origin)| cell.origin = origin);

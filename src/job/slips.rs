@@ -23,11 +23,16 @@ pub fn doubts(job: &Job, materials: &[Entry], loads: &[Entry]) -> Vec<(Topic, Fa
     let mut doubts = if gravities.is_empty() { Vec::new() } else { weights(job, materials) };
     for (index, &(vector, is_scaled, entry)) in gravities.iter().enumerate() {
         let others = || gravities.iter().enumerate().filter(|other| other.0 != index).map(|other| other.1);
-        let is_weight = others().all(|other| length(other.0) <= length(vector));
+        // Beside a fixed gravity, a scaled one is an earthquake, whatever its size.
+        let is_weight =
+            others().all(|other| if other.1 == is_scaled { length(other.0) <= length(vector) } else { other.1 });
         let of_gravity = [
             gravity_strength(job, vector),
             gravity_direction(vector).filter(|_| is_weight),
-            others().take(index).find_map(|other| second_weight(vector, other.0)),
+            others()
+                .take(index)
+                .filter(|other| (other.0, other.1) != (vector, is_scaled))
+                .find_map(|other| second_weight(vector, other.0)),
         ];
         doubts.extend(of_gravity.into_iter().flatten().map(|doubt| (Topic::Gravity, entry.fault(doubt))));
         let has_live_load = job.loads.iter().filter(|load| load.scaled).count() > 1;
@@ -78,7 +83,7 @@ fn weights(job: &Job, entries: &[Entry]) -> Vec<(Topic, Fault)> {
 /// An earthquake's vertical part is a fraction of the weight, whereas these are two whole ones.
 fn second_weight(vector: &[f64], earlier: &[f64]) -> Option<String> {
     let larger = length(vector).max(length(earlier));
-    (vector != earlier && dot(vector, earlier) > WHOLE_WEIGHT * larger * larger).then(|| {
+    (dot(vector, earlier) > WHOLE_WEIGHT * larger * larger).then(|| {
         format!(
             "gravity = {vector:?} adds to the {earlier:?} of an earlier load, so the body weighs twice; for an \
              earthquake, give only its own part, such as [0.1, 0]"

@@ -7,13 +7,15 @@ use super::binding::{Binding, entry_of};
 use super::geometry::{self, Extent, Frame};
 use super::panels::{Panel, around, edges_of, panels};
 use super::quadric::{Curve, Quadric};
+use super::select::distinct;
 use crate::doubt::{Topic, raise};
 use crate::job::{Fix, Job};
 use crate::mesh::vector::{cross, distance, dot, length, mean, measure, middle, plus, unit};
 use crate::mesh::{Mesh, Point, Role, edges, least_jacobian};
 
-/// One kink is a corner.
+/// One kink is a corner. Two are a curve only if the widths beside them have no greater ratio than the next.
 const LEAST_PANELS: usize = 3;
+const EVEN: f64 = 1.05;
 /// A panel's surface is fitted to at least so many, in 2D and 3D.
 const FITTED_PANELS: [usize; 2] = [5, 10];
 const MOST_ROUGHNESS: f64 = 0.2;
@@ -30,25 +32,26 @@ type Bends = BTreeMap<[u32; 2], Point>;
 
 pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
     let rollers = (0..).map(Role::Support).zip(&binding.supports).zip(&binding.model.supports);
-    let rollers = rollers.filter(|(_, fix)| **fix == Fix::Normal).map(|own| own.0);
+    let rollers = Vec::from_iter(rollers.filter(|(_, fix)| **fix == Fix::Normal).map(|own| own.0));
     let sheets = || binding.sheets.iter().map(|(role, facets)| (*role, facets));
+    let interfaces = Vec::from_iter(sheets().filter(|own| matches!(own.0, Role::Interface(_))));
     // A bar carries no force round a bend.
     let bars = sheets().filter(|own| matches!(own.0, Role::Bar(_))).flat_map(|own| own.1);
     let bars = BTreeSet::from_iter(bars.map(|&facet| geometry::identity(mesh, facet)));
     let (keeps_facets, mut bends, mut curves) = (job.accept.contains(&Topic::Facets), Bends::new(), Vec::new());
-    for (role, facets) in rollers.chain(sheets().filter(|own| matches!(own.0, Role::Interface(_)))) {
-        let facets =
-            Vec::from_iter(facets.iter().copied().filter(|&own| !bars.contains(&geometry::identity(mesh, own))));
+    // One curve may be named in several entries.
+    for (entries, are_interfaces) in [(rollers, false), (interfaces, true)] {
+        let facets = entries.iter().flat_map(|entry| entry.1).copied();
+        let facets = distinct(mesh, facets.filter(|&own| !bars.contains(&geometry::identity(mesh, own))));
         let panels = panels(mesh, &facets);
         let fits = Vec::from_iter((0..panels.len()).map(|index| fit(mesh, &panels, index)));
         let curved = panels.iter().zip(&fits).filter(|(panel, fit)| panel.is_curved || fit.is_some());
         let curved = Vec::from_iter(curved.flat_map(|(panel, _)| panel.facets.iter().copied()));
         // The rounds towards a gap shrink what an interlock carries, but only on a known curve, and in 3D too slowly.
-        let is_refined_away = matches!(role, Role::Interface(_))
-            && mesh.dim == 2
-            && job.analysis.gap.is_some()
-            && fits.iter().all(Option::is_none);
-        if !curved.is_empty() && (keeps_facets || (job.analysis.bounds && !is_refined_away)) {
+        let is_refined_away =
+            are_interfaces && mesh.dim == 2 && job.analysis.gap.is_some() && fits.iter().all(Option::is_none);
+        let first = entries.iter().find(|entry| curved.first().is_some_and(|facet| entry.1.contains(facet)));
+        if let Some(&(role, _)) = first.filter(|_| keeps_facets || (job.analysis.bounds && !is_refined_away)) {
             let (path, place) = (job.path.display(), Frame::of(mesh).extent(Extent::of_members(mesh, curved)));
             let doubt = format!(
                 "{path}: {}: the surface is curved at {place}, and its flat facets interlock, so no bound holds for it; ask \
@@ -102,7 +105,8 @@ fn centre(mesh: &Mesh, panel: &Panel) -> Point {
 /// The surface that a flat panel stands for, if it is a curve's.
 fn fit(mesh: &Mesh, panels: &[Panel], index: usize) -> Option<Quadric> {
     let (panel, near) = (&panels[index], around(panels, index, FITTED_PANELS[mesh.dim - 2]));
-    if panel.is_curved || near.len() < LEAST_PANELS {
+    let is_even = near.iter().all(|&own| panels[own].unevenness < EVEN);
+    if panel.is_curved || near.len() < LEAST_PANELS + usize::from(!is_even) {
         return None;
     }
     let (origin, closest) = (centre(mesh, panel), around(panels, index, FITTED_PANELS[mesh.dim - 2] / 2 + 1));

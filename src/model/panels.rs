@@ -11,8 +11,10 @@ use crate::mesh::{EDGES, Member, Mesh, Point, corners_in};
 const FLAT: f64 = 1e-3;
 /// Of the sharpest kink between the flat facets of a curve, a little over 30°, and between the chords of curved ones.
 const SMOOTH_COSINES: [f64; 2] = [0.86, 0.5];
-/// A panel that is so many times as wide as its neighbour is a flat that the curve runs into.
+/// A panel that is so many times as wide as its neighbour is a flat that the curve runs into, unless their kink gives
+/// this share of the neighbour's curvature.
 const WIDTH_RATIO: f64 = 3.5;
+const SAME_CURVE: f64 = 0.6;
 
 pub struct Panel {
     pub facets: Vec<Member>,
@@ -23,6 +25,19 @@ pub struct Panel {
     pub neighbours: BTreeSet<usize>,
     /// The vertices that lie on the curve. The others lie on its chords.
     pub knots: BTreeSet<u32>,
+    /// The greatest ratio between its width and a neighbour's.
+    pub unevenness: f64,
+}
+
+/// A gentle one, between two panels.
+struct Kink {
+    ridge: Member,
+    narrow: usize,
+    wide: usize,
+    /// Of their widths.
+    ratio: f64,
+    /// Of the circle that they are chords of.
+    curvature: f64,
 }
 
 /// The ends of each of a facet's edges, with its mid-edge node.
@@ -82,29 +97,51 @@ pub fn panels(mesh: &Mesh, facets: &[Member]) -> Vec<Panel> {
             }
         }
         let knots = corners(mesh, &own);
-        panels.push(Panel { facets: own, normal, is_curved: curved, neighbours: BTreeSet::new(), knots });
+        panels.push(Panel {
+            facets: own,
+            normal,
+            is_curved: curved,
+            neighbours: BTreeSet::new(),
+            knots,
+            unevenness: 1.0,
+        });
     }
-    for sides in meeting.values() {
-        let [(a, ridge), (b, twin)] = sides[..] else { continue };
+    let pairs = meeting
+        .values()
+        .flat_map(|sides| (0..sides.len()).flat_map(move |a| (0..a).map(move |b| [sides[a], sides[b]])));
+    let kink = |[(a, ridge), (b, twin)]: [(usize, Member); 2]| {
         let (pair, ways) =
             ([panel_of[a], panel_of[b]], [inward(mesh, facets[a], ridge), inward(mesh, facets[b], twin)]);
-        if pair[0] == pair[1] {
-            continue;
+        let (curved, cosine) = (pair.map(|own| panels[own].is_curved), -dot(ways[0], ways[1]));
+        if pair[0] == pair[1] || curved[0] != curved[1] || cosine <= SMOOTH_COSINES[usize::from(curved[0])] {
+            return None;
         }
         let origin = geometry::size_and_middle(mesh, ridge).1;
-        let [one, other] = [0, 1].map(|side| {
+        let widths = [0, 1].map(|side| {
             let knots = panels[pair[side]].knots.iter().map(|&knot| mesh.points[knot as usize]);
             knots.map(|knot| dot(minus(knot, origin), ways[side])).fold(0.0, f64::max)
         });
-        let curved = pair.map(|own| panels[own].is_curved);
-        if -dot(ways[0], ways[1]) > SMOOTH_COSINES[usize::from(curved[0])]
-            && curved[0] == curved[1]
-            && one.max(other) < WIDTH_RATIO * one.min(other)
-        {
-            for (own, other) in [(pair[0], pair[1]), (pair[1], pair[0])] {
-                panels[own].neighbours.insert(other);
-                panels[own].knots.extend(geometry::vertices(mesh, ridge));
-            }
+        let (narrow, curvature) =
+            (usize::from(widths[1] < widths[0]), 2.0 * cosine.min(1.0).acos() / (widths[0] + widths[1]));
+        Some(Kink {
+            ridge,
+            narrow: pair[narrow],
+            wide: pair[1 - narrow],
+            ratio: widths[1 - narrow] / widths[narrow],
+            curvature,
+        })
+    };
+    let (kinks, mut sharpest) = (Vec::from_iter(pairs.filter_map(kink)), vec![0.0f64; panels.len()]);
+    for kink in &kinks {
+        [kink.narrow, kink.wide].into_iter().for_each(|own| sharpest[own] = sharpest[own].max(kink.curvature));
+    }
+    for kink in
+        kinks.iter().filter(|kink| kink.ratio < WIDTH_RATIO || kink.curvature > SAME_CURVE * sharpest[kink.narrow])
+    {
+        for (own, other) in [(kink.narrow, kink.wide), (kink.wide, kink.narrow)] {
+            panels[own].neighbours.insert(other);
+            panels[own].knots.extend(geometry::vertices(mesh, kink.ridge));
+            panels[own].unevenness = panels[own].unevenness.max(kink.ratio);
         }
     }
     panels

@@ -116,7 +116,7 @@ impl Answer {
                 let headline = format!("{} ± {}", significant(limit, DIGITS - 1, f64::round), percent(error));
                 answer(&headline, Standing::Estimated, "An estimate, not a bound", vec![caution.into()])
             }
-            (Status::Converged, _, Some(0.0), None) if summary.goal == Goal::LeastLoad => {
+            (Status::Converged, _, Some(0.0), None) if summary.goal == Goal::LeastLoad && summary.adapt => {
                 answer("0", Standing::Estimated, "No load is needed", Vec::new())
             }
             (Status::Converged, _, Some(limit), None) => {

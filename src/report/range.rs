@@ -12,6 +12,13 @@ pub fn range(summary: &Summary) -> Option<String> {
     let shown = |value, round| significant(value, DIGITS, round);
     let ends = |value: f64| [-1.0, 1.0].map(|sign| value * (1.0 + sign * summary.mesh_error.unwrap_or(0.0)));
     let result = summary.lower_bound.zip(summary.upper_bound).map_or(ends(summary.limit?), <[f64; 2]>::from);
+    if !summary.adapt && (summary.goal != Goal::LeastLoad || summary.upper_bound.is_none()) {
+        let verdict = if least > 1.0 { "The loads as given are NOT carried. " } else { "" };
+        let least = shown(least, f64::ceil);
+        return Some(format!(
+            "{verdict}This mesh needs {least} times the scaled loads to stand, and the body may need far more."
+        ));
+    }
     if summary.goal == Goal::LeastLoad {
         return Some(match result {
             _ if least == 0.0 => {
@@ -23,7 +30,7 @@ pub fn range(summary: &Summary) -> Option<String> {
             ),
         });
     }
-    let ([too_little, enough], [carried, too_much]) = (summary.least_load_interval.unwrap_or([least; 2]), result);
+    let ([too_little, enough], [carried, too_much]) = (summary.least_load_interval?, result);
     let verdict = match (enough <= 1.0 && 1.0 <= carried, 1.0 < too_little || too_much < 1.0) {
         (true, _) => "The loads as given are carried.",
         (_, true) => "The loads as given are NOT carried.",

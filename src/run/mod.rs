@@ -9,6 +9,7 @@ mod path_files;
 mod refinement;
 mod round_files;
 mod solve;
+mod stages;
 mod verdict;
 mod watchdog;
 mod wet_mesh;

@@ -64,7 +64,7 @@ impl Destination<'_> {
         }
         Err(Failure::Input(format!(
             "cannot resume from {}: since its checkpoint, this has changed: {}. Undo the change, choose another --output, \
-             or start again with --fresh in place of --resume",
+             or start again with --fresh in place of --resume. For a checkpoint of an earlier release, CHANGELOG.md has the upgrade steps",
             self.directory.path().display(),
             changes.join("; ")
         )))

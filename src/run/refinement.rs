@@ -31,7 +31,7 @@ pub fn refine(
                     "it could not be shown that the body stands under its fixed loads alone, so it may not carry a load \
                      factor below the limit; check them with type = \"strength_reduction\""
                 ),
-                (Some(_), _) => {}
+                (Some(found), _) => *least = Some(found).filter(|found| found.ends[1] > 0.0),
             }
         }
         _ => {}

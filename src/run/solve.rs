@@ -1,50 +1,26 @@
-//! A job from its mesh to its summary: the solve on its own mesh, then any rounds of refinement.
+//! A job from its mesh to its summary: the set-up, and the order of the stages.
 
 use std::time::Instant;
 
 use partition::Comm;
-use tracing::{error, info, warn};
+use tracing::info;
 
-use super::closing::closing;
 use super::ledger::{Ledger, timed};
 use super::path_files::{Destination, PathFiles};
 use super::round_files::RoundFiles;
-use super::{check, refinement, verdict, watchdog, wet_mesh};
-use crate::adapt::{Cap, Refiner, Rounds, Standing};
+use super::stages::Run;
+use super::{check, watchdog, wet_mesh};
 use crate::cli::SolveOptions;
-use crate::digits;
 use crate::failure::Failure;
 use crate::fem::{Family, balance_work};
-use crate::job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
-use crate::logging;
-use crate::mesh::LocalMesh;
-use crate::model::{self, Loaded, Model};
+use crate::job::{Goal, Job};
+use crate::model::{self, Loaded};
 use crate::output::{Directory, SystemFiles};
 use crate::progress;
-use crate::record::{Status, Summary, Work};
-use crate::report::{self, Findings, Gallery, Source, Subject};
+use crate::record::Summary;
 use crate::settings::Settings;
-use crate::solve::{
-    self, Context, Ending, Halt, Loading, PathRequest, Probe, Problem, Signs, Snapshot, largest_passing,
-};
+use crate::solve::{Context, Loading, Probe, Problem};
 use crate::stop::{self, Stop};
-
-struct Run<'a> {
-    context: Context<'a>,
-    to: Destination<'a>,
-    mesh: &'a LocalMesh,
-    ledger: Ledger,
-    summary: Summary,
-    work: Work,
-    gallery: Gallery,
-    /// Of the mechanism on the job's own mesh, until the rounds have had their say.
-    signs: Option<Signs>,
-    refined_signs: Option<Signs>,
-    /// What went wrong on that mesh.
-    troubles: Vec<String>,
-    /// What it shows of the body under its fixed loads alone.
-    standing: Option<Standing>,
-}
 
 /// Returns the exit code, and the closing message if the summary was written. Bad input is found before the earlier
 /// results are touched.
@@ -87,6 +63,7 @@ pub fn solve(
     let discharge = water.as_ref().and_then(|water| water.discharge);
     let summary = Summary {
         goal: job.analysis.goal,
+        adapt: job.analysis.has_target(),
         strength_reduction,
         discharge,
         accepted,
@@ -115,8 +92,7 @@ pub fn solve(
     directory.write_path(comm, path)?;
 
     progress::enter("solving");
-    let (work, gallery, signs, refined_signs, troubles, standing) = Default::default();
-    let mut run = Run { context, to, mesh, ledger, summary, work, gallery, signs, refined_signs, troubles, standing };
+    let mut run = Run::new(context, to, mesh, ledger, summary);
     let outcome = run.past_repose().unwrap_or_else(|| {
         let own = run.own_mesh(problem, start, path_files);
         run.rounds(own, rounds, round_files, memory)
@@ -124,175 +100,4 @@ pub fn solve(
     stop::note_closing();
     progress::enter("writing the report");
     run.close(outcome)
-}
-
-impl Run<'_> {
-    /// # Collective
-    fn past_repose(&self) -> Option<Result<Ending, Halt>> {
-        let seeks_limit = self.to.job.continuation == Continuation::Adaptive || self.to.job.analysis.has_rounds();
-        let (ending, place) =
-            seeks_limit.then(|| solve::past_repose(self.context, self.mesh, self.to.job.analysis.goal))??;
-        warn!(
-            "near {} a free surface of soil with no cohesion is steeper than its angle of repose, so it slides",
-            digits::place(&place[..self.mesh.dim])
-        );
-        Some(Ok(ending))
-    }
-
-    /// # Collective
-    fn own_mesh(
-        &mut self,
-        mut problem: Problem,
-        start: Option<Snapshot>,
-        mut files: PathFiles,
-    ) -> Result<Ending, Halt> {
-        let Job { analysis, continuation, solver, fields, .. } = self.to.job;
-        let request = PathRequest {
-            analysis: *analysis,
-            plan: continuation,
-            method: solver.method,
-            wants_pictures: *fields != Fields::None,
-            start,
-        };
-        let mut followed = solve::follow(&mut problem, request, &mut files);
-        let is_collapse = matches!(followed.outcome, Ok(Ending::Converged)) && *continuation == Continuation::Adaptive;
-        if is_collapse {
-            self.signs = Some(Signs::of(&problem, &followed.state, &followed.mechanism));
-            // A mesh that will be refined need not resolve the mechanism.
-            if !analysis.has_target() {
-                solve::warn_if_concentrated(&problem, &followed.mechanism);
-            }
-        }
-        self.troubles = Vec::from_iter(locking(self.context.model).into_iter().chain(followed.troubles.drain(..)));
-        let has_fixed_loads = Loading::new(&problem.space, analysis.goal).fixed_part(&problem).is_some();
-        self.standing = match followed.progress.is_propped {
-            true => Some(Standing::Falls(None)),
-            false => (!has_fixed_loads || !analysis.has_target()).then_some(Standing::Stands),
-        };
-        if is_collapse && followed.progress.is_propped && analysis.goal == Goal::LimitLoad && !analysis.has_target() {
-            self.summary.least_load = Some(solve::least_of_mesh(&mut problem, analysis.tolerance)?);
-        }
-        if is_collapse || !followed.progress.path.is_empty() {
-            let picture = files
-                .picture
-                .unwrap_or_else(|| timed(&mut self.ledger.report, || followed.picture(&problem, analysis.goal)));
-            self.gallery.keep(if is_collapse { Source::OwnMesh } else { Source::Step }, picture);
-        }
-        (self.work, self.ledger.output) = (problem.solver.work, self.ledger.output + files.seconds);
-        verdict::of_own_mesh(&mut self.summary, followed.progress);
-        verdict::of_reactions(&mut self.summary, followed.reactions);
-        followed.outcome
-    }
-
-    /// The job's own mesh may lock or fail where finer ones do not, so that does not stop the rounds.
-    /// # Collective
-    fn rounds(
-        &mut self,
-        own: Result<Ending, Halt>,
-        stored: Option<Rounds>,
-        mut files: RoundFiles,
-        memory: Option<f64>,
-    ) -> Result<Ending, Halt> {
-        let (job, model) = (self.to.job, self.context.model);
-        match &own {
-            _ if !job.analysis.has_rounds() => return own,
-            Ok(Ending::Converged | Ending::StandsAlone) => {}
-            Ok(Ending::Unbounded) => {
-                self.troubles.push("the job's own mesh has no finite limit, which may only mean that it locks".into())
-            }
-            Err(Halt::GaveUp(failure)) => self.troubles.push(format!("the job's own mesh has no result: {failure}")),
-            _ => return own,
-        }
-        let earlier = if job.analysis.bounds { files.finished_in_format_1(self.mesh)? } else { None };
-        files.gallery = std::mem::take(&mut self.gallery);
-        if stored.is_some() {
-            timed(&mut self.ledger.report, || files.recall_pictures());
-        }
-        let mut rounds = stored.unwrap_or_default();
-        rounds.work = self.work.with_counts_of(rounds.work);
-        let mut refiner = Refiner {
-            context: self.context,
-            analysis: job.analysis,
-            cap: self.cap(memory),
-            mesh: self.mesh,
-            cells: self.summary.cells,
-            mesh_limit: self.summary.mesh_limit,
-            rounds,
-            observer: &mut files,
-            clock: Instant::now(),
-            mesh_seconds: 0.0,
-        };
-        let (needs_bounds, mut least) = (job.analysis.bounds && earlier.is_none(), None);
-        let mut outcome = refinement::refine(&mut refiner, self.standing, needs_bounds, &mut least);
-        let Refiner { rounds, mesh_seconds, .. } = refiner;
-        outcome = files.save(&rounds).map_err(Halt::from).and(outcome);
-        self.gallery = files.gallery;
-        // If no mesh had a mechanism, the first answer stands.
-        let has_mechanism = rounds.upper.is_some() || rounds.estimates.iter().any(|round| round.limit.is_some());
-        if matches!((&own, &outcome), (Ok(Ending::Unbounded), Err(Halt::Failed(_) | Halt::GaveUp(_)))) && !has_mechanism
-        {
-            outcome = own;
-        }
-        (self.work, self.ledger.mesh, self.ledger.output) =
-            (rounds.work, self.ledger.mesh + mesh_seconds, self.ledger.output + files.seconds);
-        self.refined_signs = rounds.tracks.iter().find_map(|track| track.history.signs.clone());
-        verdict::of_rounds(&mut self.summary, model, &job.analysis, rounds, least);
-        if let Some(certificate) = earlier {
-            verdict::of_bounds(&mut self.summary, model, [certificate.lower, certificate.upper]);
-            self.summary.rounds = certificate.rounds;
-        }
-        outcome
-    }
-
-    fn cap(&self, memory: Option<f64>) -> Cap {
-        let (analysis, dim) = (self.to.job.analysis, self.mesh.dim);
-        let order = self.context.settings.rounds.order_of(self.context.model.order.degree(), dim, true);
-        let fits = |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= bytes);
-        match analysis.max_cells.unwrap_or(MAX_CELLS) {
-            cells if fits(cells as f64) => Cap::OfJob(cells),
-            cells => Cap::OfMemory(largest_passing([1.0, cells as f64], 0.01, fits) as u64),
-        }
-    }
-
-    /// # Collective
-    fn close(self, outcome: Result<Ending, Halt>) -> Result<(u8, Option<String>), Failure> {
-        let Self { to: Destination { comm, directory, job, .. }, mut summary, mut ledger, .. } = self;
-        verdict::conclude(&mut summary, &outcome, self.context.model, job);
-        let has_met_target = job.analysis.has_target() && summary.status == Status::Converged;
-        self.troubles.iter().for_each(|trouble| if has_met_target { info!("{trouble}") } else { warn!("{trouble}") });
-        Signs::warn(self.signs.as_ref(), self.refined_signs.as_ref());
-        summary.warnings = logging::warnings();
-        let subject = Subject { comm, job, model: self.context.model, mesh: self.mesh };
-        let findings = Findings {
-            summary: &summary,
-            gallery: &self.gallery,
-            directory: directory.path(),
-            seconds: ledger.elapsed(),
-        };
-        // The numbers matter more than their page, and may still fit on the disk.
-        let page = timed(&mut ledger.report, || directory.write_report(comm, &report::of_run(subject, findings)));
-        let page = page.inspect_err(|failure| warn!("{failure}")).ok();
-        ledger.close(comm, &self.work, self.mesh.cells.len(), &mut summary);
-        let written = directory.write_summary(comm, &summary);
-        match outcome {
-            // The first failure is the one to tell.
-            Err(Halt::Failed(failure) | Halt::GaveUp(failure)) => error!("{failure}"),
-            _ => written.clone()?,
-        }
-        let advised = !job.analysis.has_rounds();
-        Ok((
-            summary.status.exit_code(),
-            written.is_ok().then(|| closing(&summary, advised, directory.path(), page.as_deref())),
-        ))
-    }
-}
-
-fn locking(model: &Model) -> Option<String> {
-    let keeps_volume = |strength| !matches!(strength, Strength::Elastic | Strength::Energy { .. });
-    let locks = model.order == Order::Linear
-        && model.kind != Kind::PlaneStress
-        && model.materials.iter().any(|material| keeps_volume(material.strength));
-    let trouble = "linear elements lock with von Mises and the other shear criteria, so this mesh's limit comes out too high; \
-                   use model.order = 2";
-    locks.then(|| trouble.into())
 }

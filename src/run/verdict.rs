@@ -66,7 +66,7 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
         summary.fixed_load_share = *share;
     }
     let estimate = summary.estimates.last().and_then(|last| last.extrapolated.zip(last.error));
-    let bracket = summary.lower_bound.zip(summary.upper_bound);
+    let bracket = summary.lower_bound.map(|lower| lower.max(0.0)).zip(summary.upper_bound);
     let middle = bracket.map(|(lower, upper)| (lower.midpoint(upper), (upper - lower) / (upper + lower)));
     let of_body = match estimate {
         Some((value, error)) => Some((bracket.map_or(value, |(lower, upper)| value.clamp(lower, upper)), error)),

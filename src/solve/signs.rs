@@ -111,12 +111,14 @@ impl Signs {
             },
             role => matches!(role, Role::Rigid(_)),
         };
-        let marked = touches.iter().filter(|touch| matches!(touch.role, Role::Support(_)) || pushes(touch));
+        let is_bonded = |touch: &&Touch| interface_on(touch.cell, touch.facet).is_none();
+        let marked = touches
+            .iter()
+            .filter(|touch| (matches!(touch.role, Role::Support(_)) && is_bonded(touch)) || pushes(touch));
         let roles = at_vertices(comm, mesh, marked.flat_map(|own| own.vertices().map(|vertex| (vertex, own.role))));
         let roles_at = |vertex: u64| roles.get(&vertex).into_iter().flatten().copied();
         let material = |cell: &Cell| &model.materials[cell.material as usize];
         let bonded = |role: Role| {
-            let is_bonded = |touch: &&Touch| interface_on(touch.cell, touch.facet).is_none();
             touches.iter().filter(move |touch| touch.role == role && is_ground(material(touch.cell))).filter(is_bonded)
         };
 

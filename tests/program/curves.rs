@@ -11,9 +11,13 @@ fn arc(radius: f64, angle: f64, facets: usize) -> Vec<[f64; 2]> {
 
 /// A quarter of a ring turns on a shaft, and pulls on a strap at the same radius, which yields at 0.5.
 fn ring(kind: &str, criterion: &str) -> Job {
-    let (inner, outer) = (arc(1.0, FRAC_PI_2, 4), arc(2.0, FRAC_PI_2, 4));
+    ring_on(kind, criterion, &arc(1.0, FRAC_PI_2, 4), &arc(1.0, FRAC_PI_2, 4))
+}
+
+fn ring_on(kind: &str, criterion: &str, shaft: &[[f64; 2]], inner: &[[f64; 2]]) -> Job {
+    let outer = arc(2.0, FRAC_PI_2, 4);
     let outline = Vec::from_iter(inner.iter().chain(outer.iter().rev()).copied());
-    let job = Job::drawn(kind, &outline).line("shaft", &inner);
+    let job = Job::drawn(kind, &outline).line("shaft", shaft);
     let job = job.entry("geometry.region", "name = 'strap'; polygon = [[1, 0], [1, -4], [2, -4], [2, 0]]");
     let job = job.material(&format!("region = 'body'; criterion = {criterion}"));
     let job = job.material("region = 'strap'; criterion = 'von_mises'; yield_stress = 10").support("shaft", "normal");
@@ -28,6 +32,20 @@ fn a_ring_slides_on_its_shaft_even_if_it_is_rigid() {
     });
     let solid = ring("solid", "'elastic'").set("analysis.adapt=false").set("model.order=3").solve(2);
     solid.assert_near("limit", 0.5, 0.03);
+}
+
+#[test]
+fn a_curve_may_be_uneven_and_named_in_parts() {
+    let at = |radius: f64, degrees: f64| {
+        [degrees.to_radians().cos(), degrees.to_radians().sin()].map(|part| (radius * part * 1e9).round() / 1e9)
+    };
+    let inner = [0.0, 4.0, 24.0, 28.0, 45.0, 49.0, 68.0, 72.0, 90.0].map(|degrees| at(1.0, degrees));
+    let job = ring_on("plane_stress", "'elastic'", &inner[..3], &inner);
+    let job = [2, 4, 6].iter().fold(job, |job, &first| {
+        job.line(&format!("part{first}"), &inner[first..first + 3]).support(&format!("part{first}"), "normal")
+    });
+    job.run(1).assert_refused(&["curved"]);
+    job.set("analysis.accuracy=0.01").solve(1).assert_near("limit", 0.5, 0.01);
 }
 
 #[test]

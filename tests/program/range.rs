@@ -1,6 +1,6 @@
 //! Bodies that stand only under their scaled loads.
 
-use crate::common::{Job, check_each};
+use crate::common::{Job, Launch, check_each, checkout, unpack};
 
 /// Tresca's block under a fixed σyy = −5 stands while |σxx + 5| ≤ 2.
 fn squeezed(fixed: f64, scaled: f64) -> Job {
@@ -14,11 +14,12 @@ fn squeezed(fixed: f64, scaled: f64) -> Job {
 #[test]
 fn the_answer_is_a_range_and_says_first_whether_the_loads_are_carried() {
     let targets = ["analysis.gap=0.01", "analysis.accuracy=0.01", "analysis.adapt=false"];
-    check_each([(1.0, "are NOT", 0), (4.0, "are carried", 1), (8.0, "are NOT", 2)], |(scaled, verdict, index)| {
+    check_each([(1.0, "are NOT", 0), (4.0, "are carried", 1), (2.0, "are NOT", 2)], |(scaled, verdict, index)| {
         let run = squeezed(5.0, scaled).set(targets[index]).solve(index + 1);
         run.assert_near("least_load", 3.0 / scaled, 0.005).assert_near("limit", 7.0 / scaled, 0.005);
         assert!(run.stdout.starts_with(&format!("The loads as given {verdict}")), "{run}");
     });
+    assert!(squeezed(5.0, 8.0).solve(1).stdout.starts_with("The loads as given are NOT"));
     assert!(squeezed(1.0, 1.0).solve(1).value("least_load").is_null());
 }
 
@@ -60,6 +61,19 @@ fn a_first_mesh_that_stands_does_not_hide_the_least_load() {
     let job = job.load("gravity = [0, -1]; scaled = false").load("boundary = { x = 0 }; pressure = 0.01");
     let job = job.set("model.order=1");
     assert!(job.set("analysis.adapt=false").solve(1).value("least_load").is_null());
-    let run = job.set("analysis.gap=0.3").solve(2);
-    assert!(run.number("least_load") > 1.0 && !run.stdout.contains("are carried"), "{run}");
+    check_each(["analysis.gap=0.3", "analysis.accuracy=0.3"], |target| {
+        let run = job.set(target).solve(2);
+        assert!(run.number("least_load") > 1.0 && !run.stdout.contains("are carried"), "{run}");
+    });
+}
+
+/// The archive has a summary of format 2 and stores of format 4, from a run that `max_cells` stopped.
+#[test]
+fn a_stored_least_load_verifies_and_goes_on() {
+    let job = Job::from_file(&checkout("tests/fixtures/tiny/least.toml")).option("--resume");
+    unpack("format-4", &job.output());
+    let verified = Launch::new(&job.output(), 1, &["verify", "."]).without_launcher().run();
+    assert!(verified.code == Some(0) && verified.stdout.contains("least load factor"), "{verified}");
+    let ([lower, upper], run) = job.bracket(2);
+    assert!(lower <= 3.0 && 3.0 <= upper && run.stderr.contains("resuming"), "{run}");
 }

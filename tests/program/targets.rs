@@ -78,6 +78,10 @@ fn a_smooth_mechanism_does_not_hide_a_crack() {
         let run = job.set("analysis.accuracy=0.01").solve(ranks);
         run.assert_near("limit", 3f64.sqrt().recip(), run.number("mesh_error"));
     });
+    // The mesh overrates the whole load, of which a fixed one leaves little.
+    let preloaded =
+        job.load("boundary = { y = 8 }; force = [0, 0.55]; scaled = false").set("analysis.accuracy=0.1").solve(2);
+    preloaded.assert_near("limit", 3f64.sqrt().recip() - 0.55, preloaded.number("mesh_error"));
 }
 
 /// A block slides on a joint, exactly on any mesh, at 2 % more than the load that punches the ground beside it.
