@@ -40,7 +40,9 @@ fn body(dim: usize) -> LocalMesh {
     mesh
 }
 
-fn discretise(kind: Kind, family: Family, mesh: &LocalMesh, actions: Vec<Action<Point>>) -> Discretisation {
+fn discretise(kind: Kind, family: Family, mesh: &LocalMesh, mut actions: Vec<Action<Point>>) -> Discretisation {
+    // Each side of the body is tagged for a load.
+    actions.resize(actions.len().max(2 * kind.dim()), Action::Traction([0.0; 3]));
     let materials = vec![Material {
         young: 1.0,
         poisson: 0.0,

@@ -37,6 +37,11 @@ impl Desk {
         read(&path, &settings.split_whitespace().map(String::from).collect::<Vec<_>>())
     }
 
+    /// Without its doubts, which name lines of the file.
+    fn meaning(&self, text: impl AsRef<[u8]>) -> Job {
+        Job { doubts: Vec::new(), ..self.read(text, "").unwrap() }
+    }
+
     #[track_caller]
     fn refuses(&self, text: &str, settings: &str, words: &[&str]) {
         let message = self.read(text, settings).expect_err(words[0]).to_string();
@@ -119,7 +124,7 @@ fn format_1_keeps_its_meaning() {
         time_limit: Some(6600.0),
         fields: Fields::Last,
     };
-    assert_eq!(desk.read(EVERY_KEY, "").unwrap(), expected);
+    assert_eq!(desk.meaning(EVERY_KEY), expected);
     let with = |key: &str| {
         let text = EVERY_KEY.replace("alphas", "# alphas").replace(&format!("# {key}"), key);
         desk.read(text.replace("bounds = true\ngap = 0.01", ""), "").unwrap().continuation
@@ -152,7 +157,7 @@ fn keys_left_out_take_their_defaults() {
 #[test]
 fn files_as_people_save_them_give_the_clean_job() {
     let desk = Desk::new();
-    let clean = desk.read(EVERY_KEY, "").unwrap();
+    let clean = desk.meaning(EVERY_KEY);
     let utf16: Vec<u8> = format!("\u{feff}{EVERY_KEY}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1: Vec<u8> = EVERY_KEY.chars().map(|c| c as u8).collect();
     let edits = [
@@ -179,10 +184,10 @@ fn files_as_people_save_them_give_the_clean_job() {
     ];
     for (old, new) in edits {
         assert!(EVERY_KEY.contains(old));
-        assert_eq!(desk.read(EVERY_KEY.replace(old, new), "").unwrap(), clean, "{new:?}");
+        assert_eq!(desk.meaning(EVERY_KEY.replace(old, new)), clean, "{new:?}");
     }
-    assert_eq!(desk.read(utf16, "").unwrap(), clean);
-    assert_eq!(desk.read(latin1, "").unwrap(), clean);
+    assert_eq!(desk.meaning(utf16), clean);
+    assert_eq!(desk.meaning(latin1), clean);
 }
 
 #[test]
@@ -265,14 +270,16 @@ fn advice_leads_to_the_job_that_was_meant() {
 }
 
 #[test]
-fn likely_slips_get_a_warning_unless_they_are_spelled_out() {
+fn likely_slips_are_doubted_unless_they_are_spelled_out() {
     let desk = Desk::new();
     let layer = |region: &str| format!("{{region='{region}',criterion='elastic',young=1,poisson=0}}");
     let layers =
         format!("material=[{},{}] material.0.unit_weight=20 load.0={{gravity=[0,-1]}}", layer("a"), layer("b"));
-    let warnings =
-        |more: &str| crate::logging::warnings_of(|| drop(desk.read(SMALL, &format!("{layers} {more}")).unwrap()));
-    assert!(warnings("").contains("material.1: this material has no unit_weight"));
+    let doubts = |more: &str| {
+        let doubts = desk.read(SMALL, &format!("{layers} {more}")).unwrap().doubts;
+        Vec::from_iter(doubts.into_iter().map(|doubt| doubt.text)).join("\n")
+    };
+    assert!(doubts("").contains("material.1: this material has no unit_weight"));
     let surcharge = "load.1={boundary='top',pressure=1}";
     let cases = [
         ("", ""),
@@ -281,13 +288,17 @@ fn likely_slips_get_a_warning_unless_they_are_spelled_out() {
         ("load.0.gravity=[0,-9.81] material.0.unit_weight=1", ""),
         ("load.0.gravity=[0.3,-1.1]", ""),
         ("load.0.gravity=[0,1]", "change its sign"),
-        ("load.1={gravity=[0,-1]}", "load.1: this repeats load.0"),
+        ("load.1={gravity=[0,-1]} analysis.type=strength_reduction", "load.1: this repeats load.0"),
+        ("load.1={gravity=[0,-1],scaled=false}", "weighs twice"),
+        ("load.1={gravity=[0.15,-1]} analysis.type=strength_reduction", "weighs twice"),
+        ("load.1={gravity=[0.1,0.05]} load.0.scaled=false", ""),
+        ("load.1={gravity=[0,1]} load.0.scaled=false", ""),
         (surcharge, "multiplies the self-weight too"),
         (&format!("{surcharge} load.0.scaled=true"), ""),
         (&format!("{surcharge} analysis.type=strength_reduction"), ""),
     ];
     for (settings, words) in cases {
-        let said = warnings(&format!("material.1.unit_weight=0 {settings}"));
+        let said = doubts(&format!("material.1.unit_weight=0 {settings}"));
         assert!(said.contains(words) && said.lines().count() == usize::from(!words.is_empty()), "{settings}: {said}");
     }
 }

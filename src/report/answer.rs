@@ -120,7 +120,7 @@ impl Answer {
                 answer("0", Standing::Estimated, "No load is needed", Vec::new())
             }
             (Status::Converged, _, Some(limit), None) => {
-                let caution = "This is the limit of the job's own mesh. It may lie far on the unsafe side of the body's, so \
+                let caution = "This is the limit of the job's own mesh. The body may be far weaker, so \
                                do not design with it. Run the job with --set analysis.adapt=true to refine the mesh.";
                 answer(&rounded(limit), Standing::Estimated, "Of this mesh only, not a bound", vec![caution.into()])
             }

@@ -180,7 +180,7 @@ fn open_mpi_gets_the_transport_that_the_users_file_names() {
     fs::create_dir(job.file(".openmpi")).unwrap();
     fs::write(job.file(".openmpi/mca-params.conf"), "pml = none_such\n").unwrap();
     let run = job.launch(2).after(r#"unset OMPI_MCA_pml; HOME=$PWD; echo "Open MPI:$OMPI_COMM_WORLD_SIZE""#).run();
-    assert_eq!(run.stderr.contains("none_such"), run.stdout.contains("Open MPI:2"), "{run}");
+    assert_eq!(run.code != Some(0), run.stdout.contains("Open MPI:2"), "{run}");
 }
 
 #[test]

@@ -19,9 +19,10 @@ fn a_mesh_gets_a_bracket_and_its_own_troubles_are_no_warning() {
         .set("model.order=1");
     let ([lower, upper], run) = job.bracket(2);
     assert!(lower <= PRANDTL && PRANDTL <= upper && upper <= 1.01 * lower, "{run}");
-    assert!((lower..=upper).contains(&run.number("limit")) && run.number("mesh_limit") > upper, "{run}");
+    assert!((lower..=upper).contains(&run.number("limit")), "{run}");
     assert!(run.warnings().iter().all(|line| !line.contains("lock")) && run.number("format") == 2.0, "{run}");
-    let alone = job.set("analysis.adapt=false").solve(1);
+    let alone = job.set("analysis.adapt=false").set("model.order=2").solve(1);
+    assert!(alone.number("limit") > upper, "{alone}");
     assert!(alone.value("limit") == alone.value("mesh_limit") && alone.value("lower_bound").is_null(), "{alone}");
 }
 

@@ -89,7 +89,7 @@ fn loads_and_supports_need_entities_that_suit_them() {
     case.refuses("load.1={boundary='clay',force=[0,1]}", &["`gravity`"]);
     case.refuses("load.1={boundary=['tip','Top'],force=[0,1]}", &["1 point", "4 edges"]);
     case.refuses("support.1={boundary='tip',fix='normal'}", &["support.1.boundary", "needs edges"]);
-    let loaded = case.load("support.0.boundary=clay;load.1={boundary='seam',traction=[1,0]}");
+    let loaded = case.load("support.0.boundary=clay;load.1={boundary='seam',traction=[1,0]};accept=idle_load");
     assert_eq!([Role::Support(0), Role::Load(0), Role::Load(1)].map(|role| tagged(&loaded, role).len()), [8, 0, 4]);
 }
 
@@ -136,7 +136,7 @@ fn refinement_follows_a_curved_edge_even_for_linear_elements() {
     let elements = "$Elements\n1\n1 9 2 1 1 1 2 3 4 5 6\n$EndElements\n";
     case.write("body.msh", &format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n{nodes}\n$EndNodes\n{elements}"));
     assert!(case.load("").mesh.cells[0].midpoints.is_some());
-    let cells = case.load("model.order=1;mesh.refine=1").mesh.cells;
+    let cells = case.load("model.order=1;mesh.refine=1;analysis.adapt=false").mesh.cells;
     assert!(cells.iter().all(|cell| cell.midpoints.is_none()));
     assert!(cells.iter().any(|cell| cell.corners.contains(&[0.7, 0.7, 0.0])));
 }

@@ -112,7 +112,7 @@ impl Specimen {
         let (kind, gravity) = if self.dim == 2 { ("plane_strain", "[0, -1]") } else { ("solid", "[0, -1, 0]") };
         let job = format!(
             "mesh.file = 'body.msh'\nmodel.kind = '{kind}'\nmaterial = [{{ {STEEL} }}]\n\
-             support = [{{ boundary = {{ x = 0 }}, fix = {:?} }}]\nload = [{{ gravity = {gravity} }}]",
+             support = [{{ boundary = {{ x = 0 }}, fix = {:?} }}]\nload = [{{ gravity = {gravity}, scaled = true }}]",
             &job::AXIS_NAMES[..self.dim]
         );
         let case = Case(directory);

@@ -15,7 +15,7 @@ pub fn strip(from: &str, to: &str) -> Case {
 /// With no `words`, that there is no warning.
 #[track_caller]
 pub fn assert_warns(case: &Case, settings: &str, words: &str) {
-    let warnings = warnings_of(|| drop(case.report(&format!("load.0.scaled=true;{settings}"))));
+    let warnings = warnings_of(|| drop(case.report(settings)));
     assert!(warnings.contains(words) && warnings.is_empty() == words.is_empty(), "{settings}: {warnings}");
 }
 
@@ -43,14 +43,18 @@ fn a_name_is_found_in_the_code_page_that_it_was_saved_in() {
 #[test]
 fn parts_that_share_only_a_corner_are_named() {
     let case = Specimen::of_blocks(2, [[0, 0, 0], [1, 1, 0]]).case();
-    assert_warns(&case, "support.0.boundary=[{x=0},{x=2}]", "joined only at points, such as at x = 1, y = 1");
+    assert_warns(
+        &case,
+        "support.0.boundary=[{x=0},{x=2}];accept=mesh",
+        "joined only at points, such as at x = 1, y = 1",
+    );
 }
 
 #[test]
 fn a_load_that_the_supports_take_whole_is_named() {
     let case = Specimen::grid(&[2, 2]).case();
     let is_idle = |load: &str| {
-        let settings = format!("load.0.scaled=true;support.1={{boundary={{y=0}},fix='normal'}};load.1={{{load}}}");
+        let settings = format!("accept=idle_load;support.1={{boundary={{y=0}},fix='normal'}};load.1={{{load}}}");
         warnings_of(|| drop(case.report(&settings))).contains("load.1: the supports hold all")
     };
     assert!(is_idle("boundary={x=0},traction=[1,1]"));

@@ -55,28 +55,32 @@ fn a_loose_piece_needs_supports_of_its_own() {
     case.load(&held(&[("{y=0}", "xy")]));
 }
 
+fn hinged(supports: &[(&str, &str)]) -> String {
+    held(supports) + ";accept=mesh"
+}
+
 #[test]
 fn a_hinge_carries_force_but_no_moment() {
     let flat = Specimen::of_blocks(2, [[0, 0, 0], [1, 1, 0]]).case();
     flat.refuses("", &["x = 1 to 2", "hinged", ": rotation about the point (1, 1);"]);
-    flat.load(&held(&[("{x=0}", "xy"), ("{x=2,y=1}", "y")]));
+    flat.load(&hinged(&[("{x=0}", "xy"), ("{x=2,y=1}", "y")]));
     flat.refuses(&held(&[("{x=0}", "xy"), ("{x=2,y=1}", "x")]), &["rotation about the point (1, 1)"]);
     let solid = Specimen::of_blocks(3, [[0, 0, 0], [1, 1, 0]]).case();
     solid.refuses("", &["hinged", ": rotation about the axis along z through (1, 1, 0.5);"]);
-    solid.load(&held(&[("{x=0}", "xyz"), ("{x=2,y=1,z=0}", "y")]));
+    solid.load(&hinged(&[("{x=0}", "xyz"), ("{x=2,y=1,z=0}", "y")]));
 }
 
 #[test]
 fn a_three_hinged_arch_stands_unless_its_hinges_are_in_line() {
     let case = Specimen::of_blocks(2, [[0, 0, 0], [1, 1, 0]]).case();
-    case.load(&held(&[("[{x=0,y=0},{x=2,y=1}]", "xy")]));
+    case.load(&hinged(&[("[{x=0,y=0},{x=2,y=1}]", "xy")]));
     case.refuses(&held(&[("[{x=0,y=0},{x=2,y=2}]", "xy")]), &["hinged", "rotation"]);
 }
 
 #[test]
 fn long_chains_of_hinges_are_checked_in_turn_or_refused() {
     let case = Specimen::of_blocks(2, (0..150).map(|i| [i, i % 2, 0])).case();
-    case.load(&held(&[("{x=0}", "xy"), ("[{y=0},{y=2}]", "x")]));
+    case.load(&hinged(&[("{x=0}", "xy"), ("[{y=0},{y=2}]", "x")]));
     case.refuses("", &["over 100", "hinged"]);
 }
 
@@ -111,11 +115,12 @@ fn ring(dim: usize, sides: i32, built: i32, width: f64) -> Case {
 
 #[test]
 fn a_roller_on_a_circle_leaves_the_rotation_free() {
-    let roller = held(&[("'rim'", "normal")]);
+    let roller = held(&[("'rim'", "normal")]) + ";analysis.bounds=false";
     for (sides, built) in [(16, 16), (100, 100), (40, 10)] {
         ring(2, sides, built, 1.0).refuses(&roller, &["the body: rotation about the point ("]);
     }
-    ring(2, 40, 40, 1.0).load(&held(&[("'rim'", "normal"), ("{x=[0.9,1.0],y=[0,0.1]}", "y")]));
+    ring(2, 40, 40, 1.0)
+        .load(&(held(&[("'rim'", "normal"), ("{x=[0.9,1.0],y=[0,0.1]}", "y")]) + ";analysis.bounds=false"));
     ring(2, 40, 40, 1.5).load(&roller);
     // The corners of a coarse polygon lock.
     ring(2, 6, 6, 1.0).load(&roller);

@@ -131,7 +131,7 @@ fn damaged_and_newer_files_are_refused() {
     let edit = || crate::output::h5::without_locks().open_rw(&path).unwrap();
     edit().dataset("mesh/material").unwrap().write_raw(&[1u64; 11]).unwrap();
     assert!(refusal(open(scratch.path()).unwrap().mesh(&comm, "mesh")).contains("checksum"));
-    let newer: VarLenUnicode = "limitload-mpi store 4".parse().unwrap();
+    let newer: VarLenUnicode = "limitload-mpi store 5".parse().unwrap();
     edit().attr("format").unwrap().write_scalar(&newer).unwrap();
     assert!(refusal(open(scratch.path())).contains("newer version"));
 
