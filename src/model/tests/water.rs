@@ -95,7 +95,7 @@ fn doubtful_water_is_refused_unless_it_is_accepted() {
         (&format!("water.table={saw:?}"), "too rough", "water_level"),
         (seepage, "has no head", "water_level"),
         ("water.table=1;material.0.ru=0", "material.0.ru", "ru"),
-        ("water.table=1;analysis.type=limit_load", "load.0", "scaled_weight"),
+        ("water.table=1;analysis.type=limit_load;load.0={gravity=[0,-1]}", "load.0", "scaled_weight"),
     ] {
         case.refuses(&wet(settings), &[key, &format!("accept = [\"{topic}\"]")]);
         case.load(&wet(&format!("{settings};accept={topic}")));
