@@ -9,6 +9,8 @@ const FASTEST: f64 = 0.6;
 const SLOWEST: f64 = 0.85;
 /// The share by which a first mesh is taken to overrate a mechanism at most.
 const LOCKING: f64 = 0.6;
+/// What a round leaves of that share. A mechanism that unlocks more slowly shows it in its changes.
+const UNLOCKING: f64 = 0.35;
 /// A sequence lies clearly above a value if it does so by this many times its error.
 const CLEARLY: f64 = 2.0;
 
@@ -32,7 +34,7 @@ pub fn lowest(estimates: impl Iterator<Item = [f64; 2]>) -> Option<[f64; 2]> {
 /// A value past this, after so many rounds, will not come down to `level`. A mesh overrates the whole load, of which
 /// the value is only what the `preload` leaves.
 pub fn out_of_reach(level: f64, preload: f64, rounds: usize) -> f64 {
-    level + (level + preload).max(level.abs()) * LOCKING * FASTEST.powi(rounds as i32)
+    level + (level + preload).max(level.abs()) * LOCKING * UNLOCKING.powi(rounds as i32)
 }
 
 /// Whether the sequence will end above `level`.
