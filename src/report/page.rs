@@ -142,8 +142,8 @@ fn answer(summary: &Summary) -> Markup {
     html! {
         section #answer class=(class) {
             h2 { (name) }
-            p.headline { strong { (headline) } " " span { (badge) } }
             @if let Some(range) = range(summary) { p { strong { (range) } } }
+            p.headline { strong { (headline) } " " span { (badge) } }
             @for sentence in sentences { p { (words::clipped(&sentence, LONGEST_MESSAGE)) } }
             @if !summary.accepted.is_empty() {
                 p.caution { "The job accepts what would be refused: " (Vec::from_iter(summary.accepted.iter().map(|topic| topic.name())).join(", ")) "." }
