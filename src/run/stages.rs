@@ -8,7 +8,7 @@ use super::closing::closing;
 use super::ledger::{Ledger, timed};
 use super::path_files::{Destination, PathFiles};
 use super::round_files::RoundFiles;
-use super::{refinement, verdict};
+use super::{refinement, verdict, watchdog};
 use crate::adapt::{Cap, Refiner, Rounds, Standing};
 use crate::failure::Failure;
 use crate::job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
@@ -18,6 +18,9 @@ use crate::record::{Status, Summary, Work};
 use crate::report::{self, Findings, Gallery, Source, Subject};
 use crate::solve::{self, Context, Ending, Halt, Loading, PathRequest, Problem, Signs, Snapshot, largest_passing};
 use crate::{digits, logging};
+
+/// The share of the memory that a round's estimate may take. The estimate is rough, and a job that is killed says nothing.
+const USABLE: f64 = 0.6;
 
 pub struct Run<'a> {
     context: Context<'a>,
@@ -104,6 +107,7 @@ impl<'a> Run<'a> {
         }
         (self.work, self.ledger.output) = (problem.solver.work, self.ledger.output + files.seconds);
         verdict::of_own_mesh(&mut self.summary, followed.progress);
+        watchdog::draft(&self.summary);
         verdict::of_reactions(&mut self.summary, followed.reactions);
         followed.outcome
     }
@@ -171,7 +175,8 @@ impl<'a> Run<'a> {
     fn cap(&self, memory: Option<f64>) -> Cap {
         let (analysis, dim) = (self.to.job.analysis, self.mesh.dim);
         let order = self.context.settings.rounds.order_of(self.context.model.order.degree(), dim, true);
-        let fits = |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= bytes);
+        let fits =
+            |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= USABLE * bytes);
         match analysis.max_cells.unwrap_or(MAX_CELLS) {
             cells if fits(cells as f64) => Cap::OfJob(cells),
             cells => Cap::OfMemory(largest_passing([1.0, cells as f64], 0.01, fits) as u64),
