@@ -93,6 +93,11 @@ impl Job {
         Launch::new(self.directory(), ranks, &self.arguments)
     }
 
+    /// `verify` on the output, with no launcher.
+    pub fn verify(&self) -> Run {
+        Launch::new(&self.output(), 1, &["verify", "."]).without_launcher().run()
+    }
+
     pub fn run(&self, ranks: usize) -> Run {
         self.launch(ranks).run()
     }
@@ -107,7 +112,7 @@ impl Job {
     #[track_caller]
     pub fn bracket(&self, ranks: usize) -> ([f64; 2], Run) {
         let run = self.solve(ranks);
-        let verified = Launch::new(&self.output(), 1, &["verify", "."]).without_launcher().run();
+        let verified = self.verify();
         assert!(verified.code == Some(0) && verified.stdout.contains("Verified"), "{verified}\n{run}");
         let [lower, upper] = ["lower_bound", "upper_bound"].map(|key| run.number(key));
         assert!(0.0 < lower && lower <= upper, "{run}");

@@ -157,7 +157,7 @@ fn verify_holds_the_summary_to_the_store() {
     let summary = job.bracket(1).1.summary.unwrap();
     let verify = |text: String| {
         fs::write(job.output().join("summary.json"), text).unwrap();
-        Launch::new(&job.output(), 1, &["verify", "."]).without_launcher().run()
+        job.verify()
     };
     check_each([("lower_bound", 1.001), ("upper_bound", 0.999), ("limit", 1.2)], |(key, factor)| {
         let mut edited = summary.clone();

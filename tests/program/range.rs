@@ -1,6 +1,6 @@
 //! Bodies that stand only under their scaled loads.
 
-use crate::common::{Job, Launch, check_each, checkout, unpack};
+use crate::common::{Job, check_each, checkout, unpack};
 
 /// Tresca's block under a fixed σyy = −5 stands while |σxx + 5| ≤ 2.
 fn squeezed(fixed: f64, scaled: f64) -> Job {
@@ -72,7 +72,7 @@ fn a_first_mesh_that_stands_does_not_hide_the_least_load() {
 fn a_stored_least_load_verifies_and_goes_on() {
     let job = Job::from_file(&checkout("tests/fixtures/tiny/least.toml")).option("--resume");
     unpack("format-4", &job.output());
-    let verified = Launch::new(&job.output(), 1, &["verify", "."]).without_launcher().run();
+    let verified = job.verify();
     assert!(verified.code == Some(0) && verified.stdout.contains("least load factor"), "{verified}");
     let ([lower, upper], run) = job.bracket(2);
     assert!(lower <= 3.0 && 3.0 <= upper && run.stderr.contains("resuming"), "{run}");

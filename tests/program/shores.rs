@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::common::{Job, Launch, assert_close, check_each, checkout, unpack};
+use crate::common::{Job, assert_close, check_each, checkout, unpack};
 
 const SAND: &str = "criterion = 'mohr_coulomb'; cohesion = 0; friction_angle = 30; unit_weight = 20";
 const CLAY: &str = "criterion = 'tresca'; yield_stress = 60; unit_weight = 20";
@@ -76,7 +76,7 @@ fn a_head_or_a_table_pushes_a_facing_with_its_moment() {
     let job = job.load("gravity = [0, -1]").set("analysis={type='strength_reduction',gap=0.5}");
     check_each(["table=1.5,flooded={y=0}", "head=[{boundary={y=0},level=1.5}]"], |source| {
         job.set(&format!("water={{unit_weight=10,{source}}}")).bracket(1);
-        let words = Launch::new(&job.output(), 1, &["verify", "."]).without_launcher().run().stdout;
+        let words = job.verify().stdout;
         assert!(words.contains("pushes it with (11.25, 0) and the moment (0, 0, -5.625)"), "{words}");
     });
 }
@@ -165,7 +165,7 @@ fn a_rippled_table_takes_about_the_cells_of_its_mean() {
 fn stored_structures_keep_their_meaning_and_go_on_only_with_it() {
     let job = Job::from_file(&checkout("tests/fixtures/tiny/structures.toml")).option("--resume");
     unpack("structures-3", &job.output());
-    let verified = Launch::new(&job.output(), 1, &["verify", "."]).without_launcher().run();
+    let verified = job.verify();
     assert!(verified.code == Some(0) && verified.stdout.contains("[33.1975, 38.5315]"), "{verified}");
     let job = job.set("water.flooded=[{x=0},{x=1}]");
     job.run(1).assert_refused(&["cannot resume", "interface.0"]);
