@@ -2,7 +2,7 @@
 
 use tracing::{debug, info};
 
-use super::question::{Body, Name, Quantity, Target};
+use super::question::{Body, Name, Quantity, Question, Target};
 use super::rounds::Refiner;
 use super::sequence::{LEAST_ROUNDS, estimate, is_above, lowest, out_of_reach};
 use super::track::{Found, Task};
@@ -93,13 +93,13 @@ fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f6
     let shown = value.map_or("none".to_owned(), |value| significant(sense * value, 6, f64::round));
     debug!("{name:?} of order {}: {cells} cells, {shown}", history.order);
     if name.is_shown() {
+        let seconds = refiner.lap();
         refiner.rounds.estimates.push(Estimate {
             cells,
             limit: value.ok().map(|value| sense * value),
+            seconds,
             ..Estimate::default()
         });
-        let seconds = refiner.lap();
-        refiner.rounds.estimates.last_mut().into_iter().for_each(|round| round.seconds = seconds);
         let body = conclude(refiner).map_or(String::new(), |[value, error]| {
             format!("   the body's {} ± {}", significant(value, 4, f64::round), percent(error))
         });
@@ -113,7 +113,7 @@ fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f6
 
 /// Gives the job's last round the body's value and its relative error, as far as they are known.
 pub fn conclude(refiner: &mut Refiner) -> Option<[f64; 2]> {
-    let name = Name::own(Default::default(), Quantity::Estimate);
+    let name = Name::own(Question::Job, Quantity::Estimate);
     let history = &refiner.rounds.at(name).history;
     let [value, error] = lowest(history.rivals.iter().copied().chain([estimate(history)?]))?;
     let (value, error) = (refiner.sense(name.question) * value, error / value.abs());
