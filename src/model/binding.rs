@@ -36,11 +36,7 @@ impl Binding {
 
     /// Those of rigid bodies and tight interfaces.
     pub fn tight_facets(&self) -> impl Iterator<Item = Member> {
-        let is_tight = |role| match role {
-            Role::Interface(index) => self.model.ground.interfaces[index as usize].is_tight,
-            role => matches!(role, Role::Rigid(_)),
-        };
-        self.sheets.iter().filter(move |sheet| is_tight(sheet.0)).flat_map(|sheet| sheet.1.iter().copied())
+        self.sheets.iter().filter(|sheet| self.model.ground.is_tight(sheet.0)).flat_map(|sheet| sheet.1.iter().copied())
     }
 }
 

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::quadric::Curve;
 use crate::job::{Action, Fix, Joint, Kind, Material, Order, Slope};
-use crate::mesh::Point;
 use crate::mesh::vector::{cross, plus};
+use crate::mesh::{Point, Role};
 
 /// The physics of a job. The cells say where each material, support and load applies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +34,16 @@ pub struct Ground {
     /// Only the estimate follows them.
     #[serde(default)]
     pub curves: Vec<Curve>,
+}
+
+impl Ground {
+    /// Whether a facet with this role stops seepage.
+    pub fn is_tight(&self, role: Role) -> bool {
+        match role {
+            Role::Interface(index) => self.interfaces[index as usize].is_tight,
+            role => matches!(role, Role::Rigid(_)),
+        }
+    }
 }
 
 /// A translation and a rotation, or a force and a moment. A plane model turns about z.

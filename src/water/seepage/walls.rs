@@ -5,17 +5,14 @@ use std::array::from_fn;
 use partition::{Comm, Key, key_of, pooled};
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{Cell, LocalMesh, Role, corners_in, edges, split_edges};
+use crate::mesh::{Cell, LocalMesh, corners_in, edges, split_edges};
 use crate::model::Model;
 
 /// A cell's id, its vertices, and as bits the corners that lie opposite tight facets.
 type Around = (u64, [u64; 4], u8);
 
 pub fn is_tight(model: &Model, cell: &Cell, facet: u8) -> bool {
-    cell.roles_of(facet).any(|role| match role {
-        Role::Interface(index) => model.ground.interfaces[index as usize].is_tight,
-        role => matches!(role, Role::Rigid(_)),
-    })
+    cell.roles_of(facet).any(|role| model.ground.is_tight(role))
 }
 
 fn around(dim: usize, model: &Model, cell: &Cell) -> Around {
