@@ -8,7 +8,7 @@ from bench.launch import RunFailed
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="bench/run", description="Measure, and rewrite the tables in docs/.")
+    parser = argparse.ArgumentParser(prog="bench/run", description="Measure, print, and rewrite the tables in docs/.")
     studies = parser.add_subparsers(required=True, metavar="STUDY")
     for study in (paper, verification, rivals, pictures, speed, scale, model, reading, decks):
         options = studies.add_parser(study.__name__.removeprefix("bench."), help=study.__doc__)

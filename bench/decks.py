@@ -21,7 +21,6 @@ from bench.launch import BINARY, RunFailed, scratch, solve
 from bench.peers import calculix
 from bench.peers.models import MODELS
 
-PAGE = "decks.md"
 TESTS = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 CCX_SECONDS = 1800
 # The deck has no strength to translate, so the job is all of it.
@@ -156,7 +155,7 @@ def random_study(first_seed: int) -> None:
         (what, str(len(decks)), *(largest(error for error, has in decks if has == kind) for kind in (True, False)))
         for what, decks in sorted(outcomes.items())
     ]
-    report.write_table(PAGE, "random", ("Decks", "Count", "Largest difference, with `*CLOAD`", "Without"), rows)
+    report.print_table(("Decks", "Count", "Largest difference, with `*CLOAD`", "Without"), rows)
     if "Differs" in outcomes:
         raise RunFailed("some decks are neither refused nor given CalculiX's reactions")
 
@@ -204,18 +203,18 @@ def census() -> None:
                 print(failure)
                 outcome = "does not run"
             compared.append((name, types, ", ".join(sorted(left)) or "nothing", outcome))
-    report.write_table(PAGE, "census", ("Decks", "Count"), [(what, str(n)) for what, n in sorted(counts.items())])
+    report.print_table(("Decks", "Count"), [(what, str(n)) for what, n in sorted(counts.items())])
     common = ", ".join(
         f"`{topic}` ({count})" for topic, count in sorted(omitted.items(), key=lambda own: (-own[1], own))[:12]
     )
-    report.write_block(PAGE, "omitted", f"Most often left out: {common}.")
-    report.write_table(PAGE, "elastic", ("Deck", "Elements", "Taken out", "Difference"), compared)
+    print(f"Most often left out: {common}.\n")
+    report.print_table(("Deck", "Elements", "Taken out", "Difference"), compared)
 
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.only in (None, "collapse"):
         rows = [collapse(name) for name in MODELS]
-        report.write_table(PAGE, "collapse", ("Deck", "CalculiX", "On the deck's mesh", "Refined"), rows)
+        report.print_table(("Deck", "CalculiX", "On the deck's mesh", "Refined"), rows)
     if arguments.only in (None, "random"):
         random_study(arguments.seed)
     if arguments.only in (None, "census"):

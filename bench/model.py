@@ -107,7 +107,8 @@ def fronts(dim: int, ranks: int, face: float) -> Iterator[Front]:
         pieces[longest] *= 2
 
 
-# docs/scaling.md names the runs that these figures come from.
+# From the plate with AVX2, in 8 subdomains that each stand for a rank. The 2D runs have no path, and their coarse
+# unknowns are those of a smaller plate in 64 subdomains.
 CASES = (
     Case("2D, direct", 2, 68_000, face_unknowns(2, 68_000), 0.22, 3),
     Case("2D, iterative", 2, 68_000, 2 * 16, 0.42, 27),
@@ -138,4 +139,4 @@ def predict(case: Case, ranks: int, machine: argparse.Namespace) -> report.Row:
 
 def run(arguments: argparse.Namespace) -> None:
     rows = [predict(case, ranks, arguments) for case in CASES for ranks in arguments.ranks]
-    report.write_table("scaling.md", "model", HEADER, rows)
+    report.print_table(HEADER, rows)

@@ -112,7 +112,5 @@ def measure(name: str, points: Points, cells: Cells) -> report.Row:
 def run(arguments: argparse.Namespace) -> None:
     meshes = [cube(cells) for cells in arguments.cells]
     rows = [measure(name, *mesh) for name in FORMATS for mesh in meshes]
-    lines = [report.table_line(HEADER), "|" + "---|" * len(HEADER), *map(report.table_line, rows)]
-    report.write_block("meshes.md", "reading", "\n".join(lines))
-    report.write_machine("meshes.md")
-    print("\n".join(lines))
+    report.print_table(HEADER, rows)
+    print(f"Measured on {report.machine()}.")

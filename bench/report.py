@@ -1,4 +1,4 @@
-"""Writes tables into the pages of docs/, between <!-- NAME --> and <!-- /NAME -->."""
+"""Prints tables, and writes some into the pages of docs/, between <!-- NAME --> and <!-- /NAME -->."""
 
 import re
 from collections.abc import Sequence
@@ -41,11 +41,15 @@ def table(header: Row, rows: Sequence[Row]) -> str:
     return "\n".join([table_line(header), "|" + "---|" * len(header), *map(table_line, rows)])
 
 
+def print_table(header: Row, rows: Sequence[Row]) -> None:
+    print(table(header, rows), end="\n\n", flush=True)
+
+
 def write_table(page: str, name: str, header: Row, rows: Sequence[Row], keep_others: bool = False) -> None:
     """Prints the rows and writes them; `keep_others` retains the old rows whose first cell is not among the new."""
     merged = {row[0]: row for row in [*read_table(page, name), *rows]} if keep_others else {}
     write_block(page, name, table(header, list(merged.values()) if keep_others else rows))
-    print(table(header, rows), end="\n\n")
+    print_table(header, rows)
 
 
 def machine() -> str:

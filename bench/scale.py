@@ -53,4 +53,4 @@ def run(arguments: argparse.Namespace) -> None:
     rows = [measure(ranks, "direct", arguments.refine) for ranks in arguments.ranks]
     # On two subdomains Schwarz is exact.
     rows += [measure(ranks, "iterative", arguments.refine) for ranks in arguments.ranks if ranks > 2]
-    report.write_table("scaling.md", "scale", HEADER, rows)
+    report.print_table(HEADER, rows)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from bench import systems, timing
+from bench import report, systems, timing
 from bench.launch import RunFailed
 from bench.peers import petsc
 from bench.speed import page
@@ -78,10 +78,11 @@ def peer_cell(solve: petsc.Solve) -> str:
 def against_petsc(_: Runs) -> Iterator[Measure]:
     petsc.require()
     for dim, target, job in ((2, Target.PETSC_2D, large_plate()), (3, Target.PETSC_3D, peer_plate(3))):
+        rows = []
         for stage, we in newton_systems(job).items():
             found = petsc.solve_all(we.directory)
             measure = compare(target, we.seconds, found)
             cells = (our_cell(we.seconds, found.our_error), *map(peer_cell, found.methods.values()))
-            row = (f"{dim}D, {stage}", *cells, page.figure(measure.value))
-            page.record_linear_solves(("System", "Ours", *found.methods, "Best over ours"), [row])
+            rows.append((f"{dim}D, {stage}", *cells, page.figure(measure.value)))
+        report.print_table(("System", "Ours", *found.methods, "Best over ours"), rows)
         yield measure

@@ -1,7 +1,6 @@
-"""The tables of docs/performance.md. All their figures are of one build on one machine."""
+"""Prints each row, and keeps the headline ones in docs/performance.md. Its figures are of one build and machine."""
 
 import hashlib
-from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +12,27 @@ PAGE = "performance.md"
 HEADER = ("Row", "What", "Target", "Measured", "Met", "Details")
 NOT_MEASURED = "not measured"
 NO_FIGURE = "none"
+MISSED = NoFigure.WE_FELL_SHORT.value
+# Any other row is on the page only while it misses its target.
+HEADLINES = {
+    Target.XSLOPE,
+    Target.CALCULIX_2D,
+    Target.CALCULIX_2D_NO_PATH,
+    Target.FIELD,
+    Target.FIELD_NO_PATH,
+    Target.WALLS,
+    Target.SCHWARZ_TIME,
+    Target.MEMORY_ORDER_2,
+    Target.TIME_ORDER_2,
+    Target.CALCULIX_3D,
+    Target.PETSC_2D,
+    Target.PETSC_3D,
+    Target.CG_2D_512,
+    Target.CG_3D_32,
+    Target.RANKS,
+    Target.SIZE_2D,
+    Target.SIZE_3D,
+}
 
 
 @cache
@@ -27,7 +47,8 @@ def outcomes() -> dict[str, report.Row]:
 
 
 def write(by_what: dict[str, report.Row]) -> None:
-    goals = [target.value for target in Target]
+    missed = {what for what, (_, met, _) in by_what.items() if met == MISSED}
+    goals = [target.value for target in Target if target in HEADLINES or target.value.what in missed]
     rows = [(f"`{g.row}`", g.what, str(g), *by_what.get(g.what, ("", NOT_MEASURED, ""))) for g in goals]
     report.write_block(PAGE, "speed", report.table(HEADER, rows))
 
@@ -42,7 +63,6 @@ def withdrawn(outcome: report.Row) -> report.Row:
 def withdraw_other_builds() -> None:
     if report.split(PAGE, "machine")[1].strip() != provenance():
         write({what: withdrawn(outcome) for what, outcome in outcomes().items()})
-        report.write_block(PAGE, "petsc", "Not measured on this build.")
         report.write_block(PAGE, "machine", provenance())
 
 
@@ -57,7 +77,7 @@ def verdict(goal: Goal, value: float | NoFigure) -> str:
         return ""
     if isinstance(value, NoFigure):
         return value.value
-    return "yes" if goal.at_least <= value <= goal.at_most else "**no**"
+    return "yes" if goal.at_least <= value <= goal.at_most else MISSED
 
 
 def record(measure: Measure) -> None:
@@ -66,8 +86,3 @@ def record(measure: Measure) -> None:
     outcome = (figure(measure.value), verdict(goal, measure.value), measure.details)
     write({**outcomes(), goal.what: outcome})
     print(report.table_line((goal.what, str(goal), *outcome)), flush=True)
-
-
-def record_linear_solves(header: report.Row, rows: Sequence[report.Row]) -> None:
-    withdraw_other_builds()
-    report.write_table(PAGE, "petsc", header, rows, keep_others=True)
