@@ -90,5 +90,5 @@ def run(arguments: argparse.Namespace) -> None:
         header += [f"ζ at α = {criterion.schedule[-1]['until']:,}, {criterion.name}", "Iterations", "Seconds"]
         findings += [criterion.finding, "", ""]
         limits += [f"{criterion.exact_limit:.5f}", "", ""]
-    report.write_table("paper.md", "paper", header, [*rows, findings, limits])
-    report.write_machine("paper.md")
+    report.write_table("verification.md", "paper", header, [*rows, findings, limits])
+    report.write_machine("verification.md")
