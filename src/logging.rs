@@ -43,18 +43,6 @@ pub fn warnings() -> Vec<String> {
     WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
-/// The warnings that `work` logs on this thread, one to a line.
-#[cfg(test)]
-pub fn warnings_of(work: impl FnOnce()) -> String {
-    let log = tempfile::NamedTempFile::new().unwrap();
-    let lines = Lines { started: Instant::now(), colour: false };
-    let subscriber = tracing_subscriber::fmt().with_max_level(Level::WARN).with_writer(log.reopen().unwrap());
-    // With one subscriber alive, tracing asks whichever thread comes first whether a message is ever wanted.
-    let _second = tracing::Dispatch::new(tracing::subscriber::NoSubscriber::new());
-    tracing::subscriber::with_default(subscriber.event_format(lines).finish(), work);
-    std::fs::read_to_string(log).unwrap()
-}
-
 struct Lines {
     started: Instant,
     colour: bool,

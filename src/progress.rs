@@ -2,58 +2,20 @@
 //! silent for a while is told what the run is doing.
 
 use std::io::{IsTerminal, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The target of a log line that the next one with the same first word makes stale.
-pub const PROGRESS: &str = "progress";
+use base::phase::{self, PROGRESS, activity};
 
 /// The launchers that pass their ranks' standard error on to their own.
 const RELAYS: [&str; 4] = ["mpirun", "mpiexec", "orterun", "prterun"];
 /// Time for a launcher to show the last lines, before it gets the result through another pipe.
 const RELAY_DELAY: Duration = Duration::from_millis(30);
 
-/// So long a phase may pass without a word. Later it may be silent for a quarter of its age.
-const SILENCE: Duration = Duration::from_secs(3);
-
-static PHASE: Mutex<Option<Phase>> = Mutex::new(None);
-
-#[derive(Clone, Copy)]
-struct Phase {
-    activity: &'static str,
-    began: Instant,
-    /// When the log last got a line.
-    spoke: Instant,
-}
-
-impl Phase {
-    fn is_too_silent(self, now: Instant) -> bool {
-        now - self.spoke >= SILENCE.max((now - self.began) / 4)
-    }
-}
-
-fn phase() -> MutexGuard<'static, Option<Phase>> {
-    PHASE.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Names what the run does from now on, as in "reading the mesh".
-pub fn enter(activity: &'static str) {
-    let (mut phase, began) = (phase(), Instant::now());
-    *phase = Some(Phase { activity, began, spoke: phase.map_or(began, |last| last.spoke) });
-}
-
-pub fn activity() -> Option<&'static str> {
-    phase().map(|phase| phase.activity)
-}
-
 /// Moves the running time on, or breaks a long silence. One thread must keep calling this.
 pub fn tick() {
-    if show(Board::tick) {
-        return;
-    }
-    let silent = phase().filter(|phase| phase.is_too_silent(Instant::now()));
-    if let Some(Phase { activity, .. }) = silent {
-        tracing::info!("still {activity}");
+    if !show(Board::tick) {
+        phase::break_silence();
     }
 }
 
@@ -136,13 +98,13 @@ pub fn start(started: Instant) {
 
 /// Takes a line of the log, if there is a board.
 pub fn takes(target: &str, message: &str, line: &str) -> bool {
-    phase().iter_mut().for_each(|phase| phase.spoke = Instant::now());
+    phase::note_line();
     show(|board| if target == PROGRESS { board.update(message, line) } else { board.redraw(&format!("{line}\n")) })
 }
 
 /// Leaves the last lines standing, so that the result can follow them.
 pub fn finish() {
-    phase().take();
+    phase::leave();
     let board = BOARD.lock().unwrap_or_else(PoisonError::into_inner).take();
     let Some(board) = board.filter(|board| board.rows > 0) else { return };
     let lines = String::from_iter(board.lines.iter().map(|(_, line)| format!("{line}\n")));
@@ -155,19 +117,6 @@ pub fn finish() {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_long_phase_speaks_soon_and_then_ever_more_seldom() {
-        let began = Instant::now();
-        let (mut phase, mut lines) = (Phase { activity: "", began, spoke: began }, Vec::new());
-        for (seconds, now) in (0..3600).map(|seconds| (seconds, began + Duration::from_secs(seconds))) {
-            if phase.is_too_silent(now) {
-                phase.spoke = now;
-                lines.push(seconds);
-            }
-        }
-        assert!(lines.starts_with(&[3, 6, 9, 12, 16]) && lines.len() < 30, "{lines:?}");
-    }
 
     #[test]
     fn a_round_replaces_the_last_one_and_a_warning_stays_above() {

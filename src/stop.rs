@@ -4,11 +4,11 @@
 //! its own in place for SIGTERM, which jumps out of whatever is running, on whichever thread.
 
 use std::cell::Cell;
-use std::fmt;
 use std::mem::MaybeUninit;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use analysis::stop::{Interrupt, StopReason};
 use libc::{SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 use partition::Comm;
 use tracing::info;
@@ -60,21 +60,6 @@ fn pending_signal() -> Option<usize> {
     unsafe {
         libc::sigpending(set.as_mut_ptr());
         SIGNALS.iter().position(|&(number, _)| libc::sigismember(set.as_ptr(), number) == 1)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StopReason {
-    Signal(&'static str),
-    TimeLimit,
-}
-
-impl fmt::Display for StopReason {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Signal(name) => name,
-            Self::TimeLimit => "the time limit",
-        })
     }
 }
 
@@ -180,10 +165,11 @@ impl Stop {
     pub fn set_time_limit(&self, seconds: Option<f64>) {
         self.time_limit.set(seconds);
     }
+}
 
-    /// The same answer on all ranks, whichever of them got the signal. Once it says stop, it always does.
-    /// # Collective
-    pub fn requested(&self, comm: &Comm) -> Option<StopReason> {
+impl Interrupt for Stop {
+    /// Whichever rank got the signal.
+    fn requested(&self, comm: &Comm) -> Option<StopReason> {
         let pace = self.pace.get().polled_at(self.started.elapsed().as_secs_f64());
         self.pace.set(pace);
         let is_late = self.time_limit.get().is_some_and(|limit| pace.would_overrun(limit));

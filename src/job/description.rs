@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use base::doubt::{Doubt, Topic};
 use serde::{Deserialize, Serialize};
 
 use super::drawing::Drawing;
 use super::ground::GroundEntries;
 use super::selection::Selection;
-use crate::doubt::{Doubt, Topic};
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -41,6 +41,7 @@ pub struct Job {
 
 impl Job {
     /// All that the job names but the materials' regions.
+    #[inline]
     pub fn boundaries(&self) -> impl Iterator<Item = &Selection> {
         let loads = self.loads.iter().filter_map(|load| load.boundary.as_ref());
         self.supports.iter().map(|support| &support.boundary).chain(loads).chain(self.ground.boundaries())
@@ -81,11 +82,13 @@ pub enum Kind {
 }
 
 impl Kind {
+    #[inline]
     pub fn dim(self) -> usize {
         if self == Self::Solid { 3 } else { 2 }
     }
 
     /// How many leading components of a `material::Tensor` the model uses.
+    #[inline]
     pub fn components(self) -> usize {
         match self {
             Self::PlaneStress => 3,
@@ -106,6 +109,7 @@ pub enum Order {
 impl Order {
     pub const ALL: [Self; 4] = [Self::Linear, Self::Quadratic, Self::Cubic, Self::Quartic];
 
+    #[inline]
     pub fn degree(self) -> usize {
         self as usize + 1
     }
@@ -129,6 +133,7 @@ pub struct Slope<V> {
 }
 
 impl Slope<[f64; 3]> {
+    #[inline]
     pub fn gain(&self, point: [f64; 3]) -> f64 {
         (0..3).map(|k| self.gradient[k] * (point[k] - self.at[k])).sum()
     }
@@ -159,10 +164,12 @@ pub struct Options {
 }
 
 impl Material {
+    #[inline]
     pub fn weight(&self, is_saturated: bool) -> f64 {
         self.options.saturated_unit_weight.filter(|_| is_saturated).unwrap_or(self.unit_weight)
     }
 
+    #[inline]
     pub fn with_least_cohesion(mut self, least: f64) -> Self {
         if let Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) = &mut self.strength
             && soil.friction_angle > 0.0
@@ -276,11 +283,13 @@ pub struct Analysis {
 
 impl Analysis {
     /// Whether the job asks about the body, and not only about its mesh.
+    #[inline]
     pub fn has_rounds(&self) -> bool {
         self.bounds || self.accuracy.is_some()
     }
 
     /// Whether the mesh is refined until a target is met.
+    #[inline]
     pub fn has_target(&self) -> bool {
         self.gap.or(self.accuracy).is_some()
     }
@@ -313,11 +322,13 @@ impl Goal {
     }
 
     /// What turns the solver's value into the result.
+    #[inline]
     pub fn sense(self) -> f64 {
         if self == Self::LeastLoad { -1.0 } else { 1.0 }
     }
 
     /// The lower and the upper bound of the result, from the solver's values of a stress and of a mechanism.
+    #[inline]
     pub fn bracket(self, [of_stress, of_mechanism]: [Option<f64>; 2]) -> [Option<f64>; 2] {
         match self {
             Self::LimitLoad | Self::StrengthReduction => [of_stress, of_mechanism],

@@ -3,9 +3,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use base::failure::Failure;
 use thiserror::Error;
-
-use crate::failure::Failure;
 
 #[derive(Debug, Error)]
 pub enum JobError {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use base::doubt::{Topic, raise};
+
 use super::error::Fault;
 use super::tree::{Entry, Node, Table, Value};
 use super::{
@@ -9,7 +11,6 @@ use super::{
     MeshInput, Method, Order, Solver, Split, analysis, conditions, duration, geometry, lists, materials, slips,
     stepping, structures, water,
 };
-use crate::doubt::{Topic, raise};
 
 const TOP_KEYS: [&str; 2] = ["format", "accept"];
 const MAX_REFINE: u64 = 12;

@@ -1,9 +1,10 @@
 //! What a job may say, but seldom means. Writing a default out in full says that it is meant.
 
+use base::doubt::Topic;
+
 use super::error::Fault;
 use super::tree::Entry;
 use super::{Action, Goal, Job};
-use crate::doubt::Topic;
 
 /// Gravity this strong is an acceleration or a unit weight, where a direction belongs.
 const STRONGEST_GRAVITY: f64 = 3.0;

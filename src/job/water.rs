@@ -1,10 +1,11 @@
 //! `[water]`, and what it asks of the rest of the job.
 
+use base::doubt::{Topic, raise};
+
 use super::conditions::{selection, vector};
 use super::error::Fault;
 use super::tree::{Entry, Table, Value};
 use super::{Action, Goal, Job, Kind, Strength, WaterEntry, WaterSource};
-use crate::doubt::{Topic, raise};
 
 pub const KEYS: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "dry", "flooded"];
 const MAX_TABLE_POINTS: usize = 10_000;

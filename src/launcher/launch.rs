@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
+use base::failure::Failure;
 use partition::Comm;
 
-use super::open_mpi;
-use super::slurm::{self, Interface};
-use crate::failure::Failure;
+use super::slurm::Interface;
+use super::{open_mpi, slurm};
 
 const SRUN_CURE: &str = "Tell srun which interface this MPI speaks, by its option, or in LIMITLOAD_MPI_TYPE for the \
     scripts of jobs/: `srun --mpi=pmix` for Open MPI, `--mpi=pmi2` for MPICH and Intel MPI, `--mpi=cray_shasta` for \

@@ -1,11 +1,11 @@
 //! Preconditioned conjugate gradients on up to two right-hand sides at once, which share their messages.
 
+use base::settings;
 use partition::Comm;
 
 use super::columns::MOST_COLUMNS;
 use super::dense::add_scaled;
 use super::error::Unsolved;
-use crate::settings;
 
 /// A symmetric positive definite operator A with its preconditioner. The methods that take `comm` are collective.
 pub trait System {

@@ -16,15 +16,18 @@ pub struct Connectivity {
 }
 
 impl Connectivity {
+    #[inline]
     pub fn push_cell(&mut self, nodes: &[u32]) {
         self.nodes.extend(nodes);
         self.ends.push(self.nodes.len());
     }
 
+    #[inline]
     pub fn cell(&self, index: usize) -> &[u32] {
         &self.nodes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 
+    #[inline]
     pub fn cells(&self) -> impl Iterator<Item = &[u32]> {
         (0..self.ends.len()).map(|index| self.cell(index))
     }

@@ -1,5 +1,7 @@
 //! Kernels on a panel: the leading columns of a dense lower triangle, stored by columns.
 
+use base::lanes;
+use base::lanes::{LANES, Lane};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
@@ -7,7 +9,6 @@ use multiversion::multiversion;
 
 use super::pivots::Pivots;
 use super::precision::Real;
-use crate::lanes::{self, LANES, Lane};
 
 /// Panels up to this wide are factored without faer's matrix product.
 const NARROW: usize = 16;

@@ -72,6 +72,7 @@ impl<'a> Elimination<'a> {
     }
 
     /// The values of a factor in double precision, for adding anything.
+    #[inline]
     pub fn open(&mut self) -> &mut [f64] {
         debug_assert_eq!(self.precision, Precision::Double);
         self.open_to(usize::MAX);

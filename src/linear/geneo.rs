@@ -1,6 +1,7 @@
 //! One subdomain's GenEO vectors: the interface motions that cost it little on its own, Sᵢ v = μ Dᵀ S̄ᵢ D v
 //! with small μ, which the first level cannot see.
 
+use base::settings;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
@@ -8,7 +9,6 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use super::deluxe::Deluxe;
 use super::pivots::Pivots;
 use super::square::Square;
-use crate::settings;
 
 /// With Sᵢ = F Fᵀ and S̄ᵢ = L Lᵀ, the values 1/μ are the squares of the singular values of G = F⁻¹ Dᵀ L.
 struct Pencil<'a> {

@@ -99,6 +99,8 @@ impl Layout {
     }
 
     /// The length of a vector on this rank.
+    #[expect(clippy::len_without_is_empty)]
+    #[inline]
     pub fn len(&self) -> usize {
         self.owned.len() * self.width
     }
@@ -107,6 +109,7 @@ impl Layout {
         vec![0.0; self.len()]
     }
 
+    #[inline]
     pub fn unknowns(&self, nodes: &Range<usize>) -> Range<usize> {
         nodes.start * self.width..nodes.end * self.width
     }

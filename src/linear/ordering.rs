@@ -1,7 +1,6 @@
 //! A fill-reducing order for one subdomain's nodes.
 
 use partition::{Graph, MetisError};
-
 use sprs::CsMatI;
 
 use super::connectivity::Connectivity;

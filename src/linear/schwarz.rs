@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use base::settings;
 use faer::MatRef;
 use partition::{Comm, MetisError};
 
@@ -19,7 +20,6 @@ use super::layout::Layout;
 use super::pivots::Pivots;
 use super::square::Square;
 use super::{dense, symmetric};
-use crate::settings;
 
 struct Local {
     /// The subdomain's unknowns in an interface vector.

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use base::settings;
 use partition::Comm;
 
 use super::cg::Cg;
@@ -16,8 +17,7 @@ use super::pivots::Pivots;
 use super::precision::Precision;
 use super::schwarz::{Interface, Schwarz};
 use super::symbolic::Symbolic;
-use crate::record::Work;
-use crate::settings;
+use crate::work::Work;
 
 /// How the problem on the interface is solved.
 enum InterfaceSolver {

@@ -25,6 +25,7 @@ pub(super) struct Front {
 }
 
 impl Front {
+    #[inline]
     pub fn height(&self) -> usize {
         self.width + self.below.len()
     }
@@ -190,16 +191,20 @@ impl Symbolic {
     }
 
     /// How many values the factor and the Schur complement take.
+    #[expect(clippy::len_without_is_empty)]
+    #[inline]
     pub fn len(&self) -> usize {
         let kept = self.split().1;
         kept.offset + kept.width.pow(2)
     }
 
+    #[inline]
     pub fn flops(&self) -> f64 {
         self.split().0.iter().map(|front| flops(front.width, front.below.len())).sum()
     }
 
     /// The time of an iteration's assembly, factorisation and solves, in operations of a large matrix product.
+    #[inline]
     pub fn cost(&self) -> f64 {
         self.split().0.iter().map(|front| cost(front.width, front.below.len())).sum()
     }
@@ -216,11 +221,13 @@ impl Symbolic {
     }
 
     /// The distance among the values from this unknown's column to the next of the same node.
+    #[inline]
     pub fn stride(&self, column: usize) -> usize {
         self.fronts[self.front_of[column] as usize].height()
     }
 
     /// Where an entry of the matrix's lower triangle lies among the values.
+    #[inline]
     pub fn locate(&self, row: usize, column: usize) -> usize {
         let front = &self.fronts[self.front_of[column] as usize];
         let place = if row < front.first + front.width {

@@ -3,9 +3,8 @@
 
 use std::ops::Range;
 
+use base::lanes::{LANES, Lane, prefetch};
 use multiversion::multiversion;
-
-use crate::lanes::{LANES, Lane, prefetch};
 
 /// Columns that one sweep over the rows handles.
 const GROUP: usize = 4;

@@ -5,12 +5,12 @@
 use std::array::from_fn;
 use std::hash::BuildHasher;
 
+use base::failure::Failure;
 use partition::{Comm, Graph, sharers};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::local::Facets;
 use super::{Cell, LocalMesh};
-use crate::failure::Failure;
 
 /// The root partitions a graph with about this many vertices at most, which takes some tens of megabytes,
 const CLUSTERS: u64 = 1 << 18;
@@ -190,7 +190,7 @@ fn clusters(graph: &Graph, size: usize) -> (Vec<u32>, Vec<u32>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mesh::specimens::block;
+    use crate::specimens::block;
 
     #[test]
     fn clusters_give_the_shares_and_nearly_the_cut_of_single_cells() {

@@ -13,10 +13,12 @@ pub type Point = [f64; 3];
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
 
 /// The corners whose bits are set.
+#[inline]
 pub fn corners_in(bits: u8) -> impl Iterator<Item = usize> + Clone {
     (0..4).filter(move |corner| bits >> corner & 1 == 1)
 }
 
+#[inline]
 pub fn edges(dim: usize) -> &'static [[usize; 2]] {
     &EDGES[..dim * (dim + 1) / 2]
 }
@@ -66,6 +68,7 @@ impl Origin {
     }
 
     /// A barycentric place in the descendant, as one in the earlier cell.
+    #[inline]
     pub fn place(&self, at: [f64; 4]) -> [f64; 4] {
         std::array::from_fn(|k| (0..4).map(|corner| at[corner] * self.corners[corner][k]).sum())
     }
@@ -142,16 +145,19 @@ impl LocalMesh {
 
 impl Cell {
     /// The roles of exactly this entity.
+    #[inline]
     pub fn roles_of(&self, corners: u8) -> impl Iterator<Item = Role> {
         self.tags.iter().filter(move |tag| tag.corners == corners).map(|tag| tag.role)
     }
 
     /// The name that all cells give to the entity with these corners.
+    #[inline]
     pub fn key(&self, corners: u8) -> Key {
         key_of(corners_in(corners).map(|corner| self.vertices[corner]))
     }
 
     /// The point of the straight-sided cell with these barycentric coordinates.
+    #[inline]
     pub fn point(&self, at: &[f64; 4]) -> Point {
         let origin = self.corners[at.iter().position(|&share| share != 0.0).unwrap_or(0)];
         from_fn(|k| {
@@ -159,16 +165,18 @@ impl Cell {
         })
     }
 
+    #[inline]
     pub fn is_saturated(&self) -> bool {
         self.water.as_ref().is_some_and(|water| water.is_saturated)
     }
 
+    #[inline]
     pub fn pore_pressure(&self, at: &[f64; 4]) -> f64 {
         self.water.as_ref().map_or(0.0, |water| water.pore.iter().zip(at).map(|(pore, share)| pore * share).sum())
     }
 
     /// The area or volume of the straight-sided cell.
-    #[cfg(test)]
+    #[cfg(any(test, feature = "testing"))]
     pub fn volume(&self, dim: usize) -> f64 {
         let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|k| self.corners[i + 1][k] - self.corners[0][k]));
         let normal = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
@@ -176,6 +184,7 @@ impl Cell {
     }
 
     /// How far the node of one of [`EDGES`] lies off the middle of its chord.
+    #[inline]
     pub fn bulge(&self, edge: usize) -> Point {
         let (Some(midpoints), [a, b]) = (&self.midpoints, EDGES[edge].map(|end| self.corners[end])) else {
             return [0.0; 3];
@@ -184,6 +193,7 @@ impl Cell {
     }
 
     /// The mean of the corners.
+    #[inline]
     pub fn centroid(&self, dim: usize) -> Point {
         from_fn(|k| self.corners[..=dim].iter().map(|corner| corner[k]).sum::<f64>() / (dim + 1) as f64)
     }

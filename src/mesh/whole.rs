@@ -1,7 +1,8 @@
 //! A whole mesh of simplices, cleaned and checked. Only the root holds one, until it is distributed.
 
+use job::Listing;
+
 use super::Point;
-use crate::job::Listing;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {

@@ -1,13 +1,14 @@
 //! Says for each cell of the whole mesh what it is made of, and what holds and loads it.
 
+use job::{Job, Kind};
+use mesh::Mesh;
+
 use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
 use super::physics::Model;
 use super::{bodies, ground, water, wedges};
-use crate::job::{Job, Kind};
-use crate::mesh::Mesh;
 
 /// A radius within this share of the mesh's diagonal below zero is rounding noise, even from single precision.
 const AXIS_NOISE: f64 = 1e-6;

@@ -1,12 +1,14 @@
 //! Finds the materials' cells, and the entities of the supports and loads.
 
+use base::doubt::{Topic, raise};
+use job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
+use mesh::{Member, Mesh, Point};
+
 use super::error::ModelError;
-use super::geometry::{self, Extent, Frame, counted, dimension};
+use super::geometry;
+use super::geometry::{Extent, Frame, counted, dimension};
 use super::physics::Load;
 use super::select::{Picked, Purpose, distinct, label, pick};
-use crate::doubt::{Topic, raise};
-use crate::job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
-use crate::mesh::{Member, Mesh, Point};
 
 const UNASSIGNED: u32 = u32::MAX;
 

@@ -1,7 +1,8 @@
 //! A model, and where on the whole mesh each of its parts applies.
 
+use mesh::{Member, Role};
+
 use super::physics::Model;
-use crate::mesh::{Member, Role};
 
 pub struct Binding {
     pub model: Model,

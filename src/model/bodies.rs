@@ -2,19 +2,20 @@
 
 use std::array::from_fn;
 
+use base::doubt::Topic;
+use job::{Action, Joint, Kind, MOTION_NAMES};
+use mesh::vector::{cross, dot, length, mean, minus, plus};
+use mesh::{Member, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
-use super::geometry::{self, Extent};
+use super::geometry;
+use super::geometry::Extent;
 use super::physics::{Load, Rigid};
 use super::restraint::{Restraint, for_each_restraint, joints};
 use super::rigid::{Motion, Span, motions_of};
-use crate::doubt::Topic;
-use crate::job::{Action, Joint, Kind, MOTION_NAMES};
-use crate::mesh::vector::{cross, dot, length, mean, minus, plus};
-use crate::mesh::{Member, Point, Role};
 
 /// Directions within this angle are one.
 const SQUARE: f64 = 1e-4;

@@ -3,15 +3,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use base::doubt::{Topic, raise};
+use job::{Fix, Job};
+use mesh::vector::{cross, distance, dot, length, mean, measure, middle, plus, unit};
+use mesh::{Mesh, Point, Role, edges, least_jacobian};
+
 use super::binding::{Binding, entry_of};
-use super::geometry::{self, Extent, Frame};
+use super::geometry;
+use super::geometry::{Extent, Frame};
 use super::panels::{Panel, around, edges_of, panels};
 use super::quadric::{Curve, Quadric};
 use super::select::distinct;
-use crate::doubt::{Topic, raise};
-use crate::job::{Fix, Job};
-use crate::mesh::vector::{cross, distance, dot, length, mean, measure, middle, plus, unit};
-use crate::mesh::{Mesh, Point, Role, edges, least_jacobian};
 
 /// One kink is a corner. Two are a curve only if the widths beside them have no greater ratio than the next.
 const LEAST_PANELS: usize = 3;

@@ -2,12 +2,12 @@
 
 use std::array::from_fn;
 
+use mesh::vector::{distance, middle};
+use mesh::{Cell, Member, Mesh, Point, Role, Tag, edges};
 use partition::{Graph, MetisError};
 
 use super::binding::Binding;
 use super::geometry::other_side;
-use crate::mesh::vector::{distance, middle};
-use crate::mesh::{Cell, Member, Mesh, Point, Role, Tag, edges};
 
 /// An edge whose middle node is within this share of its length from its middle is straight.
 const STRAIGHT: f64 = 1e-10;

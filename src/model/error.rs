@@ -1,9 +1,8 @@
 //! A job that does not fit its mesh.
 
+use base::failure::Failure;
+use job::Job;
 use thiserror::Error;
-
-use crate::failure::Failure;
-use crate::job::Job;
 
 #[derive(Debug, Error)]
 #[error("{key}: {problem}")]

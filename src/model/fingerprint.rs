@@ -3,14 +3,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
+use mesh::{Member, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
 use super::binding::{Binding, entry_of};
-use super::geometry::{self, Frame};
+use super::geometry;
+use super::geometry::Frame;
 use super::physics::{Ground, Model, Source, Water};
 use super::table::WaterTable;
-use crate::job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
-use crate::mesh::{Member, Mesh, Point, Role, edges};
 
 /// Changes whenever the same job and mesh would give other contents.
 const FORMAT: u32 = 1;
@@ -173,7 +174,7 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
 }
 
 fn properties(&Material { young, poisson, unit_weight, strength, options }: &Material) -> Vec<(&'static str, String)> {
-    let soil = |soil: crate::job::Soil| {
+    let soil = |soil: job::Soil| {
         vec![
             ("cohesion", number(soil.cohesion)),
             ("friction_angle", number(soil.friction_angle)),

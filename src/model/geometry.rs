@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use crate::job::AXIS_NAMES;
-use crate::mesh::vector::{cross, dot, length, middle, minus, unit};
-use crate::mesh::{Member, Mesh, Point};
+use job::AXIS_NAMES;
+use mesh::vector::{cross, dot, length, middle, minus, unit};
+use mesh::{Member, Mesh, Point};
 
 /// The smallest box around some points.
 #[derive(Clone, Copy, Debug)]
@@ -207,5 +207,5 @@ pub fn size_and_middle(mesh: &Mesh, member: Member) -> (f64, Point) {
         [a, b, c] => dot(cross(a, b), c).abs() / 6.0,
         _ => 1.0,
     };
-    (size, crate::mesh::vector::mean(corners.into_iter()))
+    (size, mesh::vector::mean(corners.into_iter()))
 }

@@ -1,17 +1,17 @@
 //! Binds the interfaces and the bars, and what of a material depends on the mesh.
 
+use job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
+use mesh::vector::{dot, length, minus, plus, unit};
+use mesh::{Member, Point, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
 use super::error::ModelError;
-use super::geometry::{self, Extent, counted};
+use super::geometry::{Extent, counted};
 use super::physics::{Ground, STRAIGHT_BAR};
-use super::restraint;
 use super::select::Purpose;
-use crate::job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
-use crate::mesh::vector::{dot, length, minus, plus, unit};
-use crate::mesh::{Member, Point, Role};
+use super::{geometry, restraint};
 
 /// A strength this little below zero, as a share of the greatest, is the rounding of the mesh's coordinates.
 const NOISE: f64 = 1e-6;

@@ -1,13 +1,13 @@
 //! Loads that go straight into the supports, as when one names the wrong boundary.
 
+use base::doubt::{Topic, raise};
+use job::{Action, Fix, Job};
+use mesh::vector::{cross, length};
+use mesh::{Member, Mesh, Point};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::geometry;
-use crate::doubt::{Topic, raise};
-use crate::job::{Action, Fix, Job};
-use crate::mesh::vector::{cross, length};
-use crate::mesh::{Member, Mesh, Point};
 
 /// A component below this share of a load is rounding noise.
 const NOISE: f64 = 1e-6;

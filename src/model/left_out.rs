@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::doubt::{Topic, raise};
-use crate::job::{Job, Strength};
-use crate::mesh::{NO_STRENGTH, doubt_of};
+use base::doubt::{Topic, raise};
+use job::{Job, NO_STRENGTH, Strength, doubt_of};
 
 pub fn report(job: &Job, left_out: &[String]) {
     let has_placeholder =

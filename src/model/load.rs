@@ -1,5 +1,10 @@
 //! From a job to its model and each rank's cells.
 
+use base::doubt::Topic;
+use base::failure::Failure;
+use base::{doubt, phase};
+use job::{Job, Order};
+use mesh::{LocalMesh, Mesh};
 use partition::Comm;
 
 use super::bind::bind;
@@ -15,11 +20,6 @@ use super::remarks::warn_of_differences;
 use super::report::report;
 use super::rigid::check_supports;
 use super::sample::loaded_cells;
-use crate::doubt::{self, Topic};
-use crate::failure::Failure;
-use crate::job::{Job, Order, Selector};
-use crate::mesh::{self, Guides, LocalMesh, Mesh};
-use crate::progress;
 
 /// Ranks are rebalanced if one has more than this times its share of the cells.
 const IMBALANCE: f64 = 1.05;
@@ -58,23 +58,13 @@ struct Checked {
     accepted: Vec<Topic>,
 }
 
-fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
-    let boundaries = job.boundaries();
-    let regions = job.materials.iter().filter_map(|entry| entry.region.as_ref());
-    let Some(drawing) = &job.mesh.drawing else {
-        let selectors = boundaries.chain(regions).flat_map(|selection| &selection.0);
-        let listings =
-            selectors.filter_map(|own| if let Selector::Listed(listing) = own { Some(listing) } else { None });
-        return mesh::read_for_job(&job.mesh, &Vec::from_iter(listings)).map_err(Failure::input);
-    };
-    let guides = Guides::new(boundaries, regions);
-    mesh::draw(drawing, &guides).map_err(|error| Failure::Input(format!("{}: {error}", job.path.display())))
-}
-
-fn read_and_bind(job: &Job) -> Result<(Mesh, Binding), Failure> {
-    progress::enter(if job.mesh.drawing.is_some() { "meshing the drawing" } else { "reading the mesh" });
+fn read_and_bind(
+    job: &Job,
+    whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
+) -> Result<(Mesh, Binding), Failure> {
+    phase::enter(if job.mesh.drawing.is_some() { "meshing the drawing" } else { "reading the mesh" });
     let mut mesh = whole_mesh(job)?;
-    progress::enter("checking the job against the mesh");
+    phase::enter("checking the job against the mesh");
     let in_job = |error: ModelError| error.in_job(job);
     let mut binding = bind(job, &mut mesh).map_err(in_job)?;
     warn_of_differences(job, &mesh.remarks, &binding.model);
@@ -84,8 +74,12 @@ fn read_and_bind(job: &Job) -> Result<(Mesh, Binding), Failure> {
     Ok((mesh, binding))
 }
 
-fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
-    let (bound, doubts) = doubt::gather(|| read_and_bind(job));
+fn read_and_check(
+    job: &Job,
+    shares: &[f64],
+    whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
+) -> Result<Checked, Failure> {
+    let (bound, doubts) = doubt::gather(|| read_and_bind(job, whole_mesh));
     let (mesh, binding) = bound?;
     let accepted = doubt::settle(&[&job.doubts[..], &doubts].concat(), &job.accept)?;
     let estimate = Estimate::new(&mesh, job.order, job.mesh.refine);
@@ -96,26 +90,31 @@ fn read_and_check(job: &Job, shares: &[f64]) -> Result<Checked, Failure> {
 
 /// For `--check`. It neither distributes nor refines, and does not mind this machine's memory, since it may run
 /// on a login node.
-pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
-    let Checked { mesh, binding, report, .. } = read_and_check(job, &rank_shares(ranks, job.solver.split.subdomains))?;
+pub fn preview(
+    job: &Job,
+    ranks: usize,
+    whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
+) -> Result<Preview, Failure> {
+    let Checked { mesh, binding, report, .. } =
+        read_and_check(job, &rank_shares(ranks, job.solver.split.subdomains), whole_mesh)?;
     let (dim, model, cells) = (mesh.dim, binding.model.clone(), loaded_cells(&mesh, &binding));
     let plan = Plan::new(mesh, binding, &[1.0]).map_err(Failure::run)?;
     let loaded = LocalMesh { dim, cells: cells.into_iter().map(|cell| plan.cell(cell)).collect() };
     Ok(Preview { report, model, loaded, plan })
 }
 
-/// Reads and checks the mesh on the root, gives each rank its cells, and refines them there.
+/// Gets the mesh from `whole_mesh` and checks it on the root, gives each rank its cells, and refines them there.
 /// # Collective
-pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
+pub fn load(comm: &Comm, job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>) -> Result<Loaded, Failure> {
     let shares = rank_shares(comm.size(), job.solver.split.subdomains);
     let pools = tighter_pools(comm.gather(Pool::of_this_rank()), &shares);
     let mut plan = None;
     let (model, fingerprint, accepted, memory) = comm.on_root(|| -> Result<_, Failure> {
-        let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares)?;
+        let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares, whole_mesh)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
         let shared =
             (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), accepted, usable_bytes(&pools, &shares));
-        progress::enter("partitioning the mesh");
+        phase::enter("partitioning the mesh");
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
     })?;
@@ -131,7 +130,7 @@ pub fn load(comm: &Comm, job: &Job) -> Result<Loaded, Failure> {
 fn refine(comm: &Comm, mut mesh: LocalMesh, levels: u32, shares: &[f64]) -> Result<LocalMesh, Failure> {
     let share = shares[comm.rank()] / shares.iter().sum::<f64>();
     for level in 1..=levels {
-        progress::enter("refining the mesh");
+        phase::enter("refining the mesh");
         mesh = mesh::refine_uniformly(comm, mesh);
         let cells = comm.total(mesh.cells.len() as u64);
         let is_worthwhile = level == levels || cells >= CELLS_TO_BALANCE * comm.size() as u64;

@@ -3,12 +3,12 @@
 use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
+use job::{Job, MAX_CELLS, Order};
+use mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
 use super::error::ModelError;
 use super::geometry::outer_facets;
-use crate::job::{Job, MAX_CELLS, Order};
-use crate::mesh::Mesh;
 
 const KIB: f64 = 1024.0;
 /// A rank numbers its unknowns with 32 bits.

@@ -1,10 +1,11 @@
 //! The outer facets of the whole mesh: how they join, and what lies straight above and below them.
 
+use mesh::vector::{minus, plus};
+use mesh::{Member, Mesh, Point, corners_in};
 use rustc_hash::FxHashMap;
 
-use super::geometry::{self, Extent};
-use crate::mesh::vector::{minus, plus};
-use crate::mesh::{Member, Mesh, Point, corners_in};
+use super::geometry;
+use super::geometry::Extent;
 
 /// A facet is looked at from this share of the body's size in front of it.
 pub const IN_FRONT: f64 = 1e-5;

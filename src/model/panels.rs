@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
+use mesh::vector::{cross, distance, dot, length, middle, minus, unit};
+use mesh::{EDGES, Member, Mesh, Point, corners_in};
+
 use super::geometry;
-use crate::mesh::vector::{cross, distance, dot, length, middle, minus, unit};
-use crate::mesh::{EDGES, Member, Mesh, Point, corners_in};
 
 /// In radians: less of a kink or of a bulge is the rounding of coordinates.
 const FLAT: f64 = 1e-3;

@@ -1,11 +1,11 @@
 //! What a job solves, with no word of where.
 
+use job::{Action, Fix, Joint, Kind, Material, Order, Slope};
+use mesh::vector::{cross, plus};
+use mesh::{Point, Role};
 use serde::{Deserialize, Serialize};
 
 use super::quadric::Curve;
-use crate::job::{Action, Fix, Joint, Kind, Material, Order, Slope};
-use crate::mesh::vector::{cross, plus};
-use crate::mesh::{Point, Role};
 
 /// The physics of a job. The cells say where each material, support and load applies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +38,7 @@ pub struct Ground {
 
 impl Ground {
     /// Whether a facet with this role stops seepage.
+    #[inline]
     pub fn is_tight(&self, role: Role) -> bool {
         match role {
             Role::Interface(index) => self.interfaces[index as usize].is_tight,
@@ -50,6 +51,7 @@ impl Ground {
 pub type Screw = [Point; 2];
 
 /// The velocity of a point that lies `arm` from the centre.
+#[inline]
 pub fn velocity_at([translation, rotation]: Screw, arm: Point) -> Point {
     plus(translation, 1.0, cross(rotation, arm))
 }
@@ -80,6 +82,7 @@ pub struct Water {
 
 impl Water {
     /// How far a coordinate along the vertical axis lies below a level.
+    #[inline]
     pub fn depth(&self, level: f64, coordinate: f64) -> f64 {
         (coordinate - level) * self.gravity.signum()
     }

@@ -3,10 +3,9 @@
 
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
+use mesh::Point;
+use mesh::vector::{cross, distance, dot, length, minus, plus, unit};
 use serde::{Deserialize, Serialize};
-
-use crate::mesh::Point;
-use crate::mesh::vector::{cross, distance, dot, length, minus, plus, unit};
 
 const TERMS: usize = 9;
 /// A cylinder whose axis lies in the frame's plane has no others.
@@ -29,12 +28,14 @@ fn terms([u, v, w]: Point) -> [f64; TERMS] {
 
 impl Quadric {
     /// In the frame of a facet at `origin`.
+    #[inline]
     pub fn through(points: &[Point], origin: Point, normal: Point) -> Self {
         Self::with_terms(points, origin, normal, TERMS)
     }
 
     /// What the nearest cylinder misses the points by, over their greatest height above the facet. It is small on a
     /// smooth surface, and not on a zigzag.
+    #[inline]
     pub fn roughness(points: &[Point], origin: Point, normal: Point) -> f64 {
         let this = Self::with_terms(points, origin, normal, TERMS_OF_CYLINDER);
         let most = |of: &dyn Fn(Point) -> f64| points.iter().map(|&point| of(point)).fold(0.0, f64::max);
@@ -77,11 +78,13 @@ impl Quadric {
     }
 
     /// Of either sign.
+    #[inline]
     pub fn normal(&self, point: Point) -> Point {
         unit(self.gradient(point))
     }
 
     /// To the surface from a point near it, by Newton's method.
+    #[inline]
     pub fn way_from(&self, point: Point) -> Point {
         (0..3).fold([0.0; 3], |way, _| {
             let at = plus(point, 1.0, way);
@@ -106,6 +109,7 @@ impl Curve {
     const LEAST_COSINE: f64 = 0.9994;
 
     /// The normal of the curve that a facet stands for, or the facet's `own` if there is none.
+    #[inline]
     pub fn normal(curves: &[Self], at: Point, own: Point) -> Point {
         let near = curves.iter().filter(|curve| length(curve.surface.way_from(at)) <= curve.reach);
         let found =

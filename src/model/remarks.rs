@@ -1,12 +1,12 @@
 //! Where the job says one thing and the mesh file another. The job has its way, but what can raise the result must be meant.
 
+use base::doubt::{Topic, raise};
+use job::{Action, Job, Kind, LoadEntry, Selector};
+use mesh::{Lack, Remarks, Theory};
 use tracing::warn;
 
 use super::left_out;
 use super::physics::Model;
-use crate::doubt::{Topic, raise};
-use crate::job::{Action, Job, Kind, LoadEntry, Selector};
-use crate::mesh::{Lack, Remarks, Theory};
 
 const MAX_LISTED: usize = 5;
 

@@ -1,13 +1,14 @@
 //! What `--check` prints.
 
+use base::settings::Settings;
+use job::{Action, Job};
+use mesh::{Member, Mesh};
+
 use super::binding::{Binding, entry_of};
-use super::geometry::{self, Extent, Frame, counted, dimension};
+use super::geometry::{Extent, Frame, counted, dimension};
 use super::memory::{Estimate, in_units, round_bytes};
-use super::resultants;
 use super::select::label;
-use crate::job::{Action, Job};
-use crate::mesh::{Member, Mesh};
-use crate::settings::Settings;
+use super::{geometry, resultants};
 
 /// "12 edges, x = 0, y = 1 to 10", counting the members of the highest dimension.
 fn size_and_extent(mesh: &Mesh, frame: &Frame, members: &[Member]) -> String {

@@ -2,13 +2,13 @@
 
 use std::array::from_fn;
 
+use job::{Fix, Joint};
+use mesh::vector::{distance, dot, plus, unit};
+use mesh::{Member, Mesh, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::geometry;
-use crate::job::{Fix, Joint};
-use crate::mesh::vector::{distance, dot, plus, unit};
-use crate::mesh::{Member, Mesh, Point, Role};
 
 /// Rollers whose normals at a vertex differ by less than about 30 degrees lie on one smooth face.
 const SMOOTH_COSINE: f64 = 0.86;

@@ -2,13 +2,15 @@
 
 use std::f64::consts::TAU;
 
+use job::{Action, Goal, Kind};
+use mesh::vector::{length, middle, plus};
+use mesh::{Member, Mesh, Point, edges};
+
 use super::binding::Binding;
-use super::geometry::{self, Frame, rounded};
+use super::geometry;
+use super::geometry::{Frame, rounded};
 use super::physics::Source;
 use super::table::WaterTable;
-use crate::job::{Action, Goal, Kind};
-use crate::mesh::vector::{length, middle, plus};
-use crate::mesh::{Member, Mesh, Point, edges};
 
 /// How often a cell that the water table cuts is halved, to find its share under water.
 const HALVINGS: u32 = 8;

@@ -7,15 +7,17 @@
 use std::array::from_fn;
 use std::collections::BTreeMap;
 
+use base::doubt::{Topic, raise};
+use job::Kind;
+use mesh::vector::{cross, dot, length, minus, plus, unit};
+use mesh::{Mesh, Point, Role};
+
 use super::binding::Binding;
 use super::error::ModelError;
-use super::geometry::{self, Extent, Frame, counted};
+use super::geometry;
+use super::geometry::{Extent, Frame, counted};
 use super::physics::{Rigid, velocity_at};
 use super::restraint::{Restraint, for_each_restraint};
-use crate::doubt::{Topic, raise};
-use crate::job::Kind;
-use crate::mesh::vector::{cross, dot, length, minus, plus, unit};
-use crate::mesh::{Mesh, Point, Role};
 
 /// A direction is trusted to this angle at best. Restraints weigh by the inverse square of their doubt.
 const LEAST_DOUBT: f64 = 1e-4;

@@ -1,8 +1,9 @@
 //! The few cells that decide whether the loads do any work.
 
+use job::{Action, Fix};
+use mesh::{Member, Mesh};
+
 use super::binding::Binding;
-use crate::job::{Action, Fix};
-use crate::mesh::{Member, Mesh};
 
 /// The loaded cells and the supported ones that touch them, in rising order. For gravity one cell that is
 /// clearly free to fall stands for all.

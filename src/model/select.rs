@@ -1,12 +1,13 @@
 //! Finds the cells, facets, edges or vertices that a name, a tag or a position means.
 
+use base::text::other_readings;
+use job::{Listing, Selection, Selector, nearest};
+use mesh::{Caveat, Group, Member, Mesh, Misfit};
 use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::geometry::{self, Extent, Frame, counted, dimension};
-use crate::job::{Listing, Selection, Selector, nearest};
-use crate::mesh::{Caveat, Group, Member, Mesh, Misfit};
-use crate::text::other_readings;
+use super::geometry;
+use super::geometry::{Extent, Frame, counted, dimension};
 
 /// A position picks what lies within this share of the mesh's diagonal from it.
 const POSITION_TOLERANCE: f64 = 1e-6;

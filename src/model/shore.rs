@@ -1,19 +1,19 @@
 //! Where water stands on the outline: on open ground, and on the rigid bodies that it reaches from there.
 
+use base::doubt::Topic;
+use job::{Fix, Kind, Selection, WaterSource};
+use mesh::vector::{dot, minus, unit};
+use mesh::{Member, Mesh, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
 use super::binding::{Binding, Shore};
 use super::error::ModelError;
-use super::geometry;
-use super::outline::{self, Face, spread};
+use super::outline::{Face, spread};
 use super::physics::{Source, Water};
 use super::select::Purpose;
 use super::table::WaterTable;
-use crate::doubt::Topic;
-use crate::job::{Fix, Kind, Selection, WaterSource};
-use crate::mesh::vector::{dot, minus, unit};
-use crate::mesh::{Member, Mesh, Role};
+use super::{geometry, outline};
 
 /// A point within this share of the body's size of a level lies on it.
 pub const LEVEL_NOISE: f64 = 1e-6;

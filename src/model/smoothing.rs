@@ -1,14 +1,15 @@
 //! Cells are split below each corner of a table, so a surveyed one of many points is first rid of its ripple.
 
+use base::digits::percent;
+use base::doubt::Topic;
+use base::settings::Settings;
+use mesh::Point;
+use mesh::vector::{cross, dot, plus};
+
 use super::binder::Binder;
 use super::geometry::Extent;
 use super::physics::{Source, Water};
 use super::table::WaterTable;
-use crate::digits::percent;
-use crate::doubt::Topic;
-use crate::mesh::Point;
-use crate::mesh::vector::{cross, dot, plus};
-use crate::settings::Settings;
 
 /// `None` if the table is followed as it is.
 pub fn smoothed(binder: &Binder, water: &Water) -> Option<Source> {

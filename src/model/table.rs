@@ -1,11 +1,11 @@
 //! The level of a water table above any point.
 
+use mesh::Point;
 use rustc_hash::FxHashSet;
 use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, PossiblyOuterTag};
 use spade::{DelaunayTriangulation, FloatTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use super::physics::{Source, Water};
-use crate::mesh::Point;
 
 /// A triangle on the rim whose height is less than this share of its base has three gauges nearly in line.
 const SLIVER: f64 = 0.02;
@@ -125,6 +125,7 @@ impl<'a> WaterTable<'a> {
     }
 
     /// How many gauges the rim takes in, as they lie nearly in line with two others but off their level.
+    #[inline]
     pub fn gauges_in_line(&self) -> usize {
         if let Shape::Surface(surface) = &self.shape { surface.cliffs } else { 0 }
     }
@@ -136,6 +137,7 @@ impl<'a> WaterTable<'a> {
     }
 
     /// Negative above the table. Beyond its ends or its rim, the table keeps the nearest level.
+    #[inline]
     pub fn depth(&self, point: Point) -> f64 {
         self.depth_beside(point, point)
     }

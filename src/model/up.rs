@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 
+use job::{Action, Goal};
+use mesh::Point;
+use mesh::vector::length;
+
 use super::binder::Binder;
 use super::error::ModelError;
 use super::physics::Load;
-use crate::job::{Action, Goal};
-use crate::mesh::Point;
-use crate::mesh::vector::length;
 
 /// Components within this share of one another are a tie.
 const TIE: f64 = 1e-6;

@@ -1,19 +1,19 @@
 //! Binds the water, and doubts what seldom is meant of it.
 
+use base::doubt::Topic;
+use job::{Kind, Material, Strength, WaterSource};
+use mesh::{Member, Point, Role, corners_in, edges};
 use rustc_hash::FxHashSet;
 
 use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
-use super::geometry::{self, Extent};
+use super::geometry::Extent;
 use super::physics::{Source, Water};
-use super::shore::{self, LEVEL_NOISE};
+use super::shore::LEVEL_NOISE;
 use super::smoothing::smoothed;
 use super::table::WaterTable;
-use super::up;
-use crate::doubt::Topic;
-use crate::job::{Kind, Material, Strength, WaterSource};
-use crate::mesh::{Member, Point, Role, corners_in, edges};
+use super::{geometry, shore, up};
 
 /// From peat to ore, the heaviest ground weighs this many times as much as water.
 const SPECIFIC_GRAVITY: std::ops::RangeInclusive<f64> = 1.0..=5.0;

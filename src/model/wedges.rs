@@ -3,14 +3,14 @@
 
 use std::collections::BTreeMap;
 
+use base::doubt::Topic;
+use mesh::vector::dot;
+use mesh::{Member, Point, Role, corners_in};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
 use super::binding::Binding;
 use super::geometry;
-use crate::doubt::Topic;
-use crate::mesh::vector::dot;
-use crate::mesh::{Member, Point, Role, corners_in};
 
 /// Facets within 10° of one plane are one joint.
 const ONE_PLANE: f64 = 0.985;

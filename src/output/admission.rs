@@ -3,15 +3,23 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use base::failure::Failure;
+use model::record::Status;
 use partition::Comm;
 use serde::{Deserialize, Serialize};
+use store::keeper::{Keeper, REPORT, SUMMARY};
 
 use super::directory::Directory;
-use super::keeper::{Keeper, REPORT, SUMMARY};
 use super::report::read_status;
-use crate::cli::SolveOptions;
-use crate::failure::Failure;
-use crate::record::Status;
+
+/// What the command line says of the directory.
+pub struct Request<'a> {
+    pub job: &'a Path,
+    pub resume: bool,
+    pub fresh: bool,
+    /// The directory is not the default one.
+    pub names_output: bool,
+}
 
 /// Where a job file lies. One path outlasts a move of the results, and the other a move of the whole project.
 #[derive(Serialize, Deserialize)]
@@ -39,19 +47,19 @@ impl JobFile {
 impl Directory {
     /// Refuses a run that would destroy work without having been told to.
     /// # Collective
-    pub fn admit(&self, comm: &Comm, options: &SolveOptions) -> Result<(), Failure> {
+    pub fn admit(&self, comm: &Comm, request: &Request) -> Result<(), Failure> {
         self.on_root(comm, |keeper| {
-            let (job, directory) = (JobFile::new(&options.job, self.path()), self.path().display());
+            let (job, directory) = (JobFile::new(request.job, self.path()), self.path().display());
             let _ = keeper.job.set(serde_json::to_string(&job).map_err(Failure::run)?);
-            if options.resume || options.fresh {
+            if request.resume || request.fresh {
                 return Ok(());
             }
-            let other = if options.names_output { None } else { other_job(keeper, &job, self.path()) };
+            let other = if request.names_output { None } else { other_job(keeper, &job, self.path()) };
             match (other, unfinished(keeper)) {
                 (Some(other), _) => Err(Failure::Input(format!(
                     "{directory} holds the results of another job file, {other}. Give {} its own --output, or add \
                      --fresh to replace them",
-                    options.job.display()
+                    request.job.display()
                 ))),
                 (None, Some(ending)) => Err(Failure::Input(format!(
                     "{directory} holds an unfinished run, which {ending}. Add --resume to go on from its checkpoint, or \

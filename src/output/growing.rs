@@ -6,8 +6,8 @@ use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::keeper::{Keeper, Temporary, close};
-use crate::failure::Failure;
+use base::failure::Failure;
+use store::keeper::{Keeper, Temporary, close};
 
 /// Below this many bytes it is as cheap to write all.
 const WORTH_A_SPARE: usize = 1 << 16;

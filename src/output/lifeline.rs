@@ -7,13 +7,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
+use base::failure::Failure;
+use model::record::{Status, Summary};
 use serde::{Deserialize, Serialize};
+use store::keeper::{Keeper, close};
 
 use super::directory::Directory;
-use super::keeper::{Keeper, close};
 use super::report::{publish_summary, read_path, read_status};
-use crate::failure::Failure;
-use crate::record::{Status, Summary};
 
 /// Why a run ends at once.
 #[derive(Clone, Serialize, Deserialize)]

@@ -1,7 +1,8 @@
 //! What the charts show.
 
+use model::record::{Round, Status, Summary};
+
 use super::svg::{Axis, Chart, Curve, Level};
-use crate::record::{Round, Status, Summary};
 
 // Told apart with any colour vision.
 const BLUE: &str = "#0072b2";

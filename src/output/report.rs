@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
+use base::failure::Failure;
+use model::record::{PathPoint, Status, Summary};
 use partition::Comm;
 use serde::Deserialize;
+use store::keeper::{Keeper, PATH_TABLE, REPORT, SUMMARY};
 
 use super::directory::{Directory, PathTable};
-use super::keeper::{Keeper, PATH_TABLE, REPORT, SUMMARY};
 use super::plot;
-use crate::failure::Failure;
-use crate::record::{PathPoint, Status, Summary};
 
 const MODEL_PAGE: &str = "model.html";
 const PATH_COLUMNS: &str = "alpha,zeta,stored_energy,complementary_energy,plastic_share,newton,krylov,seconds\n";

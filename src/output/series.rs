@@ -5,18 +5,19 @@
 
 use std::hash::BuildHasher;
 
+use base::failure::Failure;
+use job::Fields;
+use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
+use store::arrays::{Array, ArrayFile, Durability, Span, Values};
+use store::keeper::Keeper;
 
-use super::arrays::{Array, ArrayFile, Durability, Span, Values};
 use super::directory::Directory;
 use super::growing::GrowingText;
-use super::keeper::Keeper;
-use super::xdmf::{self, Layout};
-use crate::failure::Failure;
-use crate::job::Fields;
-use crate::record::{Field, FieldMesh, Place};
+use super::xdmf;
+use super::xdmf::Layout;
 
 const SERIES: &str = "fields";
 const FORMAT: [(&str, &str); 1] = [("format", "limitload-mpi fields 1")];

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
+use store::h5::{even_share, read_rows, shape, without_locks};
 
 use super::directory::Directory;
-use super::h5::{even_share, read_rows, shape, without_locks};
 use super::series::{free_number, step_name};
-use crate::record::{Field, FieldMesh, Place};
 
 /// An even share of the nodes and the cells, with those of the named fields that are there. `None` if the files are
 /// missing or damaged.

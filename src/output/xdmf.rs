@@ -1,8 +1,7 @@
 //! The XML that tells a viewer what the HDF5 files hold. It keeps to what XDMF 2 and 3 read alike.
 
+use model::record::Place;
 use serde::{Deserialize, Serialize};
-
-use crate::record::Place;
 
 pub const HEAD: &str = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n";
 pub const FOOT: &str = "</Domain>\n</Xdmf>\n";

@@ -1,8 +1,8 @@
 //! The answer, and how far to trust it. Only a lower bound is ever called safe.
 
-use crate::digits::{percent, significant};
-use crate::job::Goal;
-use crate::record::{Faceting, Status, Summary};
+use base::digits::{percent, significant};
+use job::Goal;
+use model::record::{Faceting, Status, Summary};
 
 const DIGITS: i32 = 5;
 

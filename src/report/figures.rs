@@ -1,10 +1,10 @@
 //! Which solutions the report shows, and the words that say what each one proves.
 
 use maud::{Markup, html};
+use model::record::{Picture, Place};
 
-use super::draw::{self, Stage};
-use crate::record::Place;
-use crate::solve::Picture;
+use super::draw;
+use super::draw::Stage;
 
 /// The fields that the figures are drawn from, with their components.
 pub const FIELDS: [(&str, Place, usize); 5] = [

@@ -1,10 +1,11 @@
 //! The tables of the inputs. Their rows have the labels of the model's figure.
 
+use job::{Action, Drawing, GroundEntries, Job, MaterialEntry, Strength, WaterEntry, WaterSource};
 use maud::{Markup, html};
 
 use super::tables::table;
-use super::words::{self, number};
-use crate::job::{Action, Drawing, GroundEntries, Job, MaterialEntry, Strength, WaterEntry, WaterSource};
+use super::words;
+use super::words::number;
 
 const FREEDOMS: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
 const NOT_REDUCED: &str = "not reduced";

@@ -2,19 +2,19 @@
 
 use std::path::Path;
 
+use job::{Goal, Job};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use mesh::LocalMesh;
+use model::Model;
+use model::record::Summary;
+use output::plot;
 use partition::Comm;
 
 use super::answer::{Answer, Standing};
-use super::draw::{self, Stage};
+use super::draw::Stage;
 use super::figures::{Gallery, section};
 use super::range::range;
-use super::{inputs, tables, words};
-use crate::job::{Goal, Job};
-use crate::mesh::LocalMesh;
-use crate::model::Model;
-use crate::output::plot;
-use crate::record::Summary;
+use super::{draw, inputs, tables, words};
 
 const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const MOST_WARNINGS: usize = 50;

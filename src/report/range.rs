@@ -1,8 +1,8 @@
 //! What a least load means for the loads as given.
 
-use crate::digits::significant;
-use crate::job::Goal;
-use crate::record::{Status, Summary};
+use base::digits::significant;
+use job::Goal;
+use model::record::{Status, Summary};
 
 const DIGITS: i32 = 4;
 

@@ -1,12 +1,12 @@
 //! Tables, and those of the results.
 
+use base::digits::{percent, significant};
+use job::{Goal, Kind};
 use maud::{Markup, html};
+use model::record::{Moment, Summary};
 
 use super::answer::{bounds, rounded};
 use super::words;
-use crate::digits::{percent, significant};
-use crate::job::{Goal, Kind};
-use crate::record::{Moment, Summary};
 
 /// A job may have thousands of entries, as one for each loaded node of a deck.
 const MOST_ROWS: usize = 100;

@@ -1,5 +1,6 @@
+use model::record::{Status, Summary};
+
 use super::answer::{Answer, Standing};
-use crate::record::{Status, Summary};
 
 fn words(summary: &Summary) -> (Standing, String) {
     let Answer { headline, standing, badge, sentences, .. } = Answer::new(summary);

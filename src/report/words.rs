@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::job::{AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope};
+use job::{AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope};
 
 /// Keeps the page small whatever the job holds.
 const LONGEST_NAME: usize = 120;

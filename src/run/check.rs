@@ -2,20 +2,20 @@
 
 use std::path::Path;
 
+use analysis::fem::{Discretisation, Family};
+use analysis::solve::{Halt, Loading, Problem, load_on_bare_sand, loaded_pin};
+use analysis::water;
+use base::digits;
+use base::failure::Failure;
+use base::settings::Settings;
+use job::{Job, Order};
+use mesh::{LocalMesh, Role, Tag, refine_uniformly};
+use model::{Preview, Source};
+use output::Directory;
 use partition::Comm;
+use report::Subject;
 
-use crate::digits;
-use crate::failure::Failure;
-use crate::fem::{Discretisation, Family};
-use crate::job::{Job, Order};
 use crate::logging;
-use crate::mesh::{LocalMesh, Role, Tag, refine_uniformly};
-use crate::model::{self, Preview, Source};
-use crate::output::Directory;
-use crate::report::{self, Subject};
-use crate::settings::Settings;
-use crate::solve::{Halt, Loading, Problem, load_on_bare_sand, loaded_pin};
-use crate::water;
 
 pub fn idle_load(job: &Job) -> Failure {
     Failure::Input(format!(
@@ -67,7 +67,7 @@ fn dwindling(job: &Job, cause: &str) -> Failure {
 
 /// What to print of a job that a run on so many ranks would accept. Its picture goes to `output`.
 pub fn check(job: &Job, ranks: usize, output: Option<&Path>) -> Result<String, Failure> {
-    let (Preview { report: text, model, loaded, plan }, comm) = (model::preview(job, ranks)?, Comm::solo());
+    let (Preview { report: text, model, loaded, plan }, comm) = (import::preview(job, ranks)?, Comm::solo());
     refuse_rounds_of_point_loads(&comm, job, &loaded)?;
     let does_work = |mesh: &LocalMesh, order: Order| -> Result<bool, Failure> {
         let (space, _) = Discretisation::new(

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::digits::{percent, significant};
-use crate::record::{Faceting, Status, Summary};
-use crate::report::range;
+use base::digits::{percent, significant};
+use model::record::{Faceting, Status, Summary};
+use report::range;
 
 fn number(value: f64) -> String {
     significant(value, 6, f64::round)

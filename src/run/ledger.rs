@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
+use linear::Work;
+use model::record::{RankWork, Summary};
 use partition::Comm;
-
-use crate::record::{RankWork, Summary, Work};
 
 pub struct Ledger {
     started: Instant,

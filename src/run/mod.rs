@@ -1,6 +1,6 @@
 //! The program from its arguments to its exit code.
 
-#[cfg(not(any(test, fuzzing)))]
+#[cfg(not(test))]
 mod allocator;
 mod check;
 mod closing;
@@ -10,6 +10,7 @@ mod refinement;
 mod round_files;
 mod solve;
 mod stages;
+mod system_files;
 mod verdict;
 mod watchdog;
 mod wet_mesh;
@@ -18,17 +19,17 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use base::failure::Failure;
+use job::{Goal, Job};
+use model::record::Summary;
+use output::{Directory, Request};
 use partition::{Comm, Session};
 use tracing::error;
 
-use crate::cli::{self, Command, SolveOptions};
-use crate::failure::Failure;
-use crate::job::{Goal, Job};
+use crate::cli::{Command, SolveOptions};
 use crate::launcher::Launch;
-use crate::output::Directory;
-use crate::record::Summary;
-use crate::stop::{self, Stop};
-use crate::{job, logging, model, output, progress, sockets, verify};
+use crate::stop::Stop;
+use crate::{cli, logging, progress, sockets, stop};
 
 /// Runs the command line of this process, on all ranks that the launcher started.
 pub fn main() -> ExitCode {
@@ -45,7 +46,7 @@ pub fn main() -> ExitCode {
         let _ = writeln!(std::io::stderr(), "error: cannot start a thread: {error}; check `ulimit -v` and `ulimit -u`");
         return ExitCode::FAILURE;
     }
-    output::start_before_mpi();
+    store::start_before_mpi();
     let session = needs_mpi.then(|| sockets::without_delay(Session::start).expect("a process starts MPI once"));
     let comm = session.as_ref().map_or_else(Comm::solo, Session::world);
     watchdog::join(&comm);
@@ -69,7 +70,7 @@ pub fn main() -> ExitCode {
 
 fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) -> Result<u8, Failure> {
     let text = match command {
-        Command::Init { mesh } => comm.on_root(|| model::init::job_for(&mesh))?,
+        Command::Init { mesh } => comm.on_root(|| import::job_for(&mesh))?,
         Command::Verify { directory } => {
             let (report, outcome) = comm.on_root(|| verify::verify(&directory));
             if !report.is_empty() {
@@ -101,7 +102,9 @@ fn solve_in_directory(
     options: &SolveOptions,
 ) -> Result<(u8, Option<String>), Failure> {
     let directory = Directory::open(comm, &options.output, options.resume)?;
-    directory.admit(comm, options)?;
+    let &SolveOptions { resume, fresh, names_output, .. } = options;
+    directory.admit(comm, &Request { job: &options.job, resume, fresh, names_output })?;
+    directory.after_saving(stop::note_saved);
     let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
     watchdog::draft(&Summary { strength_reduction, ranks: comm.size(), ..Summary::new() });
     watchdog::guard(directory.lifeline());

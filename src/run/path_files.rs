@@ -3,20 +3,20 @@
 
 use std::time::{Duration, Instant};
 
+use analysis::observer::Observer;
+use analysis::solve::{PathEvent, Position, Snapshot};
+use base::digits::significant;
+use base::failure::Failure;
+use base::phase::PROGRESS;
+use job::{Continuation, Goal, Job};
+use mesh::LocalMesh;
+use model::Fingerprint;
+use model::record::{PathPoint, Picture};
+use output::{Directory, FieldSeries, SeriesIndex};
 use partition::Comm;
 use serde::{Deserialize, Serialize};
+use store::{Durability, Store, checksum_of_tables};
 use tracing::info;
-
-use crate::digits::significant;
-use crate::failure::Failure;
-use crate::job::{Continuation, Goal, Job};
-use crate::mesh::LocalMesh;
-use crate::model::Fingerprint;
-use crate::observer::Observer;
-use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, Store, checksum_of_tables};
-use crate::progress::PROGRESS;
-use crate::record::PathPoint;
-use crate::solve::{PathEvent, Picture, Position, Snapshot};
 
 const NAME: &str = "checkpoint";
 const TRAIL: &str = "trail";

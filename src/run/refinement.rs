@@ -1,11 +1,10 @@
 //! The questions that rounds answer for a job, in their order.
 
+use analysis::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
+use analysis::solve::{Ending, Halt};
+use job::Goal;
+use model::record::LeastLoad;
 use tracing::warn;
-
-use crate::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
-use crate::job::Goal;
-use crate::record::LeastLoad;
-use crate::solve::{Ending, Halt};
 
 /// `known` is what the job's own mesh has shown of the body under its fixed loads alone.
 /// # Collective

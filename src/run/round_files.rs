@@ -2,20 +2,22 @@
 
 use std::time::{Duration, Instant};
 
+use analysis::adapt::{Body, Bound, History, Name, Quantity, Question, RoundEvent, Rounds, Track};
+use analysis::observer::Observer;
+use analysis::solve::{Proof, Scalars, Unfinished};
+use base::failure::Failure;
+use job::Fields;
+use linear::Work;
+use mesh::{LocalMesh, rebalance};
+use model::certificate::{Certificate, Degrees};
+use model::record::{Estimate, Picture, Round, gap_of};
+use model::{Fingerprint, Model, rank_shares};
+use output::{read_snapshot, write_snapshot};
+use report::{Gallery, Source};
 use serde::{Deserialize, Serialize};
+use store::{Durability, Store};
 
 use super::path_files::Destination;
-use crate::adapt::{Body, Bound, History, Name, Quantity, Question, RoundEvent, Rounds, Track};
-use crate::certificate::{Certificate, Degrees};
-use crate::failure::Failure;
-use crate::job::Fields;
-use crate::mesh::{LocalMesh, rebalance};
-use crate::model::{Fingerprint, Model, rank_shares};
-use crate::observer::Observer;
-use crate::output::{Durability, Store, read_snapshot, write_snapshot};
-use crate::record::{Estimate, Round, Work, gap_of};
-use crate::report::{self, Gallery, Source};
-use crate::solve::{Picture, Proof, Scalars, Unfinished};
 
 const CHECKPOINT: &str = "rounds";
 const BOUNDS: &str = "bounds";

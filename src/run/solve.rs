@@ -2,6 +2,15 @@
 
 use std::time::Instant;
 
+use analysis::fem::{Family, balance_work};
+use analysis::solve::{Context, Loading, Probe, Problem};
+use base::failure::Failure;
+use base::phase;
+use base::settings::Settings;
+use job::{Goal, Job};
+use model::Loaded;
+use model::record::Summary;
+use output::Directory;
 use partition::Comm;
 use tracing::info;
 
@@ -11,16 +20,9 @@ use super::round_files::RoundFiles;
 use super::stages::Run;
 use super::{check, watchdog, wet_mesh};
 use crate::cli::SolveOptions;
-use crate::failure::Failure;
-use crate::fem::{Family, balance_work};
-use crate::job::{Goal, Job};
-use crate::model::{self, Loaded};
-use crate::output::{Directory, SystemFiles};
-use crate::progress;
-use crate::record::Summary;
-use crate::settings::Settings;
-use crate::solve::{Context, Loading, Probe, Problem};
-use crate::stop::{self, Stop};
+use crate::run::system_files::SystemFiles;
+use crate::stop;
+use crate::stop::Stop;
 
 /// Returns the exit code, and the closing message if the summary was written. Bad input is found before the earlier
 /// results are touched.
@@ -37,19 +39,19 @@ pub fn solve(
         Ledger::new(started),
         &Settings::for_target(job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min)),
     );
-    let mut loaded = timed(&mut ledger.mesh, || model::load(comm, job))?;
+    let mut loaded = timed(&mut ledger.mesh, || import::load(comm, job))?;
     check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
-    progress::enter("finding the pore pressure");
+    phase::enter("finding the pore pressure");
     let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded, settings))?;
     let Loaded { model, mesh, cells, fingerprint, accepted, memory } = loaded;
     let (context, family) = (
         Context { comm, stop, model: &model, split: job.solver.split, settings },
         Family::Displacement(model.order.degree()),
     );
-    progress::enter("sharing out the work");
+    phase::enter("sharing out the work");
     let mesh =
         &timed(&mut ledger.set_up, || balance_work(comm, &model, mesh, &*family.element(model.kind), context.split))?;
-    progress::enter("ordering the unknowns");
+    phase::enter("ordering the unknowns");
     let mut problem = timed(&mut ledger.set_up, || Problem::new(context, mesh, family))?;
     if problem.largest_force(&Loading::new(&problem.space, job.analysis.goal).driving) == 0.0 {
         return Err(check::idle_load(job));
@@ -75,7 +77,7 @@ pub fn solve(
     };
 
     watchdog::draft(&summary);
-    progress::enter("preparing the output directory");
+    phase::enter("preparing the output directory");
     let to = Destination { comm, directory, job, fingerprint: &fingerprint };
     let (mut path_files, round_files) = (PathFiles::new(to), RoundFiles::new(to, &model));
     let (start, rounds) =
@@ -91,13 +93,13 @@ pub fn solve(
     water.iter().try_for_each(|water| water.save(comm, directory, mesh))?;
     directory.write_path(comm, path)?;
 
-    progress::enter("solving");
+    phase::enter("solving");
     let mut run = Run::new(context, to, mesh, ledger, summary);
     let outcome = run.past_repose().unwrap_or_else(|| {
         let own = run.own_mesh(problem, start, path_files);
         run.rounds(own, rounds, round_files, memory)
     });
     stop::note_closing();
-    progress::enter("writing the report");
+    phase::enter("writing the report");
     run.close(outcome)
 }

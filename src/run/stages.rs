@@ -2,6 +2,17 @@
 
 use std::time::Instant;
 
+use analysis::adapt::{Cap, Refiner, Rounds, Standing};
+use analysis::solve;
+use analysis::solve::{Context, Ending, Halt, Loading, PathRequest, Problem, Signs, Snapshot, largest_passing};
+use base::digits;
+use base::failure::Failure;
+use job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
+use linear::Work;
+use mesh::LocalMesh;
+use model::Model;
+use model::record::{Status, Summary};
+use report::{Findings, Gallery, Source, Subject};
 use tracing::{error, info, warn};
 
 use super::closing::closing;
@@ -9,15 +20,7 @@ use super::ledger::{Ledger, timed};
 use super::path_files::{Destination, PathFiles};
 use super::round_files::RoundFiles;
 use super::{refinement, verdict, watchdog};
-use crate::adapt::{Cap, Refiner, Rounds, Standing};
-use crate::failure::Failure;
-use crate::job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
-use crate::mesh::LocalMesh;
-use crate::model::{self, Model};
-use crate::record::{Status, Summary, Work};
-use crate::report::{self, Findings, Gallery, Source, Subject};
-use crate::solve::{self, Context, Ending, Halt, Loading, PathRequest, Problem, Signs, Snapshot, largest_passing};
-use crate::{digits, logging};
+use crate::logging;
 
 /// The share of the memory that a round's estimate may take. The estimate is rough, and a job that is killed says nothing.
 const USABLE: f64 = 0.6;

@@ -1,12 +1,12 @@
 //! From what the solves found to the summary's keys.
 
-use crate::adapt::{Name, Quantity, Question, Rounds};
-use crate::digits::significant;
-use crate::job::{Analysis, Continuation, Goal, Job, Order, Strength};
-use crate::model::Model;
-use crate::record::{Faceting, LeastLoad, Reactions, Status, Summary, gap_of};
-use crate::settings::Settings;
-use crate::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
+use analysis::adapt::{Name, Quantity, Question, Rounds};
+use analysis::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
+use base::digits::significant;
+use base::settings::Settings;
+use job::{Analysis, Continuation, Goal, Job, Order, Strength};
+use model::Model;
+use model::record::{Faceting, LeastLoad, Reactions, Status, Summary, gap_of};
 
 pub fn of_own_mesh(summary: &mut Summary, progress: Progress) {
     let sense = summary.goal.sense();

@@ -3,15 +3,18 @@
 
 use std::cell::Cell;
 use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use analysis::stop::StopReason;
+use base::phase;
+use model::record::{Status, Summary};
+use output::{Cutoff, Lifeline};
 use partition::{Comm, Session};
 
-use crate::output::{Cutoff, Lifeline};
-use crate::record::{Status, Summary};
 use crate::{logging, progress, stop};
 
 const TICK: Duration = Duration::from_millis(200);
@@ -99,7 +102,7 @@ pub fn record_failure(message: &str) {
 }
 
 /// It allocates nothing.
-#[cfg(not(any(test, fuzzing)))]
+#[cfg(not(test))]
 #[cold]
 pub fn out_of_memory(bytes: usize) -> ! {
     MISSING_BYTES.store(bytes.max(1), SeqCst);
@@ -120,7 +123,7 @@ fn stand_still(cause: &str) -> ! {
 
 /// It holds no text of its own, as there may be no memory for any yet.
 enum Cause {
-    Signal(stop::StopReason),
+    Signal(StopReason),
     Memory(usize),
     Panic(&'static str),
     OtherRank(Cutoff),
@@ -152,7 +155,7 @@ impl Cause {
             let watched = watched();
             (watched.rank, watched.lifeline.is_some())
         };
-        let during = progress::activity().map_or(String::new(), |activity| format!(" while {activity}"));
+        let during = phase::activity().map_or(String::new(), |activity| format!(" while {activity}"));
         let (status, message) = match self {
             Self::OtherRank(cutoff) => return cutoff,
             Self::Signal(reason) if has_results => (Status::Interrupted, format!("{reason}; continue with --resume")),

@@ -3,18 +3,20 @@
 
 use std::path::Path;
 
+use analysis::water;
+use analysis::water::Soaked;
+use base::doubt;
+use base::failure::Failure;
+use base::settings::Settings;
+use job::Job;
+use mesh::{LocalMesh, rebalance};
+use model::{Fingerprint, Loaded, Screw, rank_shares};
+use output::Directory;
 use partition::Comm;
 use serde::{Deserialize, Serialize};
+use store::{Durability, Store};
 
 use crate::cli::SolveOptions;
-use crate::doubt;
-use crate::failure::Failure;
-use crate::job::Job;
-use crate::mesh::{LocalMesh, rebalance};
-use crate::model::{Fingerprint, Loaded, Screw, rank_shares};
-use crate::output::{Directory, Durability, Store};
-use crate::settings::Settings;
-use crate::water::{self, Soaked};
 
 const NAME: &str = "water";
 const MESH: &str = "mesh";

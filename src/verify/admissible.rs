@@ -2,11 +2,12 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
+use job::{Material, Soil, Strength};
+
 use super::algebra::{Tensor, Vector, deviator, deviator_norm, dot, minus, principal_values, trace};
 use super::rock::Envelope;
 use super::search::peak;
 use super::strength::{Criterion, Dissipation, least_dilation};
-use crate::job::{Material, Soil, Strength};
 
 #[derive(Clone, Copy)]
 pub enum Admissible {

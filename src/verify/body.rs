@@ -4,13 +4,14 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
+use job::{Action, Fix, Kind, Material};
+use mesh::{Cell, LocalMesh, Role};
+use model::Model;
+
 use super::algebra::{Vector, ZERO, area_vector, cross, dot, minus, norm, plus, times};
 use super::bernstein::{Basis, multiplicity};
 use super::check::{Fault, require, require_ordinary};
 use super::ranges;
-use crate::job::{Action, Fix, Kind, Material};
-use crate::mesh::{Cell, LocalMesh, Role};
-use crate::model::Model;
 
 /// A roller whose normal is this close to the held axes holds nothing more than they do.
 const LEAST_SINE: f64 = 1e-10;

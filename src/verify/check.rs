@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
+use base::failure::Failure;
 use thiserror::Error;
 
 use super::algebra::Vector;
-use crate::failure::Failure;
 
 /// Larger numbers are refused, so that no product in the checks overflows.
 pub const LARGEST_NUMBER: f64 = 1e50;

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use mesh::edges;
+
 use super::algebra::{Vector, ZERO, cross, dot, largest_magnitude, minus, norm, plus, times};
 use super::body::{Body, Facet, Simplex};
-use crate::mesh::edges;
 
 /// Distances of mid-edge nodes, or zero where they are only rounding.
 #[derive(Clone, Copy, Default)]

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use job::{AXIS_NAMES, Action, Fix, Kind, Material, Slope, Soil, Strength};
+use mesh::Role;
+use model::Source;
+
 use super::algebra::{Vector, largest_magnitude};
 use super::bernstein::tuples;
 use super::body::{Body, centroid_shares};
-use crate::job::{AXIS_NAMES, Action, Fix, Kind, Material, Slope, Soil, Strength};
-use crate::mesh::Role;
-use crate::model::Source;
 
 pub fn describe(body: &Body) -> String {
     let (model, dim) = (body.model, body.dim);

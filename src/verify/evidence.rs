@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use base::failure::Failure;
+use mesh::{LocalMesh, edges};
+use model::certificate::{Certificate, Degrees};
+use model::record::CellTable;
 use partition::Comm;
+use store::Store;
 
 use super::bernstein::tuples;
 use super::check::Fault;
-use crate::certificate::{Certificate, Degrees};
-use crate::failure::Failure;
-use crate::mesh::{LocalMesh, edges};
-use crate::output::Store;
-use crate::record::CellTable;
 
 const FORMAT_1: Degrees = Degrees { stress: 1, mechanism: 2 };
 

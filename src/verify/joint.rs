@@ -1,8 +1,9 @@
 //! The strength of an interface.
 
+use job::Joint;
+
 use super::algebra::{Vector, dot, norm, plus};
 use super::strength::{Dissipation, LEAST_FRICTION};
-use crate::job::Joint;
 
 #[derive(Clone, Copy)]
 pub struct Friction {

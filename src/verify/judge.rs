@@ -2,6 +2,11 @@
 
 use std::path::Path;
 
+use base::digits::significant;
+use base::failure::Failure;
+use job::Goal;
+use model::certificate::Certificate;
+
 use super::body::Body;
 use super::check::{Fault, LARGEST_NUMBER, require, require_ordinary};
 use super::curves::Faceting;
@@ -9,10 +14,6 @@ use super::describe::describe;
 use super::evidence::{Evidence, Field};
 use super::mechanism::Mechanism;
 use super::{lower, same_problem, summary, upper};
-use crate::certificate::Certificate;
-use crate::digits::significant;
-use crate::failure::Failure;
-use crate::job::Goal;
 
 /// The report of what was read and found to hold, and whether that is everything.
 pub fn verify(directory: &Path) -> (String, Result<(), Failure>) {

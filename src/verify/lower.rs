@@ -4,14 +4,15 @@
 //! coefficients make an admissible cell. An imbalance is likewise nowhere larger than its largest coefficient.
 //! In axisymmetry the field is Σ r_α σ_α B_α / r: a convex mix too, in which those on the axis have no part.
 
+use job::{Goal, Kind};
+use model::record::CellTable;
+
 use super::admissible::{Admissible, grade};
 use super::algebra::{Tensor, Vector, ZERO, largest_magnitude, minus, norm};
 use super::body::{Body, Simplex};
 use super::check::{Fault, Worst, require, require_ordinary};
 use super::evidence::require_width;
 use super::tractions::{Stress, Tractions};
-use crate::job::{Goal, Kind};
-use crate::record::CellTable;
 
 /// Residuals are measured against the largest stress component, but against no more than this many times the
 /// largest load, so that a huge self-balanced stress hides nothing.

@@ -3,13 +3,14 @@
 use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
+use mesh::Role;
+use model::record::CellTable;
+
 use super::algebra::{Vector, ZERO, dot, minus, norm, plus};
 use super::body::{Body, Facet, corners_of};
 use super::check::{Fault, Worst, require_ordinary};
 use super::evidence::require_width;
 use super::structures::Rod;
-use crate::mesh::Role;
-use crate::record::CellTable;
 
 pub struct Mechanism<'a> {
     pub body: &'a Body<'a>,

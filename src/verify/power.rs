@@ -6,6 +6,8 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use job::Kind;
+
 use super::admissible::{Admissible, grade};
 use super::algebra::{Tensor, Vector, ZERO, dot, minus, plus};
 use super::bernstein::multiplicity;
@@ -13,7 +15,6 @@ use super::body::{Body, Facet, Simplex, centroid_shares};
 use super::joint::Friction;
 use super::mechanism::Mechanism;
 use super::strength::Dissipation;
-use crate::job::Kind;
 
 /// The least ratio of the pressure at which the flow rule is charged to the loads and to the strengths.
 pub const PRESSURE_MARGIN: f64 = 100.0;

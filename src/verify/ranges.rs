@@ -1,11 +1,12 @@
 //! That every index in a model and its mesh has something to point to, and every number makes sense.
 
+use job::{Action, Joint, Kind};
+use mesh::{LocalMesh, Role, edges};
+use model::Model;
+
 use super::algebra::Vector;
 use super::check::{Fault, require, require_ordinary};
 use super::strength::is_physical;
-use crate::job::{Action, Joint, Kind};
-use crate::mesh::{LocalMesh, Role, edges};
-use crate::model::Model;
 
 pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
     if mesh.cells.is_empty() || mesh.dim != model.kind.dim() {

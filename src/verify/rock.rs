@@ -1,9 +1,10 @@
 //! The criterion of Hoek and Brown itself, with no polygon. Its failure circles are told by x = s − mb σ₁/σci, and
 //! λ divides the shear stress at which each touches the envelope.
 
+use job::Rock;
+
 use super::algebra::Vector;
 use super::search::{border, peak};
-use crate::job::Rock;
 
 /// A mechanism must dilate at least as the rock does at this many times σci.
 const CONFINEMENT: f64 = 10.0;

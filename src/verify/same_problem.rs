@@ -2,12 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use job::{Action, Slope};
+use mesh::Role;
+
 use super::algebra::{Vector, largest_magnitude, minus, norm};
 use super::body::{Body, Facet, centroid_shares};
 use super::check::{Fault, require};
 use super::curves::{largest_bulge, rounding};
-use crate::job::{Action, Slope};
-use crate::mesh::Role;
 
 /// What rounding may leave in a sum over very many thin cells, as a share of it.
 const SUMMATION: f64 = 1e-9;

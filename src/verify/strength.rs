@@ -3,8 +3,9 @@
 
 use std::f64::consts::SQRT_2;
 
+use job::{Davis, Material, Soil, Strength};
+
 use super::algebra::{Tensor, deviator, deviator_norm, norm, principal_values, trace};
-use crate::job::{Davis, Material, Soil, Strength};
 
 /// With less friction the apex is so far away that its power would magnify the rounding of tr ε.
 pub const LEAST_FRICTION: f64 = 1e-6;

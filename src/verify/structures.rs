@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use job::{Action, Fix};
+use mesh::Role;
+
 use super::algebra::{Vector, ZERO, cross, dot, minus, norm, plus, times};
 use super::body::{Body, Facet, Simplex, corners_of};
-use crate::job::{Action, Fix};
-use crate::mesh::Role;
 
 /// Two edges of a bar that bend by less are taken as straight: the force across the bend is not counted.
 const STRAIGHT: f64 = 1e-4;

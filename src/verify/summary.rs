@@ -3,12 +3,11 @@
 use std::io::ErrorKind;
 use std::path::Path;
 
+use base::failure::Failure;
+use job::Goal;
+use model::certificate::Certificate;
+use model::record::Status;
 use serde::Deserialize;
-
-use crate::certificate::Certificate;
-use crate::failure::Failure;
-use crate::job::Goal;
-use crate::record::Status;
 
 const NEWEST_FORMAT: u32 = 2;
 /// Relative. A tool that rewrites JSON may drop the last digits.

@@ -1,11 +1,12 @@
 //! The kinematic theorem: a body cannot carry loads that do more work on some mechanism than it dissipates.
 
+use job::Goal;
+
 use super::admissible::Admissible;
 use super::body::Body;
 use super::check::{Fault, LARGEST_NUMBER, require};
 use super::mechanism::Mechanism;
 use super::power::{PRESSURE_MARGIN, Powers, powers};
-use crate::job::Goal;
 
 /// How fast a support may move, as a share of the largest speed.
 const SUPPORT_SLIP: f64 = 1e-12;

@@ -9,9 +9,9 @@ use partition::Comm;
 
 use super::grid::{STRIP_ROWS, Shape};
 use super::team::Teams;
-use crate::linear::columns::MOST_COLUMNS;
-use crate::linear::dense;
-use crate::linear::pivots::Pivots;
+use crate::columns::MOST_COLUMNS;
+use crate::dense;
+use crate::pivots::Pivots;
 
 /// This rank's tiles in one strip of columns. Each matrix is stored by columns.
 #[derive(Default)]

@@ -8,13 +8,13 @@ mod grid;
 mod plan;
 mod team;
 
-use partition::Comm;
-
-use super::dense;
-use crate::linear::pivots::Pivots;
 use front::Front;
+use partition::Comm;
 pub use plan::{Block, block_starts, spread};
 use plan::{Junction, Route, Run};
+
+use super::dense;
+use crate::pivots::Pivots;
 
 pub struct Tree {
     /// From this rank's term, whose values the caller holds, up to the front of all ranks.

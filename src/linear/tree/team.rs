@@ -2,7 +2,7 @@
 
 use partition::Comm;
 
-use crate::linear::dense;
+use crate::dense;
 
 struct Team {
     line: usize,

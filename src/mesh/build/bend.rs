@@ -10,7 +10,7 @@ use super::jacobian::least_jacobian;
 use super::raw::{Content, Side};
 use super::split::Simplices;
 use super::vector::{length, middle, minus, plus};
-use crate::mesh::{Mesh, Point, edges};
+use crate::{Mesh, Point, edges};
 
 /// The Jacobian, over the straight cell's, that is good enough.
 const WANTED: f64 = 0.2;

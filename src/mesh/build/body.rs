@@ -5,7 +5,7 @@ use super::error::{BuildError, Site};
 use super::raw::{MAX_COUNT, RawMesh};
 use super::shape::Element;
 use super::vector::{cross, dot, minus};
-use crate::mesh::Point;
+use crate::Point;
 
 /// Keeps the sixth power of a length finite.
 const MAX_COORDINATE: f64 = 1e50;

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use super::vector::{cross, determinant, distance, dot, measure, minus, plus};
-use crate::mesh::{Group, Member, Mesh, Point, edges};
+use crate::{Group, Member, Mesh, Point, edges};
 
 pub fn corners(mesh: &Mesh, member: Member) -> Vec<Point> {
     let cell = mesh.cells[member.cell as usize];

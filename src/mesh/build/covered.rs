@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::incidence::Incidence;
 use super::vector::dot;
-use crate::mesh::{Member, Mesh};
+use crate::{Member, Mesh};
 
 /// Facets whose normals differ by less than about 30 degrees lie on one smooth face.
 const SMOOTH_COSINE: f64 = 0.86;

@@ -6,7 +6,7 @@ use super::shape::{Element, Span};
 use super::split::Simplices;
 use super::untangle::untangle;
 use super::vector::{distance, middle, minus, plus, rounding};
-use crate::mesh::{EDGES, Mesh, Point, edges};
+use crate::{EDGES, Mesh, Point, edges};
 
 /// The offset of a mid-edge node, over the edge's length, that is put down to the digits of the file.
 const STRAIGHT: f64 = 1e-6;

@@ -6,7 +6,7 @@ use thiserror::Error;
 
 use super::raw::{MAX_COUNT, RawMesh};
 use super::vector::mean;
-use crate::mesh::Point;
+use crate::Point;
 
 #[derive(Debug, Error)]
 pub enum BuildError {

@@ -5,7 +5,7 @@ use super::incidence::Incidence;
 use super::node_set::NodeSets;
 use super::raw::{Content, Side};
 use super::split::Polygon;
-use crate::mesh::{Caveat, Group, Member, Mesh};
+use crate::{Caveat, Group, Member, Mesh};
 
 /// A group that has nothing on the body has no members, and a caveat that says why.
 pub fn resolve(incidence: &Incidence) -> Vec<Group> {

@@ -5,7 +5,7 @@ use super::buckets::Buckets;
 use super::error::{BuildError, Site};
 use super::shape::{Element, Shape};
 use super::split::{Polygon, Simplices};
-use crate::mesh::Member;
+use crate::Member;
 
 pub struct Incidence<'a> {
     pub body: &'a Body,

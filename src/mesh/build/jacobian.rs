@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::vector::{determinant, measure, middle, minus, plus};
-use crate::mesh::{Point, edges};
+use crate::{Point, edges};
 
 /// The Jacobian, a cubic at most, is sampled at the points that divide the cell's edges in this many parts.
 const DIVISIONS: usize = 6;

@@ -3,7 +3,7 @@
 mod bend;
 mod body;
 mod buckets;
-#[cfg(any(test, fuzzing))]
+#[cfg(any(test, feature = "testing"))]
 pub mod checks;
 mod covered;
 mod curved;

@@ -4,7 +4,7 @@ use super::body::Body;
 use super::buckets::Buckets;
 use super::error::BuildError;
 use super::split::Simplices;
-use crate::mesh::Mesh;
+use crate::Mesh;
 
 /// The sorted vertices of the facet opposite a corner, and which side of it the cell is on.
 fn facet(dim: usize, cell: [u32; 4], corner: usize) -> ([u32; 3], bool) {

@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::covered::{self, Covered};
+use super::covered;
+use super::covered::Covered;
 use super::error::Position;
 use super::incidence::Incidence;
 use super::vector::mean;
-use crate::mesh::{Caveat, Member, Mesh, Misfit};
+use crate::{Caveat, Member, Mesh, Misfit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -131,7 +132,7 @@ impl<'a> NodeSets<'a> {
             let vertices = self.incidence.vertices(cell);
             let across = self.incidence.neighbours[cell as usize];
             for opposite in (0..=dim).filter(|&i| across[i] == Mesh::NO_CELL && vertices[i] != vertex) {
-                let mut edges = crate::mesh::edges(dim).iter().filter(|edge| !edge.contains(&opposite));
+                let mut edges = crate::edges(dim).iter().filter(|edge| !edge.contains(&opposite));
                 if edges.all(|&[i, j]| self.has_edge(cell, vertices[i], vertices[j])) {
                     members.push(self.incidence.facet(cell, opposite));
                 }

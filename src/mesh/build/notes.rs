@@ -1,5 +1,6 @@
 //! Tells the user what was mended, and where the body may not be what it looks like.
 
+use base::doubt::{Topic, raise};
 use tracing::{info, warn};
 
 use super::body::Body;
@@ -8,8 +9,7 @@ use super::incidence::Incidence;
 use super::point_tree::bounds;
 use super::split::Simplices;
 use super::{groups, unjoined};
-use crate::doubt::{Topic, raise};
-use crate::mesh::Lack;
+use crate::Lack;
 
 pub fn report_changes(body: &Body, simplices: &Simplices) {
     if body.axes != [0, 1, 2] {

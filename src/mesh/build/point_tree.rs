@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::ops::ControlFlow;
 
-use crate::mesh::Point;
+use crate::Point;
 
 const LEAF: usize = 8;
 

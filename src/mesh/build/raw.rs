@@ -1,7 +1,7 @@
 //! A mesh as its file has it: what every reader fills, and what the builder starts from.
 
 use super::shape::{Element, Shape};
-use crate::mesh::{Caveat, Point, Remarks};
+use crate::{Caveat, Point, Remarks};
 
 /// The most nodes, elements or simplices of one mesh. Four times as many still fit in 32 bits.
 pub const MAX_COUNT: usize = 500_000_000;
@@ -43,6 +43,7 @@ pub enum Content {
 }
 
 impl Content {
+    #[expect(clippy::len_without_is_empty)]
     pub fn len(&self) -> usize {
         match self {
             Self::Elements(members) | Self::Nodes(members) => members.len(),

@@ -1,6 +1,6 @@
 //! The shapes of elements. Nodes are in VTK's order: corners, mid-edge nodes, centres of quadrilateral faces, centre.
 
-use crate::mesh::EDGES;
+use crate::EDGES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -15,6 +15,7 @@ pub enum Shape {
 }
 
 impl Shape {
+    #[inline]
     pub fn dim(self) -> usize {
         match self {
             Self::Vertex => 0,
@@ -36,6 +37,7 @@ impl Shape {
         }
     }
 
+    #[inline]
     pub fn is_simplex(self) -> bool {
         self.corners() == self.dim() + 1
     }
@@ -90,30 +92,37 @@ pub enum Span {
 }
 
 impl<'a> Element<'a> {
+    #[inline]
     pub fn corners(self) -> &'a [u32] {
         &self.nodes[..self.shape.corners()]
     }
 
+    #[inline]
     pub fn is_quadratic(self) -> bool {
         self.nodes.len() > self.shape.corners()
     }
 
+    #[inline]
     pub fn ends(self, edge: usize) -> [u32; 2] {
         self.shape.edges()[edge].map(|corner| self.nodes[corner])
     }
 
+    #[inline]
     pub fn edge_node(self, edge: usize) -> Option<u32> {
         self.nodes.get(self.shape.corners() + edge).copied()
     }
 
+    #[inline]
     pub fn face_node(self, face: usize) -> Option<u32> {
         self.nodes.get(self.shape.corners() + self.shape.edges().len() + face).copied()
     }
 
+    #[inline]
     pub fn centre_node(self) -> Option<u32> {
         self.nodes.get(26).copied()
     }
 
+    #[inline]
     pub fn span(self, a: u32, b: u32) -> Span {
         let joins = |&[i, j]: &[usize; 2]| [[a, b], [b, a]].contains(&[self.nodes[i], self.nodes[j]]);
         if let Some(edge) = self.shape.edges().iter().position(joins) {
@@ -124,6 +133,7 @@ impl<'a> Element<'a> {
     }
 
     /// The indices of the edges within `span`.
+    #[inline]
     pub fn edges_of(self, span: Span) -> impl Iterator<Item = usize> + Clone {
         let shape = self.shape;
         (0..shape.edges().len()).filter(move |&edge| match span {

@@ -10,7 +10,7 @@ use super::error::{BuildError, Site};
 use super::raw::{MAX_COUNT, RawMesh};
 use super::shape::Element;
 use super::vector::{distance, mean, measure, rounding};
-use crate::mesh::{Point, edges};
+use crate::{Point, edges};
 
 /// The height, over its longest edge, at which a simplex has no volume.
 const DEGENERATE: f64 = 1e-12;

@@ -7,7 +7,7 @@ use super::notes::{report_changes, report_gaps};
 use super::raw::RawMesh;
 use super::split::Simplices;
 use super::{curved, groups, neighbours};
-use crate::mesh::{Mesh, Point, Remarks};
+use crate::{Mesh, Point, Remarks};
 
 /// Cells and points keep the order of the file.
 pub fn build(raw: RawMesh) -> Result<Mesh, BuildError> {

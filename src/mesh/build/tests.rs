@@ -1,6 +1,7 @@
 use std::array::from_fn;
 use std::collections::HashMap;
 
+use base::testing::warnings_of;
 use fastrand::Rng;
 
 use super::body::Body;
@@ -8,8 +9,7 @@ use super::checks::*;
 use super::split::Simplices;
 use super::vector::{distance, mean, middle};
 use super::*;
-use crate::logging::warnings_of;
-use crate::mesh::{Mesh, Point, edges};
+use crate::{Mesh, Point, edges};
 
 const SQUARE: [Point; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0]];
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::body::Body;
 use super::point_tree::{Bounds, PointTree, bounds};
 use super::vector::{distance, dot, mean, minus};
-use crate::mesh::{Mesh, Point, edges};
+use crate::{Mesh, Point, edges};
 
 /// The distance, over the shortest boundary edge there, within which two points coincide.
 const NEAR: f64 = 1e-4;

@@ -10,7 +10,7 @@ use super::error::{BuildError, Site};
 use super::jacobian::least_jacobian;
 use super::split::Simplices;
 use super::vector::{distance, middle, minus, plus};
-use crate::mesh::{Point, edges};
+use crate::{Point, edges};
 
 /// How negative a Jacobian may be, over the straight cell's. A quarter-point element has zero at its tip.
 const SLACK: f64 = 1e-4;

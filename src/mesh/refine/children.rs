@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use partition::Comm;
 
-use crate::mesh::vector::{measure, minus, plus};
-use crate::mesh::{Cell, EDGES, LocalMesh, Origin, Point, Tag, Wetness, edges};
+use crate::vector::{measure, minus, plus};
+use crate::{Cell, EDGES, LocalMesh, Origin, Point, Tag, Wetness, edges};
 
 /// A corner of a child.
 #[derive(Clone, Copy, Default)]

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::children::split_at_centroids;
 use super::split::split_edges;
-use crate::mesh::{Cell, LocalMesh, Point, Role, Tag, edges};
+use crate::{Cell, LocalMesh, Point, Role, Tag, edges};
 
 /// Angles are whole numbers of this part of a degree, so that their sum does not depend on its order.
 const DEGREE: u64 = 1_000_000;

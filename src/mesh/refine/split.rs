@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::children::{Node, finished, midpoint, push_star, squared_distance, unused_vertex};
-use crate::mesh::{Cell, LocalMesh, edges};
+use crate::{Cell, LocalMesh, edges};
 
 /// Scores within this ratio count as equal, so that rounding, which depends on the ranks, seldom changes the choice.
 const SCORE_STEP: f64 = 1.05;

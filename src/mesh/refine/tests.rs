@@ -7,8 +7,8 @@ use partition::Comm;
 
 use super::children::{midpoint, split_at_centroids, squared_distance};
 use super::*;
-use crate::mesh::specimens::{bent, block, entity, tag};
-use crate::mesh::{Cell, LocalMesh, Point, Role, corners_in, edges};
+use crate::specimens::{bent, block, entity, tag};
+use crate::{Cell, LocalMesh, Point, Role, corners_in, edges};
 
 /// An uneven L-shaped body of two materials, with tags of every dimension on and inside it.
 pub fn specimen(dim: usize) -> LocalMesh {
@@ -116,7 +116,7 @@ fn a_curved_cell_agrees_with_its_straight_neighbours() {
     let mut mesh = specimen(3);
     let bent = entity(&mesh.cells[100], 0b11);
     for cell in &mut mesh.cells {
-        let mut midpoints = crate::mesh::EDGES.map(|[i, j]| midpoint(&cell.corners[i], &cell.corners[j]));
+        let mut midpoints = crate::EDGES.map(|[i, j]| midpoint(&cell.corners[i], &cell.corners[j]));
         if let Some(edge) = edges(3).iter().position(|&[i, j]| entity(cell, 1 << i | 1 << j) == bent) {
             midpoints[edge] = midpoints[edge].map(|x| x + 0.013);
             cell.midpoints = Some(Box::new(midpoints));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::children::{Node, push_children, squared_distance, unused_vertex};
 use super::split::edge_key;
-use crate::mesh::{LocalMesh, edges};
+use crate::{LocalMesh, edges};
 
 // Nodes 0 to 3 are the corners, and node 4 + e is the midpoint of edge e.
 const TRIANGLES: [[usize; 4]; 4] = [[0, 4, 6, 0], [4, 1, 5, 0], [6, 5, 2, 0], [4, 5, 6, 0]];

@@ -1,18 +1,19 @@
 use std::fs;
 
+use base::failure::Failure;
+use job::Fields;
+use model::record::{PathPoint, Status, Summary};
 use partition::Comm;
+use store::{Durability, manifest};
 
 use super::support::{fresh_directory, names_in};
-use super::{series, store};
-use crate::failure::Failure;
-use crate::job::Fields;
-use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, manifest};
-use crate::record::{PathPoint, Status, Summary};
+use super::{series, stores};
+use crate::{Directory, FieldSeries, SeriesIndex};
 
 fn write_everything(comm: &Comm, directory: &Directory) {
     directory.write_path(comm, &[PathPoint::default()]).unwrap();
     series::append(comm, directory, &mut FieldSeries::new(Fields::All, SeriesIndex::default()), 1.0);
-    store::save(comm, directory, &(), 2);
+    stores::save(comm, directory, &(), 2);
     directory.write_summary(comm, &Summary::new()).unwrap();
 }
 
@@ -90,10 +91,10 @@ fn a_run_that_ends_in_its_set_up_leaves_no_earlier_result_to_pass_for_its_own_un
 #[test]
 fn a_checkpoint_copied_alone_can_be_resumed() {
     let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
-    store::save(&comm, &directory, &(), 2);
+    stores::save(&comm, &directory, &(), 2);
     let elsewhere = tempfile::tempdir().unwrap();
     fs::copy(scratch.path().join("checkpoint.h5"), elsewhere.path().join("checkpoint.h5")).unwrap();
-    store::save(&comm, &Directory::open(&comm, elsewhere.path(), true).unwrap(), &(), 2);
+    stores::save(&comm, &Directory::open(&comm, elsewhere.path(), true).unwrap(), &(), 2);
 }
 
 #[test]

@@ -4,5 +4,5 @@ mod directory;
 mod ranks;
 mod report;
 mod series;
-mod store;
+mod stores;
 mod support;

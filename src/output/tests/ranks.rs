@@ -1,11 +1,12 @@
 use std::path::Path;
 use std::process::Command;
 
+use job::Fields;
 use partition::{Comm, Session};
+use store::Store;
 
-use super::{series, store};
-use crate::job::Fields;
-use crate::output::{Directory, FieldSeries, SeriesIndex, Store};
+use super::{series, stores};
+use crate::{Directory, FieldSeries, SeriesIndex};
 
 const SHARED_DIRECTORY: &str = "LIMITLOAD_TEST_DIRECTORY";
 
@@ -26,7 +27,7 @@ fn several_ranks_write_and_read() {
         let run = Command::new("mpirun")
             .args(["-n", ranks])
             .arg(std::env::current_exe().unwrap())
-            .args(["--exact", "output::tests::ranks::several_ranks_write_and_read", "--nocapture", "--test-threads=1"])
+            .args(["--exact", "tests::ranks::several_ranks_write_and_read", "--nocapture", "--test-threads=1"])
             .env(SHARED_DIRECTORY, scratch.path())
             .envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")])
             .envs([("OMPI_MCA_rmaps_base_oversubscribe", "1"), ("OMPI_MCA_mpi_yield_when_idle", "1")])
@@ -43,12 +44,12 @@ fn resume_and_carry_on(comm: &Comm, path: &Path) {
     let directory = Directory::open(comm, path, true).unwrap();
     let (steps, index) = match Store::open(comm, path, "checkpoint").unwrap() {
         Some(stored) => {
-            store::check_contents(comm, &stored, 3);
+            stores::check_contents(comm, &stored, 3);
             stored.header().unwrap()
         }
         None => (0.0, SeriesIndex::default()),
     };
     let mut fields = FieldSeries::new(Fields::All, index);
     series::append(comm, &directory, &mut fields, steps + 1.0);
-    store::save(comm, &directory, &(steps + 1.0, fields.index()), 3);
+    stores::save(comm, &directory, &(steps + 1.0, fields.index()), 3);
 }

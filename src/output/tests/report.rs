@@ -1,10 +1,10 @@
 use std::fs;
 
+use model::record::{PathPoint, Round, Status, Summary};
 use partition::Comm;
 
 use super::support::{fresh_directory, names_in};
-use crate::output::plot;
-use crate::record::{PathPoint, Round, Status, Summary};
+use crate::plot;
 
 fn point(alpha: f64) -> PathPoint {
     PathPoint { alpha, zeta: 1.0458 * alpha / alpha.hypot(60.0), newton: 4, krylov: 19, ..PathPoint::default() }

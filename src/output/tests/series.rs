@@ -1,11 +1,12 @@
 use std::path::Path;
 
+use job::Fields;
+use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
+use store::Durability;
 
 use super::support::{fresh_directory, names_in, share_of};
-use crate::job::Fields;
-use crate::output::{Directory, Durability, FieldSeries, SeriesIndex, write_snapshot};
-use crate::record::{Field, FieldMesh, Place};
+use crate::{Directory, FieldSeries, SeriesIndex, write_snapshot};
 
 const CELLS: i64 = 7;
 

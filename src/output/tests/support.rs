@@ -2,7 +2,7 @@ use std::path::Path;
 
 use partition::Comm;
 
-use crate::output::Directory;
+use crate::Directory;
 
 pub fn fresh_directory() -> (tempfile::TempDir, Directory) {
     let scratch = tempfile::tempdir().unwrap();

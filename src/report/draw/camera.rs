@@ -2,10 +2,9 @@
 
 use std::array::from_fn;
 
+use mesh::Point;
+use mesh::vector::{cross, distance, dot, middle, minus, plus};
 use partition::Comm;
-
-use crate::mesh::Point;
-use crate::mesh::vector::{cross, distance, dot, middle, minus, plus};
 
 /// Keeps the widest line inside the panel.
 const BORDER: f64 = 4.0;

@@ -1,9 +1,14 @@
 //! Figures of a solution: face on in 2D, and in 3D the surface from two sides and a cut.
 
+use base::digits::significant;
+use job::AXIS_NAMES;
 use maud::{Markup, html};
+use mesh::vector::{distance, dot, measure};
+use mesh::{Point, Role};
+use model::record::Picture;
 
 use super::camera::{Camera, Extent};
-use super::layers::{self, Stretch};
+use super::layers::Stretch;
 use super::levels::{LogScale, quantiles};
 use super::model::line_key;
 use super::palette::{Hue, LEVELS, Palette, Rgb};
@@ -11,13 +16,8 @@ use super::pieces::{Patch, Pieces};
 use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
 use super::stage::{FLAT_ROOM, SECTION_ROOM, Stage, style};
-use super::symbols::{self, Place};
-use super::water;
-use crate::digits::significant;
-use crate::job::AXIS_NAMES;
-use crate::mesh::vector::{distance, dot, measure};
-use crate::mesh::{Point, Role};
-use crate::solve::Picture;
+use super::symbols::Place;
+use super::{layers, symbols, water};
 
 // Both darken steadily, so they read in grey and with any colour vision.
 const HEAT: [Rgb; 5] = [[255, 240, 185], [254, 200, 95], [248, 130, 50], [208, 36, 32], [105, 0, 38]];

@@ -1,12 +1,13 @@
 //! The slip on interfaces and the force in bars, in 2D. A viewer has them in the pieces beside these lines, and the
 //! figures put them back on the lines.
 
+use mesh::vector::{distance, dot, middle, minus, plus};
+use mesh::{Point, Role};
+
 use super::camera::Camera;
 use super::pieces::Pieces;
 use super::raster::Raster;
 use super::stage::{Stage, style};
-use crate::mesh::vector::{distance, dot, middle, minus, plus};
-use crate::mesh::{Point, Role};
 
 /// The widths of a line with no slip or force, and with all of it.
 const WIDTHS: [f64; 2] = [1.2, 6.0];

@@ -1,6 +1,10 @@
 //! The symbols of supports and loads, evenly spaced however fine the mesh is.
 
+use job::{Action, Fix};
 use maud::{Markup, html};
+use mesh::vector::{distance, dot, minus, plus};
+use mesh::{Cell, Point, Role, Tag, corners_in};
+use model::Load;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -9,11 +13,8 @@ use super::palette::Palette;
 use super::raster::Raster;
 use super::skin::outward;
 use super::stage::{LIFT, Stage, style};
-use super::symbols::{self, Place, step};
-use crate::job::{Action, Fix};
-use crate::mesh::vector::{distance, dot, minus, plus};
-use crate::mesh::{Cell, Point, Role, Tag, corners_in};
-use crate::model::Load;
+use super::symbols;
+use super::symbols::{Place, step};
 
 /// Entries beyond so many of a kind are drawn with no label.
 pub const MOST_NAMED: u32 = 12;

@@ -2,20 +2,20 @@
 
 use std::array::from_fn;
 
+use job::{Action, Fix, Job, WaterSource};
 use maud::{Markup, html};
+use mesh::vector::plus;
+use mesh::{Role, corners_in};
 
 use super::camera::{Camera, along, unit};
-use super::marks::{self, ARROW_LENGTH, MOST_NAMED};
+use super::marks::{ARROW_LENGTH, MOST_NAMED};
 use super::palette::{Hue, Palette, Rgb};
 use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
 use super::skin::{normal_away, segments, triangles};
 use super::stage::{FLAT_ROOM, LIFT, Stage, style};
-use super::{symbols, water};
-use crate::job::{Action, Fix, Job, WaterSource};
-use crate::mesh::vector::plus;
-use crate::mesh::{Role, corners_in};
-use crate::report::words;
+use super::{marks, symbols, water};
+use crate::words;
 
 const MATERIALS: [Rgb; 12] = [
     [236, 218, 178],

@@ -2,15 +2,14 @@
 
 use std::array::from_fn;
 
+use job::Kind;
+use mesh::Point;
+use mesh::vector::{cross, dot, mean, minus, plus};
+use model::record::{Field, Picture, Place};
 use partition::Comm;
 use rustc_hash::FxHashMap;
 
 use super::skin::{QUARTERS, normal_away, zero_set};
-use crate::job::Kind;
-use crate::mesh::Point;
-use crate::mesh::vector::{cross, dot, mean, minus, plus};
-use crate::record::{Field, Place};
-use crate::solve::Picture;
 
 /// A quadratic tetrahedron as eight linear ones.
 const EIGHTHS: [[usize; 4]; 8] =

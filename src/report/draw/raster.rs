@@ -2,11 +2,11 @@
 //! in the reduction across ranks.
 
 use base64::Engine;
+use mesh::Point;
+use mesh::vector::{middle, minus, plus};
 use partition::Comm;
 
 use super::palette::Palette;
-use crate::mesh::Point;
-use crate::mesh::vector::{middle, minus, plus};
 
 const COLOUR_BITS: u32 = 8;
 const NEAREST: f64 = ((1 << 22) - 1) as f64;

@@ -1,13 +1,14 @@
 //! A figure as the root lays it out: panels from top to bottom, with their axes, then the key.
 
+use job::AXIS_NAMES;
 use maud::{Markup, html};
+use output::Axis;
 
 use super::camera::{Camera, along};
 use super::palette::{Hue, LEVELS, Palette};
 use super::raster::Raster;
-use super::symbols::{self, Place, tenth};
-use crate::job::AXIS_NAMES;
-use crate::output::Axis;
+use super::symbols;
+use super::symbols::{Place, tenth};
 
 const WIDTH: f64 = 700.0;
 const LINE: f64 = 17.0;

@@ -1,11 +1,11 @@
 //! What can be seen of a rank's cells: their faces, and the lines of the body's outline.
 
+use mesh::vector::{cross, dot, mean, minus, plus};
+use mesh::{Cell, EDGES, LocalMesh, Point, corners_in};
 use partition::{Comm, Key, key_of, sharers};
 use rustc_hash::FxHashMap;
 
 use super::camera::unit;
-use crate::mesh::vector::{cross, dot, mean, minus, plus};
-use crate::mesh::{Cell, EDGES, LocalMesh, Point, corners_in};
 
 /// Facets whose normals differ by more than 37° meet in an edge of the body.
 const SMOOTH_COSINE: f64 = 0.8;

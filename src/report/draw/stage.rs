@@ -1,14 +1,14 @@
 //! What all figures of one report share: the body, the views of it, and its outline.
 
+use mesh::vector::plus;
+use mesh::{Cell, LocalMesh, Point, Role, Tag};
+use model::Model;
 use partition::Comm;
 
 use super::camera::{Camera, Extent, along};
 use super::palette::Hue;
 use super::raster::Raster;
 use super::skin::{Skin, segments, zero_set};
-use crate::mesh::vector::plus;
-use crate::mesh::{Cell, LocalMesh, Point, Role, Tag};
-use crate::model::Model;
 
 /// The most that the body takes of a figure: face on, cut open, and in each of two views side by side.
 pub const FLAT_ROOM: [f64; 2] = [580.0, 300.0];

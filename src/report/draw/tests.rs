@@ -1,22 +1,20 @@
+use job::Kind;
+use mesh::vector::{cross, distance, dot, minus};
+use mesh::{Point, edges, specimens};
+use model::record::{Field, FieldMesh, Picture, Place};
 use partition::Comm;
 
 use super::palette::Palette;
 use super::pieces::Pieces;
 use super::raster::Raster;
 use super::skin::Skin;
-use crate::job::Kind;
-use crate::mesh::vector::{cross, distance, dot, minus};
-use crate::mesh::{Point, edges, specimens};
-use crate::record::{Field, FieldMesh, Place};
-use crate::solve::Picture;
 
 /// The unit square or cube in quadratic cells, with this velocity under a shear of 2 and a pressure of 5.
 fn picture(dim: usize, velocity: impl Fn(Point) -> Point) -> Picture {
     let cells = specimens::block(dim, 2, |_| true).cells;
     let ends = Vec::from_iter((0..=dim).map(|corner| [corner; 2]).chain(edges(dim).iter().copied()));
-    let nodes = cells
-        .iter()
-        .flat_map(|cell| ends.iter().map(|&[a, b]| crate::mesh::vector::middle(cell.corners[a], cell.corners[b])));
+    let nodes =
+        cells.iter().flat_map(|cell| ends.iter().map(|&[a, b]| mesh::vector::middle(cell.corners[a], cell.corners[b])));
     let points = Vec::from_iter(nodes);
     let stress = [-5.0, 2.0, 0.0, 2.0, -5.0, 0.0, 0.0, 0.0, -5.0].repeat(cells.len());
     let fields = vec![

@@ -1,6 +1,10 @@
 //! Water: the line of its surface, the ponds on the ground, and the figure of the pore pressure.
 
 use maud::{Markup, html};
+use mesh::vector::{mean, minus, plus};
+use mesh::{LocalMesh, Point, Role, corners_in};
+use model::{Source, Water, WaterTable};
+use output::Axis;
 
 use super::camera::{Camera, Extent, along};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
@@ -8,10 +12,6 @@ use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
 use super::skin::zero_set;
 use super::stage::{FLAT_ROOM, Stage};
-use crate::mesh::vector::{mean, minus, plus};
-use crate::mesh::{LocalMesh, Point, Role, corners_in};
-use crate::model::{Source, Water, WaterTable};
-use crate::output::Axis;
 
 const BLUES: [Rgb; 3] = [[222, 236, 248], [100, 168, 214], [8, 58, 125]];
 pub const LINE_WIDTH: f64 = 1.6;

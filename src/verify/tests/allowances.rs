@@ -1,8 +1,9 @@
 //! What residuals and misses of the flow rule cost.
 
+use job::{Fix, Kind, Soil, Strength};
+use model::certificate::Degrees;
+
 use super::case::*;
-use crate::certificate::Degrees;
-use crate::job::{Fix, Kind, Soil, Strength};
 
 fn format_2(strength: Strength) -> Case {
     block_of(strength, Kind::PlaneStrain, Some(Degrees { stress: 2, mechanism: 3 }), 0.0)

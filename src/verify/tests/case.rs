@@ -2,16 +2,17 @@
 
 use std::array::from_fn;
 
-use crate::certificate::{Certificate, Degrees};
-use crate::job::{Action, Davis, Fix, Goal, Kind, Material, Order, Soil, Strength};
-use crate::mesh::{Cell, LocalMesh, Role, Tag};
-use crate::model::{Load, Model};
-use crate::record::CellTable;
-use crate::verify::algebra::{Vector, ZERO, plus, times};
-use crate::verify::bernstein::tuples;
-use crate::verify::check::Fault;
-use crate::verify::evidence::{Evidence, Field};
-use crate::verify::judge::judge;
+use job::{Action, Davis, Fix, Goal, Kind, Material, Order, Soil, Strength};
+use mesh::{Cell, LocalMesh, Role, Tag};
+use model::certificate::{Certificate, Degrees};
+use model::record::CellTable;
+use model::{Load, Model};
+
+use crate::algebra::{Vector, ZERO, plus, times};
+use crate::bernstein::tuples;
+use crate::check::Fault;
+use crate::evidence::{Evidence, Field};
+use crate::judge::judge;
 
 /// Both bounds on one mesh.
 #[derive(Clone)]

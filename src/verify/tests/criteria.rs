@@ -2,13 +2,14 @@
 
 use std::array::from_fn;
 
+use analysis::material::{Filling, Fit, Medium};
+use job::{Davis, Kind, Material, Order, Rock, Soil, Strength};
+use model::Model;
+
 use super::case::{KINDS, STRENGTHS, material};
-use crate::job::{Davis, Kind, Material, Order, Rock, Soil, Strength};
-use crate::material::{Filling, Fit, Medium};
-use crate::model::Model;
-use crate::verify::admissible::Admissible;
-use crate::verify::algebra::{Tensor, Vector, apply, cross, dot, minus, principal_values, times};
-use crate::verify::strength::Dissipation;
+use crate::admissible::Admissible;
+use crate::algebra::{Tensor, Vector, apply, cross, dot, minus, principal_values, times};
+use crate::strength::Dissipation;
 
 #[test]
 fn principal_values_survive_a_rotation_even_when_they_coincide() {
@@ -32,7 +33,7 @@ fn medium(material: Material, kind: Kind, reduction: f64, fit: Fit) -> Medium {
 /// In the solver's form and in that of `verify`.
 fn random_tensor(random: &mut fastrand::Rng, kind: Kind, mean: f64) -> ([f64; 6], Tensor) {
     let entry = |k: usize| {
-        if k < kind.components() { 20.0 * random.f64() - 10.0 + mean * crate::material::IDENTITY[k] } else { 0.0 }
+        if k < kind.components() { 20.0 * random.f64() - 10.0 + mean * analysis::material::IDENTITY[k] } else { 0.0 }
     };
     let mandel: [f64; 6] = from_fn(entry);
     let ([xx, yy, _, zz, ..], [_, _, xy, _, yz, xz]) = (mandel, mandel.map(|value| value / 2f64.sqrt()));

@@ -2,12 +2,13 @@
 
 use std::f64::consts::PI;
 
+use job::{Action, Fix, Kind, Strength};
+use mesh::{Role, Tag};
+use model::certificate::Degrees;
+
 use super::case::*;
-use crate::certificate::Degrees;
-use crate::job::{Action, Fix, Kind, Strength};
-use crate::mesh::{Role, Tag};
-use crate::verify::bernstein::tuples;
-use crate::verify::power::mean_inverse_radius;
+use crate::bernstein::tuples;
+use crate::power::mean_inverse_radius;
 
 fn degrees(stress: usize, mechanism: usize) -> Option<Degrees> {
     Some(Degrees { stress, mechanism })

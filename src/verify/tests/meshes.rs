@@ -2,17 +2,16 @@
 
 use std::array::from_fn;
 
+use job::{Fix, Kind};
+use mesh::{Cell, EDGES, LocalMesh, Role, Tag};
+use model::certificate::Degrees;
 use partition::Comm;
+use store::{Directory, Durability};
 
 use super::case::*;
-use crate::certificate::Degrees;
-use crate::job::{Fix, Kind};
-use crate::mesh::{Cell, EDGES, LocalMesh, Role, Tag};
-use crate::output::Directory;
-use crate::output::Durability;
-use crate::verify::algebra::{Vector, ZERO, apply, area_vector, plus, times};
-use crate::verify::evidence::Evidence;
-use crate::verify::judge::{judge, verify};
+use crate::algebra::{Vector, ZERO, apply, area_vector, plus, times};
+use crate::evidence::Evidence;
+use crate::judge::{judge, verify};
 
 const DEGREES: Option<Degrees> = Some(Degrees { stress: 2, mechanism: 3 });
 

@@ -1,10 +1,11 @@
 //! Loads, supports and strength reduction at the lowest degrees, and false proofs.
 
+use job::{Action, Davis, Fix, Goal, Kind, Soil, Strength};
+use mesh::{Role, Tag};
+use model::Load;
+
 use super::case::*;
-use crate::job::{Action, Davis, Fix, Goal, Kind, Soil, Strength};
-use crate::mesh::{Role, Tag};
-use crate::model::Load;
-use crate::verify::algebra::{Vector, dot, plus};
+use crate::algebra::{Vector, dot, plus};
 
 #[test]
 fn forces_tractions_and_fixed_loads_add_up() {

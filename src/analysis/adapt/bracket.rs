@@ -1,0 +1,220 @@
+//! Closes the bracket. The effort goes to the bound that gains more for its cost.
+
+use base::digits::{percent, significant};
+use base::failure::Failure;
+use base::phase::PROGRESS;
+use job::{Goal, Kind};
+use model::record::Round;
+use tracing::{debug, info};
+
+use super::question::{Name, Quantity, Question, Target};
+use super::rounds::Refiner;
+use super::scout::{Scouted, scout};
+use super::track::{Found, Task};
+use crate::solve::{Ending, Halt, Missing};
+
+/// In axisymmetry, equilibrium under a weight needs a quadratic r σ.
+const LEAST_REVOLVED_ORDER: usize = 3;
+/// A first mesh with n cells along each axis is taken to have an error of this over n.
+const FIRST_ERROR: f64 = 5.0;
+/// Once two rounds of each bound have closed less than this share of the gap, the upper may have the wrong mechanism.
+const SLOW: f64 = 0.25;
+
+struct Bracket<'r, 'a> {
+    refiner: &'r mut Refiner<'a>,
+    target: &'r Target,
+    /// The lower and the upper bound.
+    sides: [Name; 2],
+}
+
+/// # Collective
+pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, Halt> {
+    let sides = [Quantity::Lower, Quantity::Upper].map(|quantity| Name::own(target.question, quantity));
+    let least_order = if refiner.context.model.kind == Kind::Axisymmetric { LEAST_REVOLVED_ORDER } else { 0 };
+    let order = refiner.order(target.error.is_some()).max(least_order);
+    let (mut this, mut open) = (Bracket { refiner, target, sides }, sides.to_vec());
+    loop {
+        for side in sides {
+            if this.is_decided() {
+                return Ok(Ending::Converged);
+            }
+            this.refiner.start(side, order)?;
+            if this.refiner.rounds.at(side).scores.is_none()
+                && let Some(ending) = this.solve(side)?
+            {
+                // So that a resumed run comes to the same ending.
+                this.refiner.rounds.at_mut(side).scores = None;
+                return Ok(ending);
+            }
+        }
+        if this.is_decided() {
+            return Ok(Ending::Converged);
+        }
+        if sides.into_iter().any(|side| this.raise_order(side)) {
+            continue;
+        }
+        if let (Some(upper), true) = (this.best(sides[1]), sides.iter().all(|&side| this.is_slow(side))) {
+            match scout(this.refiner, sides[1], target, upper)? {
+                Scouted::Nothing => {}
+                Scouted::Rival => continue,
+                Scouted::Ended(ending) => return Ok(ending),
+            }
+        }
+        let promising = open.iter().copied().filter(|&side| !this.is_stagnant(side));
+        let Some(side) = promising.max_by(|&a, &b| this.promise(a).total_cmp(&this.promise(b))) else {
+            return Err(this.shortfall(open.len() < sides.len()));
+        };
+        if !this.refiner.refine(side)? {
+            open.retain(|&other| other != side);
+        }
+    }
+}
+
+impl Bracket<'_, '_> {
+    fn ends(&self) -> [Option<f64>; 2] {
+        self.refiner.rounds.bracket(self.target.question)
+    }
+
+    fn best(&self, side: Name) -> Option<f64> {
+        self.ends()[usize::from(side.quantity == Quantity::Upper)]
+    }
+
+    /// Relative to the end that is nearer zero.
+    fn gap(&self) -> Option<f64> {
+        let [Some(lower), Some(upper)] = self.ends() else { return None };
+        Some((upper - lower) / lower.max(-upper).max(self.target.least_size))
+    }
+
+    fn is_decided(&self) -> bool {
+        let ([lower, upper], Target { error, enough, too_little, .. }) = (self.ends(), *self.target);
+        self.gap().is_some_and(|gap| error.is_none_or(|wanted| gap <= wanted))
+            || lower.zip(enough).is_some_and(|(lower, level)| lower >= level)
+            || upper.zip(too_little).is_some_and(|(upper, level)| upper < level)
+    }
+
+    /// Gives the ending if this bound settles it.
+    /// # Collective
+    fn solve(&mut self, side: Name) -> Result<Option<Ending>, Halt> {
+        let first_error = FIRST_ERROR / (self.refiner.cells as f64).powf(1.0 / self.refiner.mesh.dim as f64);
+        let (error, [lower, upper]) = (self.gap().unwrap_or(first_error).min(1.0), self.ends());
+        let (goal, refiner) = (self.refiner.goal(side.question), &mut *self.refiner);
+        let tolerance = match self.target.error {
+            Some(target) => refiner.tolerance(error, target),
+            None => refiner.context.settings.rounds.of_tolerance * refiner.analysis.tolerance,
+        };
+        let mut task = refiner.task(tolerance, error / 2.0);
+        if side.is_shown() {
+            task.to_beat = [lower.unwrap_or(f64::MIN), upper.unwrap_or(f64::MAX)];
+        }
+        let enough = self.target.enough.filter(|_| side.quantity == Quantity::Lower);
+        let Found { value, bound, picture, .. } = refiner.solve(side, Task { enough, ..task })?;
+        debug!("{side:?} on {:?}: {value:?}", refiner.rounds.at(side).history.solves.last());
+        match (side.quantity, value) {
+            (Quantity::Lower, Err(Missing::Unbounded)) => return Ok(Some(Ending::Unbounded)),
+            (Quantity::Upper, Err(Missing::Vanishing)) => return Ok(Some(Ending::NoCapacity)),
+            (Quantity::Upper, Ok(..=0.0)) if goal != Goal::LeastLoad => {
+                return Ok(Some(Ending::FixedLoadsCollapse(None)));
+            }
+            _ => {}
+        }
+        let is_better = bound.is_some();
+        if is_better {
+            *(if side.quantity == Quantity::Lower { &mut refiner.rounds.lower } else { &mut refiner.rounds.upper }) =
+                bound;
+        }
+        if matches!(refiner.rounds.bracket(Question::Job), [Some(lower), Some(upper)] if lower > upper) {
+            (refiner.rounds.lower, refiner.rounds.upper) = (None, None);
+            return Err(Failure::run("internal fault, please report it: the lower bound exceeds the upper one").into());
+        }
+        self.record();
+        self.refiner.report(is_better.then_some((side.quantity, picture)))?;
+        Ok(None)
+    }
+
+    fn record(&mut self) {
+        let cells = self.sides.map(|side| Some(self.refiner.rounds.get(side)?.history.solves.last()?.cells));
+        let ([Some(of_lower), Some(of_upper)], question) = (cells, self.target.question) else { return };
+        let ([lower, upper], mut label) =
+            (self.refiner.goal(question).bracket(self.ends()), question.label().to_owned());
+        if question == Question::Job {
+            let seconds = self.refiner.lap();
+            self.refiner.rounds.brackets.push(Round { cells: of_lower.max(of_upper), lower, upper, seconds });
+            label = format!("{label} {:2}", self.refiner.rounds.brackets.len());
+        }
+        let shown = |bound: Option<f64>, round| bound.map_or("none".to_owned(), |bound| significant(bound, 6, round));
+        let (lower, upper) = (shown(lower, f64::floor), shown(upper, f64::ceil));
+        let gap =
+            self.gap().filter(|gap| gap.is_finite()).map_or(String::new(), |gap| format!("   gap {}", percent(gap)));
+        info!(target: PROGRESS, "{label}   {of_lower:7} and {of_upper:7} cells   [{lower}, {upper}]{gap}");
+    }
+
+    /// Low orders lock, so a bound that is missing first gets the order that a gap would have; false if it has that.
+    fn raise_order(&mut self, side: Name) -> bool {
+        let (order, is_missing) = (self.refiner.order(true), self.best(side).is_none());
+        let track = self.refiner.rounds.at_mut(side);
+        let rises = is_missing && track.history.order < order;
+        rises.then(|| track.raise_order(order));
+        rises
+    }
+
+    /// The share of the gap that a side has closed in its last so many solves; `None` if it had no bound before them.
+    fn progress(&self, side: Name, count: usize) -> Option<f64> {
+        let ([Some(lower), Some(upper)], Some(now)) = (self.ends(), self.best(side)) else { return None };
+        let solves = &self.refiner.rounds.at(side).history.solves;
+        let earlier = solves[..solves.len().saturating_sub(count)].iter().filter_map(|solved| solved.value);
+        // A bound that doubles gains as much far below the other as near it.
+        let distance = |a: f64, b: f64| if lower > 0.0 { (a / b).ln().abs() } else { (a - b).abs() };
+        Some(earlier.map(|value| distance(value, now)).reduce(f64::min)? / distance(upper, lower))
+    }
+
+    /// The gain that the next round may bring, over its cost. A side with no bound comes first.
+    fn promise(&self, side: Name) -> f64 {
+        let cost = self.refiner.rounds.at(side).history.solves.last().map_or(1.0, |solved| solved.cost);
+        if self.gap().is_none() {
+            return f64::from(self.best(side).is_none()) / cost;
+        }
+        // One round's gain is erratic, so the one before it counts too.
+        let before = self.progress(side, 2).map_or(0.0, |both| both / 3.0);
+        let gain = self.progress(side, 1).map_or(1.0, |last| last.max(before));
+        gain.max(self.refiner.context.settings.rounds.least_gain) / cost
+    }
+
+    fn is_slow(&self, side: Name) -> bool {
+        self.progress(side, 2).is_some_and(|share| share < SLOW)
+    }
+
+    /// Whether a side has had its chances. While one bound is missing, the other has nothing to work for.
+    fn is_stagnant(&self, side: Name) -> bool {
+        let settings = &self.refiner.context.settings.rounds;
+        match self.best(side) {
+            None => self.refiner.rounds.at(side).history.solves.len() > 2 * settings.patience,
+            Some(_) if self.gap().is_none() => true,
+            Some(_) => self.progress(side, settings.patience).is_some_and(|share| share < settings.least_progress),
+        }
+    }
+
+    fn shortfall(&self, is_capped: bool) -> Halt {
+        let is_reversed = self.refiner.sense(self.target.question) < 0.0;
+        let names = if is_reversed { ["upper", "lower"] } else { ["lower", "upper"] };
+        let reasons = self.sides.into_iter().zip(names).filter_map(|(side, name)| {
+            let reason = self.refiner.rounds.at(side).history.missing.as_ref()?;
+            let which = if self.best(side).is_some() { "the last mesh gave" } else { "there is" };
+            Some(format!("{which} no {name} bound, since {reason}"))
+        });
+        let reasons = reasons.collect::<Vec<_>>().join("; ");
+        let (verb, known) = match self.gap().map(percent) {
+            None => ("ended", format!("with the bracket incomplete: {reasons}")),
+            Some(gap) if reasons.is_empty() => ("stopped closing the bracket", format!("at a gap of {gap}")),
+            Some(gap) => ("stopped closing the bracket", format!("at a gap of {gap} ({reasons})")),
+        };
+        let known = match self.target.question {
+            Question::Job => known,
+            question => format!("for the {} {known}", question.label()),
+        };
+        if is_capped {
+            Halt::Failed(self.refiner.capped(&known))
+        } else {
+            Halt::GaveUp(Failure::Run(format!("refinement has {verb} {known}")))
+        }
+    }
+}

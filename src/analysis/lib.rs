@@ -1,0 +1,9 @@
+//! From a model and its cells to a limit and its bounds. It touches no file.
+
+pub mod adapt;
+pub mod fem;
+pub mod material;
+pub mod observer;
+pub mod solve;
+pub mod stop;
+pub mod water;

@@ -1,0 +1,117 @@
+//! The static theorem: a load that an admissible stress balances everywhere is carried.
+
+use model::record::CellTable;
+
+use super::proof::{Attempt, Checked, Proof, attempt};
+use super::standard::{ALLOWANCE_PER_RESIDUAL, GREATEST_ALLOWANCE, LEAST_ALLOWANCE, STRESS_PER_LOAD};
+use crate::fem::{Equilibrium, LaneTensor};
+use crate::material::{BAR_GAUGE, Filling, full_tensor};
+use crate::solve::halt::Halt;
+use crate::solve::interior::{InteriorPoint, Side};
+use crate::solve::limit::{Missing, Search};
+use crate::solve::problem::Problem;
+
+/// xx yy zz xy yz xz, in a full tensor.
+const STORED_COMPONENTS: [usize; 6] = [0, 4, 8, 1, 5, 2];
+
+/// `verify` takes a seam's traction from the cells, so it sees the residuals of several equations added up.
+const RESIDUALS_IN_SEAM: f64 = 4.0;
+
+/// The problem has the equilibrium element of this degree.
+/// # Collective
+pub fn prove_lower(problem: &mut Problem, degree: usize, search: &mut Search) -> Result<Attempt, Halt> {
+    let element = Equilibrium::new(problem.context.model.kind, degree);
+    let mut areas = vec![f64::INFINITY; problem.space.layout.owned.len()];
+    for (cell, pack, lane) in problem.space.cells() {
+        for (node, area) in pack.cell_nodes(lane).zip(element.areas(&problem.mesh.cells[cell])) {
+            // A node on the axis has no area, and no equation.
+            areas[node] = if area > 0.0 { area } else { f64::INFINITY };
+        }
+    }
+    add_areas_of_structures(problem, &element, &mut areas);
+    attempt(problem, search, Side::Stress, &|problem, iterate, _| check(problem, iterate, &element, &areas))
+}
+
+/// The force on a rigid body is spread over its boundary, and that at a bar's vertex over its thickness.
+fn add_areas_of_structures(problem: &Problem, element: &Equilibrium, areas: &mut [f64]) {
+    let (space, mut nodes) = (&problem.space, Vec::new());
+    for (layer, pack, lane) in space.each_layer() {
+        let all: Vec<f64> = element.areas(&problem.mesh.cells[layer.cell]).collect();
+        let near =
+            || pack.shape.nodes_on(layer.facet).map(|node| if all[node] > 0.0 { all[node] } else { f64::INFINITY });
+        let far = near().map(|area| {
+            if let Filling::Bar(_) = layer.filling { BAR_GAUGE * problem.context.model.ground.size } else { area }
+        });
+        pack.cell_nodes(lane).zip(near().chain(far)).for_each(|(node, area)| areas[node] = area / RESIDUALS_IN_SEAM);
+    }
+    for (pack, lane) in space.lanes().filter(|_| !space.rigid_areas.is_empty()) {
+        space.nodes_with_masters(pack, lane, &mut nodes);
+        nodes[pack.nodes.len()..]
+            .iter()
+            .for_each(|&master| areas[master] = space.rigid_areas.iter().copied().fold(f64::INFINITY, f64::min));
+    }
+}
+
+/// The coefficients of the force in each bar, for each edge of each cell.
+fn add_bar_forces(problem: &Problem, stress: &[LaneTensor], first: usize, table: &mut CellTable) {
+    let gauge = BAR_GAUGE * problem.context.model.ground.size;
+    for (layer, pack, lane) in problem.space.each_layer().filter(|own| matches!(own.0.filling, Filling::Bar(_))) {
+        let count = pack.weights.len();
+        let row = &mut table.values[layer.cell * table.width + first + layer.facet.trailing_ones() as usize * count..]
+            [..count];
+        row.iter_mut().zip(&stress[pack.points()]).for_each(|(force, stress)| *force = gauge * stress[0].0[lane]);
+        [0, count - 1]
+            .into_iter()
+            .zip(layer.is_anchored)
+            .for_each(|(end, is_anchored)| row[end] *= f64::from(is_anchored));
+    }
+}
+
+/// The largest of the forces on a cell or a facet, as a stress.
+/// # Collective
+fn largest_stress(problem: &Problem, mut forces: Vec<f64>, areas: &[f64]) -> f64 {
+    let dim = problem.mesh.dim;
+    problem.space.layout.sum_copies(problem.comm, &mut forces, dim);
+    let lengths =
+        forces.chunks(dim).map(|force| force.iter().map(|component| component * component).sum::<f64>().sqrt());
+    problem.largest(lengths.zip(areas).map(|(length, area)| length / area))
+}
+
+/// # Collective
+fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, areas: &[f64]) -> Checked {
+    let (loading, state, space) = (iterate.loading, iterate.state(problem), &problem.space);
+    let (carried, mut forces, mut loads) = (state.multiplier, space.layout.zeros(), space.layout.zeros());
+    problem.balance(&state.stress, &mut forces);
+    [&mut forces, &mut loads].into_iter().for_each(|forces| loading.unbalance(space, carried, forces));
+    let [imbalance, load] = [forces, loads].map(|forces| largest_stress(problem, forces, areas));
+    let media = problem.media(loading.driver.reduction(carried));
+    let excess =
+        problem.largest(problem.all_places().map(|place| place.medium(&media).yield_excess(&place.get(&state.stress))));
+
+    let (shape, has_bars) = (space.element.shape(), !problem.context.model.ground.bars.is_empty());
+    let of_stress = STORED_COMPONENTS.len() * shape.points.len();
+    let width = of_stress + if has_bars { 3 * (shape.points[0].degree() + 2) } else { 0 };
+    let (mut values, mut largest) = (vec![0.0; width * problem.mesh.cells.len()], 0.0f64);
+    for place in problem.places() {
+        let stress = full_tensor(&place.get(&state.stress));
+        let row = &mut values[place.cell * width + place.point * STORED_COMPONENTS.len()..];
+        row.iter_mut().zip(STORED_COMPONENTS).for_each(|(value, component)| *value = stress[component]);
+        if !element.is_on_axis(&problem.mesh.cells[place.cell], place.point) {
+            largest = stress.iter().fold(largest, |most, component| component.abs().max(most));
+        }
+    }
+    let residual = imbalance.max(excess) / problem.comm.max([largest])[0].min(STRESS_PER_LOAD * load);
+    let allowance = LEAST_ALLOWANCE + ALLOWANCE_PER_RESIDUAL * residual;
+    let proof = match allowance <= GREATEST_ALLOWANCE {
+        _ if loading.sense * carried <= 0.0 => {
+            Err(if loading.sense > 0.0 { Missing::Vanishing } else { Missing::Unbounded })
+        }
+        true => {
+            let mut table = CellTable { ids: problem.mesh.ids(), width, values };
+            add_bar_forces(problem, &state.stress, of_stress, &mut table);
+            Ok(Proof { bound: carried - allowance * carried.abs(), basis: carried, table, motions: Vec::new() })
+        }
+        false => Err(Missing::Unbalanced(residual)),
+    };
+    Checked { proof, allowance: allowance - LEAST_ALLOWANCE }
+}

@@ -1,0 +1,149 @@
+//! From a converged iterate to the best bound that it gives.
+
+use model::record::CellTable;
+use tracing::debug;
+
+use crate::solve::halt::Halt;
+use crate::solve::interior::{InteriorPoint, Outcome, Side};
+use crate::solve::limit::{Missing, Search, Solution, converged};
+use crate::solve::problem::Problem;
+use crate::solve::state::State;
+
+/// A bound with its field, as `docs/verify.md` describes the tables.
+#[derive(Clone)]
+pub struct Proof {
+    pub bound: f64,
+    /// Of a stress: the multiplier that it carries. Of a mechanism: the pressure at which its misses are charged.
+    pub basis: f64,
+    pub table: CellTable,
+    /// Of a mechanism: the amplitude of each free motion of each rigid body.
+    pub motions: Vec<Vec<f64>>,
+}
+
+pub enum Answer {
+    Estimate(f64),
+    Bound(Proof),
+}
+
+impl Answer {
+    pub fn value(&self) -> f64 {
+        match self {
+            Self::Estimate(value) => *value,
+            Self::Bound(proof) => proof.bound,
+        }
+    }
+}
+
+pub struct Attempt {
+    pub answer: Result<Answer, Missing>,
+    /// The last iterate, if it shows where the mesh is too coarse.
+    pub state: Option<State>,
+    /// The energy that a unit of ζ or ln λ takes in that iterate.
+    pub rate: f64,
+}
+
+impl Attempt {
+    fn of(proof: Result<Proof, Missing>, state: Option<State>, rate: f64) -> Self {
+        Self { answer: proof.map(Answer::Bound), state, rate }
+    }
+
+    /// The estimate, which proves nothing.
+    pub fn unproved(found: Result<Solution, Missing>) -> Self {
+        match found {
+            Ok(Solution { limit, state, rate }) => {
+                Self { answer: Ok(Answer::Estimate(limit.value)), state: Some(state), rate }
+            }
+            Err(missing) => Self::of(Err(missing), None, 0.0),
+        }
+    }
+}
+
+/// A field after its checks.
+pub(super) struct Checked {
+    pub proof: Result<Proof, Missing>,
+    /// The share of the bound that its allowances take, or would.
+    pub allowance: f64,
+}
+
+/// Takes a trial, and the state in which the iteration converged.
+type Check<'a> = &'a dyn Fn(&Problem, &InteriorPoint, &State) -> Checked;
+
+impl Checked {
+    fn or_better(self, other: Self, side: Side) -> Self {
+        let is_better = match (&self.proof, &other.proof) {
+            (Ok(own), Ok(new)) => (new.bound > own.bound) == (side == Side::Stress),
+            (Ok(_), Err(_)) => false,
+            (Err(_), _) => true,
+        };
+        if is_better { other } else { self }
+    }
+}
+
+/// # Collective
+pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
+    let settings = &problem.settings().proof;
+    let wanted = settings.allowance * search.tolerance;
+    search.run(problem, search.tolerance, |problem, iterate, outcome, mut now| {
+        // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
+        let is_usable =
+            matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.misfit < now.unit;
+        let (state, rate) = (iterate.state(problem), now.rate);
+        if let (false, Err(missing)) = (is_usable, converged(outcome)) {
+            // Where no stress carries the fixed loads, the multipliers grow at the place that is at fault.
+            let shows_cause = side == Side::Stress && (now.gap + now.misfit).is_finite();
+            return Ok(Attempt::of(Err(missing), shows_cause.then_some(state), rate));
+        }
+        let check = |problem: &Problem, trial: &InteriorPoint| check(problem, trial, &state);
+        let mut best = repaired(problem, iterate, side, &check, wanted);
+        if let Err(missing) = converged(outcome) {
+            return Ok(Attempt::of(best.proof.map_err(|_| missing), Some(state), rate));
+        }
+        let mut idle = 0;
+        for _ in 0..settings.most_steps {
+            if best.allowance <= wanted || idle == settings.patience {
+                break;
+            }
+            // Steps that keep the gap are long, and remove the residuals.
+            problem.check_stop()?;
+            iterate.scalars.proximity *= settings.softening[side as usize];
+            iterate.step(problem, &now, settings.held_gap * now.gap)?;
+            now = iterate.assess(problem);
+            let next = repaired(problem, iterate, side, &check, wanted);
+            idle = if next.allowance < settings.slow_repair * best.allowance || next.proof.is_err() {
+                0
+            } else {
+                idle + 1
+            };
+            best = best.or_better(next, side);
+        }
+        Ok(Attempt::of(best.proof, Some(state), rate))
+    })
+}
+
+/// Repairs a copy of the iterate until its allowance is `wanted`, or no longer falls.
+/// # Collective
+fn repaired(
+    problem: &mut Problem,
+    iterate: &mut InteriorPoint,
+    side: Side,
+    check: &dyn Fn(&Problem, &InteriorPoint) -> Checked,
+    wanted: f64,
+) -> Checked {
+    let settings = &problem.settings().proof;
+    iterate.on_trial(problem, side, |problem, trial| {
+        let (mut best, mut before) = (check(problem, trial), f64::INFINITY);
+        for _ in 0..settings.most_repairs {
+            if best.allowance <= wanted || trial.repair(problem, side).is_err() {
+                break;
+            }
+            let next = check(problem, trial);
+            debug!("repaired: the allowance is {:.1e}", next.allowance);
+            let is_falling = next.allowance < settings.slow_repair * before;
+            (before, best) = (next.allowance, best.or_better(next, side));
+            if !is_falling {
+                break;
+            }
+        }
+        best
+    })
+}

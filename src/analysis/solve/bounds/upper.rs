@@ -1,0 +1,104 @@
+//! The kinematic theorem: a load that does more work on a mechanism than it dissipates is not carried.
+
+use model::record::CellTable;
+
+use super::proof::{Attempt, Checked, Proof, attempt};
+use super::standard::{PRESSURE_MARGIN, ROUNDING};
+use crate::fem::LaneTensor;
+use crate::material::Filling;
+use crate::solve::driver::Mechanism;
+use crate::solve::halt::Halt;
+use crate::solve::interior::{InteriorPoint, Purpose, Side};
+use crate::solve::limit::{Missing, Search};
+use crate::solve::problem::Problem;
+use crate::solve::state::State;
+
+/// The problem has a kinematic element.
+/// # Collective
+pub fn prove_upper(problem: &mut Problem, search: &mut Search) -> Result<Attempt, Halt> {
+    let mut attempt = attempt(problem, search, Side::Mechanism, &check)?;
+    if let Err(missing) = attempt.answer {
+        attempt.answer = Err(search.confirm(problem, missing)?);
+    }
+    Ok(attempt)
+}
+
+/// The dissipation, and the charge for misses of the flow rule.
+/// # Collective
+fn dissipation(problem: &Problem, strain: &[LaneTensor], reduction: f64, pressure: f64) -> [f64; 2] {
+    let (media, mut sums) = (problem.media(reduction), [0.0; 2]);
+    let strengths = problem.media(reduction.max(1.0)).into_iter().map(|medium| medium.stress_scale());
+    let pressures: Vec<f64> = strengths.map(|strength| pressure.max(PRESSURE_MARGIN * strength)).collect();
+    for place in problem.all_places() {
+        let flow = place.medium(&media).dissipation(&place.get(strain));
+        sums = [sums[0] + place.weight * flow.power, sums[1] + place.weight * pressures[place.block] * flow.violation];
+    }
+    problem.comm.sum(sums)
+}
+
+/// Each row has the cell's coefficients; with interfaces, those of what lies behind each facet; and with bars, the two
+/// anchors of each edge.
+fn tabulate(problem: &Problem, velocity: &[f64]) -> CellTable {
+    let (space, dim, ground) = (&problem.space, problem.mesh.dim, &problem.context.model.ground);
+    let (shape, facets) = (space.element.shape(), |is_used: bool, each: usize| usize::from(is_used) * (dim + 1) * each);
+    let on_facet = shape.nodes_on(shape.whole() ^ 1).count();
+    let first_anchor = shape.nodes.len() + facets(!ground.interfaces.is_empty(), on_facet);
+    let width = dim * (first_anchor + facets(!ground.bars.is_empty(), 2));
+    let mut values = vec![0.0; width * problem.mesh.cells.len()];
+    for (pack, lane) in space.lanes() {
+        let (first, skipped) = match space.layer(pack, lane).map(|layer| (layer, layer.facet.trailing_ones() as usize))
+        {
+            None => (0, 0),
+            Some((layer, opposite)) if matches!(layer.filling, Filling::Bar(_)) => {
+                (first_anchor + 2 * opposite, on_facet)
+            }
+            Some((layer, opposite)) if layer.is_backed => (shape.nodes.len() + on_facet * opposite, on_facet),
+            Some(_) => continue,
+        };
+        let own = pack.cell_nodes(lane).skip(skipped).flat_map(|node| &velocity[node * dim..][..dim]);
+        own.enumerate().for_each(|(place, &value)| {
+            values[pack.members.cells[lane] as usize * width + dim * first + place] = value
+        });
+    }
+    CellTable { ids: problem.mesh.ids(), width, values }
+}
+
+/// # Collective
+fn motions(problem: &Problem, velocity: &[f64]) -> Vec<Vec<f64>> {
+    let (dim, held) = (problem.mesh.dim, &problem.space.supports.held);
+    let of_body = |(body, rigid): (usize, &model::Rigid)| {
+        let own = held.iter().find_map(|hold| hold.follower.filter(|follower| follower.body == body));
+        let amplitude =
+            |motion: usize| own.map_or(f64::MIN, |own| velocity[own.masters[motion / dim] * dim + motion % dim]);
+        (0..rigid.motions.len()).map(|motion| problem.comm.max([amplitude(motion)])[0]).collect()
+    };
+    problem.context.model.ground.rigids.iter().enumerate().map(of_body).collect()
+}
+
+/// # Collective
+fn check(problem: &Problem, iterate: &InteriorPoint, converged: &State) -> Checked {
+    let (loading, near, mut velocity) = (iterate.loading, iterate.scalars.multiplier, iterate.displacement.clone());
+    let lead = if let Purpose::Limit { lead, .. } = iterate.purpose { lead } else { 0.0 };
+    problem.space.layout.equalise_copies(problem.comm, &mut velocity);
+    let mut strain = Vec::new();
+    problem.strain(&velocity, &mut strain);
+    let load_at = |multiplier| loading.driver.largest_load(multiplier, problem.space.load_sizes);
+    let pressure = PRESSURE_MARGIN * load_at(near).max(problem.root_mean_square(&converged.stress));
+    let [driving, fixed] = [&loading.driving, &loading.constant].map(|load| problem.work(load, &velocity));
+    let mechanism = Mechanism {
+        driving: driving * (1.0 - loading.sense * ROUNDING),
+        fixed: fixed - ROUNDING * fixed.abs(),
+        dissipation: &|reduction| {
+            dissipation(problem, &strain, reduction, pressure).map(|part| part * (1.0 + ROUNDING))
+        },
+    };
+    let found = loading.driver.failure(&mechanism, near, lead).filter(|[bound, _]| bound.is_finite());
+    // The standard asks for half this margin at the bound itself.
+    match found.filter(|&[bound, _]| PRESSURE_MARGIN * load_at(bound) <= 2.0 * pressure) {
+        Some([bound, allowance]) => {
+            let (table, motions) = (tabulate(problem, &velocity), motions(problem, &velocity));
+            Checked { proof: Ok(Proof { bound, basis: pressure, table, motions }), allowance }
+        }
+        None => Checked { proof: Err(Missing::BreaksFlowRule), allowance: f64::INFINITY },
+    }
+}

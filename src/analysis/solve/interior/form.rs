@@ -1,0 +1,213 @@
+//! One block's constraint s = h + M x ∈ K, laid out for the point kernels.
+
+use std::ops::Range;
+
+use base::lanes::Lane;
+
+use crate::fem::Pack;
+use crate::material::{Cone, Conic, Law, MOST_VARIABLES, Medium, Tangent, compliance_root};
+
+/// What multiplies h at a point: in the rows of a strength that may vary, and in the others.
+pub type Strength = [Lane; 2];
+pub type Variables = [Lane; MOST_VARIABLES];
+
+/// x ↦ h + M x
+pub struct Affine {
+    pub offsets: Vec<f64>,
+    graded: usize,
+    /// The entries of M that are not zero: row, column, value.
+    pub terms: Vec<(usize, usize, f64)>,
+}
+
+impl Affine {
+    fn new(rows: impl Iterator<Item = (f64, [f64; MOST_VARIABLES])>, graded: usize) -> Self {
+        let mut this = Self { offsets: Vec::new(), graded, terms: Vec::new() };
+        for (index, (offset, row)) in rows.enumerate() {
+            this.offsets.push(offset);
+            this.terms
+                .extend(row.iter().enumerate().filter(|(_, m)| **m != 0.0).map(|(column, &m)| (index, column, m)));
+        }
+        this
+    }
+
+    /// rows += times · M x
+    #[inline(always)]
+    pub fn add_product(&self, x: &[Lane], times: f64, rows: &mut [Lane]) {
+        for &(row, column, value) in &self.terms {
+            rows[row] += x[column] * (times * value);
+        }
+    }
+
+    /// rows += times · (strength · h + M x)
+    #[inline(always)]
+    pub fn add_value(&self, strength: &Strength, x: &[Lane], times: f64, rows: &mut [Lane]) {
+        for (index, (row, &offset)) in rows.iter_mut().zip(&self.offsets).enumerate() {
+            *row += strength[usize::from(index >= self.graded)] * (times * offset);
+        }
+        self.add_product(x, times, rows);
+    }
+
+    /// variables += times · Mᵀ z
+    #[inline(always)]
+    pub fn add_transposed(&self, z: &[Lane], times: f64, variables: &mut [Lane]) {
+        for &(row, column, value) in &self.terms {
+            variables[column] += z[row] * (times * value);
+        }
+    }
+}
+
+/// A cone with its places among the rows and in the stored scaling.
+pub struct Slot {
+    pub cone: Cone,
+    pub rows: Range<usize>,
+    pub scaling: Range<usize>,
+}
+
+/// What a material does before it yields.
+#[derive(Clone, Copy)]
+pub enum Response {
+    Elastic,
+    /// Nothing. Its flow rule is that of a λ larger by the share `lead`.
+    Rigid {
+        lead: f64,
+    },
+}
+
+pub struct Form {
+    pub medium: Medium,
+    pub spare: usize,
+    pub variables: usize,
+    pub rows: usize,
+    pub slots: Vec<Slot>,
+    pub scaling_len: usize,
+    pub slack: Affine,
+    /// The M of the flow rule ε = −Mᵀ z.
+    pub flow: Affine,
+    /// The derivative of `slack` by ln λ, if λ varies.
+    pub weakening: Option<Affine>,
+    /// 1 if a step foresees how λ turns the flow rule, else 0. Without elasticity that term can make the step's
+    /// problem concave; leaving it out gives a step of Dinkelbach's method, which is convex.
+    pub turning: f64,
+    /// θ C⁻¹
+    compliance: Tangent,
+    /// The root of C⁻¹, or of the proximal term's shape.
+    pub compliance_root: Tangent,
+}
+
+/// The step in ln λ of a central difference that is good to ten digits.
+const DIFFERENCE: f64 = 1e-5;
+
+impl Form {
+    /// `medium_at` takes a λ, and `sensitivity` is what a unit of change adds to ln λ.
+    pub fn new(medium_at: impl Fn(f64) -> Medium, reduction: f64, sensitivity: f64, response: Response) -> Self {
+        let medium = medium_at(reduction);
+        let law = medium.law;
+        let (describe, lead, compliance, compliance_root): (fn(&Law) -> Conic, _, _, _) = match response {
+            Response::Elastic => (Conic::new, 0.0, law.compliance(), compliance_root(&law)),
+            Response::Rigid { lead } => {
+                let identity = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
+                (Conic::of_rigid, lead, Tangent::default(), identity)
+            }
+        };
+        let at = |change: f64| medium_at(reduction * (sensitivity * change).exp()).conic(describe);
+        let (conic, mut rows, mut scaling_len, mut slots) = (at(0.0), 0, 0, Vec::new());
+        let weakening = (sensitivity != 0.0).then(|| {
+            let slope = |a: f64, b: f64| (a - b) / (2.0 * DIFFERENCE);
+            let differences = at(DIFFERENCE).rows.into_iter().zip(at(-DIFFERENCE).rows);
+            Affine::new(
+                differences.map(|(a, b)| (slope(a.0, b.0), std::array::from_fn(|k| slope(a.1[k], b.1[k])))),
+                conic.graded,
+            )
+        });
+        for &cone in &conic.cones {
+            let scaling = scaling_len..scaling_len + cone.scaling_len();
+            slots.push(Slot { cone, rows: rows..rows + cone.rows(), scaling });
+            (rows, scaling_len) = (rows + cone.rows(), scaling_len + cone.scaling_len());
+        }
+        let (spare, variables) = (conic.spare, conic.spare + conic.components);
+        let [slack, flow] = [conic, at(lead)].map(|conic| Affine::new(conic.rows.into_iter(), conic.graded));
+        let turning = f64::from(matches!(response, Response::Elastic));
+        Self {
+            medium,
+            spare,
+            variables,
+            rows,
+            slots,
+            scaling_len,
+            slack,
+            flow,
+            weakening,
+            turning,
+            compliance,
+            compliance_root,
+        }
+    }
+
+    /// Of point `q` of a pack.
+    #[inline(always)]
+    pub fn strength(&self, pack: &Pack, q: usize) -> Strength {
+        [pack.strengths[q].max(Lane::splat(self.medium.least_grade)), pack.scales[q]]
+    }
+
+    pub fn degree(&self) -> usize {
+        self.slots.iter().map(|slot| slot.cone.degree()).sum()
+    }
+
+    /// The lanes of a point's x, s and z.
+    pub fn iterate_len(&self) -> usize {
+        self.variables + 2 * self.rows
+    }
+
+    /// The lanes of a point's scaling, dual residual and inverse root.
+    pub fn linearisation_len(&self) -> usize {
+        self.scaling_len + self.variables * (self.variables + 3) / 2
+    }
+
+    /// x, s and z
+    #[inline(always)]
+    pub fn split<'a>(&self, iterate: &'a [Lane]) -> [&'a [Lane]; 3] {
+        let (x, rest) = iterate.split_at(self.variables);
+        [x, &rest[..self.rows], &rest[self.rows..2 * self.rows]]
+    }
+
+    /// The stress within x, with the unused components at zero.
+    #[inline(always)]
+    pub fn stress(&self, x: &[Lane]) -> [Lane; 6] {
+        let mut stress = [Lane::ZERO; 6];
+        for (component, &value) in stress.iter_mut().zip(&x[self.spare..self.variables]) {
+            *component = value;
+        }
+        stress
+    }
+
+    /// The same with the σzz that [`Conic::of_rigid`] leaves out.
+    pub fn whole_stress(&self, x: &[Lane]) -> [Lane; 6] {
+        let mut stress = self.stress(x);
+        if self.medium.is_continuum() && self.variables - self.spare < self.medium.law.kind.components() {
+            stress[3] = self.medium.law.safest_normal_stress(&stress);
+        }
+        stress
+    }
+
+    /// θ C⁻¹ σ
+    #[inline(always)]
+    pub fn elastic_strain(&self, stress: &[Lane; 6]) -> [Lane; 6] {
+        let mut strain = *stress;
+        for k in [2, 4, 5] {
+            strain[k] = stress[k] * self.compliance[k][k];
+        }
+        for k in [0, 1, 3] {
+            let row = &self.compliance[k];
+            strain[k] = stress[0] * row[0] + stress[1] * row[1] + stress[3] * row[3];
+        }
+        strain
+    }
+
+    /// See [`Cone::divide_by_scaling`].
+    #[inline(always)]
+    pub fn divide_by_scaling(&self, scaling: &[Lane], rows: &mut [Lane], dual: bool) {
+        for slot in &self.slots {
+            slot.cone.divide_by_scaling(&scaling[slot.scaling.clone()], &mut rows[slot.rows.clone()], dual);
+        }
+    }
+}

@@ -1,0 +1,363 @@
+//! Newton's loop: a tangent, a direction, a line search.
+
+use base::failure::Failure;
+use base::lanes::Lane;
+use base::settings;
+use linear::{Unsolved, add_scaled, dot};
+use thiserror::Error;
+use tracing::debug;
+
+use super::points::Points;
+use crate::fem::{LaneTangent, Pack};
+use crate::material::Law;
+use crate::solve::driver::Loading;
+use crate::solve::halt::Halt;
+use crate::solve::problem::Problem;
+use crate::solve::root::largest_passing;
+use crate::solve::state::State;
+
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    /// Whether α stays as the guess has it and ζ is found, or the reverse.
+    pub holds_work: bool,
+    /// The relative error allowed in ζ.
+    pub tolerance: f64,
+    /// The cost, in iterations, at which to give up.
+    pub budget: f64,
+    /// Whether another method is at hand, so that it pays to give up early.
+    pub is_impatient: bool,
+    /// The first ρ.
+    pub regularisation: f64,
+    /// A change of the guess, with no work, to try first.
+    pub hint: Option<&'a [f64]>,
+}
+
+#[derive(Clone, Copy, Debug, Error)]
+pub enum Unconverged {
+    #[error("it took too many iterations")]
+    OutOfBudget,
+    #[error("its steps have become too short")]
+    ShortSteps,
+    #[error("its iterate is no longer finite")]
+    NotFinite,
+    #[error("{0}")]
+    Linear(Unsolved),
+}
+
+/// A past step δu, the change of the internal forces along it, and their product.
+struct Secant {
+    step: Vec<f64>,
+    force: Vec<f64>,
+    curvature: f64,
+}
+
+/// The tangent that was last factored.
+struct Tangent {
+    /// The problem's count of factorisations after it; with any other count it is gone.
+    count: u64,
+    rho: f64,
+    /// The subdomains in which it is the elastic matrix.
+    is_elastic: Vec<bool>,
+    /// w and L(w).
+    response: Option<(Vec<f64>, f64)>,
+}
+
+#[derive(Default)]
+pub struct Newton {
+    tangent: Option<Tangent>,
+    secants: Vec<Secant>,
+    points: Points,
+    /// Of the last iterate: its decrement beside the energy at stake, times the most that a raised ρ may hide.
+    pub error: f64,
+}
+
+/// The search direction, δζ, and δu·K δu, which is twice the energy that the step expects to release.
+struct Search {
+    step: Vec<f64>,
+    change: f64,
+    decrement: f64,
+    is_exact: bool,
+}
+
+/// Which tangent the next iteration uses.
+struct Schedule {
+    /// Iterations since the factorisation; 0 asks for a new one.
+    age: usize,
+    rho: f64,
+    /// Only the exact tangent's decrement can be trusted, so it is used once the end is near.
+    is_sharp: bool,
+}
+
+impl Schedule {
+    /// How many times the decrement may understate the error, because the tangent is too stiff. On the faces of
+    /// Mohr-Coulomb's cone ρ is all the stiffness, so the decrement falls as ρ rises, however far that goes.
+    fn doubt(&self, tangent: Option<&Tangent>, request: &Request, settings: &settings::Newton) -> f64 {
+        let of_rho = tangent.map_or(self.rho, |tangent| tangent.rho) / request.regularisation;
+        if self.age == 0 && self.is_sharp { of_rho } else { of_rho.max(settings.doubt) }
+    }
+
+    fn adapt_rho(&mut self, length: f64, settings: &settings::Newton) {
+        let band = settings.step_bands.iter().filter(|&&edge| length >= edge).count();
+        if self.age == 0 {
+            self.rho = (self.rho * settings.rho_changes[band]).min(settings.most_rho);
+        }
+    }
+}
+
+impl Newton {
+    /// Improves `state` until it solves the problem.
+    /// # Collective
+    pub fn solve(
+        &mut self,
+        problem: &mut Problem,
+        loading: &Loading,
+        request: &Request,
+        state: &mut State,
+    ) -> Result<Result<(), Unconverged>, Halt> {
+        let (laws, settings) = (problem.laws(loading.driver.reduction(state.multiplier)), &problem.settings().newton);
+        let (reuse, last) = ((settings.reuse * problem.factorisation_cost()) as usize, problem.cost() + request.budget);
+        problem.start_matrices();
+        let (mut forces, small) =
+            (self.start(problem, loading, &laws, request.hint, state), settings.decrement * request.tolerance);
+        let mut next =
+            Schedule { age: usize::from(self.tangent.is_some()), rho: request.regularisation, is_sharp: true };
+        loop {
+            problem.check_stop()?;
+            if problem.cost() > last {
+                return Ok(Err(Unconverged::OutOfBudget));
+            }
+            if next.age == 0 {
+                self.factorise(problem, &laws, next.rho, next.is_sharp)?;
+            }
+            let search = match self.search(problem, loading, request, state.multiplier, &forces) {
+                Ok(search) => search,
+                Err(reason) => return Ok(Err(Unconverged::Linear(reason))),
+            };
+            state.multiplier += search.change;
+            // The error of the energy bounds that of ζ α.
+            let alpha = loading.alpha(problem, &state.displacement);
+            let error =
+                (search.decrement / loading.driver.energy_at_stake(state.multiplier, alpha, problem.settings())).abs();
+            if !error.is_finite() {
+                return Ok(Err(Unconverged::NotFinite));
+            }
+            self.error = error * (next.rho / request.regularisation).max(1.0);
+            let is_small = error <= small
+                && search.change.abs() <= settings.last_change * request.tolerance * state.multiplier.abs();
+            let is_exact = search.is_exact;
+            let length =
+                if error > settings.noise { self.advance(problem, &laws, search, &mut forces, state) } else { 0.0 };
+            debug!(
+                "Newton: ζ {:.8e}, decrement {error:.1e}, step {length:.2}, ρ {:.0e}, age {}",
+                state.multiplier, next.rho, next.age
+            );
+            // A step that the line search lengthens shows by how much the tangent was too stiff.
+            let doubt = next.doubt(self.tangent.as_ref(), request, settings);
+            let is_converged = is_small && is_exact && error * doubt * length.max(1.0) <= small;
+            if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
+                state.alpha = loading.alpha(problem, &state.displacement);
+                return Ok(Ok(()));
+            }
+            // A new tangent that hardly moves the state, short of the solution, foretells many more.
+            if request.is_impatient && next.age == 0 && length < settings.hopeless_step && error > small {
+                return Ok(Err(Unconverged::ShortSteps));
+            }
+            next.adapt_rho(length, settings);
+            (next.age, next.is_sharp) = (if next.age >= reuse { 0 } else { next.age + 1 }, error <= small);
+        }
+    }
+
+    /// Sets the guess's stress, follows the hint if that lowers the energy, and returns the internal forces.
+    /// # Collective
+    pub fn start(
+        &mut self,
+        problem: &Problem,
+        loading: &Loading,
+        laws: &[Law],
+        hint: Option<&[f64]>,
+        state: &mut State,
+    ) -> Vec<f64> {
+        let mut forces = problem.space.layout.zeros();
+        self.tangent.take_if(|tangent| tangent.count != problem.solver.work.factorisations);
+        self.points.start(problem, laws, &state.displacement, &mut state.stress);
+        problem.balance(&state.stress, &mut forces);
+        if let Some(hint) = hint {
+            let decrement = problem.work(&loading.constant, hint) - problem.work(&forces, hint);
+            if decrement > 0.0 {
+                let search = Search { step: hint.to_vec(), change: 0.0, decrement, is_exact: false };
+                let length = self.advance(problem, laws, search, &mut forces, state);
+                debug!("Newton: {length:.2} of the way to the mechanism");
+            }
+        }
+        self.secants.clear();
+        forces
+    }
+
+    /// Subdomains that were and still are elastic keep their Cholesky factors.
+    /// # Collective
+    fn factorise(&mut self, problem: &mut Problem, laws: &[Law], rho: f64, is_sharp: bool) -> Result<(), Failure> {
+        let is_elastic = self.points.elastic_subdomains(&problem.space, laws);
+        let kept = self.tangent.as_ref().filter(|tangent| tangent.count == problem.solver.work.factorisations);
+        let stays = |subdomain: usize| is_elastic[subdomain] && kept.is_some_and(|kept| kept.is_elastic[subdomain]);
+        let changed: Vec<bool> = (0..is_elastic.len()).map(|subdomain| !stays(subdomain)).collect();
+        self.secants.clear();
+        if !problem.comm.any(changed.contains(&true)) {
+            self.tangent.iter_mut().for_each(|tangent| tangent.rho = rho);
+            return Ok(());
+        }
+        let hookes: Vec<_> = laws.iter().map(Law::hooke).collect();
+        let unloading = if is_sharp { 0.0 } else { problem.settings().newton.unloading };
+        problem.factorise(&changed, |pack: Pack, tangents: &mut [LaneTangent]| {
+            for (q, tangent) in tangents.iter_mut().enumerate() {
+                *tangent = hookes[pack.block()].map(|row| row.map(Lane::splat));
+                self.points.soften(&pack, q, &laws[pack.block()], [rho, unloading], tangent);
+            }
+        })?;
+        self.tangent = Some(Tangent { count: problem.solver.work.factorisations, rho, is_elastic, response: None });
+        Ok(())
+    }
+
+    /// The least α at which ζ/α has fallen to `secant` if the displacement keeps to the direction `slope`, or the
+    /// end of `range`. A body that is free to take another shape is softer, and gets there sooner.
+    /// # Collective
+    pub fn reach_of_secant(
+        &mut self,
+        problem: &Problem,
+        loading: &Loading,
+        (from, slope): (&State, &[f64]),
+        secant: f64,
+        range: [f64; 2],
+    ) -> f64 {
+        let (laws, mut stress) = (problem.laws(loading.driver.reduction(from.multiplier)), from.stress.clone());
+        self.points.start(problem, &laws, &from.displacement, &mut stress);
+        self.points.aim(problem, slope);
+        largest_passing(range, problem.settings().proportional.first_precision, |alpha| {
+            let work = self.points.evaluate(&problem.space, &laws, alpha - from.alpha, &mut stress);
+            problem.comm.sum([work - dot(&loading.constant, slope)])[0] >= secant * alpha
+        })
+    }
+
+    /// Factors the elastic matrix.
+    /// # Collective
+    pub fn factorise_elastic(&mut self, problem: &mut Problem) -> Result<(), Failure> {
+        let laws: Vec<_> = problem.laws(1.0).into_iter().map(Law::elastic).collect();
+        let State { displacement, mut stress, .. } = State::unloaded(&problem.space);
+        self.points.start(problem, &laws, &displacement, &mut stress);
+        problem.start_matrices();
+        self.factorise(problem, &laws, 0.0, true)
+    }
+
+    /// The two-loop recursion of BFGS, around the solve with the constraint.
+    /// # Collective
+    fn search(
+        &mut self,
+        problem: &mut Problem,
+        loading: &Loading,
+        request: &Request,
+        multiplier: f64,
+        forces: &[f64],
+    ) -> Result<Search, Unsolved> {
+        let mut residual = forces.to_vec();
+        loading.unbalance(&problem.space, multiplier, &mut residual);
+        let (mut step, mut weights) = (residual.clone(), Vec::new());
+        for secant in self.secants.iter().rev() {
+            weights.push(problem.work(&step, &secant.step) / secant.curvature);
+            add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
+        }
+        let (settings, force) = (&problem.settings().newton, step.clone());
+        let mut tangent = self.tangent.as_mut().filter(|_| request.holds_work);
+        let solved = if let Some(tangent) = tangent.as_mut().filter(|tangent| tangent.response.is_none()) {
+            let mut w = loading.driving.clone();
+            let tolerance = settings.linear_tolerance * request.tolerance.sqrt();
+            let solved = problem.solve_for_step(&mut [&mut step, &mut w], tolerance);
+            let compliance = problem.work(&loading.driving, &w);
+            tangent.response = Some((w, compliance));
+            solved
+        } else {
+            problem.solve_for_step(&mut [&mut step], settings.step_tolerance)
+        };
+        problem.solver.work.iterations += 1;
+        solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;
+        let mut change = 0.0;
+        if let Some((w, compliance)) = tangent.and_then(|tangent| tangent.response.as_ref()) {
+            // L K⁻¹ r = w·r, so δζ needs no exact step.
+            let [work, exact] = problem.comm.sum([dot(&loading.driving, &step), dot(&force, w)]);
+            change = -exact / compliance;
+            add_scaled(&mut step, -work / compliance, w);
+        }
+        for (secant, weight) in self.secants.iter().zip(weights.into_iter().rev()) {
+            let correction = weight - problem.work(&secant.force, &step) / secant.curvature;
+            add_scaled(&mut step, correction, &secant.step);
+        }
+        Ok(Search { decrement: problem.work(&residual, &step), step, change, is_exact: solved.is_ok() })
+    }
+
+    /// Takes the step as far as the energy falls, renews the forces, and keeps the secant. Returns the length.
+    /// # Collective
+    fn advance(
+        &mut self,
+        problem: &Problem,
+        laws: &[Law],
+        search: Search,
+        forces: &mut [f64],
+        state: &mut State,
+    ) -> f64 {
+        let (length, settings) = (self.line_search(problem, laws, &search, forces, state), &problem.settings().newton);
+        add_scaled(&mut state.displacement, length, &search.step);
+        self.points.advance(length, settings.motion_memory);
+        let mut force = forces.to_vec();
+        problem.balance(&state.stress, forces);
+        force.iter_mut().zip(&*forces).for_each(|(change, after)| *change = (after - *change) / length);
+        let curvature = problem.work(&force, &search.step);
+        if curvature > settings.least_curvature * search.decrement.abs() {
+            self.secants.push(Secant { step: search.step, force, curvature });
+        }
+        length
+    }
+
+    /// About where the energy's slope along the step, which needs only Σ, is zero. Leaves the stress there.
+    /// # Collective
+    fn line_search(
+        &mut self,
+        problem: &Problem,
+        laws: &[Law],
+        search: &Search,
+        forces: &[f64],
+        state: &mut State,
+    ) -> f64 {
+        let (settings, before) = (&problem.settings().line_search, dot(forces, &search.step));
+        self.points.aim(problem, &search.step);
+        // Slopes are in units of the first one, which is −1.
+        let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
+        for trial in 0.. {
+            let gain = self.points.evaluate(&problem.space, laws, length, &mut state.stress) - before;
+            let slope = problem.comm.sum([gain])[0] / search.decrement - 1.0;
+            let is_far = high.is_none() && slope < 0.0 && length >= settings.longest;
+            if slope.abs() <= settings.flat || trial == settings.most_trials || slope.is_nan() || is_far {
+                break;
+            }
+            if slope < 0.0 {
+                low = (length, slope);
+            } else {
+                high = Some((length, slope));
+            }
+            let within = |value: f64, [least, most]: [f64; 2]| value.clamp(least, most);
+            length = match high {
+                Some(high) => low.0 + (high.0 - low.0) * within(low.1 / (low.1 - high.1), settings.inward),
+                None => length * within(1.0 / (1.0 + slope), settings.outward),
+            };
+        }
+        length
+    }
+}
+
+/// Past the limit the displacement runs away, and the decrement looks small beside the loads' work. But then
+/// the stress does less work than the loads, by the share that the body does not carry.
+/// # Collective
+fn is_carried(problem: &Problem, loading: &Loading, state: &State, forces: &[f64], tolerance: f64) -> bool {
+    let mut residual = forces.to_vec();
+    loading.unbalance(&problem.space, state.multiplier, &mut residual);
+    let [unbalanced, internal] =
+        problem.comm.sum([dot(&residual, &state.displacement), dot(forces, &state.displacement)]);
+    unbalanced.abs() <= tolerance.max(problem.settings().path.finest_limit) * internal
+}

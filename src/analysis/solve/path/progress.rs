@@ -1,0 +1,62 @@
+//! What a path tells those who watch it, and what it can be taken up from.
+
+use linear::Work;
+use model::record::{CellTable, PathPoint, Picture};
+use serde::{Deserialize, Serialize};
+
+use super::scales::Scales;
+use super::stepper::Interrupted;
+use crate::solve::driver::Sizes;
+use crate::solve::limit::Limit;
+
+/// All that a run knows apart from its fields.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Progress {
+    pub path: Vec<PathPoint>,
+    pub scales: Option<Scales>,
+    /// Known once the fixed loads are carried.
+    #[serde(default)]
+    pub(super) sizes: Option<Sizes>,
+    /// Whether the body stands only under its scaled loads, so that it has no path.
+    #[serde(default)]
+    pub is_propped: bool,
+    pub(super) work_origin: f64,
+    pub(super) has_sought_proportional: bool,
+    pub zeta_proportional: Option<f64>,
+    pub limit: Option<Limit>,
+}
+
+/// The scalars of a [`Snapshot`].
+#[derive(Serialize, Deserialize)]
+pub struct Position {
+    pub progress: Progress,
+    /// α and the multiplier of the last point.
+    pub(super) trail: [f64; 2],
+    /// The same of the state at the limit, while that is not yet on the path.
+    pub end: Option<[f64; 2]>,
+    pub unfinished: Option<Interrupted>,
+    pub work: Work,
+}
+
+/// A path under way, in a form that does not depend on the partition.
+pub struct Snapshot {
+    pub position: Position,
+    pub trail: CellTable,
+    pub end: Option<CellTable>,
+    pub unfinished: Option<CellTable>,
+}
+
+pub enum PathEvent {
+    /// The snapshot's path has a new last point, which took so many factorisations.
+    Step {
+        snapshot: Snapshot,
+        picture: Option<Picture>,
+        factorisations: u64,
+    },
+    /// A job with no path has its limit.
+    Limit {
+        snapshot: Snapshot,
+        picture: Option<Picture>,
+    },
+    Stopped(Snapshot),
+}

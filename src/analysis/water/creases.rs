@@ -1,0 +1,131 @@
+//! Splits cells until a field that is linear in pieces is linear in each of them. An edge is split where the field
+//! is furthest from its chord, which is at a crease or a jump.
+
+use base::settings;
+use mesh::vector::{distance, measure};
+use mesh::{Cell, LocalMesh, edges, split_at_places};
+use partition::Comm;
+
+use crate::fem::bernstein::Barycentric;
+
+/// Each step of the golden section keeps this share, so that these leave 1e-9 of an edge.
+const GOLDEN: f64 = 0.618_033_988_749_895;
+const SECTIONS: usize = 44;
+
+pub struct Field<'a> {
+    /// `None` in a cell where it does not matter.
+    pub value: &'a dyn Fn(&Cell, &Barycentric) -> Option<f64>,
+    /// It is read this share of the way to a cell's centroid, if it may jump between cells.
+    pub inset: f64,
+    pub tolerance: f64,
+    /// The length below which it has no detail.
+    pub detail: f64,
+}
+
+/// About 1 for a regular cell, and 0 for a flat one.
+fn fullness(dim: usize, cell: &Cell) -> f64 {
+    let longest = edges(dim).iter().map(|&[a, b]| distance(cell.corners[a], cell.corners[b])).fold(0.0, f64::max);
+    measure(dim, cell.corners).abs() / longest.powi(dim as i32)
+}
+
+impl Field<'_> {
+    /// Another field, judged alike.
+    pub fn with<'b>(&self, value: &'b dyn Fn(&Cell, &Barycentric) -> Option<f64>) -> Field<'b> {
+        Field { value, inset: self.inset, tolerance: self.tolerance, detail: self.detail }
+    }
+
+    fn inside(&self, dim: usize, cell: &Cell, at: Barycentric, inset: f64) -> Option<f64> {
+        (self.value)(cell, &std::array::from_fn(|i| at[i] + inset * (f64::from(i <= dim) / (dim + 1) as f64 - at[i])))
+    }
+
+    /// The linear function that stands for the field in a cell.
+    pub fn at_corners(&self, dim: usize, cell: &Cell) -> Option<[f64; 4]> {
+        let mut values = [0.0; 4];
+        for (corner, value) in values.iter_mut().enumerate().take(dim + 1) {
+            *value = self.inside(dim, cell, std::array::from_fn(|i| f64::from(i == corner)), self.inset)?;
+        }
+        let mean = values.iter().sum::<f64>() / (dim + 1) as f64;
+        values[..=dim].iter_mut().for_each(|value| *value += (*value - mean) * self.inset / (1.0 - self.inset));
+        Some(values)
+    }
+
+    /// The largest misfit on an edge, and its share of the way from the end with the lesser coordinates.
+    fn worst_on(&self, dim: usize, cell: &Cell, corners: [f64; 4], [a, b]: [usize; 2]) -> (f64, f64) {
+        let [a, b] = if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] };
+        let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
+        let misfit = |share: f64, inset: f64| {
+            let at = std::array::from_fn(|i| f64::from(i == a) * (1.0 - share) + f64::from(i == b) * share);
+            let linear = (1.0 - inset) * ((1.0 - share) * corners[a] + share * corners[b]) + inset * mean;
+            self.inside(dim, cell, at, inset).map_or(0.0, |value| (value - linear).abs())
+        };
+        let count = (distance(cell.corners[a], cell.corners[b]) / self.detail).ceil().max(2.0);
+        let samples = (1..count as usize).map(|step| (misfit(step as f64 / count, self.inset), step as f64 / count));
+        let (worst, near) = samples.fold((0.0, 0.5), |worst, own| if own.0 > worst.0 { own } else { worst });
+        // Midway to a crease, half its misfit shows.
+        if 2.0 * worst <= self.tolerance {
+            return (worst, near);
+        }
+        let ([mut low, mut high], grazing) = ([near - 1.0 / count, near + 1.0 / count], self.inset.powi(3));
+        for _ in 0..SECTIONS {
+            let [left, right] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)];
+            (low, high) = if misfit(left, grazing) > misfit(right, grazing) { (low, right) } else { (left, high) };
+        }
+        (worst.max(misfit(low, self.inset)), low)
+    }
+
+    /// For each edge, the misfit and its place. A peak within the cell asks for its longest edge.
+    fn wishes(&self, dim: usize, cell: &Cell) -> Vec<(f64, f64)> {
+        let Some(corners) = self.at_corners(dim, cell) else { return vec![(0.0, 0.5); edges(dim).len()] };
+        let mut wishes: Vec<_> = edges(dim).iter().map(|&ends| self.worst_on(dim, cell, corners, ends)).collect();
+        let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
+        let within = self.inside(dim, cell, [0.0; 4], 1.0).map_or(0.0, |value| (value - mean).abs());
+        if within > self.tolerance && wishes.iter().all(|wish| wish.0 <= self.tolerance) {
+            let length = |edge: usize| distance(cell.corners[edges(dim)[edge][0]], cell.corners[edges(dim)[edge][1]]);
+            let longest = (0..wishes.len()).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
+            wishes[longest] = (within, 0.5);
+        }
+        wishes
+    }
+
+    /// Returns the mesh, and the misfit that is left outside slivers, as a multiple of the tolerance.
+    /// # Collective
+    pub fn follow(&self, comm: &Comm, mut mesh: LocalMesh, settings: &settings::Water) -> (LocalMesh, f64) {
+        let most_cells = settings.most_growth * comm.total(mesh.cells.len() as u64) + settings.most_added;
+        for pass in 0.. {
+            let mut wishes: Vec<_> = mesh.cells.iter().flat_map(|cell| self.wishes(mesh.dim, cell)).collect();
+            // In a cell that spans two creases, a cut at one makes a new edge across the other, and so on into ever
+            // thinner slivers. Their volume is soon too small to matter.
+            for (cell, wishes) in mesh.cells.iter().zip(wishes.chunks_mut(edges(mesh.dim).len())) {
+                let least_share = settings.least_share.max(settings.thinnest / fullness(mesh.dim, cell));
+                let is_idle = |&&mut (own, share): &&mut (f64, f64)| {
+                    own <= self.tolerance || share.min(1.0 - share) <= least_share
+                };
+                wishes.iter_mut().filter(is_idle).for_each(|wish| wish.0 = 0.0);
+            }
+            let [misfit] = comm.max([wishes.iter().fold(0.0, |most, wish| wish.0.max(most)) / self.tolerance]);
+            if misfit == 0.0 || pass == settings.most_passes || comm.total(mesh.cells.len() as u64) > most_cells {
+                return (mesh, misfit);
+            }
+            mesh = split_at_places(comm, mesh, &wishes);
+        }
+        unreachable!("the last pass returns")
+    }
+}
+
+/// Splits each edge on which a linear function changes its sign. `at_ends` gives it where it matters.
+/// # Collective
+pub fn cut(
+    comm: &Comm,
+    mesh: LocalMesh,
+    at_ends: impl Fn(&Cell, [usize; 2]) -> Option<[f64; 2]>,
+    settings: &settings::Water,
+) -> LocalMesh {
+    let wish = |cell: &Cell, [a, b]: [usize; 2]| {
+        let [from, to] = at_ends(cell, if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] })?;
+        let share = from / (from - to);
+        (share.min(1.0 - share) > settings.least_share).then_some((1.0, share))
+    };
+    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
+    let wishes: Vec<_> = all.map(|(cell, ends)| wish(cell, ends).unwrap_or((0.0, 0.5))).collect();
+    if comm.any(wishes.iter().any(|wish| wish.0 > 0.0)) { split_at_places(comm, mesh, &wishes) } else { mesh }
+}

@@ -1,0 +1,170 @@
+//! From a dry mesh to a wet one: the table or the seepage, then `ru`, then the ponds.
+
+use base::digits::{percent, significant};
+use base::doubt::{Topic, raise};
+use base::failure::Failure;
+use base::settings;
+use base::settings::Settings;
+use job::Split;
+use mesh::{Cell, LocalMesh, Point, Wetness, rebalance};
+use model::{Model, Screw, Source, Water, WaterTable, rank_shares};
+use partition::Comm;
+use tracing::{info, warn};
+
+use super::column::Columns;
+use super::creases::{Field, cut};
+use super::{ponds, seepage};
+use crate::fem::Map;
+use crate::fem::bernstein::Barycentric;
+
+/// A pressure below this share of the tolerance is what rounding leaves on the table itself.
+const ON_TABLE: f64 = 1e-3;
+/// A misfit of so many tolerances is worth a warning.
+const NOTABLE: f64 = 10.0;
+/// One of this share of the greatest pressure is refused.
+const DOUBTFUL: f64 = 0.02;
+
+pub struct Soaked {
+    pub mesh: LocalMesh,
+    /// Of seepage.
+    pub discharge: Option<f64>,
+    /// Of the standing water on each rigid body.
+    pub thrusts: Vec<Screw>,
+}
+
+struct Soaker<'a> {
+    comm: &'a Comm,
+    model: &'a Model,
+    water: &'a Water,
+    settings: &'a settings::Water,
+    dim: usize,
+}
+
+/// # Collective
+pub fn soak(
+    comm: &Comm,
+    model: &Model,
+    water: &Water,
+    mut mesh: LocalMesh,
+    split: Split,
+    settings: &Settings,
+) -> Result<Soaked, Failure> {
+    let (soaker, mut discharge) = (Soaker { comm, model, water, settings: &settings.water, dim: mesh.dim }, None);
+    if let Source::Seepage(levels) = &water.source {
+        let flow = seepage::solve(comm, model, water, levels, mesh, split, settings)?;
+        info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
+        discharge = Some(flow.discharge);
+        mesh = soaker.below_free_surface(flow.mesh, &flow.depths);
+    } else if let Some(table) = WaterTable::new(water) {
+        mesh = soaker.below_table(mesh, &table);
+    }
+    if model.materials.iter().any(|material| material.options.ru.is_some()) {
+        mesh = soaker.by_ratio(mesh);
+    }
+    let (mesh, thrusts) = ponds::fill(comm, model, water, mesh, &settings.water);
+    Ok(Soaked { mesh: rebalance(comm, mesh, &rank_shares(comm.size(), split.subdomains))?, discharge, thrusts })
+}
+
+type Value<'a> = &'a dyn Fn(&Cell, &Barycentric) -> Option<f64>;
+
+impl Soaker<'_> {
+    fn place(&self, cell: &Cell, at: &Barycentric) -> Point {
+        if cell.midpoints.is_some() { Map::curved(self.dim, cell).position(at) } else { cell.point(at) }
+    }
+
+    /// With a tolerance that is a share of its largest value, or of `least`.
+    /// # Collective
+    fn field<'v>(&self, mesh: &LocalMesh, value: Value<'v>, inset: f64, share: f64, least: f64) -> Field<'v> {
+        let field = Field { value, inset, tolerance: 0.0, detail: self.settings.detail * self.model.ground.size };
+        let values = mesh.cells.iter().filter_map(|cell| field.at_corners(self.dim, cell)).flatten();
+        Field { tolerance: share * self.comm.max([values.fold(least, f64::max)])[0], ..field }
+    }
+
+    /// # Collective
+    fn follow(&self, mesh: LocalMesh, field: &Field, topic: Topic, what: &str) -> LocalMesh {
+        let (mesh, misfit) = field.follow(self.comm, mesh, self.settings);
+        let share = misfit * self.settings.tolerance[self.dim - 2];
+        let text = format!(
+            "the cells follow {what} only to {} of its greatest pressure, and the results are for theirs; refine the mesh",
+            percent(share)
+        );
+        if share > DOUBTFUL {
+            raise(topic, text);
+        } else if misfit > NOTABLE {
+            warn!("{text}");
+        }
+        mesh
+    }
+
+    fn saturate(&self, cell: &mut Cell, depths: [f64; 4], tolerance: f64) {
+        let pore = depths.map(|depth| if depth > ON_TABLE * tolerance { self.water.unit_weight * depth } else { 0.0 });
+        let is_saturated = depths.iter().sum::<f64>() > 0.0;
+        cell.water = (pore != [0.0; 4]).then(|| Box::new(Wetness { pore, standing: pore, is_saturated }));
+    }
+
+    /// The planes of its steps and the creases below its corners come first. The table is then flat in each cell.
+    /// # Collective
+    fn below_table(&self, mut mesh: LocalMesh, table: &WaterTable) -> LocalMesh {
+        for (axis, place) in table.steps() {
+            mesh =
+                cut(self.comm, mesh, |cell, ends| Some(ends.map(|end| cell.corners[end][axis] - place)), self.settings);
+        }
+        let depth_in = |cell: &Cell, point: Point| table.depth_beside(point, cell.centroid(self.dim));
+        let depth = |cell: &Cell, at: &Barycentric| Some(depth_in(cell, self.place(cell, at)));
+        let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
+        let (share, least) = (self.settings.tolerance[self.dim - 2], self.settings.detail * self.model.ground.size);
+        let signed = self.field(&mesh, &depth, 0.0, share, least);
+        let near_water = |cell: &Cell, at: &Barycentric| {
+            let width = (1..=self.dim)
+                .map(|corner| mesh::vector::distance(cell.corners[0], cell.corners[corner]))
+                .fold(0.0, f64::max);
+            depth(cell, at).filter(|_| depth_in(cell, cell.corners[0]) > -2.0 * width)
+        };
+        mesh = signed.with(&near_water).follow(self.comm, mesh, self.settings).0;
+        mesh = self.follow(mesh, &signed.with(&pressure), Topic::WaterLevel, "the water table");
+        for cell in &mut mesh.cells {
+            self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);
+        }
+        mesh
+    }
+
+    /// `depths` are by cell and corner, and negative above the surface. Cells hand on no negative pressure when they
+    /// are split, so they hold them raised meanwhile.
+    /// # Collective
+    fn below_free_surface(&self, mut mesh: LocalMesh, depths: &[[f64; 4]]) -> LocalMesh {
+        let raise = 2.0 * self.comm.max([depths.iter().flatten().fold(0.0, |most, depth| (-depth).max(most))])[0];
+        for (cell, depths) in mesh.cells.iter_mut().zip(depths) {
+            cell.water = Some(Box::new(Wetness { pore: depths.map(|depth| depth + raise), ..Wetness::default() }));
+        }
+        let depth = |cell: &Cell, at: &Barycentric| Some(cell.pore_pressure(at) - raise);
+        let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
+        let signed = self.field(&mesh, &depth, 0.0, self.settings.seepage_tolerance, f64::MIN_POSITIVE.sqrt());
+        mesh = signed.with(&pressure).follow(self.comm, mesh, self.settings).0;
+        for cell in &mut mesh.cells {
+            self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);
+        }
+        mesh
+    }
+
+    /// # Collective
+    fn by_ratio(&self, mesh: LocalMesh) -> LocalMesh {
+        let columns = Columns::new(self.comm, self.model, self.water, &mesh);
+        let pressure = |cell: &Cell, at: &Barycentric| {
+            Some(self.model.materials[cell.material as usize].options.ru? * columns.weight_above(cell.point(at)))
+        };
+        let field = self.field(
+            &mesh,
+            &pressure,
+            self.settings.inset,
+            self.settings.tolerance[self.dim - 2],
+            f64::MIN_POSITIVE.sqrt(),
+        );
+        let mut mesh = self.follow(mesh, &field, Topic::Ru, "the pore pressure of ru");
+        for cell in &mut mesh.cells {
+            // The ground's surface must have none at all, or sand there would boil.
+            let Some(pore) = field.at_corners(self.dim, cell) else { continue };
+            cell.water.get_or_insert_default().pore = pore.map(|own| if own > field.tolerance { own } else { 0.0 });
+        }
+        mesh
+    }
+}

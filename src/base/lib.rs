@@ -1,0 +1,12 @@
+//! What every other crate may use: tensors, lanes, number formats, text, errors and doubts.
+
+pub mod digits;
+pub mod doubt;
+pub mod failure;
+pub mod lanes;
+pub mod phase;
+pub mod settings;
+pub mod tensor;
+#[cfg(any(test, feature = "testing"))]
+pub mod testing;
+pub mod text;

@@ -1,0 +1,72 @@
+//! Why a drawing does not make a body.
+
+use std::fmt::{self, Display};
+
+use job::Drawing;
+use mesh::build::BuildError;
+use thiserror::Error;
+
+pub const MAX_VERTICES: usize = 20_000;
+
+#[derive(Debug, Error)]
+pub enum DrawError {
+    #[error("{0}: the polygon crosses itself at {1}; list its corners in their order around it")]
+    Crossed(Label, Place),
+    #[error("{0}: the polygon at {1} has no area, or is thinner than a millionth of the drawing; check its corners")]
+    NoArea(Label, Place),
+    #[error("{0}: nothing is left of the region at {1}, as later ones cut into it; list it after those around it")]
+    Covered(Label, Place),
+    #[error("{0}: the hole at {1} takes nothing away; list it after the regions that it cuts into")]
+    IdleHole(Label, Place),
+    #[error(
+        "{0}: the region floats: it shares no edge with the rest of the body, and comes nearest to it at {1}, {2} \
+         away; move it until they share an edge"
+    )]
+    Floats(Label, Place, f32),
+    #[error("{0}: the line from {1} has no length in the body or on its outline; check its points")]
+    Outside(Label, Place),
+    #[error("geometry: the edges near {0} are too close to be told apart; make them meet, or move them apart")]
+    Crowded(Place),
+    #[error("geometry: the edges cross at so many places that there are over {MAX_VERTICES} points; draw fewer")]
+    TooManyCrossings,
+    #[error("geometry: {0}")]
+    Build(#[from] BuildError),
+}
+
+/// The key and the name of a region or a line.
+#[derive(Debug)]
+pub struct Label(String);
+
+impl Label {
+    /// The regions' chains come first, then the lines'.
+    pub fn of(drawing: &Drawing, chain: usize) -> Self {
+        Self(match (drawing.regions.get(chain), chain.saturating_sub(drawing.regions.len())) {
+            (Some(region), _) => match &region.name {
+                Some(name) => format!("geometry.region.{chain} ({name:?})"),
+                None => format!("geometry.region.{chain}"),
+            },
+            (None, line) => format!("geometry.line.{line} ({:?})", drawing.lines[line].name),
+        })
+    }
+}
+
+impl Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+/// A point in the job's coordinates, shown to six digits of the drawing's size however far off the origin is.
+#[derive(Debug)]
+pub struct Place {
+    pub at: [f64; 2],
+    pub size: f64,
+}
+
+impl Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let decimals = (6.0 - self.size.log10()).max(0.0) as usize;
+        let [x, y] = self.at.map(|value| format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0);
+        write!(out, "({x}, {y})")
+    }
+}

@@ -1,0 +1,20 @@
+//! The mesh in an Abaqus or CalculiX input deck, and the job in it.
+
+mod assembly;
+mod card;
+mod data;
+mod deck;
+mod element;
+mod lines;
+mod listed;
+mod mesh;
+mod omissions;
+mod parser;
+mod placement;
+mod sections;
+mod sets;
+mod translate;
+
+pub use listed::set_aside;
+pub use mesh::{parse, parse_whole};
+pub use translate::{Draft, Table, Value};

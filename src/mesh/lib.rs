@@ -1,0 +1,18 @@
+//! Meshes: whole as read from a file, and distributed as each rank's own cells.
+
+mod balance;
+mod borders;
+pub mod build;
+mod local;
+mod refine;
+#[cfg(any(test, feature = "testing"))]
+pub mod specimens;
+mod whole;
+
+pub use balance::{rebalance, resize_parts};
+pub use build::{least_jacobian, vector};
+pub use local::{Cell, EDGES, LocalMesh, Origin, Point, Role, Tag, Wetness, corners_in, edges};
+pub use refine::{
+    add_fans, grade_towards_tips, opposite_tight_kinks, refine_uniformly, split_at_places, split_by_score, split_edges,
+};
+pub use whole::{Caveat, Group, Lack, Member, Mesh, Misfit, Remarks, Theory};

@@ -1,0 +1,45 @@
+//! A job bound to its mesh: every group found, every vector in the solver's axes. And an outcome, as plain data.
+
+pub mod bind;
+mod binder;
+mod binding;
+mod bodies;
+pub mod certificate;
+mod curving;
+pub mod distribute;
+mod error;
+mod fingerprint;
+pub mod geometry;
+mod ground;
+mod idle;
+mod left_out;
+mod load;
+pub mod memory;
+mod outline;
+mod panels;
+mod physics;
+mod quadric;
+pub mod record;
+mod remarks;
+mod report;
+mod restraint;
+mod resultants;
+mod rigid;
+mod sample;
+pub mod select;
+mod shore;
+mod smoothing;
+mod table;
+mod up;
+mod water;
+mod wedges;
+
+pub use distribute::rank_shares;
+pub use fingerprint::Fingerprint;
+pub use load::{Loaded, Preview, load, preview};
+pub use memory::round_bytes;
+pub use outline::IN_FRONT;
+pub use physics::{Load, Model, Rigid, STRAIGHT_BAR, Screw, Source, Water, velocity_at};
+pub use quadric::Curve;
+pub use report::mesh_lines;
+pub use table::WaterTable;

@@ -1,8 +1,0 @@
-//! How checkpoints and result files follow a computation that knows nothing of them.
-
-use crate::failure::Failure;
-
-pub trait Observer<Event> {
-    /// # Collective
-    fn observe(&mut self, event: Event) -> Result<(), Failure>;
-}

@@ -1,0 +1,50 @@
+//! Linear systems in Matrix Market form, with their timings.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use analysis::observer::Observer;
+use analysis::solve::{System, Timing};
+use base::failure::Failure;
+
+pub struct SystemFiles {
+    directory: PathBuf,
+    rank: usize,
+    timings: Vec<Timing>,
+}
+
+impl SystemFiles {
+    pub fn new(directory: PathBuf, rank: usize) -> Self {
+        Self { directory, rank, timings: Vec::new() }
+    }
+
+    fn write(&mut self, System { timing, matrix, nodes }: System) -> io::Result<()> {
+        let directory = self.directory.join(format!("system-{}", timing.index));
+        self.timings.push(timing);
+        fs::create_dir_all(&self.directory)?;
+        if self.rank == 0 {
+            fs::write(self.directory.join("timings.json"), serde_json::to_string(&self.timings)?)?;
+        }
+        let Some(matrix) = matrix else { return Ok(()) };
+        fs::create_dir_all(&directory)?;
+        let create = |ending| File::create(directory.join(format!("rank-{}.{ending}", self.rank))).map(BufWriter::new);
+        let (mut terms, mut list, size) = (create("mtx")?, create("nodes")?, matrix.rows());
+        writeln!(terms, "%%MatrixMarket matrix coordinate real symmetric\n{size} {size} {}", matrix.nnz())?;
+        for (value, (row, column)) in matrix.triplet_iter() {
+            writeln!(terms, "{} {} {value:e}", row + 1, column + 1)?;
+        }
+        for (position, values) in nodes {
+            let numbers: Vec<_> = position.iter().chain(&values).map(|value| format!("{value:e}")).collect();
+            writeln!(list, "{}", numbers.join(" "))?;
+        }
+        terms.flush().and(list.flush())
+    }
+}
+
+impl Observer<System> for SystemFiles {
+    fn observe(&mut self, system: System) -> Result<(), Failure> {
+        let written = self.write(system);
+        written.map_err(|error| Failure::Run(format!("cannot write to {}: {error}", self.directory.display())))
+    }
+}
