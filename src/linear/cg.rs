@@ -1,11 +1,14 @@
 //! Preconditioned conjugate gradients on up to two right-hand sides at once, which share their messages.
 
-use base::settings;
 use partition::Comm;
 
 use super::columns::MOST_COLUMNS;
 use super::dense::add_scaled;
 use super::error::Unsolved;
+
+const MOST_ITERATIONS: u64 = 500;
+/// For so many iterations CG saves the first of the two coarse corrections, which only rounding makes necessary.
+const QUICK_ITERATIONS: u64 = 20;
 
 /// A symmetric positive definite operator A with its preconditioner. The methods that take `comm` are collective.
 pub trait System {
@@ -19,7 +22,6 @@ pub trait System {
 }
 
 pub struct Cg {
-    settings: settings::Linear,
     pub x: Vec<Vec<f64>>,
     /// The right-hand sides, which a solve turns into the residuals.
     pub r: Vec<Vec<f64>>,
@@ -29,9 +31,9 @@ pub struct Cg {
 }
 
 impl Cg {
-    pub fn new(len: usize, settings: settings::Linear) -> Self {
+    pub fn new(len: usize) -> Self {
         let [x, r, z, p, q] = std::array::from_fn(|_| vec![vec![0.0; len]; MOST_COLUMNS]);
-        Self { settings, x, r, z, p, q }
+        Self { x, r, z, p, q }
     }
 
     /// Solves one column for each entry of `outside`, until r·z, an estimate of the error's energy, is below
@@ -61,7 +63,7 @@ impl Cg {
         p.iter_mut().zip(&*z).for_each(|(p, z)| p.copy_from_slice(z));
 
         let (mut active, mut reason) = ([true; MOST_COLUMNS], Ok(()));
-        for iteration in 0..self.settings.most_iterations {
+        for iteration in 0..MOST_ITERATIONS {
             (0..n).for_each(|c| active[c] &= rz[c].abs() > tolerance * tolerance * energy[c]);
             if !active[..n].contains(&true) {
                 return (reason, iteration.max(1));
@@ -78,7 +80,7 @@ impl Cg {
                     (active[c], reason) = (false, Err(Unsolved::Indefinite));
                 }
             }
-            let is_quick = iteration < self.settings.quick_iterations && rz[..n].iter().all(|&rz| rz >= 0.0);
+            let is_quick = iteration < QUICK_ITERATIONS && rz[..n].iter().all(|&rz| rz >= 0.0);
             system.precondition(comm, r, z, is_quick);
             let products = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&q[c], &z[c])]);
             for c in (0..n).filter(|&c| active[c]) {
@@ -88,6 +90,6 @@ impl Cg {
                 rz[c] = products[c][0];
             }
         }
-        (Err(Unsolved::OutOfIterations), self.settings.most_iterations)
+        (Err(Unsolved::OutOfIterations), MOST_ITERATIONS)
     }
 }

@@ -29,13 +29,13 @@ impl Group {
 
 impl Deluxe {
     /// From the lower triangles of Sᵢ and S̄ᵢ, whose unknowns are those of `groups` in turn.
-    pub fn new(groups: &[Block], own: MatRef<f64>, assembled: MatRef<f64>, pivot_floor: f64) -> Self {
+    pub fn new(groups: &[Block], own: MatRef<f64>, assembled: MatRef<f64>) -> Self {
         let group = |(block, start): (&Block, usize)| {
             let mut group = Group { start, own: Square::default(), sum: Square::default() };
             group.own.copy_lower(own.submatrix(start, start, block.size, block.size));
             group.own.mirror();
             group.sum.copy_lower(assembled.submatrix(start, start, block.size, block.size));
-            group.sum.factorise(&mut Pivots::above(pivot_floor));
+            group.sum.factorise(&mut Pivots::default());
             group
         };
         Self(groups.iter().zip(block_starts(groups)).map(group).collect())
@@ -76,7 +76,7 @@ mod tests {
         };
         let (own, x) = ([1, 2].map(|seed| random(seed) * random(seed).transpose()), random(3));
         let (sum, groups) = (&own[0] + &own[1], [3, 4].map(|size| Block { spread: 1, key: Default::default(), size }));
-        let [first, second] = own.each_ref().map(|own| Deluxe::new(&groups, own.as_ref(), sum.as_ref(), 1e-15));
+        let [first, second] = own.each_ref().map(|own| Deluxe::new(&groups, own.as_ref(), sum.as_ref()));
         assert!((first.times(x.as_ref()) + second.times(x.as_ref()) - &x).norm_max() < 1e-12);
         let transposed = first.transposed_times(Mat::identity(7, 7));
         assert!((transposed.transpose() * &x - first.times(x.as_ref())).norm_max() < 1e-12);

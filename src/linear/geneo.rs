@@ -1,7 +1,6 @@
 //! One subdomain's GenEO vectors: the interface motions that cost it little on its own, Sᵢ v = μ Dᵀ S̄ᵢ D v
 //! with small μ, which the first level cannot see.
 
-use base::settings;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
@@ -9,6 +8,15 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use super::deluxe::Deluxe;
 use super::pivots::Pivots;
 use super::square::Square;
+
+/// The eigenvectors with a smaller μ are kept.
+const THRESHOLD: f64 = 0.1;
+/// Rounding leaves the Sᵢ of a floating subdomain indefinite, so its diagonal is raised by a share between these. More
+/// than is needed would hide the flows that keep the volume, which can be very soft beside the diagonal.
+const LEAST_SHIFT: f64 = 1e-13;
+const MOST_SHIFT: f64 = 1e-3;
+/// Vectors are made orthonormal twice if one has less than this share of its energy outside the others.
+const DEPENDENCE: f64 = 1e-10;
 
 /// With Sᵢ = F Fᵀ and S̄ᵢ = L Lᵀ, the values 1/μ are the squares of the singular values of G = F⁻¹ Dᵀ L.
 struct Pencil<'a> {
@@ -23,13 +31,13 @@ struct Pencil<'a> {
 impl Pencil<'_> {
     /// One step of subspace iteration on vectors y = D v. Returns the new y, whose v are orthonormal in Sᵢ, and
     /// yᵀ S̄ᵢ y, whose eigenvalues are the Ritz values 1/μ.
-    fn step(&self, y: MatRef<f64>, settings: &settings::Linear) -> (Mat<f64>, Square) {
+    fn step(&self, y: MatRef<f64>) -> (Mat<f64>, Square) {
         let l = self.assembled;
         let times_l_transposed = |y: MatRef<f64>| product(l.transpose(), BlockStructure::TriangularUpper, y);
         let forces = product(l, BlockStructure::TriangularLower, times_l_transposed(y).as_ref());
         let mut v = self.weights.transposed_times(forces);
         solve_lower_triangular_in_place(self.own, v.as_mut(), Par::Seq);
-        orthonormalise(v.as_mut(), settings.geneo_dependence);
+        orthonormalise(v.as_mut());
         solve_upper_triangular_in_place(self.own.transpose(), v.as_mut(), Par::Seq);
         let y = self.weights.times(v.as_ref());
         let energies = gram(times_l_transposed(y.as_ref()).as_ref());
@@ -53,9 +61,9 @@ fn gram(x: MatRef<f64>) -> Square {
 
 /// By the Cholesky factor of xᵀ x. Rigid motions can swamp all else in a column. Its pivot is then replaced, which
 /// leaves the rest of it small but accurate, for a second pass to scale.
-fn orthonormalise(mut x: MatMut<f64>, dependence: f64) {
+fn orthonormalise(mut x: MatMut<f64>) {
     for _ in 0..2 {
-        let (mut overlaps, mut guard) = (gram(x.as_ref()), Pivots::above(dependence));
+        let (mut overlaps, mut guard) = (gram(x.as_ref()), Pivots::above(DEPENDENCE));
         overlaps.factorise(&mut guard);
         solve_lower_triangular_in_place(overlaps.view(), x.as_mut().transpose_mut(), Par::Seq);
         if guard.replaced == 0 {
@@ -98,46 +106,38 @@ impl Geneo {
         y
     }
 
-    /// Leaves the factor of the slightly shifted Sᵢ in `room`.
-    fn factorise(&mut self, own: MatRef<f64>, room: &mut Square, settings: &settings::Linear) {
-        let ([least, most], [fall, rise]) = (settings.geneo_shifts, settings.geneo_shift_steps);
-        self.shift = least.max(self.shift / fall);
+    /// Leaves the factor of the slightly shifted Sᵢ in `room`. The shift falls slowly, and rises fast if it must.
+    fn factorise(&mut self, own: MatRef<f64>, room: &mut Square) {
+        self.shift = LEAST_SHIFT.max(self.shift / 3.0);
         loop {
-            let mut guard = Pivots::above(settings.pivot_floor);
+            let mut guard = Pivots::default();
             room.copy_lower(own);
             room.raise_diagonal(self.shift);
             room.factorise(&mut guard);
-            if guard.replaced == 0 || self.shift >= most {
+            if guard.replaced == 0 || self.shift >= MOST_SHIFT {
                 return;
             }
-            self.shift = most.min(self.shift * rise);
+            self.shift = MOST_SHIFT.min(self.shift * 100.0);
         }
     }
 
     /// `own` is the lower triangle of Sᵢ, and `l` the factor of S̄ᵢ.
-    pub fn update(
-        &mut self,
-        weights: &Deluxe,
-        own: MatRef<f64>,
-        l: MatRef<f64>,
-        room: &mut Square,
-        settings: &settings::Linear,
-    ) {
-        self.factorise(own, room, settings);
+    pub fn update(&mut self, weights: &Deluxe, own: MatRef<f64>, l: MatRef<f64>, room: &mut Square) {
+        self.factorise(own, room);
         let (pencil, size) = (Pencil { weights, own: room.view(), assembled: l }, l.nrows());
-        let [share, least] = settings.geneo_spare;
-        let spare = |kept: usize| (share * kept as f64 + least) as usize;
+        // Spare vectors speed the iteration up, and show that none is missing.
+        let spare = |kept: usize| (0.15 * kept as f64 + 8.0) as usize;
         let mut width = size.min(self.kept + spare(self.kept));
         while width > 0 {
             let (enough, is_warm) = (self.kept + spare(self.kept) / 2, self.vectors.is_some());
-            let (y, energies) = pencil.step(self.start(l, width).as_ref(), settings);
+            let (y, energies) = pencil.step(self.start(l, width).as_ref());
             let Ok(ritz) = energies.view().self_adjoint_eigen(Side::Lower) else {
                 // The matrix holds NaN, which the solve reports.
                 self.kept = 0;
                 return;
             };
             let inverses = ritz.S().column_vector();
-            self.kept = inverses.iter().filter(|&&inverse| inverse * settings.geneo_threshold > 1.0).count();
+            self.kept = inverses.iter().filter(|&&inverse| inverse * THRESHOLD > 1.0).count();
             let wanted = size.min(spare(self.kept) + if self.kept == width { 2 * width } else { self.kept });
             self.vectors = Some(y * ritz.U().reverse_cols().subcols(0, width.min(wanted)));
             width = if is_warm && self.kept <= enough { 0 } else { wanted };

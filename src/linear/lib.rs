@@ -37,6 +37,7 @@ pub use dense::{add_scaled, dot};
 pub use elimination::Elimination;
 pub use error::Unsolved;
 pub use layout::Layout;
+pub use ordering::THOROUGH_ORDERING;
 pub use precision::{Precision, Values};
 pub use solver::Solver;
 pub use symbolic::Symbolic;

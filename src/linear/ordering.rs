@@ -6,6 +6,9 @@ use sprs::CsMatI;
 use super::connectivity::Connectivity;
 use super::symbolic::{Symbolic, inverse};
 
+/// From so many operations for each unknown, the many factorisations of an iteration repay a slower ordering.
+pub const THOROUGH_ORDERING: f64 = 3e5;
+
 /// A row for each cell and a column for each node, stored by columns.
 fn incidence(part: &Connectivity) -> CsMatI<u8, u32, usize> {
     let (mut starts, mut nodes, mut own) = (vec![0], Vec::new(), Vec::new());

@@ -7,6 +7,13 @@ pub struct Pivots {
     pub replaced: u64,
 }
 
+impl Default for Pivots {
+    /// The floor is a few roundings of the diagonal entry.
+    fn default() -> Self {
+        Self::above(1e-15)
+    }
+}
+
 impl Pivots {
     pub fn above(floor: f64) -> Self {
         Self { floor, replaced: 0 }

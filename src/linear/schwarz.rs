@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use base::settings;
 use faer::MatRef;
 use partition::{Comm, MetisError};
 
@@ -33,7 +32,6 @@ struct Local {
 }
 
 pub struct Schwarz {
-    settings: settings::Linear,
     locals: Vec<Local>,
     /// 1 for the copy that stands for its node, otherwise 0.
     owned: Vec<f64>,
@@ -59,7 +57,7 @@ fn schur(subdomain: &Cholesky) -> MatRef<'_, f64> {
 }
 
 impl Schwarz {
-    pub fn new(layout: &Layout, settings: settings::Linear) -> Self {
+    pub fn new(layout: &Layout) -> Self {
         let (mut owned, mut locals) = (Vec::new(), Vec::new());
         for span in &layout.spans {
             let start = owned.len();
@@ -69,7 +67,7 @@ impl Schwarz {
             locals.push(Local { range: start..owned.len(), assembled, geneo: Geneo::default(), changed: true });
         }
         let defect = vec![vec![0.0; owned.len()]; MOST_COLUMNS];
-        Self { settings, locals, owned, coarse: None, room: Square::default(), coefficients: Vec::new(), defect }
+        Self { locals, owned, coarse: None, room: Square::default(), coefficients: Vec::new(), defect }
     }
 
     /// This rank's coarse unknowns, and its operations in their factorisation.
@@ -84,7 +82,7 @@ impl Interface<'_> {
     /// # Collective
     pub fn set_up(&mut self, comm: &Comm, changed: &[bool], guard: &mut Pivots) -> Result<(), MetisError> {
         let first = self.layout.first_subdomain;
-        let Schwarz { locals, room, coarse, settings, .. } = &mut *self.schwarz;
+        let Schwarz { locals, room, coarse, .. } = &mut *self.schwarz;
         locals.iter_mut().for_each(|local| local.changed = false);
         self.layout.halo.exchange(
             comm,
@@ -118,9 +116,9 @@ impl Interface<'_> {
         );
         let parts = locals.iter_mut().zip(self.subdomains.iter().map(schur)).zip(&self.layout.spans);
         for ((Local { assembled, geneo, .. }, own), span) in parts.filter(|((local, _), _)| local.changed) {
-            let weights = Deluxe::new(&span.blocks, own, assembled.view(), settings.pivot_floor);
+            let weights = Deluxe::new(&span.blocks, own, assembled.view());
             assembled.factorise(guard);
-            geneo.update(&weights, own, assembled.view(), room, settings);
+            geneo.update(&weights, own, assembled.view(), room);
             assembled.narrow();
         }
         *coarse = None;

@@ -2,7 +2,6 @@
 
 use std::time::Instant;
 
-use base::settings;
 use partition::Comm;
 
 use super::cg::Cg;
@@ -31,19 +30,12 @@ pub struct Solver {
     /// Each subdomain's interface unknowns in turn.
     interface_vectors: [Vec<f64>; MOST_COLUMNS],
     scratch: Scratch,
-    pivot_floor: f64,
     pub work: Work,
 }
 
 impl Solver {
     /// # Collective
-    pub fn new(
-        comm: &Comm,
-        layout: &Layout,
-        analyses: Vec<Symbolic>,
-        is_direct: bool,
-        settings: settings::Linear,
-    ) -> Result<Self, LinearError> {
+    pub fn new(comm: &Comm, layout: &Layout, analyses: Vec<Symbolic>, is_direct: bool) -> Result<Self, LinearError> {
         // Assembly keeps 32-bit offsets into a factor.
         let too_large = analyses.iter().find(|symbolic| symbolic.len() > u32::MAX as usize);
         comm.agree(too_large.map_or(Ok(()), |large| Err(LinearError::CholeskyTooLarge(large.len() >> 27))))?;
@@ -52,14 +44,13 @@ impl Solver {
             let terms: Vec<_> = layout.spans.iter().map(|span| span.blocks.clone()).collect();
             InterfaceSolver::Direct(Box::new(comm.agree(Direct::new(comm, &terms))?))
         } else {
-            InterfaceSolver::Iterative(Box::new((Schwarz::new(layout, settings), Cg::new(size, settings))))
+            InterfaceSolver::Iterative(Box::new((Schwarz::new(layout), Cg::new(size))))
         };
         Ok(Self {
             subdomains: analyses.into_iter().map(Cholesky::new).collect(),
             interface,
             interface_vectors: std::array::from_fn(|_| vec![0.0; size]),
             scratch: Scratch::default(),
-            pivot_floor: settings.pivot_floor,
             work: Work::default(),
         })
     }
@@ -88,7 +79,7 @@ impl Solver {
         precision: Precision,
         mut assemble: impl FnMut(usize, &mut Elimination),
     ) -> Result<(), LinearError> {
-        let (mut clock, mut guard) = (Instant::now(), Pivots::above(self.pivot_floor));
+        let (mut clock, mut guard) = (Instant::now(), Pivots::default());
         let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
         for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
             subdomain.precision = precision;

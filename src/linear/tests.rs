@@ -51,7 +51,7 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
     for ((side, blocks), is_direct) in splits.into_iter().flat_map(|split| [(split, true), (split, false)]) {
         let mut parts = grid(side, blocks);
         let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, if is_direct { 0.0 } else { f64::INFINITY });
-        let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct, Default::default()).unwrap();
+        let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct).unwrap();
         let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
         let keys = parts.iter().flat_map(|part| &part.keys);
         let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0 + (key[0] as f64).cos()]).collect();
@@ -89,7 +89,7 @@ fn any_split_finds_the_manufactured_solution_in_few_iterations() {
 fn solve_diagonal(first: f64, is_direct: bool) -> (Result<(), Unsolved>, u64) {
     let (comm, mut parts) = (Comm::solo(), grid(4, [2, 1]));
     let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, f64::INFINITY);
-    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct, Default::default()).unwrap();
+    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct).unwrap();
     let assemble = |part: usize, elimination: &mut super::Elimination| {
         let (symbolic, values) = (elimination.symbolic, elimination.open());
         for i in 0..parts[part].keys.len() * WIDTH {

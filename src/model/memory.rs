@@ -23,6 +23,11 @@ fn solver_bytes(dim: usize, unknowns: f64) -> f64 {
     per_unknown * unknowns
 }
 
+/// The rounds' order, from the job's. Cubic cells reach a target soonest, and no bound has a linear velocity.
+pub fn order_of_rounds(given: job::Order, has_target: bool) -> usize {
+    given.degree().max(if has_target { 3 } else { 2 })
+}
+
 /// The same for a round of refinement with so many cells. In 3D the counts are of nodes that would
 /// take as much: a refined mesh fills less than a uniform one, and a lower bound less than its unknowns suggest.
 pub fn round_bytes(dim: usize, order: usize, cells: f64, has_bounds: bool) -> f64 {

@@ -1,6 +1,5 @@
 //! What `--check` prints.
 
-use base::settings::Settings;
 use job::{Action, Job};
 use mesh::{Member, Mesh};
 
@@ -63,7 +62,7 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
         if shares.len() == 1 { "" } else { "s" }
     ));
     if job.analysis.has_rounds() {
-        let order = Settings::default().rounds.order_of(job.order.degree(), mesh.dim, job.analysis.has_target());
+        let order = crate::order_of_rounds(job.order, job.analysis.has_target());
         let bytes = |cells| in_units(round_bytes(mesh.dim, order, cells, job.analysis.bounds));
         let first = bytes(estimate.cells);
         lines.push(match (job.analysis.has_target(), job.analysis.max_cells) {

@@ -2,7 +2,6 @@
 
 use base::digits::percent;
 use base::doubt::Topic;
-use base::settings::Settings;
 use mesh::Point;
 use mesh::vector::{cross, dot, plus};
 
@@ -11,18 +10,30 @@ use super::geometry::Extent;
 use super::physics::{Source, Water};
 use super::table::WaterTable;
 
+/// Creases in the pore pressure are sought at this spacing, as a share of the body's size.
+pub const WATER_DETAIL: f64 = 4e-3;
+/// A table of many points may lose a ripple: of this share of the greatest pressure if that will do,
+const SLIGHT_RIPPLE: f64 = 2e-3;
+/// and at most of this.
+const MOST_RIPPLE: f64 = 5e-3;
+
+/// How closely the cells follow the pore pressure, as a share of the greatest. In 3D each crease costs more cells.
+pub fn water_tolerance(dim: usize) -> f64 {
+    if dim == 2 { 2e-4 } else { 2e-3 }
+}
+
 /// `None` if the table is followed as it is.
 pub fn smoothed(binder: &Binder, water: &Water) -> Option<Source> {
-    let (table, settings, mesh) = (WaterTable::new(water)?, Settings::default().water, binder.mesh);
-    let deepest =
-        mesh.points.iter().map(|&point| table.depth(point)).fold(settings.detail * binder.frame.size, f64::max);
-    let (most, [slight, ripple]) = (settings.most_corners[mesh.dim - 2], settings.ripples.map(|share| share * deepest));
+    let (table, mesh) = (WaterTable::new(water)?, binder.mesh);
+    let deepest = mesh.points.iter().map(|&point| table.depth(point)).fold(WATER_DETAIL * binder.frame.size, f64::max);
+    // Each corner of a table splits the cells below it, and more of them in 3D.
+    let (most, slight, ripple) = (if mesh.dim == 2 { 100 } else { 30 }, SLIGHT_RIPPLE * deepest, MOST_RIPPLE * deepest);
     match &water.source {
         Source::Profile(axis, points) => {
             let Extent { low, high } = Extent::of_mesh(mesh);
             let first = points.partition_point(|own| own[0] < low[*axis]).saturating_sub(1);
             let over_body = &points[first..points.len().min(points.partition_point(|own| own[0] <= high[*axis]) + 1)];
-            let close = 0.5 * settings.tolerance[mesh.dim - 2] * deepest;
+            let close = 0.5 * water_tolerance(mesh.dim) * deepest;
             let thin = |run: &[[f64; 2]]| {
                 if run.len() > most { thinned(run, most, &[close, slight, ripple]) } else { (run.to_vec(), 0.0) }
             };

@@ -7,7 +7,6 @@ use analysis::solve::{Halt, Loading, Problem, load_on_bare_sand, loaded_pin};
 use analysis::water;
 use base::digits;
 use base::failure::Failure;
-use base::settings::Settings;
 use job::{Job, Order};
 use mesh::{LocalMesh, Role, Tag, refine_uniformly};
 use model::{Preview, Source};
@@ -70,14 +69,8 @@ pub fn check(job: &Job, ranks: usize, output: Option<&Path>) -> Result<String, F
     let (Preview { report: text, model, loaded, plan }, comm) = (import::preview(job, ranks)?, Comm::solo());
     refuse_rounds_of_point_loads(&comm, job, &loaded)?;
     let does_work = |mesh: &LocalMesh, order: Order| -> Result<bool, Failure> {
-        let (space, _) = Discretisation::new(
-            &comm,
-            &model,
-            mesh,
-            Family::Displacement(order.degree()),
-            Default::default(),
-            &Settings::default(),
-        )?;
+        let (space, _) =
+            Discretisation::new(&comm, &model, mesh, Family::Displacement(order.degree()), Default::default())?;
         Ok(Loading::new(&space, job.analysis.goal).driving.iter().any(|&force| force != 0.0))
     };
     // Refinement can put a free node between held ones. Quadratic cells refined once have a node inside every
@@ -93,7 +86,7 @@ pub fn check(job: &Job, ranks: usize, output: Option<&Path>) -> Result<String, F
     let mut mesh = LocalMesh { dim: model.kind.dim(), cells: plan.cells(0) };
     // Seepage takes a solve, so the picture has only its heads.
     if let Some(own) = model.ground.water.as_ref().filter(|own| !matches!(own.source, Source::Seepage(_))) {
-        mesh = water::soak(&comm, &model, own, mesh, Default::default(), &Settings::default())?.mesh;
+        mesh = water::soak(&comm, &model, own, mesh, Default::default())?.mesh;
     }
     let page = report::of_model(Subject { comm: &comm, job, model: &model, mesh: &mesh }, &logging::warnings());
     let file = Directory::open(&comm, output, false)?.write_model_page(&comm, &page)?;

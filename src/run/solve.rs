@@ -6,7 +6,6 @@ use analysis::fem::{Family, balance_work};
 use analysis::solve::{Context, Loading, Probe, Problem};
 use base::failure::Failure;
 use base::phase;
-use base::settings::Settings;
 use job::{Goal, Job};
 use model::Loaded;
 use model::record::Summary;
@@ -35,19 +34,13 @@ pub fn solve(
     options: &SolveOptions,
     directory: &Directory,
 ) -> Result<(u8, Option<String>), Failure> {
-    let (mut ledger, settings) = (
-        Ledger::new(started),
-        &Settings::for_target(job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min)),
-    );
+    let mut ledger = Ledger::new(started);
     let mut loaded = timed(&mut ledger.mesh, || import::load(comm, job))?;
     check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
     phase::enter("finding the pore pressure");
-    let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded, settings))?;
+    let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded))?;
     let Loaded { model, mesh, cells, fingerprint, accepted, memory } = loaded;
-    let (context, family) = (
-        Context { comm, stop, model: &model, split: job.solver.split, settings },
-        Family::Displacement(model.order.degree()),
-    );
+    let (context, family) = (Context::new(comm, stop, &model, job), Family::Displacement(model.order.degree()));
     phase::enter("sharing out the work");
     let mesh =
         &timed(&mut ledger.set_up, || balance_work(comm, &model, mesh, &*family.element(model.kind), context.split))?;

@@ -177,7 +177,7 @@ impl<'a> Run<'a> {
 
     fn cap(&self, memory: Option<f64>) -> Cap {
         let (analysis, dim) = (self.to.job.analysis, self.mesh.dim);
-        let order = self.context.settings.rounds.order_of(self.context.model.order.degree(), dim, true);
+        let order = model::order_of_rounds(self.context.model.order, true);
         let fits =
             |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= USABLE * bytes);
         match analysis.max_cells.unwrap_or(MAX_CELLS) {

@@ -3,7 +3,6 @@
 use analysis::adapt::{Name, Quantity, Question, Rounds};
 use analysis::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
 use base::digits::significant;
-use base::settings::Settings;
 use job::{Analysis, Continuation, Goal, Job, Order, Strength};
 use model::Model;
 use model::record::{Faceting, LeastLoad, Reactions, Status, Summary, gap_of};
@@ -112,7 +111,7 @@ fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Opti
             )
         }
         Ok(Ending::NoCapacity) if goal == Goal::StrengthReduction => {
-            let least = Settings::default().reduction.least_safety;
+            let least = analysis::solve::LEAST_SAFETY;
             let message = "the body does not carry its loads even with far greater strengths";
             (Status::Collapsed, format!("{message}; the factor of safety is below {least}"))
         }

@@ -7,7 +7,6 @@ use analysis::water;
 use analysis::water::Soaked;
 use base::doubt;
 use base::failure::Failure;
-use base::settings::Settings;
 use job::Job;
 use mesh::{LocalMesh, rebalance};
 use model::{Fingerprint, Loaded, Screw, rank_shares};
@@ -43,21 +42,14 @@ fn stored(comm: &Comm, directory: &Path, job: &Job, fingerprint: &Fingerprint) -
 
 /// Gives the loaded mesh its water, if the job has any.
 /// # Collective
-pub fn soak(
-    comm: &Comm,
-    job: &Job,
-    options: &SolveOptions,
-    loaded: &mut Loaded,
-    settings: &Settings,
-) -> Result<Option<Header>, Failure> {
+pub fn soak(comm: &Comm, job: &Job, options: &SolveOptions, loaded: &mut Loaded) -> Result<Option<Header>, Failure> {
     let Loaded { model, mesh, cells, fingerprint, accepted, .. } = loaded;
     let Some(water) = &model.ground.water else { return Ok(None) };
     let earlier = if options.resume { stored(comm, &options.output, job, fingerprint)? } else { None };
     let soaked = match earlier {
         Some(earlier) if !earlier.thrusts.is_empty() || !water::has_walls(comm, mesh) => earlier,
         _ => {
-            let (fresh, doubts) =
-                doubt::gather(|| water::soak(comm, model, water, mesh.clone(), job.solver.split, settings));
+            let (fresh, doubts) = doubt::gather(|| water::soak(comm, model, water, mesh.clone(), job.solver.split));
             let fresh = fresh?;
             accepted.extend(doubt::settle(&doubts, &job.accept)?);
             accepted.sort_unstable();

@@ -1,7 +1,6 @@
 //! From a model, a mesh and an element to a discretisation and its solver.
 
 use base::failure::Failure;
-use base::settings::Settings;
 use job::Split;
 use linear::Solver;
 use mesh::{LocalMesh, Role};
@@ -22,13 +21,12 @@ impl Discretisation {
         mesh: &LocalMesh,
         family: Family,
         split: Split,
-        settings: &Settings,
     ) -> Result<(Self, Solver), Failure> {
         let element = family.element(model.kind);
         let mut topology = Topology::new(comm, model, mesh, &*element);
         let Subdomains { items, parts, layout, analyses } =
-            Subdomains::new(comm, &topology, mesh, split, settings.linear.thorough_ordering)?;
-        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split), settings.linear);
+            Subdomains::new(comm, &topology, mesh, split, linear::THOROUGH_ORDERING)?;
+        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split));
         let solver = solver.map_err(Failure::run)?;
         let mut this = Self::empty(model, element.clone(), layout);
         for (index, (part, items)) in parts.iter().zip(&items).enumerate() {

@@ -4,7 +4,6 @@ use std::array::from_fn;
 use std::f64::consts::{PI, SQRT_2};
 
 use base::lanes::Lane;
-use base::settings::Settings;
 use fastrand::Rng;
 use job::{Action, Kind, Material, Order, Split, Strength};
 use linear::dot;
@@ -53,7 +52,7 @@ fn discretise(kind: Kind, family: Family, mesh: &LocalMesh, mut actions: Vec<Act
     let loads = actions.into_iter().map(|action| Load { action, slope: None, scaled: true }).collect();
     let model =
         Model { kind, order: Order::Quadratic, materials, supports: Vec::new(), loads, ground: Default::default() };
-    Discretisation::new(&Comm::solo(), &model, mesh, family, Split::default(), &Settings::default()).unwrap().0
+    Discretisation::new(&Comm::solo(), &model, mesh, family, Split::default()).unwrap().0
 }
 
 /// The unknowns of an affine motion. A revolved upper bound holds r u.

@@ -2,7 +2,7 @@
 
 use base::failure::Failure;
 use base::settings::Settings;
-use job::Split;
+use job::{Job, Split};
 use linear::{Solver, dot};
 use mesh::{LocalMesh, Role};
 use model::Model;
@@ -24,6 +24,17 @@ pub struct Context<'a> {
     pub model: &'a Model,
     pub split: Split,
     pub settings: &'a Settings,
+    /// The share of the strength by which a polygon may miss Hoek and Brown's envelope.
+    pub rock_error: f64,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(comm: &'a Comm, stop: &'a dyn Interrupt, model: &'a Model, job: &Job) -> Self {
+        // Each face costs time, so the polygon is only as close as the target needs.
+        let target = job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min);
+        let rock_error = target.map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
+        Self { comm, stop, model, split: job.solver.split, settings: Box::leak(Box::default()), rock_error }
+    }
 }
 
 pub struct Problem<'a> {
@@ -39,8 +50,8 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     /// # Collective
     pub fn new(context: Context<'a>, mesh: &'a LocalMesh, family: Family) -> Result<Self, Failure> {
-        let Context { comm, model, split, settings, .. } = context;
-        let (space, solver) = Discretisation::new(comm, model, mesh, family, split, settings)?;
+        let Context { comm, model, split, .. } = context;
+        let (space, solver) = Discretisation::new(comm, model, mesh, family, split)?;
         Ok(Self { context, comm, mesh, space, solver, probe: None, single: SinglePrecision::default() })
     }
 
@@ -50,8 +61,7 @@ impl<'a> Problem<'a> {
 
     /// What fills a block, with the strengths divided by `reduction`. See [`Medium::new`] for `least`.
     pub fn medium(&self, block: usize, reduction: f64, least: f64) -> Medium {
-        let fit =
-            if self.space.element.is_continuous() { Fit::Tangents } else { Fit::Chords }(self.settings().rock.error);
+        let fit = if self.space.element.is_continuous() { Fit::Tangents } else { Fit::Chords }(self.context.rock_error);
         Medium::new(self.context.model, self.space.blocks[block].filling, reduction, fit, least)
     }
 

@@ -27,9 +27,7 @@ pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(En
         Some(sum).filter(|&sum| dot(sum, sum) > 0.0)
     };
     let (gravity, reduction, ending) = match (goal, gravity(&|scaled| !scaled)) {
-        (Goal::StrengthReduction, _) => {
-            (gravity(&|_| true)?, context.settings.reduction.least_safety, Ending::NoCapacity)
-        }
+        (Goal::StrengthReduction, _) => (gravity(&|_| true)?, super::LEAST_SAFETY, Ending::NoCapacity),
         (Goal::LimitLoad | Goal::LeastLoad, Some(fixed)) => (fixed, 1.0, Ending::FixedLoadsCollapse(Some(0.0))),
         (Goal::LimitLoad | Goal::LeastLoad, None) => (gravity(&|scaled| scaled)?, 1.0, Ending::NoCapacity),
     };

@@ -47,8 +47,14 @@ fn with_block<T>(
         loads: vec![top, side],
         ground: Default::default(),
     };
-    let context =
-        Context { comm: &Comm::solo(), stop: &Never, model, split: Split::default(), settings: &Settings::default() };
+    let context = Context {
+        comm: &Comm::solo(),
+        stop: &Never,
+        model,
+        split: Split::default(),
+        settings: &Settings::default(),
+        rock_error: 1e-3,
+    };
     solve(&mut Problem::new(context, &mesh, family).unwrap())
 }
 

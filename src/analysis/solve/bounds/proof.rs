@@ -9,6 +9,20 @@ use crate::solve::limit::{Missing, Search, Solution, converged};
 use crate::solve::problem::Problem;
 use crate::solve::state::State;
 
+/// The share of the tolerance that the allowances may cost before more work is spent on them.
+const ALLOWANCE: f64 = 0.3;
+/// Repairs go on while each leaves less than this share of the allowance.
+const SLOW_REPAIR: f64 = 0.7;
+const MOST_REPAIRS: usize = 8;
+/// Then come more steps, each of which keeps this share of the gap,
+const HELD_GAP: f64 = 0.7;
+const MOST_STEPS: usize = 12;
+/// until so many in a row have not lowered the allowance.
+const PATIENCE: usize = 3;
+/// Each multiplies the proximal term: a soft matrix resolves equilibrium, and a stiff one the flow rule.
+const SOFTER: f64 = 3.0;
+const STIFFER: f64 = 0.5;
+
 /// A bound with its field, as `docs/verify.md` describes the tables.
 #[derive(Clone)]
 pub struct Proof {
@@ -81,8 +95,7 @@ impl Checked {
 
 /// # Collective
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
-    let settings = &problem.settings().proof;
-    let wanted = settings.allowance * search.tolerance;
+    let wanted = ALLOWANCE * search.tolerance;
     search.run(problem, search.tolerance, |problem, iterate, outcome, mut now| {
         // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
         let is_usable =
@@ -99,21 +112,17 @@ pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, ch
             return Ok(Attempt::of(best.proof.map_err(|_| missing), Some(state), rate));
         }
         let mut idle = 0;
-        for _ in 0..settings.most_steps {
-            if best.allowance <= wanted || idle == settings.patience {
+        for _ in 0..MOST_STEPS {
+            if best.allowance <= wanted || idle == PATIENCE {
                 break;
             }
             // Steps that keep the gap are long, and remove the residuals.
             problem.check_stop()?;
-            iterate.scalars.proximity *= settings.softening[side as usize];
-            iterate.step(problem, &now, settings.held_gap * now.gap)?;
+            iterate.scalars.proximity *= if side == Side::Stress { SOFTER } else { STIFFER };
+            iterate.step(problem, &now, HELD_GAP * now.gap)?;
             now = iterate.assess(problem);
             let next = repaired(problem, iterate, side, &check, wanted);
-            idle = if next.allowance < settings.slow_repair * best.allowance || next.proof.is_err() {
-                0
-            } else {
-                idle + 1
-            };
+            idle = if next.allowance < SLOW_REPAIR * best.allowance || next.proof.is_err() { 0 } else { idle + 1 };
             best = best.or_better(next, side);
         }
         Ok(Attempt::of(best.proof, Some(state), rate))
@@ -129,16 +138,15 @@ fn repaired(
     check: &dyn Fn(&Problem, &InteriorPoint) -> Checked,
     wanted: f64,
 ) -> Checked {
-    let settings = &problem.settings().proof;
     iterate.on_trial(problem, side, |problem, trial| {
         let (mut best, mut before) = (check(problem, trial), f64::INFINITY);
-        for _ in 0..settings.most_repairs {
+        for _ in 0..MOST_REPAIRS {
             if best.allowance <= wanted || trial.repair(problem, side).is_err() {
                 break;
             }
             let next = check(problem, trial);
             debug!("repaired: the allowance is {:.1e}", next.allowance);
-            let is_falling = next.allowance < settings.slow_repair * before;
+            let is_falling = next.allowance < SLOW_REPAIR * before;
             (before, best) = (next.allowance, best.or_better(next, side));
             if !is_falling {
                 break;

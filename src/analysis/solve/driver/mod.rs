@@ -8,3 +8,4 @@ mod strength_reduction;
 
 pub use load_factor::LoadFactor;
 pub use loading::{Border, Loading, Measured, Mechanism, Sizes};
+pub use strength_reduction::LEAST_SAFETY;

@@ -13,6 +13,9 @@ use crate::solve::problem::Problem;
 use crate::solve::root::largest_passing;
 use crate::solve::state::Control;
 
+/// A factor of safety below this is none at all.
+pub const LEAST_SAFETY: f64 = 0.01;
+
 /// A mechanism's λ is found to this share of its lead.
 const PLACING: f64 = 0.05;
 /// It is sought down to this share of the iterate's.

@@ -4,7 +4,6 @@ use std::array::from_fn;
 use std::f64::consts::TAU;
 
 use base::failure::Failure;
-use base::settings::Settings;
 use job::{Kind, Split};
 use linear::{Connectivity, Layout, Precision, Solver};
 use mesh::LocalMesh;
@@ -46,14 +45,12 @@ impl<'a> Network<'a> {
         mesh: &LocalMesh,
         names: &[[Key; 4]],
         split: Split,
-        settings: &Settings,
     ) -> Result<Self, Failure> {
         let (cells, corners) = (divide_cells(comm, mesh, split)?, mesh.dim + 1);
         let mut parts: Vec<_> = cells.iter().map(|cells| connect(names, corners, cells)).collect();
         let (layout, analyses) = Layout::new(comm, 1, &mut parts, f64::INFINITY);
         let analyses = comm.agree(analyses).map_err(Failure::run)?;
-        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split), settings.linear)
-            .map_err(Failure::run)?;
+        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split)).map_err(Failure::run)?;
         let (mut keys, mut heights, mut pipes) = (vec![Key::default(); layout.len()], layout.zeros(), Vec::new());
         for ((part, cells), span) in parts.iter().zip(&cells).zip(&layout.spans) {
             let pipe = |(own, &index): (&[u32], &u32)| {

@@ -52,7 +52,7 @@ pub fn solve(
     }
     let fine = refined(comm, mesh.clone(), to_solve * comm.total(mesh.cells.len() as u64) / plain);
     let names = walls::nodes(comm, model, &fine);
-    let network = Network::new(comm, model, water, &fine, &names, split, settings)?;
+    let network = Network::new(comm, model, water, &fine, &names, split)?;
     let tops: Vec<f64> = levels.iter().map(|&level| -water.depth(0.0, level)).collect();
     let roles = open_nodes(model, &network, &fine, &names, &tops);
     let condition = |(role, height): (&Option<Role>, &f64)| match *role {
