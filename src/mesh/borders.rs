@@ -3,6 +3,7 @@
 use partition::{Comm, sharers};
 
 use super::local::{LocalMesh, Role};
+use crate::whole_cell;
 
 impl LocalMesh {
     /// For each cell, bit i is set if the facet opposite corner i is on the boundary.
@@ -24,7 +25,7 @@ impl LocalMesh {
             curved.flat_map(|(index, _)| (0..=self.dim).map(move |opposite| (index, opposite))).collect();
         let entry = |&(index, opposite): &(usize, usize)| {
             let cell = &self.cells[index];
-            let facet = ((2 << self.dim) - 1) ^ 1 << opposite;
+            let facet = whole_cell(self.dim) ^ 1 << opposite;
             let is_structure = cell.roles_of(facet).any(|role| matches!(role, Role::Interface(_) | Role::Rigid(_)));
             (cell.key(facet), (!is_structure).then_some(cell.material))
         };

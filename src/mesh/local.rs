@@ -12,6 +12,12 @@ pub type Point = [f64; 3];
 /// The ends of a tetrahedron's edges, in VTK's order of mid-edge nodes. A triangle has the first three.
 pub const EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
 
+/// All corners of a cell, as bits.
+#[inline]
+pub fn whole_cell(dim: usize) -> u8 {
+    (2 << dim) - 1
+}
+
 /// The corners whose bits are set.
 #[inline]
 pub fn corners_in(bits: u8) -> impl Iterator<Item = usize> + Clone {
@@ -100,7 +106,7 @@ pub enum Role {
     Load(u32),
     Rigid(u32),
     Interface(u32),
-    Bar(u32),
+    Member(u32),
     Head(u32),
     SeepageFace,
     /// Water stands on the facet.

@@ -32,7 +32,7 @@ pub struct Group {
     /// The highest dimension among the members. Only a node set has members of lower ones.
     pub dim: usize,
     /// Each entity once.
-    pub members: Vec<Member>,
+    pub members: Vec<Entity>,
     /// How the members differ from what the file's author may have meant, for a job that uses the group.
     pub caveats: Vec<Caveat>,
 }
@@ -101,7 +101,7 @@ pub enum Theory {
 /// A cell, or a facet, edge or vertex of it. An entity that several cells share is named through the lowest
 /// of them, unless the file says which side it means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Member {
+pub struct Entity {
     pub cell: u32,
     /// Bit i is set if the cell's corner i belongs to the entity.
     pub corners: u8,

@@ -2,7 +2,7 @@
 
 use base::doubt::{Topic, raise};
 use job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
-use mesh::{Member, Mesh, Point};
+use mesh::{Entity, Mesh, Point};
 
 use super::error::ModelError;
 use super::geometry;
@@ -49,7 +49,7 @@ impl Binder<'_> {
         raise(topic, format!("{}: {key}: {text}", self.job.path.display()));
     }
 
-    pub fn place(&self, members: impl IntoIterator<Item = Member>) -> String {
+    pub fn place(&self, members: impl IntoIterator<Item = Entity>) -> String {
         self.frame.extent(Extent::of_members(self.mesh, members))
     }
 
@@ -81,7 +81,7 @@ impl Binder<'_> {
             };
             let key = format!("material.{index}.region");
             for picked in self.pick(&key, region, Purpose::Region)? {
-                let other = |cell: &Member| Some(materials[cell.cell as usize]).filter(|&owner| owner < index as u32);
+                let other = |cell: &Entity| Some(materials[cell.cell as usize]).filter(|&owner| owner < index as u32);
                 if let Some(owner) = picked.top_members().find_map(|cell| other(&cell)) {
                     let twice: Vec<_> = picked.top_members().filter(|cell| other(cell) == Some(owner)).collect();
                     let problem = format!(
@@ -129,7 +129,7 @@ impl Binder<'_> {
     }
 
     /// The facets of a selection that must have them; `cure` ends the message if it does not.
-    fn facets(&self, key: &str, selection: &Selection, cure: &str) -> Result<Vec<Member>, ModelError> {
+    fn facets(&self, key: &str, selection: &Selection, cure: &str) -> Result<Vec<Entity>, ModelError> {
         self.facets_for(Purpose::Boundary, key, selection, cure)
     }
 
@@ -139,7 +139,7 @@ impl Binder<'_> {
         key: &str,
         selection: &Selection,
         cure: &str,
-    ) -> Result<Vec<Member>, ModelError> {
+    ) -> Result<Vec<Entity>, ModelError> {
         let picks = self.pick(key, selection, purpose)?;
         if let Some(picked) = picks.iter().find(|picked| picked.dim + 1 != self.mesh.dim) {
             let facets = if self.mesh.dim == 2 { "edges" } else { "faces" };
@@ -153,7 +153,7 @@ impl Binder<'_> {
         format!("{} holds {}", picked.label, counted(self.mesh, picked.top_members().count(), picked.dim))
     }
 
-    pub fn support(&self, index: usize, entry: &SupportEntry) -> Result<(Fix, Vec<Member>), ModelError> {
+    pub fn support(&self, index: usize, entry: &SupportEntry) -> Result<(Fix, Vec<Entity>), ModelError> {
         let key = format!("support.{index}.boundary");
         let Fix::Components(written) = entry.fix else {
             let cure = "name a boundary, or fix components in place of \"normal\"";
@@ -168,7 +168,7 @@ impl Binder<'_> {
         Ok((Fix::Components(held), distinct(self.mesh, picks.into_iter().flat_map(|picked| picked.members))))
     }
 
-    pub fn load(&self, index: usize, entry: &LoadEntry) -> Result<(Load, Vec<Member>), ModelError> {
+    pub fn load(&self, index: usize, entry: &LoadEntry) -> Result<(Load, Vec<Entity>), ModelError> {
         let vector = |name: &str, written: &[f64]| self.vector(&format!("load.{index}.{name}"), written);
         let action = match &entry.action {
             Action::Traction(written) => Action::Traction(vector("traction", written)?),
@@ -224,7 +224,7 @@ impl Binder<'_> {
         }
     }
 
-    fn force_bearers(&self, key: &str, selection: &Selection) -> Result<Vec<Member>, ModelError> {
+    fn force_bearers(&self, key: &str, selection: &Selection) -> Result<Vec<Entity>, ModelError> {
         let picks = self.pick(key, selection, Purpose::Boundary)?;
         let problem = if let Some(cells) = picks.iter().find(|picked| picked.dim == self.mesh.dim) {
             format!(

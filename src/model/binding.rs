@@ -1,6 +1,6 @@
 //! A model, and where on the whole mesh each of its parts applies.
 
-use mesh::{Member, Role};
+use mesh::{Entity, Role};
 
 use super::physics::Model;
 
@@ -11,11 +11,11 @@ pub struct Binding {
     /// Of each cell, as the results show it.
     pub regions: Vec<i64>,
     /// The entities of each support, each once.
-    pub supports: Vec<Vec<Member>>,
+    pub supports: Vec<Vec<Entity>>,
     /// The entities of each load, each once; none for gravity or on a rigid body.
-    pub loads: Vec<Vec<Member>>,
+    pub loads: Vec<Vec<Entity>>,
     /// The facets of each rigid body, interface, bar, head and seepage face, each once.
-    pub sheets: Vec<(Role, Vec<Member>)>,
+    pub sheets: Vec<(Role, Vec<Entity>)>,
     pub shore: Shore,
 }
 
@@ -23,20 +23,20 @@ pub struct Binding {
 #[derive(Default)]
 pub struct Shore {
     /// A pond on each facet that water can reach, and on a rigid body the head whose water that is.
-    pub tags: Vec<(Member, Role)>,
+    pub tags: Vec<(Entity, Role)>,
     /// The open ground and the tops of rigid bodies that lie below the water's level, and have none on them.
-    pub dry: Vec<Member>,
+    pub dry: Vec<Entity>,
     /// The facets of rigid bodies on which it does more than weigh, or that it reaches from a head.
-    pub walls: Vec<Member>,
+    pub walls: Vec<Entity>,
 }
 
 impl Binding {
-    pub fn facets(&self, role: Role) -> &[Member] {
+    pub fn facets(&self, role: Role) -> &[Entity] {
         self.sheets.iter().find(|sheet| sheet.0 == role).map_or(&[], |sheet| &sheet.1)
     }
 
     /// Those of rigid bodies and tight interfaces.
-    pub fn tight_facets(&self) -> impl Iterator<Item = Member> {
+    pub fn tight_facets(&self) -> impl Iterator<Item = Entity> {
         self.sheets.iter().filter(|sheet| self.model.ground.is_tight(sheet.0)).flat_map(|sheet| sheet.1.iter().copied())
     }
 }
@@ -48,7 +48,7 @@ pub fn entry_of(role: Role) -> String {
         Role::Load(index) => format!("load.{index}"),
         Role::Rigid(index) => format!("rigid.{index}"),
         Role::Interface(index) => format!("interface.{index}"),
-        Role::Bar(index) => format!("reinforcement.{index}"),
+        Role::Member(index) => format!("reinforcement.{index}"),
         Role::Head(index) => format!("water.head.{index}"),
         Role::SeepageFace => "water.seepage_face".into(),
         Role::Pond => "water".into(),

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use base::doubt::Topic;
 use job::{Action, Joint, Kind, MOTION_NAMES};
 use mesh::vector::{cross, dot, length, mean, minus, plus};
-use mesh::{Member, Point, Role};
+use mesh::{Entity, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
@@ -79,7 +79,7 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
 /// mirror image.
 fn is_of_symmetry(binder: &Binder, binding: &Binding, body: usize, hold: &Restraint, rollers: &Rollers) -> bool {
     let is_along = |vector: Point| length(cross(vector, hold.direction)) <= SQUARE * length(vector);
-    let lies_in_plane = |&facet: &Member| {
+    let lies_in_plane = |&facet: &Entity| {
         geometry::vertices(binder.mesh, facet).any(|own| own == hold.vertex)
             && is_along(geometry::normal(binder.mesh, facet))
     };
@@ -189,7 +189,7 @@ fn refuse_idle_parts(binding: &Binding, body: usize, kind: Kind) -> Result<(), M
     }
 }
 
-fn centroid(binder: &Binder, facets: &[Member]) -> Point {
+fn centroid(binder: &Binder, facets: &[Entity]) -> Point {
     let origin = mean(Vec::from_iter(geometry::points(binder.mesh, facets[0])).into_iter());
     let (mut moment, mut total) = ([0.0; 3], 0.0);
     for &facet in facets {

@@ -38,7 +38,7 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
     let sheets = || binding.sheets.iter().map(|(role, facets)| (*role, facets));
     let interfaces = Vec::from_iter(sheets().filter(|own| matches!(own.0, Role::Interface(_))));
     // A bar carries no force round a bend.
-    let bars = sheets().filter(|own| matches!(own.0, Role::Bar(_))).flat_map(|own| own.1);
+    let bars = sheets().filter(|own| matches!(own.0, Role::Member(_))).flat_map(|own| own.1);
     let bars = BTreeSet::from_iter(bars.map(|&facet| geometry::identity(mesh, facet)));
     let (keeps_facets, mut bends, mut curves) = (job.accept.contains(&Topic::Facets), Bends::new(), Vec::new());
     // One curve may be named in several entries.

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use mesh::vector::{distance, middle};
-use mesh::{Cell, Member, Mesh, Point, Role, Tag, edges};
+use mesh::{Cell, Entity, Mesh, Point, Role, Tag, edges};
 use partition::{Graph, MetisError};
 
 use super::binding::Binding;
@@ -25,7 +25,7 @@ pub struct Plan {
     materials: Vec<u32>,
     regions: Vec<i64>,
     /// Sorted by cell.
-    tags: Vec<(Member, Role)>,
+    tags: Vec<(Entity, Role)>,
     cells_of_rank: Vec<Vec<u32>>,
 }
 

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
-use mesh::{Member, Mesh, Point, Role, edges};
+use mesh::{Entity, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
 use super::binding::{Binding, entry_of};
@@ -40,7 +40,7 @@ impl Fingerprint {
         // Adding zero turns -0 into 0.
         let coordinates = mesh.points.iter().chain(midpoints).flatten().map(|x| (x + 0.0).to_bits());
         let cells = mesh.cells.iter().flatten().map(|&vertex| u64::from(vertex));
-        let place = |members: &[Member]| hash(members.iter().flat_map(|&m| geometry::identity(mesh, m)).map(u64::from));
+        let place = |members: &[Entity]| hash(members.iter().flat_map(|&m| geometry::identity(mesh, m)).map(u64::from));
         let mut places = BTreeMap::new();
         places.insert("the materials' regions".into(), hash(binding.materials.iter().map(|&index| index.into())));
         for (section, parts) in [("support", &binding.supports), ("load", &binding.loads)] {
@@ -83,11 +83,11 @@ impl Fingerprint {
 }
 
 /// The tight facets that seepage would otherwise cross.
-fn barriers(mesh: &Mesh, binding: &Binding) -> Vec<Member> {
+fn barriers(mesh: &Mesh, binding: &Binding) -> Vec<Entity> {
     let open = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Head(_) | Role::SeepageFace));
     let open: BTreeSet<_> = open.flat_map(|sheet| &sheet.1).map(|&facet| geometry::identity(mesh, facet)).collect();
     let is_crossed =
-        |&facet: &Member| !geometry::is_outer(mesh, facet) || open.contains(&geometry::identity(mesh, facet));
+        |&facet: &Entity| !geometry::is_outer(mesh, facet) || open.contains(&geometry::identity(mesh, facet));
     binding.tight_facets().filter(|facet| !open.is_empty() && is_crossed(facet)).collect()
 }
 
@@ -169,7 +169,7 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
     let rigids = rigids.iter().map(|rigid| format!("centre {:?}, motions {:?}", rigid.centre, rigid.motions));
     values.extend((0..).map(Role::Rigid).map(entry_of).zip(rigids));
     values.extend((0..).map(Role::Interface).map(entry_of).zip(interfaces.iter().map(of_joint)));
-    values.extend((0..).map(Role::Bar).map(entry_of).zip(bars.iter().copied().map(number)));
+    values.extend((0..).map(Role::Member).map(entry_of).zip(bars.iter().copied().map(number)));
     values
 }
 

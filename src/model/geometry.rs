@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use job::AXIS_NAMES;
 use mesh::vector::{cross, dot, length, middle, minus, unit};
-use mesh::{Member, Mesh, Point};
+use mesh::{Entity, Mesh, Point};
 
 /// The smallest box around some points.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,7 @@ impl Extent {
         mesh.points.iter().copied().fold(Self::EMPTY, Self::with)
     }
 
-    pub fn of_members(mesh: &Mesh, members: impl IntoIterator<Item = Member>) -> Self {
+    pub fn of_members(mesh: &Mesh, members: impl IntoIterator<Item = Entity>) -> Self {
         members.into_iter().flat_map(|member| points(mesh, member)).fold(Self::EMPTY, Self::with)
     }
 
@@ -37,64 +37,64 @@ impl Extent {
     }
 }
 
-pub fn whole_cell(mesh: &Mesh, cell: usize) -> Member {
-    Member { cell: cell as u32, corners: (2 << mesh.dim) - 1 }
+pub fn whole_cell(mesh: &Mesh, cell: usize) -> Entity {
+    Entity { cell: cell as u32, corners: mesh::whole_cell(mesh.dim) }
 }
 
-pub fn cells(mesh: &Mesh) -> impl Iterator<Item = Member> {
+pub fn cells(mesh: &Mesh) -> impl Iterator<Item = Entity> {
     (0..mesh.cells.len()).map(|cell| whole_cell(mesh, cell))
 }
 
 /// The entities of dimension `dim` of every cell, so that a shared one comes more than once.
-pub fn entities(mesh: &Mesh, dim: usize) -> impl Iterator<Item = Member> {
+pub fn entities(mesh: &Mesh, dim: usize) -> impl Iterator<Item = Entity> {
     cells(mesh)
-        .flat_map(|whole| (1..=whole.corners).map(move |corners| Member { corners, ..whole }))
+        .flat_map(|whole| (1..=whole.corners).map(move |corners| Entity { corners, ..whole }))
         .filter(move |&member| dimension(member) == dim)
 }
 
-pub fn outer_facets(mesh: &Mesh) -> impl Iterator<Item = Member> {
+pub fn outer_facets(mesh: &Mesh) -> impl Iterator<Item = Entity> {
     entities(mesh, mesh.dim - 1).filter(|&facet| is_outer(mesh, facet))
 }
 
-pub fn dimension(member: Member) -> usize {
+pub fn dimension(member: Entity) -> usize {
     member.corners.count_ones() as usize - 1
 }
 
-pub fn vertices(mesh: &Mesh, member: Member) -> impl Iterator<Item = u32> {
+pub fn vertices(mesh: &Mesh, member: Entity) -> impl Iterator<Item = u32> {
     (0..4).filter(move |corner| member.corners >> corner & 1 == 1).map(move |i| mesh.cells[member.cell as usize][i])
 }
 
-pub fn points(mesh: &Mesh, member: Member) -> impl Iterator<Item = Point> {
+pub fn points(mesh: &Mesh, member: Entity) -> impl Iterator<Item = Point> {
     vertices(mesh, member).map(|vertex| mesh.points[vertex as usize])
 }
 
 /// The same for every cell that names the entity.
-pub fn identity(mesh: &Mesh, member: Member) -> [u32; 4] {
+pub fn identity(mesh: &Mesh, member: Entity) -> [u32; 4] {
     let mut key = [u32::MAX; 4];
     key.iter_mut().zip(vertices(mesh, member)).for_each(|(place, vertex)| *place = vertex);
     key.sort_unstable();
     key
 }
 
-fn opposite_corner(facet: Member) -> usize {
+fn opposite_corner(facet: Entity) -> usize {
     facet.corners.trailing_ones() as usize
 }
 
-pub fn is_outer(mesh: &Mesh, facet: Member) -> bool {
+pub fn is_outer(mesh: &Mesh, facet: Entity) -> bool {
     mesh.neighbours[facet.cell as usize][opposite_corner(facet)] == Mesh::NO_CELL
 }
 
 /// The same facet, named through the cell behind it.
-pub fn other_side(mesh: &Mesh, facet: Member) -> Option<Member> {
+pub fn other_side(mesh: &Mesh, facet: Entity) -> Option<Entity> {
     let cell =
         Some(mesh.neighbours[facet.cell as usize][opposite_corner(facet)]).filter(|&cell| cell != Mesh::NO_CELL)?;
     let shared =
         (0..=mesh.dim).filter(|&corner| vertices(mesh, facet).any(|own| own == mesh.cells[cell as usize][corner]));
-    Some(Member { cell, corners: shared.fold(0, |bits, corner| bits | 1 << corner) })
+    Some(Entity { cell, corners: shared.fold(0, |bits, corner| bits | 1 << corner) })
 }
 
 /// The unit normal of the flat facet, out of its cell.
-pub fn normal(mesh: &Mesh, facet: Member) -> Point {
+pub fn normal(mesh: &Mesh, facet: Entity) -> Point {
     let mut corners = [[0.0; 3]; 3];
     corners.iter_mut().zip(points(mesh, facet)).for_each(|(place, point)| *place = point);
     let across = if mesh.dim == 2 { [0.0, 0.0, 1.0] } else { unit(minus(corners[2], corners[0])) };
@@ -199,7 +199,7 @@ impl Frame {
 }
 
 /// The length, area or volume of a straight-sided entity, and its centroid. A vertex has the size 1.
-pub fn size_and_middle(mesh: &Mesh, member: Member) -> (f64, Point) {
+pub fn size_and_middle(mesh: &Mesh, member: Entity) -> (f64, Point) {
     let corners: Vec<Point> = points(mesh, member).collect();
     let size = match Vec::from_iter(corners[1..].iter().map(|&corner| minus(corner, corners[0])))[..] {
         [a] => length(a),

@@ -2,7 +2,7 @@
 
 use job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
 use mesh::vector::{dot, length, minus, plus, unit};
-use mesh::{Member, Point, Role};
+use mesh::{Entity, Point, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
@@ -16,7 +16,7 @@ use super::{geometry, restraint};
 /// A strength this little below zero, as a share of the greatest, is the rounding of the mesh's coordinates.
 const NOISE: f64 = 1e-6;
 
-type Sheets = Vec<(Role, Vec<Member>)>;
+type Sheets = Vec<(Role, Vec<Entity>)>;
 
 /// The rigid bodies get only their facets here.
 pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError> {
@@ -27,7 +27,7 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError>
     let mut wanted: Vec<(Role, &Selection)> = Vec::new();
     wanted.extend((0..).map(Role::Rigid).zip(entries.rigids.iter().map(|rigid| &rigid.boundary)));
     wanted.extend((0..).map(Role::Interface).zip(entries.interfaces.iter().map(|own| &own.0)));
-    wanted.extend((0..).map(Role::Bar).zip(entries.bars.iter().map(|own| &own.0)));
+    wanted.extend((0..).map(Role::Member).zip(entries.bars.iter().map(|own| &own.0)));
     if let Some(WaterSource::Seepage(heads, face)) = entries.water.as_ref().map(|water| &water.source) {
         wanted.extend((0..).map(Role::Head).zip(heads.iter().map(|own| &own.0)));
         wanted.extend(face.iter().map(|face| (Role::SeepageFace, face)));
@@ -35,7 +35,7 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError>
     let sheets = wanted.into_iter().map(|(role, selection)| Ok((role, sheet(binder, kind, role, selection)?)));
     let sheets: Sheets = sheets.collect::<Result<_, ModelError>>()?;
     refuse_overlaps(binder, &sheets)?;
-    sheets.iter().filter(|sheet| matches!(sheet.0, Role::Bar(_))).for_each(|bar| warn_of_bends(binder, bar));
+    sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).for_each(|bar| warn_of_bends(binder, bar));
     let (interfaces, bars) = (joints(binder, &sheets)?, entries.bars.iter().map(|own| own.1));
     let (bars, size) = (bars.collect(), binder.frame.size);
     warn_of_tight_drains(binder, &sheets);
@@ -44,10 +44,10 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError>
 
 /// With no friction to limit its tension an interface opens freely, but ground does not part from a bar.
 fn joints(binder: &Binder, sheets: &Sheets) -> Result<Vec<Joint>, ModelError> {
-    let identity = |&facet: &Member| geometry::identity(binder.mesh, facet);
-    let bars = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Bar(_)));
+    let identity = |&facet: &Entity| geometry::identity(binder.mesh, facet);
+    let bars = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_)));
     let on_bars: FxHashSet<_> = bars.flat_map(|sheet| &sheet.1).map(identity).collect();
-    let bound = |(role, facets): &(Role, Vec<Member>), joint: Joint| {
+    let bound = |(role, facets): &(Role, Vec<Entity>), joint: Joint| {
         let along_bars = facets.iter().filter(|facet| on_bars.contains(&identity(facet))).count();
         let tensile_strength = match joint.tensile_strength {
             Some(written) => Some(written).filter(|own| own.is_finite()),
@@ -69,10 +69,10 @@ fn key_of(role: Role) -> String {
     if role == Role::SeepageFace { entry_of(role) } else { format!("{}.boundary", entry_of(role)) }
 }
 
-fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Result<Vec<Member>, ModelError> {
+fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Result<Vec<Entity>, ModelError> {
     let cure = "it must lie on the sides of cells, so embed it in the mesh, or draw it as a [[geometry.line]]";
     let facets = binder.facets_for(Purpose::Sheet, &key_of(role), selection, cure)?;
-    let is_axis = |&facet: &Member| geometry::points(binder.mesh, facet).all(|point| point[0] == 0.0);
+    let is_axis = |&facet: &Entity| geometry::points(binder.mesh, facet).all(|point| point[0] == 0.0);
     if kind == Kind::Axisymmetric && facets.iter().any(is_axis) {
         return Err(ModelError::new(key_of(role), "this lies on the axis, which has no area; leave the axis out"));
     }
@@ -83,7 +83,7 @@ fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Resu
 fn refuse_overlaps(binder: &Binder, sheets: &Sheets) -> Result<(), ModelError> {
     let mut owners = FxHashMap::default();
     for (role, facets) in sheets {
-        let class = std::mem::discriminant(if let Role::Bar(_) = role { &Role::Rigid(0) } else { role });
+        let class = std::mem::discriminant(if let Role::Member(_) = role { &Role::Rigid(0) } else { role });
         for &facet in facets {
             if let Some(first) = owners.insert((class, geometry::identity(binder.mesh, facet)), *role) {
                 let problem =
@@ -97,7 +97,7 @@ fn refuse_overlaps(binder: &Binder, sheets: &Sheets) -> Result<(), ModelError> {
 
 fn warn_of_tight_drains(binder: &Binder, sheets: &Sheets) {
     let facets = |test: fn(&Role) -> bool| sheets.iter().filter(move |sheet| test(&sheet.0)).flat_map(|sheet| &sheet.1);
-    let identity = |&facet: &Member| geometry::identity(binder.mesh, facet);
+    let identity = |&facet: &Entity| geometry::identity(binder.mesh, facet);
     let rigid: FxHashSet<_> = facets(|role| matches!(role, Role::Rigid(_))).map(identity).collect();
     let drains = facets(|role| *role == Role::SeepageFace).copied();
     let covered: Vec<_> = drains.filter(|facet| rigid.contains(&identity(facet))).collect();
@@ -110,7 +110,7 @@ fn warn_of_tight_drains(binder: &Binder, sheets: &Sheets) {
     }
 }
 
-fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Member>)) {
+fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Entity>)) {
     let mut directions: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
     for &edge in edges {
         let ends: Vec<_> = geometry::vertices(binder.mesh, edge).zip(geometry::points(binder.mesh, edge)).collect();
@@ -143,7 +143,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
         .iter()
         .enumerate()
         .flat_map(|(index, members)| members.iter().map(move |&member| (member, index)));
-    let is_within = |&(member, index): &(Member, usize)| {
+    let is_within = |&(member, index): &(Entity, usize)| {
         matches!(binding.model.loads[index].action, Action::Pressure(_)) && !geometry::is_outer(binder.mesh, member)
     };
     let loaded: FxHashMap<_, _> = loaded
@@ -157,7 +157,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
             );
             return Err(ModelError::new(key_of(*role), problem));
         }
-        let is_bare = |facet: &Member| {
+        let is_bare = |facet: &Entity| {
             geometry::is_outer(binder.mesh, *facet) && !backed.contains(&geometry::identity(binder.mesh, *facet))
         };
         let bare: Vec<_> = facets.iter().copied().filter(is_bare).collect();
@@ -217,7 +217,7 @@ fn graded(
     mut material: Material,
     index: u32,
     slope: Option<&Slope<Vec<f64>>>,
-    cells: impl Iterator<Item = Member>,
+    cells: impl Iterator<Item = Entity>,
 ) -> Result<Material, ModelError> {
     let has_friction = matches!(material.strength, Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) if soil.friction_angle > 0.0);
     let Some((name, value)) = material.strength.gradable() else { return Ok(material) };

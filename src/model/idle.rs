@@ -3,7 +3,7 @@
 use base::doubt::{Topic, raise};
 use job::{Action, Fix, Job};
 use mesh::vector::{cross, length};
-use mesh::{Member, Mesh, Point};
+use mesh::{Entity, Mesh, Point};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
@@ -26,7 +26,7 @@ pub fn doubt_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
     }
     let holds = holds(mesh, binding);
     for (index, (load, members)) in binding.model.loads.iter().zip(&binding.loads).enumerate() {
-        let is_held = |&member: &Member| {
+        let is_held = |&member: &Entity| {
             let hold = holds[&geometry::identity(mesh, member)];
             let is_along = |direction: Point| {
                 let noise = NOISE * length(direction);
@@ -60,7 +60,7 @@ fn holds(mesh: &Mesh, binding: &Binding) -> FxHashMap<[u32; 4], Hold> {
     for (fix, members) in binding.model.supports.iter().zip(&binding.supports) {
         for &member in members {
             for corners in (1..=member.corners).filter(|corners| corners & !member.corners == 0) {
-                let Some(hold) = holds.get_mut(&geometry::identity(mesh, Member { corners, ..member })) else {
+                let Some(hold) = holds.get_mut(&geometry::identity(mesh, Entity { corners, ..member })) else {
                     continue;
                 };
                 match fix {

@@ -1,7 +1,7 @@
 //! The outer facets of the whole mesh: how they join, and what lies straight above and below them.
 
 use mesh::vector::{minus, plus};
-use mesh::{Member, Mesh, Point, corners_in};
+use mesh::{Entity, Mesh, Point, corners_in};
 use rustc_hash::FxHashMap;
 
 use super::geometry;
@@ -11,12 +11,12 @@ use super::geometry::Extent;
 pub const IN_FRONT: f64 = 1e-5;
 
 pub struct Face {
-    pub facet: Member,
+    pub facet: Entity,
     pub normal: Point,
     /// Just in front of its middle.
     pub outside: Point,
     /// The faces that it meets, each with the vertex or edge between them.
-    pub neighbours: Vec<(usize, Member)>,
+    pub neighbours: Vec<(usize, Entity)>,
     /// Whether some of the body lies straight above `outside`, and straight below it.
     pub has_roof: bool,
     pub has_floor: bool,
@@ -24,7 +24,7 @@ pub struct Face {
 
 /// `up` is the vertical axis and its sign.
 pub fn faces(mesh: &Mesh, size: f64, up: (usize, f64)) -> Vec<Face> {
-    let face = |facet: Member| {
+    let face = |facet: Entity| {
         let normal = geometry::normal(mesh, facet);
         let outside = plus(geometry::size_and_middle(mesh, facet).1, IN_FRONT * size, normal);
         Face { facet, normal, outside, neighbours: Vec::new(), has_roof: false, has_floor: false }
@@ -32,7 +32,7 @@ pub fn faces(mesh: &Mesh, size: f64, up: (usize, f64)) -> Vec<Face> {
     let (mut faces, mut ridges) = (Vec::from_iter(geometry::outer_facets(mesh).map(face)), FxHashMap::default());
     for index in 0..faces.len() {
         let facet = faces[index].facet;
-        for ridge in corners_in(facet.corners).map(|corner| Member { corners: facet.corners ^ 1 << corner, ..facet }) {
+        for ridge in corners_in(facet.corners).map(|corner| Entity { corners: facet.corners ^ 1 << corner, ..facet }) {
             let earlier: &mut Vec<usize> = ridges.entry(geometry::identity(mesh, ridge)).or_default();
             for &other in &*earlier {
                 faces[index].neighbours.push((other, ridge));
@@ -50,7 +50,7 @@ fn plumb(mesh: &Mesh, faces: &mut [Face], (axis, sign): (usize, f64)) {
     let plan = if mesh.dim == 2 { [1 - axis, 2] } else { [(axis + 1) % 3, (axis + 2) % 3] };
     let (Extent { low, high }, count) = (Extent::of_mesh(mesh), (faces.len() as f64).powf(1.0 / (mesh.dim - 1) as f64));
     let square = |point: Point| plan.map(|k| ((point[k] - low[k]) / (high[k] - low[k]) * count) as usize);
-    let mut squares: FxHashMap<[usize; 2], Vec<Member>> = FxHashMap::default();
+    let mut squares: FxHashMap<[usize; 2], Vec<Entity>> = FxHashMap::default();
     for face in faces.iter().filter(|face| face.normal[axis] != 0.0) {
         let Extent { low, high } = Extent::of_members(mesh, [face.facet]);
         let [first, last] = [low, high].map(square);
@@ -78,7 +78,7 @@ fn plumb(mesh: &Mesh, faces: &mut [Face], (axis, sign): (usize, f64)) {
 pub fn spread(
     faces: &[Face],
     is_seed: impl Fn(usize) -> bool,
-    passes: impl Fn(usize, usize, Member) -> bool,
+    passes: impl Fn(usize, usize, Entity) -> bool,
 ) -> Vec<bool> {
     let mut is_reached: Vec<bool> = (0..faces.len()).map(is_seed).collect();
     let mut front: Vec<usize> = (0..faces.len()).filter(|&face| is_reached[face]).collect();

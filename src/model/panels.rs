@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use mesh::vector::{cross, distance, dot, length, middle, minus, unit};
-use mesh::{EDGES, Member, Mesh, Point, corners_in};
+use mesh::{EDGES, Entity, Mesh, Point, corners_in};
 
 use super::geometry;
 
@@ -18,7 +18,7 @@ const WIDTH_RATIO: f64 = 3.5;
 const SAME_CURVE: f64 = 0.6;
 
 pub struct Panel {
-    pub facets: Vec<Member>,
+    pub facets: Vec<Entity>,
     pub normal: Point,
     /// It is one facet, whose mid-edge nodes leave its plane.
     pub is_curved: bool,
@@ -32,7 +32,7 @@ pub struct Panel {
 
 /// A gentle one, between two panels.
 struct Kink {
-    ridge: Member,
+    ridge: Entity,
     narrow: usize,
     wide: usize,
     /// Of their widths.
@@ -42,7 +42,7 @@ struct Kink {
 }
 
 /// The ends of each of a facet's edges, with its mid-edge node.
-pub fn edges_of(mesh: &Mesh, facet: Member) -> impl Iterator<Item = ([u32; 2], Point)> {
+pub fn edges_of(mesh: &Mesh, facet: Entity) -> impl Iterator<Item = ([u32; 2], Point)> {
     let within =
         EDGES.into_iter().enumerate().filter(move |(_, ends)| ends.iter().all(|end| facet.corners >> end & 1 == 1));
     within.map(move |(edge, ends)| {
@@ -52,7 +52,7 @@ pub fn edges_of(mesh: &Mesh, facet: Member) -> impl Iterator<Item = ([u32; 2], P
     })
 }
 
-fn is_curved(mesh: &Mesh, facet: Member) -> bool {
+fn is_curved(mesh: &Mesh, facet: Entity) -> bool {
     edges_of(mesh, facet).any(|(ends, node)| {
         let [a, b] = ends.map(|end| mesh.points[end as usize]);
         8.0 * dot(minus(node, a), geometry::normal(mesh, facet)).abs() > FLAT * distance(a, b)
@@ -60,20 +60,20 @@ fn is_curved(mesh: &Mesh, facet: Member) -> bool {
 }
 
 /// The vertices or edges at which a facet meets others.
-fn ridges(facet: Member) -> impl Iterator<Item = Member> {
-    corners_in(facet.corners).map(move |corner| Member { corners: facet.corners ^ 1 << corner, ..facet })
+fn ridges(facet: Entity) -> impl Iterator<Item = Entity> {
+    corners_in(facet.corners).map(move |corner| Entity { corners: facet.corners ^ 1 << corner, ..facet })
 }
 
 /// The unit vector from a ridge into its facet.
-fn inward(mesh: &Mesh, facet: Member, ridge: Member) -> Point {
+fn inward(mesh: &Mesh, facet: Entity, ridge: Entity) -> Point {
     let ends = Vec::from_iter(geometry::points(mesh, ridge));
     let way = minus(geometry::size_and_middle(mesh, facet).1, ends[0]);
     let along = ends.get(1).map_or([0.0, 0.0, 1.0], |&end| minus(end, ends[0]));
     unit(cross(cross(along, way), along))
 }
 
-pub fn panels(mesh: &Mesh, facets: &[Member]) -> Vec<Panel> {
-    let mut meeting: BTreeMap<_, Vec<(usize, Member)>> = BTreeMap::new();
+pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
+    let mut meeting: BTreeMap<_, Vec<(usize, Entity)>> = BTreeMap::new();
     for (index, &facet) in facets.iter().enumerate() {
         ridges(facet)
             .for_each(|ridge| meeting.entry(geometry::identity(mesh, ridge)).or_default().push((index, ridge)));
@@ -110,7 +110,7 @@ pub fn panels(mesh: &Mesh, facets: &[Member]) -> Vec<Panel> {
     let pairs = meeting
         .values()
         .flat_map(|sides| (0..sides.len()).flat_map(move |a| (0..a).map(move |b| [sides[a], sides[b]])));
-    let kink = |[(a, ridge), (b, twin)]: [(usize, Member); 2]| {
+    let kink = |[(a, ridge), (b, twin)]: [(usize, Entity); 2]| {
         let (pair, ways) =
             ([panel_of[a], panel_of[b]], [inward(mesh, facets[a], ridge), inward(mesh, facets[b], twin)]);
         let (curved, cosine) = (pair.map(|own| panels[own].is_curved), -dot(ways[0], ways[1]));
@@ -149,7 +149,7 @@ pub fn panels(mesh: &Mesh, facets: &[Member]) -> Vec<Panel> {
 }
 
 /// The vertices at which the outline of a flat panel turns.
-fn corners(mesh: &Mesh, facets: &[Member]) -> BTreeSet<u32> {
+fn corners(mesh: &Mesh, facets: &[Entity]) -> BTreeSet<u32> {
     let mut angles: BTreeMap<u32, f64> = BTreeMap::new();
     for &facet in facets {
         let all = Vec::from_iter(geometry::vertices(mesh, facet));

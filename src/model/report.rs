@@ -1,7 +1,7 @@
 //! What `--check` prints.
 
 use job::{Action, Job};
-use mesh::{Member, Mesh};
+use mesh::{Entity, Mesh};
 
 use super::binding::{Binding, entry_of};
 use super::geometry::{Extent, Frame, counted, dimension};
@@ -10,7 +10,7 @@ use super::select::label;
 use super::{geometry, resultants};
 
 /// "12 edges, x = 0, y = 1 to 10", counting the members of the highest dimension.
-fn size_and_extent(mesh: &Mesh, frame: &Frame, members: &[Member]) -> String {
+fn size_and_extent(mesh: &Mesh, frame: &Frame, members: &[Entity]) -> String {
     let Some(dim) = members.iter().map(|&member| dimension(member)).max() else { return "empty".into() };
     let count = members.iter().filter(|&&member| dimension(member) == dim).count();
     format!("{}, {}", counted(mesh, count, dim), frame.extent(Extent::of_members(mesh, members.iter().copied())))

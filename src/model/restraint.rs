@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use job::{Fix, Joint};
 use mesh::vector::{distance, dot, plus, unit};
-use mesh::{Member, Mesh, Point, Role};
+use mesh::{Entity, Mesh, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
@@ -36,9 +36,9 @@ pub fn for_each_restraint(mesh: &Mesh, binding: &Binding, through_contact: bool,
     let mut held = vec![[false; 3]; mesh.points.len()];
     let mut rollers = Vec::new();
     for (fix, members) in binding.model.supports.iter().zip(&binding.supports) {
-        let joint = |member: &Member| joints.get(&geometry::identity(mesh, *member));
+        let joint = |member: &Entity| joints.get(&geometry::identity(mesh, *member));
         let members = members.iter().filter(|member| through_contact || joint(member).is_none());
-        let (smooth, members): (Vec<Member>, Vec<Member>) =
+        let (smooth, members): (Vec<Entity>, Vec<Entity>) =
             members.partition(|member| joint(member).is_some_and(Joint::is_smooth));
         rollers.extend(smooth.iter().map(|&facet| (facet, geometry::normal(mesh, facet))));
         let Fix::Components(components) = fix else {
@@ -57,7 +57,7 @@ pub fn for_each_restraint(mesh: &Mesh, binding: &Binding, through_contact: bool,
     visit_rollers(mesh, &rollers, visit);
 }
 
-fn visit_rollers(mesh: &Mesh, rollers: &[(Member, Point)], mut visit: impl FnMut(Restraint)) {
+fn visit_rollers(mesh: &Mesh, rollers: &[(Entity, Point)], mut visit: impl FnMut(Restraint)) {
     let mut normals_at: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
     for &(facet, normal) in rollers {
         geometry::vertices(mesh, facet).for_each(|vertex| normals_at.entry(vertex).or_default().push(normal));

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use job::{Action, Goal, Kind};
 use mesh::vector::{length, middle, plus};
-use mesh::{Member, Mesh, Point, edges};
+use mesh::{Entity, Mesh, Point, edges};
 
 use super::binding::Binding;
 use super::geometry;
@@ -30,7 +30,7 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
     };
     let mut lines = vec![format!("Resultants{scope}:")];
     for (index, (load, members)) in model.loads.iter().zip(&binding.loads).enumerate() {
-        let over_facets = |density: &dyn Fn(Member, Point) -> Point| {
+        let over_facets = |density: &dyn Fn(Entity, Point) -> Point| {
             members.iter().fold([0.0; 3], |sum, &facet| {
                 let (area, centroid) = swept(mesh, model.kind, facet);
                 plus(sum, area, density(facet, centroid))
@@ -61,7 +61,7 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
 }
 
 /// The area of a facet or of its ring, and the point at which a linear function has its mean there.
-fn swept(mesh: &Mesh, kind: Kind, facet: Member) -> (f64, Point) {
+fn swept(mesh: &Mesh, kind: Kind, facet: Entity) -> (f64, Point) {
     let (size, centre) = geometry::size_and_middle(mesh, facet);
     if kind != Kind::Axisymmetric || centre[0] == 0.0 {
         return (if kind == Kind::Axisymmetric { 0.0 } else { size }, centre);
@@ -72,7 +72,7 @@ fn swept(mesh: &Mesh, kind: Kind, facet: Member) -> (f64, Point) {
 
 fn weight(mesh: &Mesh, binding: &Binding) -> f64 {
     let (model, table) = (&binding.model, binding.model.ground.water.as_ref().and_then(WaterTable::new));
-    let of_cell = |cell: Member| {
+    let of_cell = |cell: Entity| {
         let material = &model.materials[binding.materials[cell.cell as usize] as usize];
         let (size, centre) = geometry::size_and_middle(mesh, cell);
         let wet = table.as_ref().filter(|_| material.options.saturated_unit_weight.is_some());

@@ -1,7 +1,7 @@
 //! The few cells that decide whether the loads do any work.
 
 use job::{Action, Fix};
-use mesh::{Member, Mesh};
+use mesh::{Entity, Mesh};
 
 use super::binding::Binding;
 
@@ -13,7 +13,7 @@ pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
     let mut may_be_held = vec![[false; 3]; mesh.points.len()];
     for (fix, members) in model.supports.iter().zip(supports) {
         let held = if let Fix::Components(held) = *fix { held } else { [true; 3] };
-        for &Member { cell, corners } in members {
+        for &Entity { cell, corners } in members {
             for (_, vertex) in vertices(cell).enumerate().filter(|(corner, _)| corners >> corner & 1 == 1) {
                 (0..3).for_each(|k| may_be_held[vertex][k] |= held[k]);
             }

@@ -2,7 +2,7 @@
 
 use base::text::other_readings;
 use job::{Listing, Selection, Selector, nearest};
-use mesh::{Caveat, Group, Member, Mesh, Misfit};
+use mesh::{Caveat, Entity, Group, Mesh, Misfit};
 use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
@@ -30,7 +30,7 @@ pub struct Picked {
     pub label: String,
     /// The highest dimension among the members.
     pub dim: usize,
-    pub members: Vec<Member>,
+    pub members: Vec<Entity>,
     /// Index of the group; `None` for a position.
     pub group: Option<usize>,
     /// Facets that a position covers only in part, and so leaves out.
@@ -39,13 +39,13 @@ pub struct Picked {
 }
 
 impl Picked {
-    pub fn top_members(&self) -> impl Iterator<Item = Member> {
+    pub fn top_members(&self) -> impl Iterator<Item = Entity> {
         self.members.iter().copied().filter(|&member| dimension(member) == self.dim)
     }
 }
 
 /// Each entity once, named through its lowest cell, in an order that does not depend on the order given.
-pub fn distinct(mesh: &Mesh, members: impl IntoIterator<Item = Member>) -> Vec<Member> {
+pub fn distinct(mesh: &Mesh, members: impl IntoIterator<Item = Entity>) -> Vec<Entity> {
     let mut keyed: Vec<_> = members.into_iter().map(|member| (geometry::identity(mesh, member), member)).collect();
     keyed.sort_unstable();
     keyed.dedup_by_key(|entry| entry.0);
@@ -189,7 +189,7 @@ fn best_groups(mesh: &Mesh, candidates: &[usize], purpose: Purpose) -> Result<Ve
 }
 
 /// `lower` are entities of lower dimensions that go by the same name.
-fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Member>, purpose: Purpose) -> Picked {
+fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Entity>, purpose: Purpose) -> Picked {
     let (dim, members, mut caveats) = (group.dim, group.members.clone(), group.caveats.clone());
     match purpose {
         Purpose::Region => lower.clear(),
@@ -207,7 +207,7 @@ fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Member>, p
 }
 
 /// Says which of the `lower` entities lie off the `used` ones.
-fn left_out(mesh: &Mesh, used: Vec<Member>, lower: Vec<Member>) -> Option<Caveat> {
+fn left_out(mesh: &Mesh, used: Vec<Entity>, lower: Vec<Entity>) -> Option<Caveat> {
     let mut lost = lower;
     if !lost.is_empty() {
         let covered: FxHashSet<_> = used.iter().flat_map(|&member| geometry::vertices(mesh, member)).collect();
@@ -235,7 +235,7 @@ fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpo
     let within = |value: f64, [from, to]: [f64; 2]| value >= from - slack && value <= to + slack;
     let inside: Vec<bool> =
         mesh.points.iter().map(|point| ranges.iter().all(|&(axis, range)| within(point[axis], range))).collect();
-    let covered = |member: &Member| geometry::vertices(mesh, *member).all(|vertex| inside[vertex as usize]);
+    let covered = |member: &Entity| geometry::vertices(mesh, *member).all(|vertex| inside[vertex as usize]);
 
     let mut members: Vec<_> = match purpose {
         Purpose::Region => geometry::cells(mesh).filter(covered).collect(),
@@ -252,7 +252,7 @@ fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpo
         return Err(format!("no {what} lies at {label}; the mesh spans {spans}. Move or widen the position"));
     };
 
-    let is_cut = |facet: &Member| {
+    let is_cut = |facet: &Entity| {
         let Extent { low, high } = Extent::of_members(mesh, [*facet]);
         let overlaps = |&(axis, range): &(usize, [f64; 2])| {
             let reaches_in = range[0] < range[1] && high[axis] > range[0] + slack && low[axis] < range[1] - slack;

@@ -3,7 +3,7 @@
 use base::doubt::Topic;
 use job::{Fix, Kind, Selection, WaterSource};
 use mesh::vector::{dot, minus, unit};
-use mesh::{Member, Mesh, Role};
+use mesh::{Entity, Mesh, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
@@ -51,7 +51,7 @@ pub fn held_facets(mesh: &Mesh, binding: &Binding) -> Facets {
             *own = std::array::from_fn(|k| own[k] || axes[k]);
         }
     }
-    let is_held = |&facet: &Member| {
+    let is_held = |&facet: &Entity| {
         let (axes, normal) = (fixed.get(&geometry::identity(mesh, facet)), geometry::normal(mesh, facet));
         axes.is_some_and(|axes| (0..3).all(|k| axes[k] || normal[k].abs() <= SQUARE))
             || (binding.model.kind == Kind::Axisymmetric && geometry::points(mesh, facet).all(|point| point[0] == 0.0))
@@ -116,7 +116,7 @@ impl Survey<'_> {
         (0..self.faces.len()).filter(|&face| test(face)).collect()
     }
 
-    fn facets(&self, faces: Vec<usize>) -> Vec<Member> {
+    fn facets(&self, faces: Vec<usize>) -> Vec<Entity> {
         faces.into_iter().map(|face| self.faces[face].facet).collect()
     }
 
@@ -175,16 +175,16 @@ impl Survey<'_> {
 
     fn under_table(&self, table: &WaterTable, is_one_level: bool) -> Result<Shore, ModelError> {
         let (mesh, faces, is_closed) = (self.binder.mesh, &self.faces, self.cavities());
-        let depths = |face: usize, part: Member| {
+        let depths = |face: usize, part: Entity| {
             geometry::points(mesh, part).map(move |point| table.depth_beside(point, faces[face].outside))
         };
-        let is_under = |face: usize, part: Member| depths(face, part).any(|depth| depth > self.noise);
+        let is_under = |face: usize, part: Entity| depths(face, part).any(|depth| depth > self.noise);
         let is_wet = |face: usize| {
             let middle = geometry::size_and_middle(mesh, faces[face].facet).1;
             is_under(face, faces[face].facet) || table.depth_beside(middle, faces[face].outside) > self.noise
         };
         let least_depth = |face: usize| depths(face, faces[face].facet).fold(f64::INFINITY, f64::min);
-        let flows = |from: usize, to: usize, ridge: Member| {
+        let flows = |from: usize, to: usize, ridge: Entity| {
             is_under(from, ridge)
                 && is_under(to, ridge)
                 && (self.is_unnamed(to, Cover::Open) || self.is_reachable_wall(to))
@@ -252,7 +252,7 @@ impl Survey<'_> {
             return Err(ModelError::new("water.flooded", problem));
         }
         let level = |head: u32| levels[head as usize];
-        let is_under = |head: u32, part: Member| {
+        let is_under = |head: u32, part: Entity| {
             geometry::points(mesh, part).any(|point| self.water.depth(level(head), point[self.water.axis]) > self.noise)
         };
         let bears = |face: usize| self.covers[face] != Cover::Held && self.names[face] != Named::Dry;

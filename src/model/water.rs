@@ -2,7 +2,7 @@
 
 use base::doubt::Topic;
 use job::{Kind, Material, Strength, WaterSource};
-use mesh::{Member, Point, Role, corners_in, edges};
+use mesh::{Entity, Point, Role, corners_in, edges};
 use rustc_hash::FxHashSet;
 
 use super::binder::Binder;
@@ -118,7 +118,7 @@ fn doubt_levels(binder: &Binder, binding: &Binding, water: &Water) {
     let levels = if let Source::Seepage(levels) = &water.source { &levels[..] } else { &[] };
     let is_under = |level: f64, point: Point| water.depth(level, point[water.axis]) > noise;
     // Seepage may wet all that lies below its highest level.
-    let is_wet = |&cell: &Member| {
+    let is_wet = |&cell: &Entity| {
         let centre = geometry::size_and_middle(mesh, cell).1;
         geometry::points(mesh, cell).chain([centre]).any(|point| match &table {
             Some(table) => table.depth_beside(point, centre) > noise,
@@ -171,7 +171,7 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
             let crossing = edges(mesh.dim).iter().map(|ends| ends.map(|end| corners[end]));
             let mut section: Vec<f64> =
                 crossing.filter(|[a, b]| a.0 * b.0 < 0.0).map(|[a, b]| a.1 + (b.1 - a.1) * a.0 / (a.0 - b.0)).collect();
-            let facet = (on_plane.count_ones() as usize == mesh.dim).then_some(Member { corners: on_plane, ..cell });
+            let facet = (on_plane.count_ones() as usize == mesh.dim).then_some(Entity { corners: on_plane, ..cell });
             let is_in = |set: &FxHashSet<_>| facet.is_some_and(|own| set.contains(&geometry::identity(mesh, own)));
             if (section.is_empty() && facet.is_none()) || (is_in(&held) && !is_in(&tight)) {
                 continue;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use base::doubt::Topic;
 use mesh::vector::dot;
-use mesh::{Member, Point, Role, corners_in};
+use mesh::{Entity, Point, Role, corners_in};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
@@ -20,12 +20,12 @@ pub fn doubt_dilation(binder: &Binder, binding: &Binding) {
     let rigids = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_))).flat_map(|sheet| &sheet.1);
     let on_rigid: FxHashSet<_> = rigids.map(|&facet| geometry::identity(mesh, facet)).collect();
     let mut at_edges: FxHashMap<_, Vec<(usize, Point)>> = FxHashMap::default();
-    let mut meetings: BTreeMap<usize, Vec<Member>> = BTreeMap::new();
+    let mut meetings: BTreeMap<usize, Vec<Entity>> = BTreeMap::new();
     for index in (0..joints.len()).filter(|&index| mesh.dim == 3 && joints[index].friction_angle > 0.0) {
         let facets = binding.facets(Role::Interface(index as u32)).iter();
         for &facet in facets.filter(|&&facet| !on_rigid.contains(&geometry::identity(mesh, facet))) {
             let normal = geometry::normal(mesh, facet);
-            for edge in corners_in(facet.corners).map(|corner| Member { corners: facet.corners ^ 1 << corner, ..facet })
+            for edge in corners_in(facet.corners).map(|corner| Entity { corners: facet.corners ^ 1 << corner, ..facet })
             {
                 let earlier = at_edges.entry(geometry::identity(mesh, edge)).or_default();
                 for &(other, _) in earlier.iter().filter(|other| dot(other.1, normal).abs() < ONE_PLANE) {

@@ -15,7 +15,7 @@ const ROLES: [fn(u32) -> Role; 8] = [
     Role::Load,
     Role::Rigid,
     Role::Interface,
-    Role::Bar,
+    Role::Member,
     Role::Head,
     |_| Role::SeepageFace,
     |_| Role::Pond,
@@ -162,7 +162,7 @@ fn points<const N: usize>(coordinates: &[f64]) -> [Point; N] {
 fn encode(tag: &Tag) -> [u64; TAG_WIDTH] {
     let index = match tag.role {
         Role::Support(index) | Role::Load(index) | Role::Rigid(index) => index,
-        Role::Interface(index) | Role::Bar(index) | Role::Head(index) => index,
+        Role::Interface(index) | Role::Member(index) | Role::Head(index) => index,
         Role::SeepageFace | Role::Pond => 0,
     };
     let role = ROLES.iter().position(|role| role(index) == tag.role).map_or(0, |place| place + 1);

@@ -296,7 +296,7 @@ impl<'a> Body<'a> {
                     match tag.role {
                         Role::Interface(index) => facet.joint = Some(index as usize),
                         Role::Rigid(index) => facet.rigid = Some((own, index as usize)),
-                        Role::Bar(index) => facet.bar = Some((own, index as usize)),
+                        Role::Member(index) => facet.bar = Some((own, index as usize)),
                         Role::Pond => {
                             let standing = cell.water.as_ref().map_or([0.0; 4], |water| water.standing);
                             side.tractions
@@ -306,7 +306,7 @@ impl<'a> Body<'a> {
                         }
                         _ => {}
                     }
-                    facet.is_backed |= matches!(tag.role, Role::Support(_) | Role::Rigid(_) | Role::Bar(_));
+                    facet.is_backed |= matches!(tag.role, Role::Support(_) | Role::Rigid(_) | Role::Member(_));
                 }
             }
             facet.is_backed &= facet.joint.is_some();
@@ -412,7 +412,7 @@ impl<'a> Body<'a> {
         all(model.supports.len(), Role::Support)
             .chain(all(model.loads.len(), Role::Load))
             .chain(structures)
-            .chain(all(model.ground.bars.len(), Role::Bar))
+            .chain(all(model.ground.bars.len(), Role::Member))
     }
 
     pub fn facets_of(&self, role: Role) -> impl Iterator<Item = &Facet> {

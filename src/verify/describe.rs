@@ -113,7 +113,7 @@ fn structures(body: &Body) -> Vec<String> {
         ));
     }
     lines.extend(ground.bars.iter().zip(0..).map(|(strength, index)| {
-        format!("  bar {index}: tensile strength {strength}{}", place(body, Role::Bar(index)))
+        format!("  bar {index}: tensile strength {strength}{}", place(body, Role::Member(index)))
     }));
     lines
 }

@@ -34,7 +34,7 @@ pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
             Role::Load(index) => (index as usize) < model.loads.len(),
             Role::Rigid(index) => (index as usize) < model.ground.rigids.len(),
             Role::Interface(index) => (index as usize) < model.ground.interfaces.len(),
-            Role::Bar(index) => (index as usize) < model.ground.bars.len(),
+            Role::Member(index) => (index as usize) < model.ground.bars.len(),
             Role::Head(_) | Role::SeepageFace | Role::Pond => true,
         };
         let tags_fit = cell.tags.iter().all(|tag| (1..2 << mesh.dim).contains(&tag.corners) && exists(tag.role));

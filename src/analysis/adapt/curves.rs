@@ -4,7 +4,7 @@
 use base::failure::Failure;
 use job::Strength;
 use mesh::vector::{cross, dot, length, measure, middle, minus, plus};
-use mesh::{Cell, EDGES, LocalMesh, Role, corners_in, edges};
+use mesh::{Cell, EDGES, LocalMesh, Role, corners_in, edges, whole_cell};
 use model::record::Faceting;
 use partition::{Comm, key_of, sharers};
 
@@ -99,7 +99,7 @@ pub fn allow_for(problem: &Problem, state: &State, driving: &[f64], energy: f64)
 /// # Collective
 fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec<f64>) {
     let (comm, mesh, dim) = (problem.comm, problem.mesh, problem.mesh.dim);
-    let (count, whole) = (edges(dim).len(), (2u8 << dim) - 1);
+    let (count, whole) = (edges(dim).len(), whole_cell(dim));
     let (mut parts, mut distance) = (vec![0.0; count * mesh.cells.len()], 0.0f64);
     if !comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some())) {
         return (Faceting::default(), parts);
@@ -146,7 +146,7 @@ fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> 
     let [work, weighted] = problem.comm.sum([1, 2].map(powers));
     problem.strain(&state.displacement, &mut strain);
     for (layer, pack, lane) in space.each_layer().filter(|own| matches!(own.0.filling, Filling::Interface(_))) {
-        let (cell, facet) = (&mesh.cells[layer.cell], layer.facet);
+        let (cell, facet) = (&mesh.cells[layer.cell], layer.entity);
         let (flat, mut force, mut slip) =
             (Map::straight(mesh.dim, cell).outward_normal(facet, &[0.0; 4]), [0.0; 3], 0.0f64);
         for (place, point) in Place::all_in(pack, lane).zip(pack.element.trace(cell, facet)) {

@@ -186,7 +186,7 @@ fn add_layers(problem: &Problem, state: &State, scores: &mut [f64]) {
         let (score, corners) =
             (SMOOTHED * points().map(work).sum::<f64>().abs(), &problem.mesh.cells[layer.cell].corners);
         let length = |&[a, b]: &[usize; 2]| {
-            f64::from(layer.facet >> a & layer.facet >> b & 1) * distance(corners[a], corners[b])
+            f64::from(layer.entity >> a & layer.entity >> b & 1) * distance(corners[a], corners[b])
         };
         let total: f64 = all.iter().map(length).sum();
         scores[layer.cell * all.len()..]

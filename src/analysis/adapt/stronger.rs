@@ -117,7 +117,7 @@ impl ShearWork {
                 match layer.filling {
                     Filling::Material(_) => of_cells[layer.cell] += flow * norm(&deviator(&stress)),
                     Filling::Interface(index) => of_joints[index] += flow * stress[1].hypot(stress[2]),
-                    Filling::Bar(index) => of_bars[index] += flow * stress[0].abs(),
+                    Filling::Member(index) => of_bars[index] += flow * stress[0].abs(),
                 }
             }
         }

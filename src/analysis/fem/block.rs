@@ -41,7 +41,7 @@ pub struct Block {
 }
 
 /// Up to eight cells or layers of one block and one subdomain. Spare lanes repeat the last one.
-pub struct Members {
+pub struct Items {
     pub block: usize,
     /// Among the block's packs.
     pub index: usize,
@@ -59,7 +59,7 @@ pub struct Members {
 /// One pack's part of its block.
 #[derive(Clone, Copy)]
 pub struct Pack<'a> {
-    pub members: &'a Members,
+    pub items: &'a Items,
     /// Of the cells, also in a pack of layers.
     pub element: &'a dyn Element,
     pub shape: &'a Shape,
@@ -121,13 +121,13 @@ impl Block {
     }
 
     #[inline]
-    pub fn pack<'a>(&'a self, members: &'a Members) -> Pack<'a> {
+    pub fn pack<'a>(&'a self, items: &'a Items) -> Pack<'a> {
         fn part<T>(all: &[T], index: usize, each: usize) -> &[T] {
             &all[index * each..][..each]
         }
-        let ([nodes, gradients, points, pairs], index) = (self.lengths, members.index);
+        let ([nodes, gradients, points, pairs], index) = (self.lengths, items.index);
         Pack {
-            members,
+            items,
             element: &*self.element,
             shape: self.element.shape(),
             operator: self.operator,
@@ -143,20 +143,20 @@ impl Block {
 
 impl<'a> Pack<'a> {
     pub fn block(&self) -> usize {
-        self.members.block
+        self.items.block
     }
 
     /// In an array with an entry for each point of each pack.
     #[inline(always)]
     pub fn points(&self) -> Range<usize> {
-        self.members.first_point..self.members.first_point + self.weights.len()
+        self.items.first_point..self.items.first_point + self.weights.len()
     }
 
     /// 1 in the lanes of real cells, 0 in the spare ones.
     #[inline(always)]
     pub fn mask(&self) -> Lane {
         let mut mask = Lane::ZERO;
-        mask.0[..self.members.count].fill(1.0);
+        mask.0[..self.items.count].fill(1.0);
         mask
     }
 

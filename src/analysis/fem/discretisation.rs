@@ -11,7 +11,7 @@ use partition::Comm;
 
 use super::assembly::Assembly;
 use super::bernstein::Barycentric;
-use super::block::{Block, Members, Operator, Pack};
+use super::block::{Block, Items, Operator, Pack};
 use super::element::{Element, Tabulated};
 use super::layers;
 use super::spots::Spot;
@@ -27,7 +27,7 @@ pub struct Discretisation {
     pub layers: Vec<Layer>,
     pub layout: Layout,
     /// The packs of all blocks, subdomain by subdomain in the order of elimination.
-    members: Vec<Members>,
+    items: Vec<Items>,
     /// The packs of each subdomain.
     pub subdomains: Vec<Range<usize>>,
     strides: Vec<u32>,
@@ -53,7 +53,7 @@ fn blocks(model: &Model, element: &Rc<dyn Element>) -> Vec<Block> {
     let bands = materials.clone().filter(|_| !ground.interfaces.is_empty());
     let layers = bands
         .chain((0..ground.interfaces.len()).map(Filling::Interface))
-        .chain((0..ground.bars.len()).map(Filling::Bar));
+        .chain((0..ground.bars.len()).map(Filling::Member));
     let all = materials
         .map(|own| (own, Operator::Gradients))
         .chain(layers.map(|own| (own, Operator::Rows(own.components(model)))));
@@ -77,14 +77,14 @@ fn grade<'a>(
 impl Discretisation {
     /// With no packs, supports or loads yet.
     pub(super) fn empty(model: &Model, element: Rc<dyn Element>, layout: Layout) -> Self {
-        let (layers, members, subdomains, strides, supports, scaled_load, fixed_load, applied) = Default::default();
+        let (layers, items, subdomains, strides, supports, scaled_load, fixed_load, applied) = Default::default();
         let (load_sizes, rigid_areas, unknowns, most_in_cell) = Default::default();
         Self {
             blocks: blocks(model, &element),
             element,
             layers,
             layout,
-            members,
+            items,
             subdomains,
             strides,
             supports,
@@ -107,7 +107,7 @@ impl Discretisation {
         items: &[Item],
         symbolic: &Symbolic,
     ) {
-        let (dim, first_node, first_pack) = (mesh.dim, self.strides.len() as u32, self.members.len());
+        let (dim, first_node, first_pack) = (mesh.dim, self.strides.len() as u32, self.items.len());
         self.strides.extend((0..part.keys.len()).map(|node| symbolic.stride(node * dim) as u32));
         let of_layer =
             |layer: &Layer| self.blocks.iter().rposition(|block| block.filling == layer.filling).unwrap_or(0);
@@ -121,12 +121,12 @@ impl Discretisation {
         order.sort_by_cached_key(|&index| (blocks[index], first_unknown(index)));
         let mut packs: Vec<_> =
             order.chunk_by(|&a, &b| blocks[a] == blocks[b]).flat_map(|same| same.chunks(LANES)).collect();
-        packs.sort_by_key(|members| first_unknown(members[0]));
+        packs.sort_by_key(|chunk| first_unknown(chunk[0]));
         let unknown = |node: u32| (node - first_node) as usize * dim;
         let locate = |a: u32, b: u32| symbolic.locate(unknown(a.max(b)), unknown(a.min(b))) as u32;
         let (mut table, element) = (Tabulated::default(), self.element.clone());
-        for members in packs {
-            let lanes: [usize; LANES] = std::array::from_fn(|lane| members[lane.min(members.len() - 1)]);
+        for chunk in packs {
+            let lanes: [usize; LANES] = std::array::from_fn(|lane| chunk[lane.min(chunk.len() - 1)]);
             let (block, first_point, own) = (blocks[lanes[0]], self.points(), lanes.map(|index| items[index]));
             let (filling, layer) = (self.blocks[block].filling, |lane: usize| Some(&layers[own[lane].layer? as usize]));
             let count = layer(0).map_or(element.shape().nodes.len(), |layer| layer.keys.len());
@@ -152,32 +152,24 @@ impl Discretisation {
             });
             let (cells, first_unknowns) = (own.map(|item| item.cell), [lanes[0], lanes[LANES - 1]].map(first_unknown));
             let layers = own[0].layer.map(|_| own.map(|item| item.layer.unwrap_or(0)));
-            self.members.push(Members {
-                block,
-                index,
-                count: members.len(),
-                cells,
-                layers,
-                first_point,
-                first_unknowns,
-            });
+            self.items.push(Items { block, index, count: chunk.len(), cells, layers, first_point, first_unknowns });
         }
-        self.subdomains.push(first_pack..self.members.len());
+        self.subdomains.push(first_pack..self.items.len());
     }
 
     #[inline]
     pub fn pack(&self, index: usize) -> Pack<'_> {
-        let members = &self.members[index];
-        self.blocks[members.block].pack(members)
+        let items = &self.items[index];
+        self.blocks[items.block].pack(items)
     }
 
     pub fn packs(&self) -> impl Iterator<Item = Pack<'_>> {
-        (0..self.members.len()).map(|index| self.pack(index))
+        (0..self.items.len()).map(|index| self.pack(index))
     }
 
     /// The length of an array with an entry for each point of each pack.
     pub fn points(&self) -> usize {
-        self.members.len().checked_sub(1).map_or(0, |last| self.pack(last).points().end)
+        self.items.len().checked_sub(1).map_or(0, |last| self.pack(last).points().end)
     }
 
     /// Room for any pack's points.
@@ -193,7 +185,7 @@ impl Discretisation {
 
     /// Each real cell and layer, as its pack and its lane.
     pub fn lanes(&self) -> impl Iterator<Item = (Pack<'_>, usize)> {
-        self.packs().flat_map(|pack| (0..pack.members.count).map(move |lane| (pack, lane)))
+        self.packs().flat_map(|pack| (0..pack.items.count).map(move |lane| (pack, lane)))
     }
 
     /// Whether any rank may have some.
@@ -202,14 +194,14 @@ impl Discretisation {
     }
 
     pub fn layer(&self, pack: Pack, lane: usize) -> Option<&Layer> {
-        Some(&self.layers[pack.members.layers?[lane] as usize])
+        Some(&self.layers[pack.items.layers?[lane] as usize])
     }
 
     /// Each real cell's index in the mesh, its pack and its lane.
     pub fn cells(&self) -> impl Iterator<Item = (usize, Pack<'_>, usize)> {
         self.lanes()
-            .filter(|(pack, _)| pack.members.layers.is_none())
-            .map(|(pack, lane)| (pack.members.cells[lane] as usize, pack, lane))
+            .filter(|(pack, _)| pack.items.layers.is_none())
+            .map(|(pack, lane)| (pack.items.cells[lane] as usize, pack, lane))
     }
 
     pub fn each_layer(&self) -> impl Iterator<Item = (&Layer, Pack<'_>, usize)> {

@@ -1,7 +1,7 @@
 //! What a block asks of its element.
 
 use job::Kind;
-use mesh::{Cell, Point, corners_in};
+use mesh::{Cell, Point, corners_in, whole_cell};
 use partition::Key;
 
 use super::bernstein::{Barycentric, Powers};
@@ -61,7 +61,7 @@ impl Shape {
 
     /// All corners, as bits.
     pub fn whole(&self) -> u8 {
-        (2 << self.dim()) - 1
+        whole_cell(self.dim())
     }
 
     /// The nodes that belong to an entity or to a part of it.

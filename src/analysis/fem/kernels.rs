@@ -129,7 +129,7 @@ fn add_forces<const D: usize>(pack: &Pack, stresses: &[LaneTensor], scratch: &mu
         }
     }
     for (values, nodes) in local.iter().zip(pack.nodes) {
-        for (lane, &node) in nodes[..pack.members.count].iter().enumerate() {
+        for (lane, &node) in nodes[..pack.items.count].iter().enumerate() {
             for (force, value) in forces[node as usize * D..][..D].iter_mut().zip(values) {
                 *force += value.0[lane];
             }
@@ -180,7 +180,7 @@ fn add_stiffness<const D: usize>(pack: &Pack, tangents: &[LaneTangent], scratch:
 #[inline(always)]
 fn scatter<const D: usize>(pack: &Pack, entries: &[[[Lane; D]; D]], mut assembly: Assembly) {
     let (supports, strides) = (assembly.supports, assembly.strides);
-    for lane in 0..pack.members.count {
+    for lane in 0..pack.items.count {
         let is_held = pack.cell_nodes(lane).any(|node| supports.projection(node).is_some());
         let is_tied = is_held && pack.cell_nodes(lane).any(|node| supports.follower(node).is_some());
         for (&[a, b], offsets) in pack.shape.pairs.iter().zip(pack.offsets) {

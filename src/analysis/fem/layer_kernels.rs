@@ -33,7 +33,7 @@ pub fn add_forces(pack: &Pack, components: usize, stresses: &[LaneTensor], force
         for (rows, node) in nodes.zip(pack.nodes) {
             for k in 0..dim {
                 let force = rows.iter().zip(stress).fold(Lane::ZERO, |sum, (row, &own)| sum + row[k] * own) * weight;
-                (0..pack.members.count).for_each(|lane| forces[node[lane] as usize * dim + k] += force.0[lane]);
+                (0..pack.items.count).for_each(|lane| forces[node[lane] as usize * dim + k] += force.0[lane]);
             }
         }
     }
@@ -58,7 +58,7 @@ pub fn add_stiffness(pack: &Pack, components: usize, tangents: &[LaneTangent], m
         }
         let trace = column[b][0][0] + column[b][1][1] + column[b][2][2];
         (0..dim).for_each(|i| column[b][i][i] += trace * SHIFT);
-        for (a, lane) in (b..column.len()).flat_map(|a| (0..pack.members.count).map(move |lane| (a, lane))) {
+        for (a, lane) in (b..column.len()).flat_map(|a| (0..pack.items.count).map(move |lane| (a, lane))) {
             let entries: Entries = column[a].map(|row| row.map(|entry| entry.0[lane]));
             assembly.add([a, b].map(|node| pack.nodes[node][lane] as usize), a == b, entries);
         }

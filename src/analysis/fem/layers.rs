@@ -48,7 +48,7 @@ pub fn tabulate(
     table: &mut Tabulated,
 ) {
     match layer.filling {
-        Filling::Bar(_) => tabulate_bar(model, element, cell, layer, table),
+        Filling::Member(_) => tabulate_bar(model, element, cell, layer, table),
         _ => tabulate_jump(model, element, cell, layer, grade, table),
     }
 }
@@ -61,17 +61,17 @@ fn tabulate_jump(
     grade: &dyn Fn(&Barycentric) -> f64,
     table: &mut Tabulated,
 ) {
-    let (mut points, (near, far)) = (element.trace(cell, layer.facet), layer.keys.split_at(layer.keys.len() / 2));
-    let nodes = element.shape().nodes_on(layer.facet).map(|node| element.held(cell, element.shape().nodes[node]));
+    let (mut points, (near, far)) = (element.trace(cell, layer.entity), layer.keys.split_at(layer.keys.len() / 2));
+    let nodes = element.shape().nodes_on(layer.entity).map(|node| element.held(cell, element.shape().nodes[node]));
     let can_jump: Vec<bool> =
         nodes.zip(near.iter().zip(far)).map(|(held, (near, far))| near != far && held != [true; 3]).collect();
     for point in &mut points {
         point.shares.iter_mut().zip(&can_jump).for_each(|(share, &can)| *share *= f64::from(can));
     }
     replace_idle(&mut points);
-    let (thickness, components) = (thickness(element, cell, layer.facet), layer.filling.components(model));
+    let (thickness, components) = (thickness(element, cell, layer.entity), layer.filling.components(model));
     for TracePoint { at, area, shares } in points {
-        let frame = frame(layer.filling, element.map(cell).true_normal(&model.ground.curves, layer.facet, &at));
+        let frame = frame(layer.filling, element.map(cell).true_normal(&model.ground.curves, layer.entity, &at));
         let signed = shares.iter().map(|share| -share).chain(shares.iter().copied());
         let rows = signed
             .flat_map(|share| frame[..components].iter().map(move |row| row.map(|entry| entry * share / thickness)));
@@ -93,10 +93,10 @@ fn replace_idle(points: &mut [TracePoint]) {
 /// The stretches between one anchor, the Bernstein coefficients along the edge, and the other anchor. For the lower
 /// bound, whose nodes are multipliers, that makes each stress a coefficient of the bar's force.
 fn tabulate_bar(model: &Model, element: &dyn Element, cell: &Cell, layer: &Layer, table: &mut Tabulated) {
-    let [from, to] = [layer.facet.trailing_zeros(), layer.facet.ilog2()].map(|corner| cell.corners[corner as usize]);
+    let [from, to] = [layer.entity.trailing_zeros(), layer.entity.ilog2()].map(|corner| cell.corners[corner as usize]);
     let (count, along) = (layer.keys.len(), unit(minus(to, from)));
     let anchor = |end: usize| Vec::from_iter((0..count).map(|node| f64::from(node + 2 == count + end)));
-    let inner = element.coefficients(layer.facet).into_iter().map(|shares| [shares, vec![0.0; 2]].concat());
+    let inner = element.coefficients(layer.entity).into_iter().map(|shares| [shares, vec![0.0; 2]].concat());
     let chain: Vec<Vec<f64>> = [anchor(0)].into_iter().chain(inner).chain([anchor(1)]).collect();
     let length = distance(from, to) / (count - 1) as f64;
     for (link, pair) in chain.windows(2).enumerate() {

@@ -172,16 +172,16 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
         }
     }
     for (pack, lane) in space.lanes() {
-        let cell = &mesh.cells[pack.members.cells[lane] as usize];
+        let cell = &mesh.cells[pack.items.cells[lane] as usize];
         let Some(water) = &cell.water else { continue };
         let mut own = Loaded::new(element, cell);
         match space.layer(pack, lane) {
             None => own.soak(water),
-            Some(layer) if matches!(layer.filling, Filling::Bar(_)) => continue,
+            Some(layer) if matches!(layer.filling, Filling::Member(_)) => continue,
             // The water in a seam pushes its sides apart.
             Some(layer) => {
-                own.press(layer.facet, own.linear(water.pore).1);
-                let near = || pack.shape.nodes_on(layer.facet).map(|node| own.forces[node]);
+                own.press(layer.entity, own.linear(water.pore).1);
+                let near = || pack.shape.nodes_on(layer.entity).map(|node| own.forces[node]);
                 own.forces = near().chain(near().map(|force| force.map(|x| -x))).collect();
             }
         }

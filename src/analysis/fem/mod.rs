@@ -35,4 +35,4 @@ pub use layers::thickness;
 pub use seams::{at_vertices, interface_on};
 pub use subdomains::{divide_cells, is_direct};
 pub use topology::Layer;
-pub use view::{Piece, View};
+pub use view::{Subcell, View};

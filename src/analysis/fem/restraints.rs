@@ -121,7 +121,7 @@ fn of_element(
     given: &mut Vec<(Key, Restraint)>,
 ) {
     let (element, shape) = (topology.element, topology.element.shape());
-    for (pack, lane) in space.lanes().filter(|(pack, _)| shape.is_revolved() || pack.members.layers.is_some()) {
+    for (pack, lane) in space.lanes().filter(|(pack, _)| shape.is_revolved() || pack.items.layers.is_some()) {
         for (node, spot) in Spot::all_in(pack, lane, space.layer(pack, lane)) {
             let restraint = match spot {
                 Spot::Node(cell, own) => Restraint::Components(None, element.held(&mesh.cells[cell], shape.nodes[own])),

@@ -6,7 +6,7 @@
 
 use job::Strength;
 use mesh::vector::{cross, dot};
-use mesh::{Cell, LocalMesh, Point, Role, corners_in};
+use mesh::{Cell, LocalMesh, Point, Role, corners_in, whole_cell};
 use model::Model;
 use partition::{Comm, Key, key_of, pooled, sharers};
 use rustc_hash::FxHashMap;
@@ -33,7 +33,7 @@ pub fn at_vertices<V: Copy + Serialize + DeserializeOwned>(
 }
 
 fn facets(dim: usize) -> impl Iterator<Item = u8> + Clone {
-    (0..=dim).map(move |opposite| ((2 << dim) - 1) ^ 1 << opposite)
+    (0..=dim).map(move |opposite| whole_cell(dim) ^ 1 << opposite)
 }
 
 pub fn interface_on(cell: &Cell, facet: u8) -> Option<usize> {
@@ -113,7 +113,8 @@ fn bank(model: &Model, cell: &Cell, facet: u8) -> Bank {
         Some(_) => cell.pore_pressure(&std::array::from_fn(|corner| f64::from(facet >> corner & 1))),
         None => f64::from(model.materials[cell.material as usize].strength != Strength::Elastic),
     };
-    let is_backed = cell.roles_of(facet).any(|role| matches!(role, Role::Support(_) | Role::Rigid(_) | Role::Bar(_)));
+    let is_backed =
+        cell.roles_of(facet).any(|role| matches!(role, Role::Support(_) | Role::Rigid(_) | Role::Member(_)));
     Bank { id: cell.id, claim: (first, cell.corners[facet.trailing_ones() as usize]), is_backed }
 }
 
@@ -163,7 +164,7 @@ type Around = (u64, [u64; 4], u8);
 /// `cuts` has those bits for each cell.
 /// # Collective
 fn sides(comm: &Comm, mesh: &LocalMesh, cuts: &[u8]) -> FxHashMap<Key, Vec<(u64, u64)>> {
-    let (cells, whole) = (|| mesh.cells.iter().zip(cuts), (2u8 << mesh.dim) - 1);
+    let (cells, whole) = (|| mesh.cells.iter().zip(cuts), whole_cell(mesh.dim));
     let on_cuts = cells().flat_map(|(cell, &cuts)| {
         corners_in(whole)
             .filter(move |corner| cuts & !(1 << corner) != 0)

@@ -52,7 +52,7 @@ impl Discretisation {
         let (mut counts, mut nodes) = (vec![[0; 2]; mesh.cells.len()], Vec::new());
         for (pack, lane) in self.lanes() {
             self.nodes_with_masters(pack, lane, &mut nodes);
-            let own = &mut counts[pack.members.cells[lane] as usize];
+            let own = &mut counts[pack.items.cells[lane] as usize];
             *own = [own[0] + nodes.len(), own[1] + pack.weights.len()];
         }
         [0, 1].map(|k| counts.iter().map(|own| own[k]).max().unwrap_or(0))

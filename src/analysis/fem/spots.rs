@@ -19,14 +19,14 @@ pub enum Spot {
 impl Spot {
     /// Of each of the rank's nodes in a cell, or in a layer.
     pub fn all_in(pack: Pack, lane: usize, layer: Option<&Layer>) -> Vec<(usize, Self)> {
-        let cell = pack.members.cells[lane] as usize;
+        let cell = pack.items.cells[lane] as usize;
         let on = |entity| pack.shape.nodes_on(entity).map(move |node| Self::Node(cell, node));
         let spots: Vec<_> = match layer {
             None => on(pack.shape.whole()).collect(),
-            Some(&Layer { facet, filling: Filling::Bar(_), .. }) => {
+            Some(&Layer { entity: facet, filling: Filling::Member(_), .. }) => {
                 on(facet).chain(corners_in(facet).map(|corner| Self::Anchor(cell, corner))).collect()
             }
-            Some(layer) => on(layer.facet).chain(on(layer.facet)).collect(),
+            Some(layer) => on(layer.entity).chain(on(layer.entity)).collect(),
         };
         pack.cell_nodes(lane).zip(spots).collect()
     }

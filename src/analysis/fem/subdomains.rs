@@ -102,9 +102,9 @@ fn connect(topology: &Topology, mesh: &LocalMesh, items: &[Item]) -> Connectivit
             None => named.extend((0..shape.nodes.len()).map(|node| (topology.key(cell, node), is_anchor(node)))),
             Some(layer) => {
                 let far = shape
-                    .nodes_on(layer.facet)
-                    .map(|node| !matches!(layer.filling, Filling::Bar(_)) && is_anchor(node));
-                named.extend(layer.keys.iter().copied().zip(shape.nodes_on(layer.facet).map(is_anchor).chain(far)));
+                    .nodes_on(layer.entity)
+                    .map(|node| !matches!(layer.filling, Filling::Member(_)) && is_anchor(node));
+                named.extend(layer.keys.iter().copied().zip(shape.nodes_on(layer.entity).map(is_anchor).chain(far)));
             }
         }
         if !topology.leaders.is_empty() {

@@ -19,7 +19,7 @@ const MASTER: u64 = BACKING - 2;
 /// Points on a facet of a cell: an interface, a band or a bar.
 pub struct Layer {
     pub cell: usize,
-    pub facet: u8,
+    pub entity: u8,
     pub filling: Filling,
     /// The nodes on the facet, then the same of its far side. A bar has its two anchors in their place.
     pub keys: Vec<Key>,
@@ -73,11 +73,11 @@ impl<'a> Topology<'a> {
             this.seams.list.iter().map(|seam| this.contact(&mesh.cells[seam.cell], seam)).collect();
         for (index, cell) in mesh.cells.iter().enumerate() {
             for tag in &cell.tags {
-                let Role::Bar(bar) = tag.role else { continue };
+                let Role::Member(bar) = tag.role else { continue };
                 layers.push(this.bar(index, cell, tag.corners, bar as usize));
             }
         }
-        layers.sort_by_key(|layer| (layer.cell, layer.facet, layer.filling));
+        layers.sort_by_key(|layer| (layer.cell, layer.entity, layer.filling));
         this.layers = layers;
         if !model.ground.rigids.is_empty() {
             this.leaders = this.find_leaders(comm, mesh);
@@ -116,7 +116,7 @@ impl<'a> Topology<'a> {
         let nodes = || self.element.shape().nodes_on(facet);
         let far = |node| across.map_or_else(|| self.backing_key(cell, facet, node), |id| self.key_for(cell, node, id));
         let keys = nodes().map(|node| self.key(cell, node)).chain(nodes().map(far)).collect();
-        Layer { cell: index, facet, filling, keys, is_backed: across.is_none(), is_anchored: [false; 2] }
+        Layer { cell: index, entity: facet, filling, keys, is_backed: across.is_none(), is_anchored: [false; 2] }
     }
 
     fn bar(&self, index: usize, cell: &Cell, facet: u8, bar: usize) -> Layer {
@@ -124,7 +124,7 @@ impl<'a> Topology<'a> {
         let keys = self.touched(cell, facet).map(|node| node.0).chain(ends.map(anchor_key)).collect();
         let (is_backed, is_anchored) =
             (interface_on(cell, facet).is_some(), ends.map(|end| self.anchors[&end] != Anchor::Loose));
-        Layer { cell: index, facet, filling: Filling::Bar(bar), keys, is_backed, is_anchored }
+        Layer { cell: index, entity: facet, filling: Filling::Member(bar), keys, is_backed, is_anchored }
     }
 
     /// # Collective
@@ -159,7 +159,7 @@ fn anchors(comm: &Comm, mesh: &LocalMesh) -> FxHashMap<u64, Anchor> {
                 unit(minus(cell.corners[(tag.corners ^ 1 << corner).trailing_zeros() as usize], cell.corners[corner]))
             };
             match tag.role {
-                Role::Bar(_) => Some((cell.vertices[corner], Some(away()))),
+                Role::Member(_) => Some((cell.vertices[corner], Some(away()))),
                 Role::Support(_) | Role::Rigid(_) => Some((cell.vertices[corner], None)),
                 _ => None,
             }

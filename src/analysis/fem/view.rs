@@ -14,7 +14,7 @@ use super::element::Shape;
 use super::quadrature;
 
 /// A viewer's cell.
-pub struct Piece {
+pub struct Subcell {
     /// In VTK's order.
     pub nodes: Vec<Powers>,
     /// The share of each of the element's points in it.
@@ -23,7 +23,7 @@ pub struct Piece {
 
 pub struct View {
     /// Of each cell.
-    pub pieces: Vec<Piece>,
+    pub pieces: Vec<Subcell>,
     pub mesh: FieldMesh,
 }
 
@@ -49,19 +49,19 @@ fn lattice_simplices(dim: usize, degree: usize) -> Vec<Vec<Powers>> {
     walks.into_iter().map(oriented).collect()
 }
 
-fn pieces(shape: &Shape, degree: usize, is_continuous: bool) -> Vec<Piece> {
+fn pieces(shape: &Shape, degree: usize, is_continuous: bool) -> Vec<Subcell> {
     let dim = shape.dim();
     if is_continuous && degree == 2 {
         let ends = (0..=dim).map(|corner| [corner; 2]).chain(edges(dim).iter().copied());
         let nodes = ends.map(|[a, b]| Powers([0; 4]).raised(a).raised(b)).collect();
-        return vec![Piece { nodes, shares: vec![1.0; shape.points.len()] }];
+        return vec![Subcell { nodes, shares: vec![1.0; shape.points.len()] }];
     }
     let (rule, all) = (quadrature::exact_to(dim, degree), lattice_simplices(dim, degree));
     let scale = shape.points.len() as f64 / all.len() as f64;
     let piece = |nodes: Vec<Powers>| {
         let within = |at: &Barycentric| from_fn(|k| nodes.iter().zip(at).map(|(n, s)| s * n.place(dim)[k]).sum());
         let mean = |point: &Powers| rule.iter().map(|(at, weight)| weight * point.value(&within(at))).sum::<f64>();
-        Piece { shares: shape.points.iter().map(|point| scale * mean(point)).collect(), nodes }
+        Subcell { shares: shape.points.iter().map(|point| scale * mean(point)).collect(), nodes }
     };
     all.into_iter().map(piece).collect()
 }
@@ -99,7 +99,7 @@ impl View {
         this
     }
 
-    fn empty(space: &Discretisation, mesh: &LocalMesh, cut: impl Fn(&Shape) -> Vec<Piece>) -> Self {
+    fn empty(space: &Discretisation, mesh: &LocalMesh, cut: impl Fn(&Shape) -> Vec<Subcell>) -> Self {
         let pieces: Vec<_> = cut(space.element.shape());
         let regions = space.cells().flat_map(|(cell, ..)| std::iter::repeat_n(mesh.cells[cell].region, pieces.len()));
         let (dim, nodes_per_cell) = (mesh.dim, pieces[0].nodes.len());

@@ -23,7 +23,7 @@ pub const BAR_GAUGE: f64 = 0.01;
 pub enum Filling {
     Material(usize),
     Interface(usize),
-    Bar(usize),
+    Member(usize),
 }
 
 impl Filling {
@@ -32,7 +32,7 @@ impl Filling {
         match self {
             Self::Material(_) => model.kind.components(),
             Self::Interface(index) => Contact::components(&model.ground.interfaces[index], model.kind.dim()),
-            Self::Bar(_) => 1,
+            Self::Member(_) => 1,
         }
     }
 }
@@ -75,7 +75,7 @@ impl Medium {
                 (layer(1.0), Bound::Contact(contact), false)
             }
             // As stiff as a slice of the whole body.
-            Filling::Bar(index) => (
+            Filling::Member(index) => (
                 layer(1.0 / BAR_GAUGE),
                 Bound::Bar([-least, model.ground.bars[index] / (BAR_GAUGE * model.ground.size)]),
                 false,

@@ -7,7 +7,7 @@ use model::record::{Field, FieldMesh, PathPoint, Picture};
 
 use super::problem::Problem;
 use super::state::{Place, State};
-use crate::fem::{LaneTensor, Piece, View};
+use crate::fem::{LaneTensor, Subcell, View};
 use crate::material::{Medium, Tensor, contract, full_tensor, norm};
 
 /// The interior-point iteration never quite reaches the yield surface; a point this close is on it.
@@ -82,7 +82,7 @@ impl<'a> Sampled<'a> {
 /// Turns values at nodes and points into a viewer's.
 pub struct Canvas {
     /// Of each cell.
-    pub(super) pieces: Vec<Piece>,
+    pub(super) pieces: Vec<Subcell>,
     mesh: Rc<FieldMesh>,
 }
 

@@ -33,7 +33,7 @@ impl Canvas {
             fields.push(self.along_layers(problem, "slip", |layer, pack, lane| {
                 let Filling::Interface(_) = layer.filling else { return None };
                 let scale =
-                    thickness(pack.element, &mesh.cells[layer.cell], layer.facet) / longest.max(f64::MIN_POSITIVE);
+                    thickness(pack.element, &mesh.cells[layer.cell], layer.entity) / longest.max(f64::MIN_POSITIVE);
                 let slips = sampled.strain[pack.points()]
                     .iter()
                     .map(|jump| in_lane(jump, lane))
@@ -43,7 +43,7 @@ impl Canvas {
         }
         if !ground.bars.is_empty() {
             fields.push(self.along_layers(problem, "bar_force", |layer, pack, lane| {
-                let Filling::Bar(_) = layer.filling else { return None };
+                let Filling::Member(_) = layer.filling else { return None };
                 let [first, last] = layer.is_anchored.map(|is_anchored| usize::from(!is_anchored));
                 let links = &sampled.state.stress[pack.points()][first..pack.weights.len() - last];
                 Some(BAR_GAUGE * ground.size * links.iter().map(|stress| stress[0].0[lane]).fold(0.0, f64::max))
@@ -65,7 +65,7 @@ impl Canvas {
         for (layer, pack, lane) in problem.space.each_layer() {
             let Some(own) = of_layer(layer, pack, lane) else { continue };
             for (value, piece) in values[first[layer.cell]..].iter_mut().zip(&self.pieces) {
-                if piece.nodes.iter().filter(|node| node.support() & !layer.facet == 0).count() >= dim {
+                if piece.nodes.iter().filter(|node| node.support() & !layer.entity == 0).count() >= dim {
                     *value = value.max(own);
                 }
             }

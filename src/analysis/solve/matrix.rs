@@ -72,7 +72,7 @@ impl Problem<'_> {
         let changed = changed.filter(|_| copy.is_none()).unwrap_or(&all);
         let assemble = |subdomain: usize, elimination: &mut Elimination| {
             for pack in space.subdomains[subdomain].clone().map(|index| space.pack(index)) {
-                let [least, greatest] = pack.members.first_unknowns;
+                let [least, greatest] = pack.items.first_unknowns;
                 if copy.is_none() {
                     elimination.close_before(least);
                 }

@@ -152,7 +152,7 @@ impl<'a> Problem<'a> {
         let (mut strains, mut scratch) = (self.space.for_points(), Scratch::default());
         for pack in self.space.packs() {
             pack.strain(displacement, &mut scratch, &mut strains);
-            for place in (0..pack.members.count).flat_map(|lane| Place::all_in(pack, lane)) {
+            for place in (0..pack.items.count).flat_map(|lane| Place::all_in(pack, lane)) {
                 visit(place, &in_lane(&strains[place.point], place.lane));
             }
         }
@@ -175,7 +175,8 @@ impl<'a> Problem<'a> {
     /// # Collective
     pub fn in_cracks(&self, stress: &[LaneTensor]) -> f64 {
         let cracks = self.space.each_layer().filter(|(layer, ..)| {
-            let is_loaded = self.mesh.cells[layer.cell].roles_of(layer.facet).any(|role| matches!(role, Role::Load(_)));
+            let is_loaded =
+                self.mesh.cells[layer.cell].roles_of(layer.entity).any(|role| matches!(role, Role::Load(_)));
             is_loaded && matches!(layer.filling, Filling::Interface(_))
         });
         self.largest(

@@ -3,7 +3,7 @@
 
 use job::{Action, Goal, Kind};
 use mesh::vector::{dot, length, mean, plus};
-use mesh::{Cell, LocalMesh, Point, Role, corners_in, edges};
+use mesh::{Cell, LocalMesh, Point, Role, corners_in, edges, whole_cell};
 use model::Load;
 use partition::pooled;
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,7 @@ pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(En
         return None;
     }
     let slides = |cell: &Cell, opposite: usize| {
-        let facet = ((2 << mesh.dim) - 1) ^ 1 << opposite;
+        let facet = whole_cell(mesh.dim) ^ 1 << opposite;
         let is_axis =
             model.kind == Kind::Axisymmetric && corners_in(facet).all(|corner| cell.corners[corner][0] == 0.0);
         let is_free = !is_axis && cell.tags.iter().all(|tag| facet & !tag.corners != 0);
@@ -67,7 +67,7 @@ enum AtRidge {
 /// # Collective
 pub fn load_on_bare_sand(Context { comm, model, .. }: Context, mesh: &LocalMesh) -> Option<(u32, Point)> {
     let is_sand = |material| Law::new(material, model.kind, 1.0).angle_of_repose().is_some();
-    let (sands, whole) = (Vec::from_iter(model.materials.iter().map(is_sand)), (2u8 << mesh.dim) - 1);
+    let (sands, whole) = (Vec::from_iter(model.materials.iter().map(is_sand)), whole_cell(mesh.dim));
     if !sands.contains(&true) {
         return None;
     }
@@ -97,7 +97,7 @@ pub fn load_on_bare_sand(Context { comm, model, .. }: Context, mesh: &LocalMesh)
                 let before = said.len();
                 said.extend(cell.roles_of(whole ^ 1 << opposite).filter_map(|role| match role {
                     Role::Load(index) => acts_at(index, at).then_some(AtRidge::Loaded(index, at)),
-                    Role::Support(_) | Role::Rigid(_) | Role::Bar(_) => Some(AtRidge::Held),
+                    Role::Support(_) | Role::Rigid(_) | Role::Member(_) => Some(AtRidge::Held),
                     _ => None,
                 }));
                 let is_axis = model.kind == Kind::Axisymmetric && at[0] == 0.0;

@@ -67,12 +67,12 @@ impl Place {
     /// Each point of a cell or a layer.
     pub fn all_in(pack: Pack, lane: usize) -> impl Iterator<Item = Self> {
         pack.points().enumerate().map(move |(point, index)| Self {
-            cell: pack.members.cells[lane] as usize,
+            cell: pack.items.cells[lane] as usize,
             block: pack.block(),
             point,
             index,
             lane,
-            is_last: lane + 1 == pack.members.count,
+            is_last: lane + 1 == pack.items.count,
             weight: pack.weights[point].0[lane],
             strength: pack.strengths[point].0[lane],
             scale: pack.scales[point].0[lane],

@@ -39,11 +39,11 @@ fn for_each_part(
 ) {
     let (space, width, mut nodes) = (&problem.space, width(problem, vectors, stride), Vec::new());
     let mut layers: Vec<_> = space.each_layer().map(|(_, pack, lane)| (pack, lane)).collect();
-    layers.sort_by_key(|(pack, lane)| pack.members.layers.map(|layers| layers[*lane]));
+    layers.sort_by_key(|(pack, lane)| pack.items.layers.map(|layers| layers[*lane]));
     let mut next: Vec<usize> = (0..problem.mesh.cells.len()).map(|cell| cell * width).collect();
     for (pack, lane) in space.cells().map(|(_, pack, lane)| (pack, lane)).chain(layers) {
         space.nodes_with_masters(pack, lane, &mut nodes);
-        let start = &mut next[pack.members.cells[lane] as usize];
+        let start = &mut next[pack.items.cells[lane] as usize];
         visit(pack, lane, &nodes, *start);
         *start += vectors * nodes.len() * problem.mesh.dim + pack.weights.len() * stride;
     }
@@ -82,7 +82,7 @@ pub fn restore(
                 row = &row[dim..];
             }
         }
-        let lanes = lane..if lane + 1 == pack.members.count { LANES } else { lane + 1 };
+        let lanes = lane..if lane + 1 == pack.items.count { LANES } else { lane + 1 };
         let own = &mut pointwise[pack.points().start * stride..pack.points().end * stride];
         own.iter_mut().zip(row).for_each(|(values, &value)| values.0[lanes.clone()].fill(value));
     });

@@ -1,7 +1,7 @@
 //! The weight of the ground above a point.
 
 use mesh::vector::minus;
-use mesh::{Cell, LocalMesh, Point, corners_in};
+use mesh::{Cell, LocalMesh, Point, corners_in, whole_cell};
 use model::{Model, Water};
 use partition::{Comm, sharers};
 
@@ -29,7 +29,7 @@ pub struct Columns<'a> {
 impl<'a> Columns<'a> {
     /// # Collective
     pub fn new(comm: &Comm, model: &Model, water: &'a Water, mesh: &LocalMesh) -> Self {
-        let (dim, whole, size) = (mesh.dim, (2u8 << mesh.dim) - 1, model.ground.size);
+        let (dim, whole, size) = (mesh.dim, whole_cell(mesh.dim), model.ground.size);
         let corners = || mesh.cells.iter().flat_map(|cell| &cell.corners[..=dim]);
         let origin = comm.max([0, 1, 2].map(|k| corners().map(|at| -at[k]).fold(f64::MIN, f64::max))).map(|x| -x);
         let mut this = Self { water, dim, origin, size, lids: Vec::new(), squares: Vec::new(), across: 0 };

@@ -4,15 +4,15 @@ use std::array::from_fn;
 use std::collections::HashMap;
 
 use super::vector::{cross, determinant, distance, dot, measure, minus, plus};
-use crate::{Group, Member, Mesh, Point, edges};
+use crate::{Entity, Group, Mesh, Point, edges, whole_cell};
 
-pub fn corners(mesh: &Mesh, member: Member) -> Vec<Point> {
+pub fn corners(mesh: &Mesh, member: Entity) -> Vec<Point> {
     let cell = mesh.cells[member.cell as usize];
     (0..4).filter(|i| member.corners >> i & 1 == 1).map(|i| mesh.points[cell[i] as usize]).collect()
 }
 
 /// The length, area or volume with straight edges; 1 for a vertex.
-fn size(mesh: &Mesh, member: Member) -> f64 {
+fn size(mesh: &Mesh, member: Entity) -> f64 {
     match *corners(mesh, member) {
         [a, b] => distance(a, b),
         [a, b, c] => {
@@ -38,11 +38,11 @@ pub fn group_points(mesh: &Mesh, name: &str) -> Vec<Point> {
     group(mesh, name).members.iter().flat_map(|&member| corners(mesh, member)).collect()
 }
 
-fn facets(mesh: &Mesh) -> impl Iterator<Item = (Member, u32)> {
-    let all = (1 << (mesh.dim + 1)) - 1;
+fn facets(mesh: &Mesh) -> impl Iterator<Item = (Entity, u32)> {
+    let all = whole_cell(mesh.dim);
     let of_cell = move |(across, cell): (&[u32; 4], u32)| {
         let across = *across;
-        (0..=mesh.dim).map(move |i| (Member { cell, corners: all ^ (1 << i) }, across[i]))
+        (0..=mesh.dim).map(move |i| (Entity { cell, corners: all ^ (1 << i) }, across[i]))
     };
     mesh.neighbours.iter().zip(0..).flat_map(of_cell)
 }
@@ -86,7 +86,7 @@ pub fn assert_close(value: f64, expected: f64) {
 
 /// All that the fields of [`Mesh`] promise.
 pub fn assert_valid(mesh: &Mesh) {
-    let vertices = |member: Member| {
+    let vertices = |member: Entity| {
         let cell = mesh.cells[member.cell as usize];
         let mut vertices: Vec<u32> = (0..4).filter(|i| member.corners >> i & 1 == 1).map(|i| cell[i]).collect();
         vertices.sort_unstable();

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::incidence::Incidence;
 use super::vector::dot;
-use crate::{Member, Mesh};
+use crate::{Entity, Mesh};
 
 /// Facets whose normals differ by less than about 30 degrees lie on one smooth face.
 const SMOOTH_COSINE: f64 = 0.86;
@@ -15,7 +15,7 @@ const SMOOTH_COSINE: f64 = 0.86;
 /// Covered facets that smooth edges join.
 #[derive(Default)]
 struct Patch {
-    facets: Vec<Member>,
+    facets: Vec<Entity>,
     vertices: FxHashSet<u32>,
     /// The smooth face goes on beyond it.
     is_partial: bool,
@@ -23,12 +23,12 @@ struct Patch {
 
 #[derive(Default)]
 pub struct Covered {
-    pub facets: Vec<Member>,
+    pub facets: Vec<Entity>,
     /// Those of them that make whole faces with no node of their own, like the rim of a plate one cell thick.
-    pub doubtful: Vec<Member>,
+    pub doubtful: Vec<Entity>,
 }
 
-pub fn sift(incidence: &Incidence, facets: &[Member]) -> Covered {
+pub fn sift(incidence: &Incidence, facets: &[Entity]) -> Covered {
     let patches = patches(incidence, facets);
     let mut patches_at: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
     for (index, patch) in patches.iter().enumerate() {
@@ -56,8 +56,8 @@ pub fn sift(incidence: &Incidence, facets: &[Member]) -> Covered {
     covered
 }
 
-fn patches(incidence: &Incidence, facets: &[Member]) -> Vec<Patch> {
-    let mut is_placed: FxHashMap<Member, bool> = facets.iter().map(|&facet| (facet, false)).collect();
+fn patches(incidence: &Incidence, facets: &[Entity]) -> Vec<Patch> {
+    let mut is_placed: FxHashMap<Entity, bool> = facets.iter().map(|&facet| (facet, false)).collect();
     let mut patches = Vec::new();
     for &seed in facets {
         let (mut patch, mut front) = (Patch::default(), vec![seed]);
@@ -69,7 +69,7 @@ fn patches(incidence: &Incidence, facets: &[Member]) -> Vec<Patch> {
                     *is_placed = true;
                     patch.facets.push(facet);
                     patch.vertices.extend(incidence.nodes(facet));
-                    let normal = |facet: Member| incidence.body.normal(incidence.vertices(facet.cell), opposite(facet));
+                    let normal = |facet: Entity| incidence.body.normal(incidence.vertices(facet.cell), opposite(facet));
                     let own = normal(facet);
                     let beside = incidence.nodes(facet).filter_map(|node| next_facet(incidence, facet, node));
                     front.extend(beside.filter(|&next| dot(own, normal(next)) > SMOOTH_COSINE));
@@ -84,7 +84,7 @@ fn patches(incidence: &Incidence, facets: &[Member]) -> Vec<Patch> {
 }
 
 /// The outer facet that shares all vertices of `facet` but `left_out`, found by walking through the cells there.
-fn next_facet(incidence: &Incidence, facet: Member, mut left_out: u32) -> Option<Member> {
+fn next_facet(incidence: &Incidence, facet: Entity, mut left_out: u32) -> Option<Entity> {
     let mut cell = facet.cell;
     let mut kept = incidence.vertices(cell)[opposite(facet)];
     loop {
@@ -98,6 +98,6 @@ fn next_facet(incidence: &Incidence, facet: Member, mut left_out: u32) -> Option
     }
 }
 
-fn opposite(facet: Member) -> usize {
+fn opposite(facet: Entity) -> usize {
     facet.corners.trailing_ones() as usize
 }

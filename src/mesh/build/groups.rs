@@ -5,7 +5,7 @@ use super::incidence::Incidence;
 use super::node_set::NodeSets;
 use super::raw::{Content, Side};
 use super::split::Polygon;
-use crate::{Caveat, Group, Member, Mesh};
+use crate::{Caveat, Entity, Group, Mesh, whole_cell};
 
 /// A group that has nothing on the body has no members, and a caveat that says why.
 pub fn resolve(incidence: &Incidence) -> Vec<Group> {
@@ -38,7 +38,7 @@ pub fn resolve(incidence: &Incidence) -> Vec<Group> {
 }
 
 /// The members of each dimension.
-fn element_members(incidence: &Incidence, elements: &[u32]) -> (Vec<Vec<Member>>, Vec<Caveat>) {
+fn element_members(incidence: &Incidence, elements: &[u32]) -> (Vec<Vec<Entity>>, Vec<Caveat>) {
     let raw = &incidence.body.raw;
     let mut by_dim = vec![Vec::new(); 4];
     let mut is_lost = |&index: &u32| !add_element(incidence, index, &mut by_dim[raw.element(index).shape.dim()]);
@@ -64,13 +64,13 @@ pub fn loose_elements<'a>(incidence: &'a Incidence) -> impl Iterator<Item = u32>
 }
 
 /// Returns false if the element is no entity of the cells.
-fn add_element(incidence: &Incidence, index: u32, members: &mut Vec<Member>) -> bool {
+fn add_element(incidence: &Incidence, index: u32, members: &mut Vec<Entity>) -> bool {
     let body = incidence.body;
     let element = body.raw.element(index);
     let before = members.len();
     if element.shape.dim() == body.dim {
-        let corners = (1 << (body.dim + 1)) - 1;
-        members.extend(incidence.simplices.of(index).map(|cell| Member { cell, corners }));
+        let corners = whole_cell(body.dim);
+        members.extend(incidence.simplices.of(index).map(|cell| Entity { cell, corners }));
     } else if element.shape.is_simplex() {
         members.extend(incidence.locate(element.corners()));
     } else {
@@ -83,7 +83,7 @@ fn add_element(incidence: &Incidence, index: u32, members: &mut Vec<Member>) -> 
 }
 
 /// Each facet through a cell of the element that the file names.
-fn side_members(incidence: &Incidence, sides: &[(u32, Side)]) -> Vec<Member> {
+fn side_members(incidence: &Incidence, sides: &[(u32, Side)]) -> Vec<Entity> {
     let body = incidence.body;
     let mut members = Vec::new();
     for &(index, side) in sides {
@@ -106,10 +106,10 @@ fn side_members(incidence: &Incidence, sides: &[(u32, Side)]) -> Vec<Member> {
     }
     members.retain(|member| member.corners.count_ones() as usize == body.dim);
     members.sort_unstable();
-    let is_second_side = |member: &Member| {
+    let is_second_side = |member: &Entity| {
         let across = incidence.neighbours[member.cell as usize][member.corners.trailing_ones() as usize];
         let from = members.partition_point(|other| other.cell < across);
-        let faces_back = |other: &Member| {
+        let faces_back = |other: &Entity| {
             incidence.neighbours[across as usize][other.corners.trailing_ones() as usize] == member.cell
         };
         across < member.cell && members[from..].iter().take_while(|other| other.cell == across).any(faces_back)

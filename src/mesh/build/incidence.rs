@@ -5,7 +5,7 @@ use super::buckets::Buckets;
 use super::error::{BuildError, Site};
 use super::shape::{Element, Shape};
 use super::split::{Polygon, Simplices};
-use crate::Member;
+use crate::{Entity, whole_cell};
 
 pub struct Incidence<'a> {
     pub body: &'a Body,
@@ -30,7 +30,7 @@ impl<'a> Incidence<'a> {
         &self.simplices.cells[cell as usize][..=self.body.dim]
     }
 
-    pub fn nodes(&self, member: Member) -> impl Iterator<Item = u32> + Clone + 'a {
+    pub fn nodes(&self, member: Entity) -> impl Iterator<Item = u32> + Clone + 'a {
         let corners = self.vertices(member.cell).iter().enumerate();
         corners.filter(move |(corner, _)| member.corners >> corner & 1 == 1).map(|(_, &node)| node)
     }
@@ -40,18 +40,18 @@ impl<'a> Incidence<'a> {
         self.body.raw.element(self.simplices.parents[cell as usize])
     }
 
-    pub fn facet(&self, cell: u32, opposite: usize) -> Member {
-        Member { cell, corners: ((1 << (self.body.dim + 1)) - 1) ^ (1 << opposite) }
+    pub fn facet(&self, cell: u32, opposite: usize) -> Entity {
+        Entity { cell, corners: whole_cell(self.body.dim) ^ (1 << opposite) }
     }
 
-    pub fn in_cell(&self, cell: u32, nodes: &[u32]) -> Option<Member> {
+    pub fn in_cell(&self, cell: u32, nodes: &[u32]) -> Option<Entity> {
         let bit = |node: &u32| self.vertices(cell).iter().position(|vertex| vertex == node).map(|corner| 1 << corner);
         let corners = nodes.iter().try_fold(0_u8, |corners, node| Some(corners | bit(node)?))?;
-        (corners.count_ones() as usize == nodes.len()).then_some(Member { cell, corners })
+        (corners.count_ones() as usize == nodes.len()).then_some(Entity { cell, corners })
     }
 
     /// Through the lowest cell that has the entity.
-    pub fn locate(&self, nodes: &[u32]) -> Option<Member> {
+    pub fn locate(&self, nodes: &[u32]) -> Option<Entity> {
         let fewest = nodes.iter().map(|&node| self.cells_around(node)).min_by_key(|cells| cells.len())?;
         fewest.iter().find_map(|&cell| self.in_cell(cell, nodes))
     }

@@ -7,7 +7,7 @@ use super::covered::Covered;
 use super::error::Position;
 use super::incidence::Incidence;
 use super::vector::mean;
-use crate::{Caveat, Member, Mesh, Misfit};
+use crate::{Caveat, Entity, Mesh, Misfit};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
@@ -56,7 +56,7 @@ impl<'a> NodeSets<'a> {
         }
     }
 
-    pub fn members(&mut self, nodes: &[u32]) -> (Vec<Member>, Vec<Caveat>) {
+    pub fn members(&mut self, nodes: &[u32]) -> (Vec<Entity>, Vec<Caveat>) {
         let incidence = self.incidence;
         let mut vertices = Vec::new();
         for &node in nodes {
@@ -86,7 +86,7 @@ impl<'a> NodeSets<'a> {
         (members, caveats)
     }
 
-    fn caveats(&self, nodes: &[u32], doubtful: &[Member]) -> Vec<Caveat> {
+    fn caveats(&self, nodes: &[u32], doubtful: &[Entity]) -> Vec<Caveat> {
         let raw = &self.incidence.body.raw;
         let first = |test: &dyn Fn(usize) -> bool| {
             let node = nodes.iter().map(|&node| node as usize).find(|&node| test(node))?;
@@ -126,7 +126,7 @@ impl<'a> NodeSets<'a> {
             .all(|edge| element.ends(edge).into_iter().chain(element.edge_node(edge)).all(|node| self.has(node)))
     }
 
-    fn add_facets(&self, vertex: u32, members: &mut Vec<Member>) {
+    fn add_facets(&self, vertex: u32, members: &mut Vec<Entity>) {
         let dim = self.incidence.body.dim;
         for &cell in self.incidence.cells_around(vertex) {
             let vertices = self.incidence.vertices(cell);
@@ -146,7 +146,7 @@ impl<'a> NodeSets<'a> {
         vertex: u32,
         is_whole_mesh: bool,
         settled: &FxHashSet<[u32; 2]>,
-        members: &mut Vec<Member>,
+        members: &mut Vec<Entity>,
     ) {
         let incidence = self.incidence;
         self.visit += 1;

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use partition::Comm;
 
 use crate::vector::{measure, minus, plus};
-use crate::{Cell, EDGES, LocalMesh, Origin, Point, Tag, Wetness, edges};
+use crate::{Cell, EDGES, LocalMesh, Origin, Point, Tag, Wetness, edges, whole_cell};
 
 /// A corner of a child.
 #[derive(Clone, Copy, Default)]
@@ -62,7 +62,7 @@ impl Node {
         let (centroid, share) = (cell.centroid(dim), 4.0 / ((dim + 1) * (dim + 1)) as f64);
         let point =
             from_fn(|k| centroid[k] + (0..edges(dim).len()).map(|edge| share * cell.bulge(edge)[k]).sum::<f64>());
-        Self::amid((2 << dim) - 1, vertex, point)
+        Self::amid(whole_cell(dim), vertex, point)
     }
 }
 

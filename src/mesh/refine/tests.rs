@@ -8,7 +8,7 @@ use partition::Comm;
 use super::children::{midpoint, split_at_centroids, squared_distance};
 use super::*;
 use crate::specimens::{bent, block, entity, tag};
-use crate::{Cell, LocalMesh, Point, Role, corners_in, edges};
+use crate::{Cell, LocalMesh, Point, Role, corners_in, edges, whole_cell};
 
 /// An uneven L-shaped body of two materials, with tags of every dimension on and inside it.
 pub fn specimen(dim: usize) -> LocalMesh {
@@ -62,7 +62,7 @@ pub fn checked_measures(mesh: &LocalMesh) -> Vec<f64> {
         }
     }
     let facet =
-        |&(_, (cell, opposite)): &(_, (u32, u8))| measure(&mesh.cells[cell as usize], ((2 << dim) - 1) ^ 1 << opposite);
+        |&(_, (cell, opposite)): &(_, (u32, u8))| measure(&mesh.cells[cell as usize], whole_cell(dim) ^ 1 << opposite);
     measures.into_values().chain([mesh.facets().open.iter().map(facet).sum()]).collect()
 }
 

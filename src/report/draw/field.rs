@@ -121,7 +121,7 @@ fn cut_through(stage: &Stage, centres: &[[Point; 2]], weights: &[f64]) -> Cut {
 pub fn utilisation(stage: &Stage, picture: &Picture, cut: Option<Cut>) -> Option<Markup> {
     let pieces = &Pieces::new(stage.comm, picture);
     let hues = pieces.values("utilisation")?.iter().map(|share| Hue::level((share * LEVELS as f64) as usize)).collect();
-    let stretches = &layers::stretches(stage, pieces, "bar_force", |role| matches!(role, Role::Bar(_)));
+    let stretches = &layers::stretches(stage, pieces, "bar_force", |role| matches!(role, Role::Member(_)));
     let mut sheet =
         Painting { pieces, hues, motion: None, extent: stage.extent, cut, stretches }.draw(stage, Palette::ramp(&COOL));
     sheet.scale(
@@ -130,7 +130,7 @@ pub fn utilisation(stage: &Stage, picture: &Picture, cut: Option<Cut>) -> Option
     );
     if !stage.model.ground.bars.is_empty() {
         sheet.key(vec![(
-            sheet.stroke(style(stage.model, Role::Bar(0))),
+            sheet.stroke(style(stage.model, Role::Member(0))),
             "bar, wider where its force is greater".into(),
         )]);
     }

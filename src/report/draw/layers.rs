@@ -50,12 +50,13 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera, stretches: &[S
     for (ends, role) in stage.tagged_lines() {
         match (role, style(stage.model, role)) {
             (Role::Rigid(_), (hue, own)) => Stage::line(raster, camera, ends, own, hue),
-            (Role::Interface(_) | Role::Bar(_), (hue, _)) => Stage::line(raster, camera, ends, WIDTHS[0], hue),
+            (Role::Interface(_) | Role::Member(_), (hue, _)) => Stage::line(raster, camera, ends, WIDTHS[0], hue),
             _ => {}
         }
     }
     for &Stretch { ends, role, value } in stretches {
-        let share = if let Role::Bar(index) = role { value / stage.model.ground.bars[index as usize] } else { value };
+        let share =
+            if let Role::Member(index) = role { value / stage.model.ground.bars[index as usize] } else { value };
         Stage::line(raster, camera, ends, width(share), style(stage.model, role).0);
     }
 }

@@ -40,7 +40,7 @@ pub fn label(role: Role) -> Option<String> {
         Role::Load(index) => ('L', index),
         Role::Rigid(index) => ('R', index),
         Role::Interface(index) => ('I', index),
-        Role::Bar(index) => ('B', index),
+        Role::Member(index) => ('B', index),
         Role::Head(index) => ('H', index),
         Role::SeepageFace | Role::Pond => return None,
     };

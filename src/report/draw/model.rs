@@ -141,7 +141,7 @@ pub fn line_key(stage: &Stage, sheet: &Sheet, of_interface: &str) -> Vec<(Markup
     let kinds = [
         (ground.rigids.len(), Role::Rigid(0), "rigid body"),
         (ground.interfaces.len(), Role::Interface(0), of_interface),
-        (ground.bars.len(), Role::Bar(0), "bar"),
+        (ground.bars.len(), Role::Member(0), "bar"),
     ];
     let present = kinds.into_iter().filter(|kind| kind.0 > 0).map(|(_, role, name)| (style(stage.model, role), name));
     let water = water::surface_name(stage).map(|name| ((Hue::WATER, water::LINE_WIDTH), name));

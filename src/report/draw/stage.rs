@@ -24,7 +24,7 @@ pub fn style(model: &Model, role: Role) -> (Hue, f64) {
         Role::Load(index) => (if model.loads[index as usize].scaled { Hue::SCALED_LOAD } else { Hue::FIXED_LOAD }, 2.4),
         Role::Rigid(_) => (Hue::RIGID, 7.0),
         Role::Interface(_) => (Hue::INTERFACE, 3.2),
-        Role::Bar(_) => (Hue::BAR, 2.0),
+        Role::Member(_) => (Hue::BAR, 2.0),
         Role::Head(_) => (Hue::WATER, 4.5),
         Role::SeepageFace | Role::Pond => (Hue::SEEPING, 4.5),
     }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use job::{Fix, Kind};
-use mesh::{Cell, EDGES, LocalMesh, Role, Tag};
+use mesh::{Cell, EDGES, LocalMesh, Role, Tag, whole_cell};
 use model::certificate::Degrees;
 use partition::Comm;
 use store::{Directory, Durability};
@@ -97,7 +97,7 @@ fn the_two_meshes_must_be_one_problem() {
             edited.stress.as_mut().unwrap().mesh.cells.iter_mut().for_each(edit);
             verdict_on(&edited)
         };
-        let whole = Tag { corners: (2 << kind.dim()) - 1, role: Role::Support(1) };
+        let whole = Tag { corners: whole_cell(kind.dim()), role: Role::Support(1) };
         let edits: [&dyn Fn(&mut Cell); 6] = [
             &|cell| cell.material = u32::from(cell.id == 0),
             &|cell| cell.corners.iter_mut().for_each(|corner| corner[1] *= 1.000_000_1),

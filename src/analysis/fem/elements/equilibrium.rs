@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 
 use job::Kind;
 use mesh::vector::{dot, plus};
-use mesh::{Cell, Point, corners_in};
+use mesh::{Cell, Point, corners_in, whole_cell};
 
 use super::kinematic::{is_within, radius_times_gradient};
 use crate::fem::bernstein::{Barycentric, Powers};
@@ -37,7 +37,7 @@ enum Equation {
 impl Equilibrium {
     pub fn new(kind: Kind, degree: usize) -> Self {
         let (dim, points) = (kind.dim(), Powers::all(kind.dim(), degree));
-        let (whole, inner) = ((2 << dim) - 1, Powers::all(dim, degree - 1));
+        let (whole, inner) = (whole_cell(dim), Powers::all(dim, degree - 1));
         let mut nodes = Vec::new();
         for entity in (0..=dim).map(|opposite| whole ^ 1 << opposite) {
             nodes.extend(points.iter().filter(|at| at.support() & !entity == 0).map(|&powers| Node { entity, powers }));

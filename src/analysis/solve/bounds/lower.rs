@@ -38,9 +38,9 @@ fn add_areas_of_structures(problem: &Problem, element: &Equilibrium, areas: &mut
     for (layer, pack, lane) in space.each_layer() {
         let all: Vec<f64> = element.areas(&problem.mesh.cells[layer.cell]).collect();
         let near =
-            || pack.shape.nodes_on(layer.facet).map(|node| if all[node] > 0.0 { all[node] } else { f64::INFINITY });
+            || pack.shape.nodes_on(layer.entity).map(|node| if all[node] > 0.0 { all[node] } else { f64::INFINITY });
         let far = near().map(|area| {
-            if let Filling::Bar(_) = layer.filling { BAR_GAUGE * problem.context.model.ground.size } else { area }
+            if let Filling::Member(_) = layer.filling { BAR_GAUGE * problem.context.model.ground.size } else { area }
         });
         pack.cell_nodes(lane).zip(near().chain(far)).for_each(|(node, area)| areas[node] = area / RESIDUALS_IN_SEAM);
     }
@@ -55,9 +55,9 @@ fn add_areas_of_structures(problem: &Problem, element: &Equilibrium, areas: &mut
 /// The coefficients of the force in each bar, for each edge of each cell.
 fn add_bar_forces(problem: &Problem, stress: &[LaneTensor], first: usize, table: &mut CellTable) {
     let gauge = BAR_GAUGE * problem.context.model.ground.size;
-    for (layer, pack, lane) in problem.space.each_layer().filter(|own| matches!(own.0.filling, Filling::Bar(_))) {
+    for (layer, pack, lane) in problem.space.each_layer().filter(|own| matches!(own.0.filling, Filling::Member(_))) {
         let count = pack.weights.len();
-        let row = &mut table.values[layer.cell * table.width + first + layer.facet.trailing_ones() as usize * count..]
+        let row = &mut table.values[layer.cell * table.width + first + layer.entity.trailing_ones() as usize * count..]
             [..count];
         row.iter_mut().zip(&stress[pack.points()]).for_each(|(force, stress)| *force = gauge * stress[0].0[lane]);
         [0, count - 1]

@@ -46,19 +46,18 @@ fn tabulate(problem: &Problem, velocity: &[f64]) -> CellTable {
     let width = dim * (first_anchor + facets(!ground.bars.is_empty(), 2));
     let mut values = vec![0.0; width * problem.mesh.cells.len()];
     for (pack, lane) in space.lanes() {
-        let (first, skipped) = match space.layer(pack, lane).map(|layer| (layer, layer.facet.trailing_ones() as usize))
+        let (first, skipped) = match space.layer(pack, lane).map(|layer| (layer, layer.entity.trailing_ones() as usize))
         {
             None => (0, 0),
-            Some((layer, opposite)) if matches!(layer.filling, Filling::Bar(_)) => {
+            Some((layer, opposite)) if matches!(layer.filling, Filling::Member(_)) => {
                 (first_anchor + 2 * opposite, on_facet)
             }
             Some((layer, opposite)) if layer.is_backed => (shape.nodes.len() + on_facet * opposite, on_facet),
             Some(_) => continue,
         };
         let own = pack.cell_nodes(lane).skip(skipped).flat_map(|node| &velocity[node * dim..][..dim]);
-        own.enumerate().for_each(|(place, &value)| {
-            values[pack.members.cells[lane] as usize * width + dim * first + place] = value
-        });
+        own.enumerate()
+            .for_each(|(place, &value)| values[pack.items.cells[lane] as usize * width + dim * first + place] = value);
     }
     CellTable { ids: problem.mesh.ids(), width, values }
 }

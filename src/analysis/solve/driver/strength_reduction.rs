@@ -86,7 +86,7 @@ impl Driver for StrengthReduction {
         let (model, tan) = (problem.context.model, |angle: f64| angle.to_radians().tan());
         let natural = problem.space.blocks.iter().zip(problem.media(1.0)).filter_map(|(block, medium)| {
             let friction = match block.filling {
-                Filling::Bar(_) => return None,
+                Filling::Member(_) => return None,
                 Filling::Interface(index) => Some(&model.ground.interfaces[index])
                     .filter(|own| !own.keeps_strength && !own.is_smooth())
                     .map(|own| tan(own.friction_angle))?,

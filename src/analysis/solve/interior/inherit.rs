@@ -36,7 +36,7 @@ impl InteriorPoint<'_> {
                 let (x, rest) = self.points.iterates.at_mut(index).split_at_mut(form.variables);
                 let (s, z) = rest[..2 * form.rows].split_at_mut(form.rows);
                 for lane in 0..LANES {
-                    let Some(origin) = &origins[pack.members.cells[lane] as usize] else { continue };
+                    let Some(origin) = &origins[pack.items.cells[lane] as usize] else { continue };
                     values.resize(form.variables + form.rows, 0.0);
                     blossom(dim, origin, pack.shape.points[q], &mut values);
                     x.iter_mut().chain(&mut *z).zip(&values).for_each(|(own, &value)| own.0[lane] = value);

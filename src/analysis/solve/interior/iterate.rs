@@ -129,7 +129,7 @@ impl<'a> InteriorPoint<'a> {
     fn blank(problem: &Problem, loading: &'a Loading, purpose: Purpose, scalars: Scalars) -> Self {
         let (space, forms) = (&problem.space, forms(problem, loading, purpose, &scalars));
         let total = |each: fn(&Form) -> usize| {
-            let own = space.packs().map(|pack| each(&forms[pack.block()]) * pack.members.count * pack.weights.len());
+            let own = space.packs().map(|pack| each(&forms[pack.block()]) * pack.items.count * pack.weights.len());
             problem.comm.total(own.sum::<usize>() as u64).max(1) as f64
         };
         let (degree, count, zeros) = (total(Form::degree), total(|_| 1), || space.layout.zeros());

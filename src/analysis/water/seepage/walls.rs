@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use mesh::{Cell, LocalMesh, corners_in, edges, split_edges};
+use mesh::{Cell, LocalMesh, corners_in, edges, split_edges, whole_cell};
 use model::Model;
 use partition::{Comm, Key, key_of, pooled};
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ pub fn is_tight(model: &Model, cell: &Cell, facet: u8) -> bool {
 }
 
 fn around(dim: usize, model: &Model, cell: &Cell) -> Around {
-    let whole = (2u8 << dim) - 1;
+    let whole = whole_cell(dim);
     let cuts = corners_in(whole).fold(0, |bits, c| bits | u8::from(is_tight(model, cell, whole ^ 1 << c)) << c);
     (cell.id, cell.vertices, cuts)
 }
