@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
-use mpi::topology::SimpleCommunicator;
+use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -24,8 +24,7 @@ impl Session {
     }
 
     pub fn world(&self) -> Comm {
-        let world = self.0.world();
-        Comm { rank: world.rank() as usize, size: world.size() as usize, world: Some(world), traffic: Cell::default() }
+        Comm::over(self.0.world(), 1.0)
     }
 
     /// Ends every rank at once, for a fault that the others cannot be told of. It only speaks to the launcher, so
@@ -46,17 +45,38 @@ pub struct Traffic {
     pub collectives: u64,
 }
 
+/// A group of ranks. Drop it before its [`Session`].
 pub struct Comm {
     world: Option<SimpleCommunicator>,
     rank: usize,
     size: usize,
+    share_of_node: f64,
     traffic: Cell<Traffic>,
 }
 
 impl Comm {
     /// One rank with no MPI behind it.
     pub fn solo() -> Self {
-        Self { world: None, rank: 0, size: 1, traffic: Cell::default() }
+        Self { world: None, rank: 0, size: 1, share_of_node: 1.0, traffic: Cell::default() }
+    }
+
+    fn over(world: SimpleCommunicator, share_of_node: f64) -> Self {
+        let (rank, size) = (world.rank() as usize, world.size() as usize);
+        Self { world: Some(world), rank, size, share_of_node, traffic: Cell::default() }
+    }
+
+    /// The ranks that name the same `group`, in their present order.
+    /// # Collective
+    pub fn split(&self, group: u16) -> Self {
+        let Some(world) = self.collective() else { return Self { share_of_node: self.share_of_node, ..Self::solo() } };
+        let own = world.split_by_color(Color::with_value(group.into())).expect("every rank names a group");
+        let [before, after] = [world, &own].map(|ranks| f64::from(ranks.split_shared(0).size()));
+        Self::over(own, self.share_of_node * after / before)
+    }
+
+    /// This group's part of all the ranks on this rank's node, and so of the node's memory.
+    pub fn share_of_node(&self) -> f64 {
+        self.share_of_node
     }
 
     pub fn rank(&self) -> usize {

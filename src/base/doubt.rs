@@ -1,12 +1,12 @@
 //! What is refused unless it is meant: a job that most likely says something other than what its author meant, in a
 //! way that can raise the result. What can only lower it is a warning.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use crate::failure::Failure;
+use crate::warnings::{note_doubt, within_scope};
 
 /// What a job's `accept` may list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -76,24 +76,18 @@ pub struct Doubt {
     pub text: String,
 }
 
-thread_local! {
-    /// Present within [`gather`].
-    static RAISED: RefCell<Option<Vec<Doubt>>> = const { RefCell::new(None) };
-}
-
 /// Outside [`gather`], as in `init`, where there is no job to refuse, it is a warning.
 pub fn raise(topic: Topic, text: String) {
-    RAISED.with_borrow_mut(|raised| match raised {
-        Some(doubts) => doubts.push(Doubt { topic, text }),
-        None => tracing::warn!("{text}"),
-    });
+    let doubt = Doubt { topic, text };
+    if !tracing::dispatcher::get_default(|scope| note_doubt(scope, &doubt)) {
+        tracing::warn!("{}", doubt.text);
+    }
 }
 
 /// Runs `work`, and gives the doubts that it raised.
 pub fn gather<T>(work: impl FnOnce() -> T) -> (T, Vec<Doubt>) {
-    let outer = RAISED.replace(Some(Vec::new()));
-    let result = work();
-    (result, RAISED.replace(outer).unwrap_or_default())
+    let (result, raised) = within_scope(Some(Vec::new()), work);
+    (result, raised.doubts.unwrap_or_default())
 }
 
 /// Refuses in one message all that is not accepted. Otherwise it warns of each doubt, and gives their topics.

@@ -10,3 +10,4 @@ pub mod tensor;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;
 pub mod text;
+pub mod warnings;

@@ -21,6 +21,8 @@ pub struct Job {
     pub accept: Vec<Topic>,
     /// Those that need no mesh. They are settled along with the rest.
     pub doubts: Vec<Doubt>,
+    /// Those that reading it raised.
+    pub warnings: Vec<String>,
     pub mesh: MeshInput,
     /// `None` leaves it to the mesh, which must then be 3D.
     pub kind: Option<Kind>,

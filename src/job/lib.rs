@@ -61,10 +61,15 @@ pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {
         return Err(unreadable(format!("it is over {} MiB, the limit for a job file", MAX_FILE_BYTES >> 20)));
     }
     let text = base::text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
-    let job = syntax::parse_document(&text).and_then(|mut root| {
+    parse(path, &text, settings)
+}
+
+/// As [`read`], from memory. `path` names the job in messages, and other files are sought beside it.
+pub fn parse(path: &Path, text: &str, settings: &[String]) -> Result<Job, JobError> {
+    let job = syntax::parse_document(text).and_then(|mut root| {
         settings.iter().try_for_each(|setting| settings::apply(&mut root, setting))?;
-        let (job, doubts) = base::doubt::gather(|| sections::job(path, &root));
-        Ok(Job { doubts, ..job? })
+        let ((job, doubts), warnings) = base::warnings::collect(|| base::doubt::gather(|| sections::job(path, &root)));
+        Ok(Job { doubts, warnings, ..job? })
     });
     job.map_err(|fault| JobError::Invalid { path: path.to_owned(), fault })
 }

@@ -79,6 +79,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let continuation = stepping::continuation(&section(&root, "continuation")?)?;
     let job = Job {
         path: path.to_owned(),
+        warnings: Vec::new(),
         accept: root.optional("accept", topics)?.unwrap_or_default(),
         doubts: Vec::new(),
         kind,

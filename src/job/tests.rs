@@ -67,6 +67,7 @@ fn format_1_keeps_its_meaning() {
     let expected = Job {
         accept: Vec::new(),
         doubts: Vec::new(),
+        warnings: Vec::new(),
         up: None,
         path: home.join("job.toml"),
         mesh: MeshInput {

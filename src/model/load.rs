@@ -2,7 +2,7 @@
 
 use base::doubt::Topic;
 use base::failure::Failure;
-use base::{doubt, phase};
+use base::{doubt, phase, warnings};
 use job::{Job, Order};
 use mesh::{LocalMesh, Mesh};
 use partition::Comm;
@@ -34,6 +34,8 @@ pub struct Loaded {
     pub fingerprint: Fingerprint,
     /// The topics of `accept` that the job needed.
     pub accepted: Vec<Topic>,
+    /// Those that reading and binding the mesh raised, on the root.
+    pub warnings: Vec<String>,
     /// In bytes, of all ranks together.
     pub memory: Option<f64>,
 }
@@ -107,9 +109,11 @@ pub fn preview(
 /// # Collective
 pub fn load(comm: &Comm, job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>) -> Result<Loaded, Failure> {
     let shares = rank_shares(comm.size(), job.solver.split.subdomains);
-    let pools = tighter_pools(comm.gather(Pool::of_this_rank()), &shares);
+    let [shared, own] = Pool::of_this_rank();
+    let shared = shared.map(|pool| Pool { bytes: (comm.share_of_node() * pool.bytes as f64) as u64, ..pool });
+    let pools = tighter_pools(comm.gather([shared, own]), &shares);
     let mut plan = None;
-    let (model, fingerprint, accepted, memory) = comm.on_root(|| -> Result<_, Failure> {
+    let on_root = || -> Result<_, Failure> {
         let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares, whole_mesh)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
         let shared =
@@ -117,13 +121,15 @@ pub fn load(comm: &Comm, job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh
         phase::enter("partitioning the mesh");
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
-    })?;
+    };
+    let (shared, warnings) = warnings::collect(|| comm.on_root(on_root));
+    let (model, fingerprint, accepted, memory) = shared?;
     let cells = comm.scatter(move |rank| plan.as_ref().expect("the root has made the plan").cells(rank));
     let mut mesh = refine(comm, LocalMesh { dim: model.kind.dim(), cells }, job.mesh.refine, &shares)?;
     if model.order == Order::Linear && !job.analysis.has_rounds() {
         mesh.cells.iter_mut().for_each(|cell| cell.midpoints = None);
     }
-    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint, accepted, memory })
+    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint, accepted, warnings, memory })
 }
 
 /// # Collective

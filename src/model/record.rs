@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use base::doubt::Topic;
-use job::Goal;
+use job::{Goal, Job};
 use mesh::Point;
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -118,6 +118,34 @@ pub struct Picture {
     pub fields: Vec<Field>,
 }
 
+/// The solve that a picture is of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// A point of the path that is not known to be its end.
+    Step,
+    /// The collapse of the job's own mesh.
+    OwnMesh,
+    Estimate,
+    UpperBound,
+    LowerBound,
+}
+
+/// The latest pictures of a run, each rank with its own cells.
+#[derive(Default)]
+pub struct Gallery {
+    pub motion: Option<(Source, Rc<Picture>)>,
+    pub safe_stress: Option<Rc<Picture>>,
+}
+
+impl Gallery {
+    pub fn keep(&mut self, source: Source, picture: impl Into<Rc<Picture>>) {
+        match source {
+            Source::LowerBound => self.safe_stress = Some(picture.into()),
+            _ => self.motion = Some((source, picture.into())),
+        }
+    }
+}
+
 /// What one rank did in the whole run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RankWork {
@@ -194,6 +222,22 @@ impl Summary {
     /// Of this version, with nothing found yet.
     pub fn new() -> Self {
         Self { format: SUMMARY_FORMAT, version: env!("CARGO_PKG_VERSION").to_owned(), ..Self::default() }
+    }
+
+    /// What is known of a run before its mesh is read.
+    pub fn of(job: &Job, ranks: usize) -> Self {
+        let (goal, adapt) = (job.analysis.goal, job.analysis.has_target());
+        Self { goal, adapt, strength_reduction: goal == Goal::StrengthReduction, ranks, ..Self::new() }
+    }
+
+    /// Counts them towards a phase, and towards the total.
+    pub fn add_seconds(&mut self, phase: &str, seconds: f64) {
+        self.seconds.iter_mut().filter(|own| own.0 == phase || own.0 == "total").for_each(|own| own.1 += seconds);
+    }
+
+    /// Counts as "updates" what the phases leave of this total.
+    pub fn close_seconds(&mut self, total: f64) {
+        self.add_seconds("updates", (total - self.seconds.last().map_or(0.0, |own| own.1)).max(0.0));
     }
 }
 

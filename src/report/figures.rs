@@ -1,7 +1,7 @@
 //! Which solutions the report shows, and the words that say what each one proves.
 
 use maud::{Markup, html};
-use model::record::{Picture, Place};
+use model::record::{Gallery, Place, Source};
 
 use super::draw;
 use super::draw::Stage;
@@ -15,55 +15,26 @@ pub const FIELDS: [(&str, Place, usize); 5] = [
     ("bar_force", Place::Cell, 1),
 ];
 
-/// The solve that a picture is of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
-    /// A point of the path that is not known to be its end.
-    Step,
-    /// The collapse of the job's own mesh.
-    OwnMesh,
-    Estimate,
-    UpperBound,
-    LowerBound,
-}
-
-/// The latest pictures of a run, each rank with its own cells.
-#[derive(Default)]
-pub struct Gallery {
-    motion: Option<(Source, Picture)>,
-    safe_stress: Option<Picture>,
-}
-
-impl Gallery {
-    pub fn keep(&mut self, source: Source, picture: Picture) {
-        match source {
-            Source::LowerBound => self.safe_stress = Some(picture),
-            _ => self.motion = Some((source, picture)),
+/// The sections, on the root.
+/// # Collective
+pub(super) fn draw(gallery: &Gallery, stage: &Stage) -> Markup {
+    let motion = gallery.motion.as_ref().map(|(source, picture)| (*source, picture));
+    let mechanism = motion.and_then(|(source, picture)| Some((source, draw::mechanism(stage, picture)?)));
+    let cut = mechanism.as_ref().and_then(|(_, (_, cut))| *cut);
+    // The stress that goes with an upper bound is in no equilibrium worth showing.
+    let stressed = gallery.safe_stress.as_ref().map(|picture| (Source::LowerBound, picture));
+    let stressed = stressed.or(motion.filter(|(source, _)| *source != Source::UpperBound));
+    let utilisation = stressed.and_then(|(source, picture)| Some((source, draw::utilisation(stage, picture, cut)?)));
+    html! {
+        @if let Some((source, (figure, _))) = mechanism {
+            @let title = if source == Source::Step { "Last step of the path" } else { "Collapse mechanism" };
+            (section(title, figure, &format!("{} {READING}", of_motion(source))))
         }
-    }
-
-    /// The sections, on the root.
-    /// # Collective
-    pub(super) fn draw(&self, stage: &Stage) -> Markup {
-        let motion = self.motion.as_ref().map(|(source, picture)| (*source, picture));
-        let mechanism = motion.and_then(|(source, picture)| Some((source, draw::mechanism(stage, picture)?)));
-        let cut = mechanism.as_ref().and_then(|(_, (_, cut))| *cut);
-        // The stress that goes with an upper bound is in no equilibrium worth showing.
-        let stressed = self.safe_stress.as_ref().map(|picture| (Source::LowerBound, picture));
-        let stressed = stressed.or(motion.filter(|(source, _)| *source != Source::UpperBound));
-        let utilisation =
-            stressed.and_then(|(source, picture)| Some((source, draw::utilisation(stage, picture, cut)?)));
-        html! {
-            @if let Some((source, (figure, _))) = mechanism {
-                @let title = if source == Source::Step { "Last step of the path" } else { "Collapse mechanism" };
-                (section(title, figure, &format!("{} {READING}", of_motion(source))))
-            }
-            @if let Some((source, figure)) = utilisation {
-                @if source == Source::LowerBound {
-                    (section("Safe stress field", figure, OF_SAFE_STRESS))
-                } @else {
-                    (section("Utilisation", figure, OF_OTHER_STRESS))
-                }
+        @if let Some((source, figure)) = utilisation {
+            @if source == Source::LowerBound {
+                (section("Safe stress field", figure, OF_SAFE_STRESS))
+            } @else {
+                (section("Utilisation", figure, OF_OTHER_STRESS))
             }
         }
     }

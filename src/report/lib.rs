@@ -12,6 +12,7 @@ mod tables;
 mod tests;
 mod words;
 
-pub use figures::{FIELDS, Gallery, Source};
+pub use figures::FIELDS;
+pub use model::record::{Gallery, Source};
 pub use page::{Findings, Subject, of_model, of_run};
 pub use range::range;

@@ -6,13 +6,13 @@ use job::{Goal, Job};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use mesh::LocalMesh;
 use model::Model;
-use model::record::Summary;
+use model::record::{Gallery, Summary};
 use output::plot;
 use partition::Comm;
 
 use super::answer::{Answer, Standing};
 use super::draw::Stage;
-use super::figures::{Gallery, section};
+use super::figures::{self, section};
 use super::range::range;
 use super::{draw, inputs, tables, words};
 
@@ -47,7 +47,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
     let Subject { comm, job, model, mesh } = subject;
     let density = comm.on_root(|| DENSITIES.iter().find(|own| seconds < own.0).map_or(FULL_DENSITY, |own| own.1));
     let stage = Stage::new(comm, model, mesh, density);
-    let (of_model, solutions) = (model_sections(&stage, job), gallery.draw(&stage));
+    let (of_model, solutions) = (model_sections(&stage, job), figures::draw(gallery, &stage));
     if !comm.is_root() {
         return String::new();
     }

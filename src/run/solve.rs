@@ -39,7 +39,7 @@ pub fn solve(
     check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
     phase::enter("finding the pore pressure");
     let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded))?;
-    let Loaded { model, mesh, cells, fingerprint, accepted, memory } = loaded;
+    let Loaded { model, mesh, cells, fingerprint, accepted, memory, .. } = loaded;
     let (context, family) = (Context::new(comm, stop, &model, job), Family::Displacement(model.order.degree()));
     phase::enter("sharing out the work");
     let mesh =
