@@ -1,12 +1,10 @@
-//! The `limitload-mpi` program. Its interface is the command line, the job file and the result files;
-//! this crate holds the arguments, launchers, signals and exit code, and the workspace's other crates do the work.
+//! Limit analysis as a library: a job and its mesh go in, and an [`Outcome`] comes out. The `limitload-mpi` program is
+//! [`analyse`] with files, signals and an exit code round it. `examples/slope.rs` is a whole program.
 
-mod cli;
-mod launcher;
-mod logging;
-mod progress;
-mod run;
-mod sockets;
-mod stop;
-
-pub use run::main;
+pub use analysis::stop::StopReason;
+pub use analysis::{Observer, Outcome, Start, analyse};
+pub use base::failure::Failure;
+pub use import::load;
+pub use job::{Job, JobError, parse as parse_job, read as read_job};
+pub use model::record::{Status, Summary};
+pub use partition::{Comm, Session};

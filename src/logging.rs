@@ -1,39 +1,37 @@
 //! Progress and warnings on standard error, from the root alone.
 
-use std::fmt::{self, Debug};
+use std::fmt;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use tracing::field::Field;
+use base::phase::PHASE;
 use tracing::{Event, Level, Subscriber};
 use tracing_subscriber::fmt::FmtContext;
 use tracing_subscriber::fmt::format::{FormatEvent, FormatFields, Writer};
 use tracing_subscriber::registry::LookupSpan;
 
-use crate::progress;
+use crate::{activity, progress};
 
+/// For the summary of a run that is cut short.
 static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
-/// Other ranks get no subscriber, so their events cost nothing. `LIMITLOAD_LOG=debug` shows more.
+/// Other ranks only note the phase, to name it if they fail. `LIMITLOAD_LOG=debug` shows more.
 pub fn start(is_root: bool) {
-    if !is_root {
-        return;
-    }
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    let (has_terminal, started) = (progress::has_terminal(), Instant::now());
+    let (has_terminal, started) = (is_root && progress::has_terminal(), Instant::now());
     let colour = has_terminal && !is_set("NO_COLOR");
     let asked = std::env::var("LIMITLOAD_LOG").ok().and_then(|level| level.parse().ok());
-    // The summary lists the warnings, so they cannot be turned off.
-    let level = asked.unwrap_or(Level::INFO).max(Level::WARN);
-    if has_terminal && level == Level::INFO {
+    // Warnings cannot be turned off.
+    let level = is_root.then(|| asked.unwrap_or(Level::INFO).max(Level::WARN));
+    if has_terminal && level == Some(Level::INFO) {
         progress::start(started);
     }
     let subscriber = tracing_subscriber::fmt()
-        .with_max_level(level)
+        .with_max_level(level.unwrap_or(Level::INFO).max(Level::INFO))
         .with_writer(std::io::stderr)
         // A full disk or a closed pipe under the log must not end the run.
         .log_internal_errors(false)
-        .event_format(Lines { started, colour });
+        .event_format(Lines { started, colour, level });
     // This fails only if logging has been started before.
     let _ = tracing::subscriber::set_global_default(subscriber.finish());
 }
@@ -46,16 +44,18 @@ pub fn warnings() -> Vec<String> {
 struct Lines {
     started: Instant,
     colour: bool,
+    /// The least important that is shown.
+    level: Option<Level>,
 }
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static> FormatEvent<S, N> for Lines {
     fn format_event(&self, _: &FmtContext<'_, S, N>, mut writer: Writer<'_>, event: &Event<'_>) -> fmt::Result {
-        let mut parts = Vec::new();
-        event.record(&mut |field: &Field, value: &dyn Debug| {
-            parts.push(if field.name() == "message" { format!("{value:?}") } else { format!("{field}={value:?}") });
-        });
-        let (message, level) = (parts.join(" "), *event.metadata().level());
-        if message.is_empty() {
+        let (message, level) = (base::warnings::message(event), *event.metadata().level());
+        if event.metadata().target() == PHASE {
+            activity::enter(message);
+            return Ok(());
+        }
+        if message.is_empty() || Some(level) > self.level {
             return Ok(());
         }
         if level == Level::WARN {
@@ -96,7 +96,7 @@ mod tests {
 
     #[test]
     fn warnings_are_kept_once_each() {
-        let lines = Lines { started: Instant::now(), colour: false };
+        let lines = Lines { started: Instant::now(), colour: false, level: Some(Level::INFO) };
         let subscriber = tracing_subscriber::fmt().with_writer(std::io::sink).event_format(lines).finish();
         tracing::subscriber::with_default(subscriber, || {
             tracing::info!("kept: progress");

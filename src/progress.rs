@@ -5,7 +5,9 @@ use std::io::{IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use base::phase::{self, PROGRESS, activity};
+use base::phase::PROGRESS;
+
+use crate::activity;
 
 /// The launchers that pass their ranks' standard error on to their own.
 const RELAYS: [&str; 4] = ["mpirun", "mpiexec", "orterun", "prterun"];
@@ -15,7 +17,7 @@ const RELAY_DELAY: Duration = Duration::from_millis(30);
 /// Moves the running time on, or breaks a long silence. One thread must keep calling this.
 pub fn tick() {
     if !show(Board::tick) {
-        phase::break_silence();
+        activity::break_silence();
     }
 }
 
@@ -46,12 +48,12 @@ impl Board {
     /// count of rows, so wrapping is off meanwhile.
     fn redraw(&mut self, lasting: &str) -> String {
         let mut text = self.rubbed_out() + lasting;
-        if !self.lines.is_empty() || (self.seconds > 0 && activity().is_some()) {
+        if !self.lines.is_empty() || (self.seconds > 0 && activity::current().is_some()) {
             let seconds = self.started.elapsed().as_secs();
             text += "\x1b[?7l";
             text.extend(self.lines.iter().map(|(_, line)| format!("{line}\n")));
             text += &format!("running for {}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
-            text.extend(activity().map(|activity| format!(", {activity}")));
+            text.extend(activity::current().map(|activity| format!(", {activity}")));
             text += "\x1b[?7h\n";
             self.rows = self.lines.len() + 1;
         }
@@ -98,13 +100,13 @@ pub fn start(started: Instant) {
 
 /// Takes a line of the log, if there is a board.
 pub fn takes(target: &str, message: &str, line: &str) -> bool {
-    phase::note_line();
+    activity::note_line();
     show(|board| if target == PROGRESS { board.update(message, line) } else { board.redraw(&format!("{line}\n")) })
 }
 
 /// Leaves the last lines standing, so that the result can follow them.
 pub fn finish() {
-    phase::leave();
+    activity::leave();
     let board = BOARD.lock().unwrap_or_else(PoisonError::into_inner).take();
     let Some(board) = board.filter(|board| board.rows > 0) else { return };
     let lines = String::from_iter(board.lines.iter().map(|(_, line)| format!("{line}\n")));

@@ -3,12 +3,11 @@
 //! The signals are blocked, and one thread waits for them. A handler would not do: during each of its calls METIS puts
 //! its own in place for SIGTERM, which jumps out of whatever is running, on whichever thread.
 
-use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use analysis::stop::{Interrupt, StopReason};
+use analysis::stop::StopReason;
 use libc::{SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 use partition::Comm;
 use tracing::info;
@@ -148,31 +147,20 @@ pub fn note_closing() {
 pub struct Stop {
     started: Instant,
     /// Seconds from `started`.
-    time_limit: Cell<Option<f64>>,
-    pace: Cell<Pace>,
+    time_limit: Option<f64>,
+    pace: Pace,
 }
 
 impl Stop {
-    pub fn new(started: Instant) -> Self {
-        Self { started, time_limit: Cell::new(None), pace: Cell::default() }
+    pub fn new(started: Instant, time_limit: Option<f64>) -> Self {
+        Self { started, time_limit, pace: Pace::default() }
     }
 
-    #[cfg(test)]
-    pub fn never() -> Self {
-        Self::new(Instant::now())
-    }
-
-    pub fn set_time_limit(&self, seconds: Option<f64>) {
-        self.time_limit.set(seconds);
-    }
-}
-
-impl Interrupt for Stop {
     /// Whichever rank got the signal.
-    fn requested(&self, comm: &Comm) -> Option<StopReason> {
-        let pace = self.pace.get().polled_at(self.started.elapsed().as_secs_f64());
-        self.pace.set(pace);
-        let is_late = self.time_limit.get().is_some_and(|limit| pace.would_overrun(limit));
+    /// # Collective
+    pub fn requested(&mut self, comm: &Comm) -> Option<StopReason> {
+        self.pace = self.pace.polled_at(self.started.elapsed().as_secs_f64());
+        let is_late = self.time_limit.is_some_and(|limit| self.pace.would_overrun(limit));
         let signal = pending_signal().or_else(|| watch().signal).map_or(0, |place| place + 1);
         let [signal, late] = comm.max([signal as f64, f64::from(is_late)]);
         let reason = match (signal as usize).checked_sub(1) {
@@ -227,10 +215,8 @@ mod tests {
 
     #[test]
     fn a_passed_limit_asks_for_a_stop() {
-        let (comm, stop) = (Comm::solo(), Stop::never());
-        assert_eq!(stop.requested(&comm), None);
-        stop.set_time_limit(Some(0.0));
-        assert_eq!(stop.requested(&comm), Some(StopReason::TimeLimit));
+        let reasons = [None, Some(0.0)].map(|limit| Stop::new(Instant::now(), limit).requested(&Comm::solo()));
+        assert_eq!(reasons, [None, Some(StopReason::TimeLimit)]);
     }
 
     #[test]
@@ -256,7 +242,7 @@ mod tests {
         // On a thread of its own, whose mask and pending signal end with it.
         let test = std::thread::spawn(|| {
             block_signals();
-            let stop = Stop::never();
+            let mut stop = Stop::new(Instant::now(), None);
             signal_hook::low_level::raise(SIGTERM).unwrap();
             for _ in 0..2 {
                 partition::Graph::from_edges(3, &[(0, 1), (1, 2)]).nested_dissection().unwrap();

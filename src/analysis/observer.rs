@@ -6,3 +6,9 @@ pub trait Observer<Event> {
     /// # Collective
     fn observe(&mut self, event: Event) -> Result<(), Failure>;
 }
+
+impl<Event, F: FnMut(Event) -> Result<(), Failure>> Observer<Event> for F {
+    fn observe(&mut self, event: Event) -> Result<(), Failure> {
+        self(event)
+    }
+}

@@ -13,6 +13,5 @@ mod tests;
 mod words;
 
 pub use figures::FIELDS;
-pub use model::record::{Gallery, Source};
 pub use page::{Findings, Subject, of_model, of_run};
 pub use range::range;

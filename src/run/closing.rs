@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use base::digits::{percent, significant};
+use job::Job;
 use model::record::{Faceting, Status, Summary};
 use report::range;
 
@@ -22,8 +23,8 @@ fn bracket(summary: &Summary, name: &str) -> Option<String> {
     Some(format!("The {name} lies in [{lower}, {upper}]{gap}{curves}."))
 }
 
-/// `is_of_mesh` if the job asks only about its own mesh.
-pub fn closing(summary: &Summary, is_of_mesh: bool, directory: &Path, report: Option<&Path>) -> String {
+/// The answer comes first. The counts and times are in the summary.
+pub fn closing(summary: &Summary, job: &Job, directory: &Path, report: Option<&Path>) -> String {
     let name = summary.goal.result();
     let mut lines = Vec::from_iter(range(summary).into_iter().chain(bracket(summary, name)));
     lines.extend(summary.bounds_note.iter().map(|note| format!("  {note}")));
@@ -41,7 +42,7 @@ pub fn closing(summary: &Summary, is_of_mesh: bool, directory: &Path, report: Op
         let error = summary.limit_error.filter(|_| summary.mesh_error.is_none());
         let error = error.map_or(String::new(), |error| format!(", solved to a relative error of {error:.1e}"));
         lines.push(format!("The {name} of this mesh is {}{error}.", number(limit)));
-        if is_of_mesh {
+        if !job.analysis.has_rounds() {
             lines.push(
                 "  It may lie far on the unsafe side of the body's. For a number to design with, add --set analysis.adapt=true".into()
             );
@@ -66,13 +67,6 @@ pub fn closing(summary: &Summary, is_of_mesh: bool, directory: &Path, report: Op
             .map_or(String::new(), |zeta| format!(", end of proportionality at {}", significant(zeta, 4, f64::round)));
         lines.push(format!("First yield at {}{proportional}.", number(first)));
     }
-    lines.push(format!(
-        "{} cells, {} unknowns; ranks {}, subdomains {}; {} iterations, {} factorisations, {} CG iterations (most in a solve {}).",
-        summary.cells, summary.unknowns, summary.ranks, summary.subdomains, summary.newton, summary.factorisations, summary.krylov, summary.krylov_max
-    ));
-    lines.extend(
-        summary.seconds.iter().map(|(phase, seconds)| format!("  {:<15}{seconds:9.2} s", phase.replace('_', "-"))),
-    );
     lines.extend(report.map(|file| format!("The report is {}", file.display())));
     lines.push(format!("Results are in {}", directory.display()));
     lines.join("\n")

@@ -4,23 +4,22 @@
 mod allocator;
 mod check;
 mod closing;
-mod ledger;
+mod destination;
+mod files;
 mod path_files;
-mod refinement;
 mod round_files;
 mod solve;
-mod stages;
 mod system_files;
-mod verdict;
 mod watchdog;
-mod wet_mesh;
+mod water_files;
 
 use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use base::failure::Failure;
-use job::{Goal, Job};
+use base::warnings;
+use job::Job;
 use model::record::Summary;
 use output::{Directory, Request};
 use partition::{Comm, Session};
@@ -28,7 +27,6 @@ use tracing::error;
 
 use crate::cli::{Command, SolveOptions};
 use crate::launcher::Launch;
-use crate::stop::Stop;
 use crate::{cli, logging, progress, sockets, stop};
 
 /// Runs the command line of this process, on all ranks that the launcher started.
@@ -82,7 +80,7 @@ fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) ->
             launch.check(comm)?;
             let job = comm.on_root(|| job::read(&options.job, &options.settings).map_err(Failure::from))?;
             if !options.check {
-                let (code, closing) = solve_in_directory(comm, started, &job, &options)?;
+                let (code, closing) = solve_in_directory(comm, started, job, &options)?;
                 closing.map_or_else(progress::finish, |text| print(comm, &text));
                 return Ok(code);
             }
@@ -98,19 +96,18 @@ fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) ->
 fn solve_in_directory(
     comm: &Comm,
     started: Instant,
-    job: &Job,
+    mut job: Job,
     options: &SolveOptions,
 ) -> Result<(u8, Option<String>), Failure> {
-    let directory = Directory::open(comm, &options.output, options.resume)?;
+    let (directory, warnings) = warnings::collect(|| Directory::open(comm, &options.output, options.resume));
+    let directory = directory?;
+    job.warnings.extend(warnings);
     let &SolveOptions { resume, fresh, names_output, .. } = options;
     directory.admit(comm, &Request { job: &options.job, resume, fresh, names_output })?;
     directory.after_saving(stop::note_saved);
-    let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
-    watchdog::draft(&Summary { strength_reduction, ranks: comm.size(), ..Summary::new() });
+    watchdog::draft(&Summary::of(&job, comm.size()));
     watchdog::guard(directory.lifeline());
-    let stop = Stop::new(started);
-    stop.set_time_limit(job.time_limit);
-    let solved = solve::solve(comm, &stop, started, job, options, &directory);
+    let solved = solve::solve(comm, started, &job, options, &directory);
     if let Err(Failure::Run(message)) = &solved {
         watchdog::record_failure(message);
     }

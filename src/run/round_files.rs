@@ -2,22 +2,21 @@
 
 use std::time::{Duration, Instant};
 
-use analysis::adapt::{Body, Bound, History, Name, Quantity, Question, RoundEvent, Rounds, Track};
-use analysis::observer::Observer;
+use analysis::Improved;
+use analysis::adapt::{Body, Bound, History, Name, Quantity, Question, Rounds, Track};
 use analysis::solve::{Proof, Scalars, Unfinished};
 use base::failure::Failure;
 use job::Fields;
 use linear::Work;
 use mesh::{LocalMesh, rebalance};
 use model::certificate::{Certificate, Degrees};
-use model::record::{Estimate, Picture, Round, gap_of};
+use model::record::{Estimate, Picture, Round, Source, gap_of};
 use model::{Fingerprint, Model, rank_shares};
 use output::{read_snapshot, write_snapshot};
-use report::{Gallery, Source};
 use serde::{Deserialize, Serialize};
 use store::{Durability, Store};
 
-use super::path_files::Destination;
+use super::destination::Destination;
 
 const CHECKPOINT: &str = "rounds";
 const BOUNDS: &str = "bounds";
@@ -72,27 +71,16 @@ fn picture_name(quantity: Quantity) -> &'static str {
     }
 }
 
-fn source(quantity: Quantity) -> Source {
-    match quantity {
-        Quantity::Lower => Source::LowerBound,
-        Quantity::Upper => Source::UpperBound,
-        Quantity::Estimate => Source::Estimate,
-    }
-}
-
 pub struct RoundFiles<'a> {
     to: Destination<'a>,
-    model: &'a Model,
-    /// Present if a round has ended since the last save: the quantities that are known better, with their fields.
-    unsaved: Option<Vec<(Quantity, Option<Picture>)>>,
+    /// Present if a round has ended since the last save.
+    unsaved: Option<Vec<Improved>>,
     saved_at: Instant,
-    pub gallery: Gallery,
-    pub seconds: f64,
 }
 
 impl<'a> RoundFiles<'a> {
-    pub fn new(to: Destination<'a>, model: &'a Model) -> Self {
-        Self { to, model, unsaved: None, saved_at: Instant::now(), gallery: Gallery::default(), seconds: 0.0 }
+    pub fn new(to: Destination<'a>) -> Self {
+        Self { to, unsaved: None, saved_at: Instant::now() }
     }
 
     /// The rounds as the directory has them. Changes no file.
@@ -145,17 +133,17 @@ impl<'a> RoundFiles<'a> {
         Ok(Some(rounds))
     }
 
-    /// Gives the report the pictures of an earlier run, which this one may not improve on.
+    /// Those of an earlier run.
     /// # Collective
-    pub fn recall_pictures(&mut self) {
+    pub fn recall_pictures(&self) -> Vec<(Source, Picture)> {
         let Destination { comm, directory, job, .. } = self.to;
         let (has_bounds, has_estimate) = (job.analysis.bounds, job.analysis.accuracy.is_some());
         let asked = [(Quantity::Lower, has_bounds), (Quantity::Upper, has_bounds), (Quantity::Estimate, has_estimate)];
-        for (quantity, _) in asked.into_iter().filter(|&(_, is_asked)| is_asked && job.fields != Fields::None) {
-            if let Some((mesh, fields)) = read_snapshot(comm, directory, picture_name(quantity), &report::FIELDS) {
-                self.gallery.keep(source(quantity), Picture { mesh: mesh.into(), fields });
-            }
-        }
+        let recall = |(quantity, _): (Quantity, bool)| {
+            let (mesh, fields) = read_snapshot(comm, directory, picture_name(quantity), &report::FIELDS)?;
+            Some((quantity.into(), Picture { mesh: mesh.into(), fields }))
+        };
+        asked.into_iter().filter(|&(_, is_asked)| is_asked && job.fields != Fields::None).filter_map(recall).collect()
     }
 
     /// # Collective
@@ -178,12 +166,12 @@ impl<'a> RoundFiles<'a> {
     }
 
     /// # Collective
-    fn save_bounds(&self, rounds: &Rounds) -> Result<(), Failure> {
+    fn save_bounds(&self, model: &Model, rounds: &Rounds) -> Result<(), Failure> {
         let ([lower, upper], bounds) = (rounds.bracket(Question::Job), [rounds.lower.as_ref(), rounds.upper.as_ref()]);
         let [carried, pressure] = bounds.map(|bound| Some(bound?.proof.basis));
         let [stress, mechanism] = bounds.map(|bound| bound.map_or(2, |bound| bound.degree));
         let certificate = Certificate {
-            model: self.model.clone(),
+            model: model.clone(),
             goal: self.to.job.analysis.goal,
             carried,
             lower,
@@ -224,33 +212,30 @@ impl<'a> RoundFiles<'a> {
     /// Writes what the files lack. The checkpoint comes last, so that a resumed run never skips a round whose results
     /// are missing.
     /// # Collective
-    pub fn save(&mut self, rounds: &Rounds) -> Result<(), Failure> {
+    pub fn save(&mut self, model: &Model, rounds: &Rounds) -> Result<(), Failure> {
         let Some(improved) = self.unsaved.take() else { return Ok(()) };
-        let (clock, Destination { comm, directory, job, .. }) = (Instant::now(), self.to);
+        let Destination { comm, directory, job, .. } = self.to;
         let has_new_bound = improved.iter().any(|(quantity, _)| *quantity != Quantity::Estimate);
         for (quantity, picture) in improved.into_iter().filter_map(|(quantity, picture)| Some((quantity, picture?))) {
             if job.fields != Fields::None {
                 write_snapshot(comm, directory, picture_name(quantity), &picture.mesh, &picture.fields)?;
             }
-            self.gallery.keep(source(quantity), picture);
         }
         if has_new_bound {
-            self.save_bounds(rounds)?;
+            self.save_bounds(model, rounds)?;
         }
         self.save_checkpoint(rounds)?;
         self.saved_at = Instant::now();
-        self.seconds += clock.elapsed().as_secs_f64();
         Ok(())
     }
-}
 
-impl Observer<RoundEvent<'_>> for RoundFiles<'_> {
-    fn observe(&mut self, RoundEvent { rounds, improved }: RoundEvent) -> Result<(), Failure> {
+    /// # Collective
+    pub fn observe(&mut self, model: &Model, rounds: &Rounds, improved: Option<Improved>) -> Result<(), Failure> {
         let unsaved = self.unsaved.get_or_insert_default();
         if let Some(improved) = improved {
             unsaved.retain(|earlier| earlier.0 != improved.0);
             unsaved.push(improved);
         }
-        if self.to.comm.any(self.saved_at.elapsed() >= LEAST_INTERVAL) { self.save(rounds) } else { Ok(()) }
+        if self.to.comm.any(self.saved_at.elapsed() >= LEAST_INTERVAL) { self.save(model, rounds) } else { Ok(()) }
     }
 }

@@ -1,98 +1,70 @@
-//! A job from its mesh to its summary: the set-up, and the order of the stages.
+//! A job from its files to its results: what the program does before an analysis, and after it.
 
 use std::time::Instant;
 
-use analysis::fem::{Family, balance_work};
-use analysis::solve::{Context, Loading, Probe, Problem};
+use analysis::{Outcome, analyse};
 use base::failure::Failure;
 use base::phase;
-use job::{Goal, Job};
-use model::Loaded;
-use model::record::Summary;
+use job::Job;
+use model::record::{RankWork, Status, Summary};
 use output::Directory;
-use partition::Comm;
-use tracing::info;
+use partition::{Comm, Traffic};
+use report::{Findings, Subject};
+use tracing::{error, warn};
 
-use super::ledger::{Ledger, timed};
-use super::path_files::{Destination, PathFiles};
-use super::round_files::RoundFiles;
-use super::stages::Run;
-use super::{check, watchdog, wet_mesh};
+use super::closing::closing;
+use super::destination::Destination;
+use super::files::Files;
 use crate::cli::SolveOptions;
-use crate::run::system_files::SystemFiles;
-use crate::stop;
-use crate::stop::Stop;
+use crate::stop::{self, Stop};
 
 /// Returns the exit code, and the closing message if the summary was written. Bad input is found before the earlier
 /// results are touched.
 /// # Collective
 pub fn solve(
     comm: &Comm,
-    stop: &Stop,
     started: Instant,
     job: &Job,
     options: &SolveOptions,
     directory: &Directory,
 ) -> Result<(u8, Option<String>), Failure> {
-    let mut ledger = Ledger::new(started);
-    let mut loaded = timed(&mut ledger.mesh, || import::load(comm, job))?;
-    check::refuse_rounds_of_point_loads(comm, job, &loaded.mesh)?;
-    phase::enter("finding the pore pressure");
-    let water = timed(&mut ledger.mesh, || wet_mesh::soak(comm, job, options, &mut loaded))?;
-    let Loaded { model, mesh, cells, fingerprint, accepted, memory, .. } = loaded;
-    let (context, family) = (Context::new(comm, stop, &model, job), Family::Displacement(model.order.degree()));
-    phase::enter("sharing out the work");
-    let mesh =
-        &timed(&mut ledger.set_up, || balance_work(comm, &model, mesh, &*family.element(model.kind), context.split))?;
-    phase::enter("ordering the unknowns");
-    let mut problem = timed(&mut ledger.set_up, || Problem::new(context, mesh, family))?;
-    if problem.largest_force(&Loading::new(&problem.space, job.analysis.goal).driving) == 0.0 {
-        return Err(check::idle_load(job));
-    }
-    check::refuse_vanishing_limit(job, &mut problem)?;
-    problem.probe = options.export.clone().map(|(directory, wanted)| {
-        Probe::new(comm, &problem.space, mesh, wanted, Box::new(SystemFiles::new(directory, comm.rank())))
-    });
-    let (unknowns, ranks, subdomains) = (problem.space.unknowns, comm.size(), problem.space.layout.subdomains);
-    let strength_reduction = job.analysis.goal == Goal::StrengthReduction;
-    let discharge = water.as_ref().and_then(|water| water.discharge);
-    let summary = Summary {
-        goal: job.analysis.goal,
-        adapt: job.analysis.has_target(),
-        strength_reduction,
-        discharge,
-        accepted,
-        cells,
-        unknowns,
-        ranks,
-        subdomains,
-        ..Summary::new()
-    };
+    let now = || started.elapsed().as_secs_f64();
+    let (began, loaded, has_mesh) = (now(), import::load(comm, job)?, now());
+    let to = Destination { comm, directory, job, fingerprint: &loaded.fingerprint.clone() };
+    let (mut files, start) = Files::open(to, options, Stop::new(started, job.time_limit), &loaded)?;
+    let Outcome { mut summary, model, mesh, pictures, .. } = analyse(comm, job, loaded, start, &mut files)?;
 
-    watchdog::draft(&summary);
-    phase::enter("preparing the output directory");
-    let to = Destination { comm, directory, job, fingerprint: &fingerprint };
-    let (mut path_files, round_files) = (PathFiles::new(to), RoundFiles::new(to, &model));
-    let (start, rounds) =
-        if options.resume { (path_files.restore(mesh)?, round_files.restore()?) } else { (None, None) };
-    info!("{cells} cells, {unknowns} unknowns; ranks {ranks}, subdomains {subdomains}");
-    let path = start.as_ref().map_or(&[][..], |start| &start.position.progress.path);
-    if start.is_some() || rounds.is_some() {
-        info!("resuming after step {}", path.len());
-        directory.forget_outcome(comm)?;
-    } else {
-        directory.clear(comm)?;
-    }
-    water.iter().try_for_each(|water| water.save(comm, directory, mesh))?;
-    directory.write_path(comm, path)?;
-
-    phase::enter("solving");
-    let mut run = Run::new(context, to, mesh, ledger, summary);
-    let outcome = run.past_repose().unwrap_or_else(|| {
-        let own = run.own_mesh(problem, start, path_files);
-        run.rounds(own, rounds, round_files, memory)
-    });
     stop::note_closing();
     phase::enter("writing the report");
-    run.close(outcome)
+    let solved = now();
+    let findings = Findings { summary: &summary, gallery: &pictures, directory: directory.path(), seconds: solved };
+    let page = report::of_run(Subject { comm, job, model: &model, mesh: &mesh }, findings);
+    // The numbers matter more than their page, and may still fit on the disk.
+    let page = directory.write_report(comm, &page).inspect_err(|failure| warn!("{failure}")).ok();
+    for (phase, seconds) in [("start_up", began), ("mesh", has_mesh - began), ("report", now() - solved)] {
+        summary.add_seconds(phase, seconds);
+    }
+    count_processes(comm, &mut summary);
+    summary.close_seconds(now());
+    let written = directory.write_summary(comm, &summary);
+    match (summary.status, &summary.message) {
+        // The first failure is the one to tell.
+        (Status::Failed, Some(failure)) => error!("{failure}"),
+        _ => written.clone()?,
+    }
+    let closing = written.is_ok().then(|| closing(&summary, job, directory.path(), page.as_deref()));
+    Ok((summary.status.exit_code(), closing))
+}
+
+/// Each process's peak memory, and its messages with those before and after the analysis.
+/// # Collective
+fn count_processes(comm: &Comm, summary: &mut Summary) {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kib =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix("kB")?.trim().parse().ok());
+    let all = comm.gather((comm.traffic(), kib.unwrap_or(0.0) / 1024.0));
+    for (rank, (Traffic { messages, bytes, collectives }, mib)) in summary.per_rank.iter_mut().zip(all) {
+        *rank = RankWork { messages, bytes, collectives, ..*rank };
+        summary.peak_memory_mib.push(mib);
+    }
 }

@@ -10,12 +10,11 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use analysis::stop::StopReason;
-use base::phase;
 use model::record::{Status, Summary};
 use output::{Cutoff, Lifeline};
 use partition::{Comm, Session};
 
-use crate::{logging, progress, stop};
+use crate::{activity, logging, progress, stop};
 
 const TICK: Duration = Duration::from_millis(200);
 /// For a main thread that has all but ended, or for the root's last words.
@@ -155,7 +154,7 @@ impl Cause {
             let watched = watched();
             (watched.rank, watched.lifeline.is_some())
         };
-        let during = phase::activity().map_or(String::new(), |activity| format!(" while {activity}"));
+        let during = activity::current().map_or(String::new(), |activity| format!(" while {activity}"));
         let (status, message) = match self {
             Self::OtherRank(cutoff) => return cutoff,
             Self::Signal(reason) if has_results => (Status::Interrupted, format!("{reason}; continue with --resume")),

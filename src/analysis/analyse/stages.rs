@@ -1,64 +1,63 @@
-//! The stages of a run that is set up: the solve on its own mesh, any rounds of refinement, and the results.
+//! The stages of an analysis that is set up: the solve on its own mesh, any rounds of refinement, and the verdict.
 
+use std::rc::Rc;
 use std::time::Instant;
 
-use analysis::adapt::{Cap, Refiner, Rounds, Standing};
-use analysis::solve;
-use analysis::solve::{Context, Ending, Halt, Loading, PathRequest, Problem, Signs, Snapshot, largest_passing};
-use base::digits;
+use base::digits::{self, significant};
 use base::failure::Failure;
+use base::phase::PROGRESS;
 use job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
-use linear::Work;
 use mesh::LocalMesh;
 use model::Model;
-use model::record::{Status, Summary};
-use report::{Findings, Gallery, Source, Subject};
-use tracing::{error, info, warn};
+use model::record::{Gallery, PathPoint, Source, Status, Summary};
+use tracing::{info, warn};
 
-use super::closing::closing;
-use super::ledger::{Ledger, timed};
-use super::path_files::{Destination, PathFiles};
-use super::round_files::RoundFiles;
-use super::{refinement, verdict, watchdog};
-use crate::logging;
+use super::ledger::Ledger;
+use super::observer::SharedObserver;
+use super::{Start, refinement, verdict};
+use crate::adapt::{Cap, Quantity, Refiner, RoundEvent, Rounds, Standing};
+use crate::solve::{
+    self, Context, Ending, Halt, Loading, PathEvent, PathRequest, Problem, Signs, Snapshot, largest_passing,
+};
 
 /// The share of the memory that a round's estimate may take. The estimate is rough, and a job that is killed says nothing.
 const USABLE: f64 = 0.6;
 
-pub struct Run<'a> {
+pub struct Stages<'a, 'o> {
     context: Context<'a>,
-    to: Destination<'a>,
+    job: &'a Job,
     mesh: &'a LocalMesh,
+    observer: &'a SharedObserver<'o>,
     ledger: Ledger,
     summary: Summary,
-    work: Work,
+    rounds: Rounds,
     gallery: Gallery,
     /// Of the mechanism on the job's own mesh, until the rounds have had their say.
     signs: Option<Signs>,
-    refined_signs: Option<Signs>,
     /// What went wrong on that mesh.
     troubles: Vec<String>,
     /// What it shows of the body under its fixed loads alone.
     standing: Option<Standing>,
 }
 
-impl<'a> Run<'a> {
+impl<'a, 'o> Stages<'a, 'o> {
     pub fn new(
         context: Context<'a>,
-        to: Destination<'a>,
+        job: &'a Job,
         mesh: &'a LocalMesh,
+        observer: &'a SharedObserver<'o>,
         ledger: Ledger,
         summary: Summary,
     ) -> Self {
-        let (work, gallery, signs, refined_signs, troubles, standing) = Default::default();
-        Self { context, to, mesh, ledger, summary, work, gallery, signs, refined_signs, troubles, standing }
+        let (rounds, gallery, signs, troubles, standing) = Default::default();
+        Self { context, job, mesh, observer, ledger, summary, rounds, gallery, signs, troubles, standing }
     }
 
     /// # Collective
     pub fn past_repose(&self) -> Option<Result<Ending, Halt>> {
-        let seeks_limit = self.to.job.continuation == Continuation::Adaptive || self.to.job.analysis.has_rounds();
+        let seeks_limit = self.job.continuation == Continuation::Adaptive || self.job.analysis.has_rounds();
         let (ending, place) =
-            seeks_limit.then(|| solve::past_repose(self.context, self.mesh, self.to.job.analysis.goal))??;
+            seeks_limit.then(|| solve::past_repose(self.context, self.mesh, self.job.analysis.goal))??;
         warn!(
             "near {} a free surface of soil with no cohesion is steeper than its angle of repose, so it slides",
             digits::place(&place[..self.mesh.dim])
@@ -67,13 +66,8 @@ impl<'a> Run<'a> {
     }
 
     /// # Collective
-    pub fn own_mesh(
-        &mut self,
-        mut problem: Problem,
-        start: Option<Snapshot>,
-        mut files: PathFiles,
-    ) -> Result<Ending, Halt> {
-        let Job { analysis, continuation, solver, fields, .. } = self.to.job;
+    pub fn own_mesh(&mut self, mut problem: Problem, start: Option<Snapshot>) -> Result<Ending, Halt> {
+        let Job { analysis, continuation, solver, fields, .. } = self.job;
         let request = PathRequest {
             analysis: *analysis,
             plan: continuation,
@@ -81,7 +75,17 @@ impl<'a> Run<'a> {
             wants_pictures: *fields != Fields::None,
             start,
         };
-        let mut followed = solve::follow(&mut problem, request, &mut files);
+        let mut last_picture = None;
+        let mut followed = solve::follow(&mut problem, request, &mut |event: PathEvent| -> Result<(), Failure> {
+            self.observer.tell(|observer| observer.path(&event))?;
+            if let PathEvent::Step { snapshot, factorisations, .. } = &event {
+                log_step(&snapshot.position.progress.path, analysis.goal, *factorisations);
+            }
+            if let PathEvent::Step { picture, .. } | PathEvent::Limit { picture, .. } = event {
+                last_picture = picture;
+            }
+            Ok(())
+        });
         let is_collapse = matches!(followed.outcome, Ok(Ending::Converged)) && *continuation == Continuation::Adaptive;
         if is_collapse {
             self.signs = Some(Signs::of(&problem, &followed.state, &followed.mechanism));
@@ -103,28 +107,20 @@ impl<'a> Run<'a> {
             self.summary.least_load = Some(solve::least_of_mesh(&mut problem, analysis.tolerance)?);
         }
         if is_collapse || !followed.progress.path.is_empty() {
-            let picture = files
-                .picture
-                .unwrap_or_else(|| timed(&mut self.ledger.report, || followed.picture(&problem, analysis.goal)));
+            let picture = last_picture.unwrap_or_else(|| followed.picture(&problem, analysis.goal));
             self.gallery.keep(if is_collapse { Source::OwnMesh } else { Source::Step }, picture);
         }
-        (self.work, self.ledger.output) = (problem.solver.work, self.ledger.output + files.seconds);
+        self.ledger.work = problem.solver.work;
         verdict::of_own_mesh(&mut self.summary, followed.progress);
-        watchdog::draft(&self.summary);
+        self.observer.tell(|observer| observer.path_ended(&self.summary));
         verdict::of_reactions(&mut self.summary, followed.reactions);
         followed.outcome
     }
 
     /// The job's own mesh may lock or fail where finer ones do not, so that does not stop the rounds.
     /// # Collective
-    pub fn rounds(
-        &mut self,
-        own: Result<Ending, Halt>,
-        stored: Option<Rounds>,
-        mut files: RoundFiles,
-        memory: Option<f64>,
-    ) -> Result<Ending, Halt> {
-        let (job, model) = (self.to.job, self.context.model);
+    pub fn rounds(&mut self, own: Result<Ending, Halt>, start: Start, memory: Option<f64>) -> Result<Ending, Halt> {
+        let (job, model) = (self.job, self.context.model);
         match &own {
             _ if !job.analysis.has_rounds() => return own,
             Ok(Ending::Converged | Ending::StandsAlone) => {}
@@ -134,41 +130,42 @@ impl<'a> Run<'a> {
             Err(Halt::GaveUp(failure)) => self.troubles.push(format!("the job's own mesh has no result: {failure}")),
             _ => return own,
         }
-        let earlier = if job.analysis.bounds { files.finished_in_format_1(self.mesh)? } else { None };
-        files.gallery = std::mem::take(&mut self.gallery);
-        if stored.is_some() {
-            timed(&mut self.ledger.report, || files.recall_pictures());
-        }
-        let mut rounds = stored.unwrap_or_default();
-        rounds.work = self.work.with_counts_of(rounds.work);
+        start.pictures.into_iter().for_each(|(source, picture)| self.gallery.keep(source, picture));
+        let (mut rounds, cap) = (start.rounds.unwrap_or_default(), self.cap(memory));
+        rounds.work = self.ledger.work.with_counts_of(rounds.work);
+        let mut observe = |RoundEvent { rounds, improved }: RoundEvent| {
+            let improved = improved.map(|(quantity, picture)| (quantity, picture.map(Rc::new)));
+            if let Some((quantity, Some(picture))) = &improved {
+                self.gallery.keep(Source::from(*quantity), Rc::clone(picture));
+            }
+            self.observer.tell(|observer| observer.round(model, rounds, improved))
+        };
         let mut refiner = Refiner {
             context: self.context,
             analysis: job.analysis,
-            cap: self.cap(memory),
+            cap,
             mesh: self.mesh,
             cells: self.summary.cells,
             mesh_limit: self.summary.mesh_limit,
             rounds,
-            observer: &mut files,
+            observer: &mut observe,
             clock: Instant::now(),
             mesh_seconds: 0.0,
         };
-        let (needs_bounds, mut least) = (job.analysis.bounds && earlier.is_none(), None);
+        let (needs_bounds, mut least) = (job.analysis.bounds && start.bounds.is_none(), None);
         let mut outcome = refinement::refine(&mut refiner, self.standing, needs_bounds, &mut least);
         let Refiner { rounds, mesh_seconds, .. } = refiner;
-        outcome = files.save(&rounds).map_err(Halt::from).and(outcome);
-        self.gallery = files.gallery;
+        outcome = self.observer.tell(|observer| observer.rounds_ended(model, &rounds)).map_err(Halt::from).and(outcome);
         // If no mesh had a mechanism, the first answer stands.
         let has_mechanism = rounds.upper.is_some() || rounds.estimates.iter().any(|round| round.limit.is_some());
         if matches!((&own, &outcome), (Ok(Ending::Unbounded), Err(Halt::Failed(_) | Halt::GaveUp(_)))) && !has_mechanism
         {
             outcome = own;
         }
-        (self.work, self.ledger.mesh, self.ledger.output) =
-            (rounds.work, self.ledger.mesh + mesh_seconds, self.ledger.output + files.seconds);
-        self.refined_signs = rounds.tracks.iter().find_map(|track| track.history.signs.clone());
-        verdict::of_rounds(&mut self.summary, model, &job.analysis, rounds, least);
-        if let Some(certificate) = earlier {
+        (self.ledger.work, self.ledger.mesh) = (rounds.work, self.ledger.mesh + mesh_seconds);
+        verdict::of_rounds(&mut self.summary, model, &job.analysis, &rounds, least);
+        self.rounds = rounds;
+        if let Some(certificate) = start.bounds {
             verdict::of_bounds(&mut self.summary, model, [certificate.lower, certificate.upper]);
             self.summary.rounds = certificate.rounds;
         }
@@ -176,7 +173,7 @@ impl<'a> Run<'a> {
     }
 
     fn cap(&self, memory: Option<f64>) -> Cap {
-        let (analysis, dim) = (self.to.job.analysis, self.mesh.dim);
+        let (analysis, dim) = (self.job.analysis, self.mesh.dim);
         let order = model::order_of_rounds(self.context.model.order, true);
         let fits =
             |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= USABLE * bytes);
@@ -187,35 +184,37 @@ impl<'a> Run<'a> {
     }
 
     /// # Collective
-    pub fn close(self, outcome: Result<Ending, Halt>) -> Result<(u8, Option<String>), Failure> {
-        let Self { to: Destination { comm, directory, job, .. }, mut summary, mut ledger, .. } = self;
-        verdict::conclude(&mut summary, &outcome, self.context.model, job);
+    pub fn close(self, ending: Result<Ending, Halt>) -> (Summary, Rounds, Gallery) {
+        let Self { context, job, mut summary, rounds, .. } = self;
+        verdict::conclude(&mut summary, &ending, context.model, job);
         let has_met_target = job.analysis.has_target() && summary.status == Status::Converged;
         self.troubles.iter().for_each(|trouble| if has_met_target { info!("{trouble}") } else { warn!("{trouble}") });
-        Signs::warn(self.signs.as_ref(), self.refined_signs.as_ref());
-        summary.warnings = logging::warnings();
-        let subject = Subject { comm, job, model: self.context.model, mesh: self.mesh };
-        let findings = Findings {
-            summary: &summary,
-            gallery: &self.gallery,
-            directory: directory.path(),
-            seconds: ledger.elapsed(),
-        };
-        // The numbers matter more than their page, and may still fit on the disk.
-        let page = timed(&mut ledger.report, || directory.write_report(comm, &report::of_run(subject, findings)));
-        let page = page.inspect_err(|failure| warn!("{failure}")).ok();
-        ledger.close(comm, &self.work, self.mesh.cells.len(), &mut summary);
-        let written = directory.write_summary(comm, &summary);
-        match outcome {
-            // The first failure is the one to tell.
-            Err(Halt::Failed(failure) | Halt::GaveUp(failure)) => error!("{failure}"),
-            _ => written.clone()?,
-        }
-        Ok((
-            summary.status.exit_code(),
-            written.is_ok().then(|| closing(&summary, !job.analysis.has_rounds(), directory.path(), page.as_deref())),
-        ))
+        Signs::warn(self.signs.as_ref(), rounds.tracks.iter().find_map(|track| track.history.signs.as_ref()));
+        self.ledger.close(context.comm, self.mesh.cells.len(), self.observer.seconds.get(), &mut summary);
+        (summary, rounds, self.gallery)
     }
+}
+
+impl From<Quantity> for Source {
+    fn from(quantity: Quantity) -> Self {
+        match quantity {
+            Quantity::Lower => Self::LowerBound,
+            Quantity::Upper => Self::UpperBound,
+            Quantity::Estimate => Self::Estimate,
+        }
+    }
+}
+
+fn log_step(path: &[PathPoint], goal: Goal, factorisations: u64) {
+    let PathPoint { alpha, zeta, plastic_share, newton, krylov, .. } = path.last().copied().unwrap_or_default();
+    info!(
+        target: PROGRESS,
+        "step {:3}   α {alpha:11.5e}   {} {:<11}   plastic {:5.1} %   {newton:3} iterations, {factorisations:3} factorisations, {krylov:4} CG",
+        path.len(),
+        if goal == Goal::StrengthReduction { 'λ' } else { 'ζ' },
+        significant(zeta, 7, f64::round),
+        100.0 * plastic_share,
+    );
 }
 
 fn locking(model: &Model) -> Option<String> {

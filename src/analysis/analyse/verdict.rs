@@ -1,7 +1,7 @@
 //! From what the solves found to the summary's keys.
 
-use analysis::adapt::{Name, Quantity, Question, Rounds};
-use analysis::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
+use crate::adapt::{Name, Quantity, Question, Rounds};
+use crate::solve::{Ending, Halt, PER_LOAD, PER_RESIDUAL, Progress};
 use base::digits::significant;
 use job::{Analysis, Continuation, Goal, Job, Order, Strength};
 use model::Model;
@@ -34,7 +34,7 @@ pub fn of_bounds(summary: &mut Summary, model: &Model, bracket: [Option<f64>; 2]
     });
 }
 
-pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, rounds: Rounds, least: Option<LeastLoad>) {
+pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, rounds: &Rounds, least: Option<LeastLoad>) {
     if let Some(LeastLoad { value, ends }) = least {
         (summary.least_load, summary.least_load_interval) = (Some(value), Some(ends));
     }
@@ -52,9 +52,9 @@ pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, roun
             rounds.lower.iter().chain(&rounds.upper).map(|bound| bound.faceting).filter(|own| own.distance > 0.0);
         summary.faceting = facetings
             .reduce(|a, b| Faceting { distance: a.distance.max(b.distance), widening: a.widening.max(b.widening) });
-        summary.rounds = rounds.brackets;
+        summary.rounds = rounds.brackets.clone();
     }
-    summary.estimates = if analysis.accuracy.is_some() { rounds.estimates } else { Vec::new() };
+    summary.estimates = if analysis.accuracy.is_some() { rounds.estimates.clone() } else { Vec::new() };
 }
 
 /// Sets the status, and the limit if the job has one.
@@ -111,7 +111,7 @@ fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Opti
             )
         }
         Ok(Ending::NoCapacity) if goal == Goal::StrengthReduction => {
-            let least = analysis::solve::LEAST_SAFETY;
+            let least = crate::solve::LEAST_SAFETY;
             let message = "the body does not carry its loads even with far greater strengths";
             (Status::Collapsed, format!("{message}; the factor of safety is below {least}"))
         }

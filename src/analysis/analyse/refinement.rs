@@ -1,7 +1,7 @@
 //! The questions that rounds answer for a job, in their order.
 
-use analysis::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
-use analysis::solve::{Ending, Halt};
+use crate::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
+use crate::solve::{Ending, Halt};
 use job::Goal;
 use model::record::LeastLoad;
 use tracing::warn;

@@ -1,0 +1,105 @@
+//! The program's observer, which turns what an analysis finds into files, and those files into its next start.
+
+use analysis::adapt::Rounds;
+use analysis::solve::{PathEvent, Probe, Problem};
+use analysis::stop::StopReason;
+use analysis::{Improved, Observer, Start};
+use base::failure::Failure;
+use base::phase;
+use mesh::LocalMesh;
+use model::record::{PathPoint, Summary};
+use model::{Loaded, Model};
+use partition::Comm;
+use tracing::info;
+
+use super::destination::Destination;
+use super::path_files::PathFiles;
+use super::round_files::RoundFiles;
+use super::system_files::SystemFiles;
+use super::{watchdog, water_files};
+use crate::cli::SolveOptions;
+use crate::stop::Stop;
+
+const PREPARING: &str = "preparing the output directory";
+
+pub struct Files<'a> {
+    to: Destination<'a>,
+    options: &'a SolveOptions,
+    stop: Stop,
+    path: PathFiles<'a>,
+    rounds: RoundFiles<'a>,
+    /// The steps of the run that this one resumes.
+    resumed: Option<Vec<PathPoint>>,
+}
+
+impl<'a> Files<'a> {
+    /// Changes no file.
+    /// # Collective
+    pub fn open(
+        to: Destination<'a>,
+        options: &'a SolveOptions,
+        stop: Stop,
+        loaded: &Loaded,
+    ) -> Result<(Self, Start<'a>), Failure> {
+        let mut files =
+            Self { to, options, stop, path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None };
+        let mut start = Start::default();
+        if options.resume {
+            phase::enter(PREPARING);
+            start.water = if loaded.model.ground.water.is_some() { water_files::restore(to)? } else { None };
+            (files.resumed, start.path) = files.path.restore()?.unzip();
+            start.rounds = files.rounds.restore()?;
+        }
+        if start.rounds.is_some() {
+            files.resumed.get_or_insert_default();
+            start.pictures = files.rounds.recall_pictures();
+        }
+        if files.resumed.is_some() && to.job.analysis.bounds {
+            start.bounds = files.rounds.finished_in_format_1(&loaded.mesh)?;
+        }
+        Ok((files, start))
+    }
+}
+
+impl Observer for Files<'_> {
+    fn stop(&mut self, comm: &Comm) -> Option<StopReason> {
+        self.stop.requested(comm)
+    }
+
+    fn probe(&mut self, Problem { comm, space, mesh, .. }: &Problem) -> Option<Probe> {
+        let (directory, wanted) = self.options.export.clone()?;
+        Some(Probe::new(comm, space, mesh, wanted, Box::new(SystemFiles::new(directory, comm.rank()))))
+    }
+
+    fn set_up(&mut self, summary: &Summary, model: &Model, mesh: &LocalMesh) -> Result<(), Failure> {
+        let (Destination { comm, directory, .. }, resumed) = (self.to, self.resumed.take());
+        watchdog::draft(summary);
+        phase::enter(PREPARING);
+        if let Some(path) = &resumed {
+            info!("resuming after step {}", path.len());
+            directory.forget_outcome(comm)?;
+        } else {
+            directory.clear(comm)?;
+        }
+        if model.ground.water.is_some() {
+            water_files::save(self.to, model, mesh, summary.discharge)?;
+        }
+        directory.write_path(comm, &resumed.unwrap_or_default())
+    }
+
+    fn path(&mut self, event: &PathEvent) -> Result<(), Failure> {
+        self.path.observe(event)
+    }
+
+    fn path_ended(&mut self, summary: &Summary) {
+        watchdog::draft(summary);
+    }
+
+    fn round(&mut self, model: &Model, rounds: &Rounds, improved: Option<Improved>) -> Result<(), Failure> {
+        self.rounds.observe(model, rounds, improved)
+    }
+
+    fn rounds_ended(&mut self, model: &Model, rounds: &Rounds) -> Result<(), Failure> {
+        self.rounds.save(model, rounds)
+    }
+}
