@@ -1,8 +1,7 @@
 //! The text of a job that was translated from a deck.
 
-use std::fmt::Write;
-
 use job::{FORMAT, Item, Kind, MAX_ENTRIES, MAX_FILE_BYTES};
+use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use crate::read::{Draft, Table, Value};
 
@@ -13,15 +12,7 @@ const TARGET: &str = "# gap = 0.01  # refine until a lower and an upper bound ar
 
 /// A TOML string on one line.
 pub fn quoted(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for character in text.chars() {
-        match character {
-            '"' | '\\' => quoted.extend(['\\', character]),
-            _ if character.is_control() => _ = write!(quoted, "\\u{:04X}", character as u32),
-            _ => quoted.push(character),
-        }
-    }
-    quoted + "\""
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
 }
 
 /// The words in lines that fit the page, each after `indent`.
@@ -50,8 +41,7 @@ fn list(items: impl Iterator<Item = String>) -> String {
 
 /// To twelve digits, which hides the rounding of sums and products.
 fn number(value: f64) -> String {
-    let value: f64 = format!("{value:.11e}").parse().unwrap_or(value) + 0.0;
-    format!("{value:?}").trim_end_matches(".0").to_owned()
+    base::digits::short(value, 12)
 }
 
 fn item(Item { name, face }: &Item) -> String {

@@ -2,6 +2,7 @@
 //! gives another model, so a doubtful guess is left out.
 
 use super::AXIS_NAMES;
+use super::keys::home_of;
 
 /// A key or keyword, the names that textbooks and other programs have for it, and what to mind when changing over.
 /// The names are in lower case, without `_`, `-` or spaces.
@@ -91,7 +92,7 @@ pub fn for_key(key: &str, known: &[&str]) -> String {
     let lengthened = || known.iter().copied().find(|name| squeezed(key).starts_with(&squeezed(name)));
     if let Some((name, note)) = translated(key, known) {
         format!("did you mean `{name}`{}{note}?", if note.is_empty() { "" } else { ", " })
-    } else if let Some(home) = super::sections::home_of(key) {
+    } else if let Some(home) = home_of(key) {
         format!("it belongs {home}.")
     } else if let Some((_, cure)) = WITHOUT_COUNTERPART.iter().find(|row| row.0 == key) {
         (*cure).to_owned()

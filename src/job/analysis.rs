@@ -4,7 +4,6 @@ use super::error::Fault;
 use super::tree::{Entry, Table};
 use super::{Analysis, Continuation, Goal, MAX_CELLS};
 
-pub const KEYS: [&str; 8] = ["type", "tolerance", "bounds", "gap", "accuracy", "adapt", "max_cells", "path"];
 const DEFAULT_TARGET: f64 = 0.01;
 
 pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_moduli: bool) -> Result<Analysis, Fault> {

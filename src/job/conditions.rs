@@ -1,12 +1,11 @@
 //! `[[support]]`, `[[load]]`, and the parts of the mesh that they name.
 
 use super::error::Fault;
+use super::keys;
 use super::lists::listing;
 use super::tree::{Entry, Table, Value};
 use super::{AXIS_NAMES, Action, Fix, LoadEntry, RigidEntry, Selection, Selector, Slope, SupportEntry, advice};
 
-pub const SUPPORT_KEYS: [&str; 2] = ["boundary", "fix"];
-pub const LOAD_KEYS: [&str; 8] = ["boundary", "traction", "pressure", "force", "gravity", "scaled", "rigid", "moment"];
 const ACTIONS: [&str; 4] = ["traction", "pressure", "force", "gravity"];
 
 pub fn selection(entry: &Entry) -> Result<Selection, Fault> {
@@ -42,7 +41,7 @@ pub fn numbers(entry: &Entry) -> Result<Vec<f64>, Fault> {
 }
 
 pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
-    let table = entry.table(&SUPPORT_KEYS)?;
+    let table = entry.table(&keys::SUPPORT)?;
     let boundary = selection(&table.require("boundary", "\"left\"")?)?;
     let fix = table.require("fix", "[\"x\", \"y\"]")?;
     let words = [("x", Some(0)), ("y", Some(1)), ("z", Some(2)), ("normal", None)];
@@ -74,7 +73,7 @@ fn on_rigid(table: &Table, name: &Entry, rigids: &[RigidEntry]) -> Result<Action
     if let Some(other) = ["boundary", "traction", "pressure", "gravity"].into_iter().find_map(|key| table.get(key)) {
         return Err(other.fault("a load on a rigid body is a `force`, a `moment` or both; remove this key"));
     }
-    let Value::Text(wanted) = name.value() else { return Err(name.expected("the name of a [[rigid]]")) };
+    let wanted = name.text("the name of a [[rigid]]")?;
     let Some(body) = rigids.iter().position(|rigid| rigid.name == *wanted) else {
         let names: Vec<_> = rigids.iter().map(|rigid| &rigid.name).collect();
         return Err(name.fault(format!("no [[rigid]] is named {wanted:?}; the job has {names:?}")));
@@ -88,7 +87,7 @@ fn on_rigid(table: &Table, name: &Entry, rigids: &[RigidEntry]) -> Result<Action
 }
 
 pub fn load(entry: &Entry, rigids: &[RigidEntry]) -> Result<LoadEntry, Fault> {
-    let table = entry.table(&LOAD_KEYS)?;
+    let table = entry.table(&keys::LOAD)?;
     let (scaled, mut slope) = (table.optional("scaled", Entry::flag)?.unwrap_or(true), None);
     if let Some(name) = table.get("rigid") {
         return Ok(LoadEntry { boundary: None, action: on_rigid(&table, &name, rigids)?, slope, scaled });

@@ -9,6 +9,12 @@ use super::drawing::Drawing;
 use super::ground::GroundEntries;
 use super::selection::Selection;
 
+/// The version of the job file that this program reads.
+pub const FORMAT: u64 = 1;
+
+/// Of `[[material]]`, `[[support]]` and `[[load]]`, each.
+pub const MAX_ENTRIES: usize = 10_000;
+
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// The most cells that refinement may make, on all ranks together.

@@ -2,10 +2,9 @@
 
 use super::drawing::{Drawing, Line, Region};
 use super::error::Fault;
+use super::keys;
 use super::tree::{Entry, Table, Value};
 use super::{Job, Kind};
-
-pub const KEYS: [&str; 3] = ["region", "line", "extrude"];
 
 /// Of all regions and lines together. Each is compared with every edge.
 const MAX_POINTS: usize = 5000;
@@ -16,7 +15,7 @@ pub fn drawing(root: &Table, mesh: &Table) -> Result<Option<Drawing>, Fault> {
     if let Some(file) = mesh.get("file").or(mesh.get("facets")) {
         return Err(file.fault("[geometry] stands in place of a mesh file; remove one of the two"));
     }
-    let table = section.table(&KEYS)?;
+    let table = section.table(&keys::GEOMETRY)?;
     let entries = |key| Ok(table.optional(key, Entry::items)?.unwrap_or_default());
     let regions: Vec<_> = entries("region")?.iter().map(region).collect::<Result<_, _>>()?;
     let lines: Vec<_> = entries("line")?.iter().map(line).collect::<Result<_, _>>()?;
@@ -50,10 +49,7 @@ fn line(entry: &Entry) -> Result<Line, Fault> {
 }
 
 fn name(entry: &Entry) -> Result<String, Fault> {
-    match entry.value() {
-        Value::Text(name) => Ok(name.clone()),
-        _ => Err(entry.expected("a name in quotes")),
-    }
+    entry.text("a name in quotes").map(String::from)
 }
 
 fn points(entry: &Entry, fewest: usize) -> Result<Vec<[f64; 2]>, Fault> {

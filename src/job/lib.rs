@@ -9,6 +9,7 @@ mod duration;
 mod error;
 mod geometry;
 mod ground;
+mod keys;
 mod listing;
 mod lists;
 mod materials;
@@ -39,11 +40,6 @@ pub use risks::{NO_STRENGTH, doubt_of};
 pub use selection::{Selection, Selector};
 pub use structures::MOTION_NAMES;
 
-/// The version of the job file that this program reads.
-pub const FORMAT: u64 = 1;
-
-/// Of `[[material]]`, `[[support]]` and `[[load]]`, each.
-pub const MAX_ENTRIES: usize = 10_000;
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 
 /// Reads the job file, applies each `KEY=VALUE` of `settings` in turn, and checks all that needs no mesh.
@@ -60,8 +56,7 @@ pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(unreadable(format!("it is over {} MiB, the limit for a job file", MAX_FILE_BYTES >> 20)));
     }
-    let text = base::text::decode(&bytes).map_err(|error| unreadable(error.to_string()))?;
-    parse(path, &text, settings)
+    parse(path, &base::text::decode(&bytes), settings)
 }
 
 /// As [`read`], from memory. `path` names the job in messages, and other files are sought beside it.

@@ -32,12 +32,3 @@ fn name(entry: &Entry) -> Result<String, Fault> {
         _ => Err(entry.expected("a whole number or the name of a set")),
     }
 }
-
-/// `mesh.left_out`, which may be empty.
-pub fn topics(entry: &Entry) -> Result<Vec<String>, Fault> {
-    let topic = |item: &Entry| match item.value() {
-        Value::Text(topic) => Ok(topic.clone()),
-        _ => Err(item.expected("text in quotes")),
-    };
-    if *entry.value() == Value::List(Vec::new()) { Ok(Vec::new()) } else { entry.items()?.iter().map(topic).collect() }
-}

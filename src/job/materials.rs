@@ -5,34 +5,10 @@ use std::path::Path;
 
 use super::conditions::{field, selection};
 use super::error::Fault;
+use super::keys;
 use super::tree::{Entry, Table};
 use super::{Davis, Material, MaterialEntry, Options, Rock, Soil, Strength, advice};
 
-pub const KEYS: [&str; 20] = [
-    "region",
-    "criterion",
-    "young",
-    "poisson",
-    "unit_weight",
-    "saturated_unit_weight",
-    "ru",
-    "permeability",
-    "reduce",
-    "tensile_strength",
-    "gamma",
-    "yield_stress",
-    "cohesion",
-    "friction_angle",
-    "dilation_angle",
-    "davis",
-    "compressive_strength",
-    "gsi",
-    "mi",
-    "disturbance",
-];
-
-/// Where the keys that depend on the criterion start in [`KEYS`].
-const FIRST_STRENGTH_KEY: usize = 10;
 const SOIL_KEYS: &[&str] = &["cohesion", "friction_angle", "dilation_angle", "davis"];
 
 /// A criterion's keys, and how to read them.
@@ -53,13 +29,13 @@ const CRITERIA: [(&str, Criterion); 7] = [
 
 /// `alone` says that the job has no other material.
 pub fn material(path: &Path, entry: &Entry, alone: bool) -> Result<MaterialEntry, Fault> {
-    let table = entry.table(&KEYS)?;
+    let table = entry.table(&keys::MATERIAL)?;
     let region = table.optional("region", selection)?;
     if region.is_none() && !alone {
         return Err(entry.fault("`region` is missing; with several materials, each must name its region"));
     }
     let (used, read_strength) = table.require("criterion", "\"von_mises\"")?.choice(&CRITERIA)?;
-    let mut foreign = KEYS[FIRST_STRENGTH_KEY..].iter().filter(|key| !used.contains(key));
+    let mut foreign = keys::MATERIAL[keys::FIRST_OF_CRITERIA..].iter().filter(|key| !used.contains(key));
     if let Some((key, unused)) = foreign.find_map(|key| Some((key, table.get(key)?))) {
         let cure = advice::for_strength_key(key, used);
         let takes = if used.is_empty() { "no strength".into() } else { used.join(", ") };

@@ -5,43 +5,16 @@ use std::path::{Path, PathBuf};
 use base::doubt::{Topic, raise};
 
 use super::error::Fault;
+use super::keys::{SECTIONS, TOP};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
     AXIS_NAMES, Action, Continuation, FORMAT, Fields, Goal, GroundEntries, Interface, Job, Kind, MAX_ENTRIES,
-    MeshInput, Method, Order, Solver, Split, analysis, conditions, duration, geometry, lists, materials, slips,
-    stepping, structures, water,
+    MeshInput, Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, slips, stepping,
+    structures, water,
 };
 
-const TOP_KEYS: [&str; 2] = ["format", "accept"];
 const MAX_REFINE: u64 = 12;
 const MAX_SUBDOMAINS: u64 = 1_000_000;
-
-const SECTIONS: [(&str, &[&str]); 15] = [
-    ("mesh", &["file", "facets", "refine", "left_out"]),
-    ("geometry", &geometry::KEYS),
-    ("model", &["kind", "order", "up"]),
-    ("material", &materials::KEYS),
-    ("support", &conditions::SUPPORT_KEYS),
-    ("load", &conditions::LOAD_KEYS),
-    ("water", &water::KEYS),
-    ("rigid", &structures::RIGID_KEYS),
-    ("interface", &structures::INTERFACE_KEYS),
-    ("reinforcement", &structures::BAR_KEYS),
-    ("analysis", &analysis::KEYS),
-    ("continuation", &stepping::KEYS),
-    ("solver", &["subdomains", "interface", "method"]),
-    ("run", &["time_limit"]),
-    ("output", &["fields"]),
-];
-
-/// Where a key that is out of place belongs, in words.
-pub fn home_of(key: &str) -> Option<String> {
-    if TOP_KEYS.contains(&key) {
-        return Some("before the first section".into());
-    }
-    let homes: Vec<_> = SECTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| *name).collect();
-    (!homes.is_empty()).then(|| format!("in the section `{}`", homes.join("` or `")))
-}
 
 fn section<'a>(root: &Table<'a>, name: &str) -> Result<Table<'a>, Fault> {
     root.section(name, SECTIONS.iter().find(|section| section.0 == name).map_or(&[], |section| section.1))
@@ -57,7 +30,7 @@ fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
 
 pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     check_format(root)?;
-    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(TOP_KEYS).collect();
+    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(TOP).collect();
     let root = Entry::root(root).table(&known)?;
     let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
     let drawing = geometry::drawing(&root, &mesh)?;
@@ -74,13 +47,15 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let interfaces = [("auto", Interface::Auto), ("direct", Interface::Direct), ("iterative", Interface::Iterative)];
     let methods = [("auto", Method::Auto), ("newton", Method::Newton), ("interior_point", Method::InteriorPoint)];
     let fields = [("all", Fields::All), ("last", Fields::Last), ("none", Fields::None)];
+    let accepted = |entry: &Entry| entry.items_if_any()?.iter().map(|item| item.choice(&Topic::ALL)).collect();
+    let topic = |item: &Entry| item.text("text in quotes").map(String::from);
     let ground = ground(&root)?;
     let kind = model.optional("kind", |entry| entry.choice(&kinds))?;
     let continuation = stepping::continuation(&section(&root, "continuation")?)?;
     let job = Job {
         path: path.to_owned(),
         warnings: Vec::new(),
-        accept: root.optional("accept", topics)?.unwrap_or_default(),
+        accept: root.optional("accept", accepted)?.unwrap_or_default(),
         doubts: Vec::new(),
         kind,
         up: model.optional("up", |entry| entry.choice(&[0, 1, 2].map(|axis| (AXIS_NAMES[axis], axis))))?,
@@ -117,7 +92,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
             refine: mesh.optional("refine", |entry| entry.count(0..=MAX_REFINE))?.unwrap_or(0) as u32,
             file: file.map_or(Ok(path.to_owned()), |file| existing_file(path, &file))?,
             drawing,
-            left_out: mesh.optional("left_out", lists::topics)?,
+            left_out: mesh.optional("left_out", |entry| entry.items_if_any()?.iter().map(topic).collect())?,
             facets: mesh.optional("facets", |entry| existing_file(path, entry))?,
         },
     };
@@ -157,7 +132,7 @@ fn check_format(root: &Node) -> Result<(), Fault> {
 }
 
 fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
-    let Value::Text(text) = entry.value() else { return Err(entry.expected("a path in quotes")) };
+    let text = entry.text("a path in quotes")?;
     if text.contains(char::is_control) {
         return Err(entry
             .fault(format!("in {text:?} a backslash has started an escape; write paths with / or in single quotes")));
@@ -176,11 +151,6 @@ fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
             )))
         }
     }
-}
-
-fn topics(entry: &Entry) -> Result<Vec<Topic>, Fault> {
-    let items = if *entry.value() == Value::List(Vec::new()) { Vec::new() } else { entry.items()? };
-    items.iter().map(|item| item.choice(&Topic::ALL)).collect()
 }
 
 fn check_combinations(job: &Job, root: &Table) -> Result<(), Fault> {

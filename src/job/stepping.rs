@@ -2,13 +2,13 @@
 
 use super::Continuation;
 use super::error::Fault;
+use super::keys;
 use super::tree::{Entry, Table};
 
-pub const KEYS: [&str; 3] = ["alphas", "schedule", "zetas"];
 const MAX_POINTS: usize = 100_000;
 
 pub fn continuation(table: &Table) -> Result<Continuation, Fault> {
-    Ok(match table.at_most_one(&KEYS)? {
+    Ok(match table.at_most_one(&keys::CONTINUATION)? {
         None => Continuation::Adaptive,
         Some(("alphas", entry)) => Continuation::Alphas(increasing(&entry)?),
         Some(("zetas", entry)) => Continuation::Zetas(increasing(&entry)?),

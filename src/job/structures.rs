@@ -2,32 +2,28 @@
 
 use super::conditions::{selection, vector};
 use super::error::Fault;
+use super::keys;
 use super::materials::{friction_angle, keeps_strength};
 use super::tree::{Entry, Value};
 use super::{Joint, RigidEntry, Selection};
 
-pub const RIGID_KEYS: [&str; 4] = ["name", "boundary", "fix", "centre"];
-pub const INTERFACE_KEYS: [&str; 7] =
-    ["boundary", "cohesion", "friction_angle", "tensile_strength", "dilation_angle", "tight", "reduce"];
-pub const BAR_KEYS: [&str; 2] = ["boundary", "tensile_strength"];
 pub const MOTION_NAMES: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
 
 pub fn rigids(entries: &[Entry]) -> Result<Vec<RigidEntry>, Fault> {
     let mut rigids: Vec<RigidEntry> = Vec::new();
     for entry in entries {
-        let table = entry.table(&RIGID_KEYS)?;
+        let table = entry.table(&keys::RIGID)?;
         let written = table.require("name", "\"footing\"")?;
-        let Value::Text(name) = written.value() else { return Err(written.expected("a name in quotes")) };
+        let name = written.text("a name in quotes")?;
         if let Some(first) = rigids.iter().position(|earlier| earlier.name == *name) {
             return Err(written.fault(format!("rigid.{first} has this name already; give each body its own")));
         }
         let (mut fix, words) = ([false; 6], std::array::from_fn::<_, 6, _>(|motion| (MOTION_NAMES[motion], motion)));
-        let held = table.get("fix").filter(|fix| *fix.value() != Value::List(Vec::new()));
-        for item in held.map_or(Ok(Vec::new()), |fix| fix.items())? {
+        for item in table.optional("fix", Entry::items_if_any)?.unwrap_or_default() {
             fix[item.choice(&words)?] = true;
         }
         let boundary = selection(&table.require("boundary", "\"footing\"")?)?;
-        rigids.push(RigidEntry { name: name.clone(), boundary, fix, centre: table.optional("centre", vector)? });
+        rigids.push(RigidEntry { name: name.into(), boundary, fix, centre: table.optional("centre", vector)? });
     }
     Ok(rigids)
 }
@@ -48,7 +44,7 @@ fn dilation(entry: &Entry, friction_angle: f64) -> Result<f64, Fault> {
 }
 
 pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
-    let table = entry.table(&INTERFACE_KEYS)?;
+    let table = entry.table(&keys::INTERFACE)?;
     let friction_angle = friction_angle(&table)?;
     let joint = Joint {
         cohesion: table.require("cohesion", "10")?.not_negative()?,
@@ -62,6 +58,6 @@ pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
 }
 
 pub fn bar(entry: &Entry) -> Result<(Selection, f64), Fault> {
-    let table = entry.table(&BAR_KEYS)?;
+    let table = entry.table(&keys::REINFORCEMENT)?;
     Ok((selection(&table.require("boundary", "\"nail\"")?)?, table.require("tensile_strength", "100")?.positive()?))
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use base::text::{NOT_UTF_8, is_garbled};
 use toml::de::{DeTable, DeValue};
 
 use super::error::{Fault, Origin};
@@ -38,6 +39,9 @@ impl Source<'_> {
     fn node(&self, value: &DeValue, span: Range<usize>) -> Result<Node, Fault> {
         let origin = (self.origin_at)(span.start);
         let value = match value {
+            DeValue::String(text) if is_garbled(text) => {
+                return Err(Fault { origin, key: String::new(), problem: format!("{text:?} {NOT_UTF_8}") });
+            }
             DeValue::String(text) => Value::Text(text.to_string()),
             DeValue::Integer(integer) => match i64::from_str_radix(integer.as_str(), integer.radix()) {
                 Ok(integer) => Value::Integer(integer),
@@ -118,7 +122,9 @@ fn cure(line: &str, message: &str) -> &'static str {
     let value = code.split_once('=').map_or("", |(_, value)| value.trim());
     let has_decimal_comma =
         value.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-    if code.contains(['“', '”', '„', '‘', '’', '«', '»']) {
+    if is_garbled(code) || line.contains('\0') {
+        "the file is in another encoding; save it as UTF-8"
+    } else if code.contains(['“', '”', '„', '‘', '’', '«', '»']) {
         "replace the typographic (smart) quotes with straight quotes (\")"
     } else if code.contains(['−', '–', '—']) {
         "replace the typographic dash with a plain minus sign (-)"

@@ -160,7 +160,7 @@ fn files_as_people_save_them_give_the_clean_job() {
     let desk = Desk::new();
     let clean = desk.meaning(EVERY_KEY);
     let utf16: Vec<u8> = format!("\u{feff}{EVERY_KEY}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin1: Vec<u8> = EVERY_KEY.chars().map(|c| c as u8).collect();
+    let latin1 = |text: String| Vec::from_iter(text.chars().map(|c| c as u8));
     let edits = [
         ("\n", "\r\n"),
         ("\n", "\r"),
@@ -188,7 +188,9 @@ fn files_as_people_save_them_give_the_clean_job() {
         assert_eq!(desk.meaning(EVERY_KEY.replace(old, new)), clean, "{new:?}");
     }
     assert_eq!(desk.meaning(utf16), clean);
-    assert_eq!(desk.meaning(latin1), clean);
+    assert_eq!(desk.meaning(latin1(format!("# Böschung\n{SMALL}"))), desk.meaning(SMALL));
+    let refusal = desk.read(latin1(SMALL.replace("top", "Fuß")), "").unwrap_err().to_string();
+    assert!(refusal.contains("line 9") && refusal.contains("not UTF-8"), "{refusal}");
 }
 
 #[test]

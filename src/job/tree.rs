@@ -105,6 +105,10 @@ impl<'a> Entry<'a> {
         Ok(self.number_if(&wanted, fits)? as u64)
     }
 
+    pub fn text(&self, wanted: &str) -> Result<&'a str, Fault> {
+        if let Value::Text(text) = self.value() { Ok(text) } else { Err(self.expected(wanted)) }
+    }
+
     pub fn flag(&self) -> Result<bool, Fault> {
         match *self.value() {
             Value::Flag(flag) => Ok(flag),
@@ -145,6 +149,10 @@ impl<'a> Entry<'a> {
             Value::List(items) => Ok(items.iter().enumerate().map(|(index, item)| self.child(index, item)).collect()),
             _ => Ok(vec![self.clone()]),
         }
+    }
+
+    pub fn items_if_any(&self) -> Result<Vec<Entry<'a>>, Fault> {
+        if *self.value() == Value::List(Vec::new()) { Ok(Vec::new()) } else { self.items() }
     }
 
     /// A table with no keys but the `known` ones.

@@ -4,16 +4,16 @@ use base::doubt::{Topic, raise};
 
 use super::conditions::{selection, vector};
 use super::error::Fault;
+use super::keys;
 use super::tree::{Entry, Table, Value};
 use super::{Action, Goal, Job, Kind, Strength, WaterEntry, WaterSource};
 
-pub const KEYS: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "dry", "flooded"];
 const MAX_TABLE_POINTS: usize = 10_000;
 /// Fixed gravity that is less than this share of a scaled one is not the weight.
 const WHOLE_WEIGHT: f64 = 0.7;
 
 pub fn water(entry: &Entry) -> Result<WaterEntry, Fault> {
-    let table = entry.table(&KEYS)?;
+    let table = entry.table(&keys::WATER)?;
     let unit_weight = table.require("unit_weight", "9.81")?.positive()?;
     table.at_most_one(&["table", "seepage_face"])?;
     let source = match table.at_most_one(&["table", "head"])? {
@@ -60,10 +60,7 @@ pub fn check(job: &Job, root: &Table, materials: &[Entry]) -> Result<(), Fault> 
 
 fn cautions(job: &Job, root: &Table, materials: &[Entry]) -> Result<Vec<Fault>, Fault> {
     let written = |key: &'static str| {
-        materials
-            .iter()
-            .find(|entry| entry.has(key))
-            .and_then(|entry| entry.table(&super::materials::KEYS).ok()?.get(key))
+        materials.iter().find(|entry| entry.has(key)).and_then(|entry| entry.table(&keys::MATERIAL).ok()?.get(key))
     };
     let has_seepage = matches!(job.ground.water, Some(WaterEntry { source: WaterSource::Seepage(..), .. }));
     let idle = [

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use base::digits::rounded;
 use job::AXIS_NAMES;
 use mesh::vector::{cross, dot, length, middle, minus, unit};
 use mesh::{Entity, Mesh, Point};
@@ -107,13 +108,6 @@ pub fn normal(mesh: &Mesh, facet: Entity) -> Point {
 pub fn counted(mesh: &Mesh, count: usize, dim: usize) -> String {
     let noun = if dim == mesh.dim { "cell" } else { ["point", "edge", "face"][dim] };
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `value` to `digits` digits of `scale`, so that rounding noise shows as 0.
-pub fn rounded(value: f64, scale: f64, digits: i32) -> f64 {
-    let exponent = scale.log10().floor() as i32 + 1 - digits;
-    // Going through text gives the float nearest to the short decimal.
-    format!("{}e{exponent}", (value / 10f64.powi(exponent)).round()).parse().unwrap_or(value) + 0.0
 }
 
 /// The mesh file's axes, in which the user writes and reads.

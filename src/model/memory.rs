@@ -135,11 +135,7 @@ impl Estimate {
 }
 
 pub fn in_units(bytes: f64) -> String {
-    match bytes / (KIB * KIB) {
-        mib if mib < KIB => format!("{} MiB", mib.ceil()),
-        mib if mib < KIB * KIB => format!("{:.1} GiB", mib / KIB),
-        mib => format!("{:.1} TiB", mib / (KIB * KIB)),
-    }
+    bytesize::ByteSize(bytes as u64).to_string()
 }
 
 /// Memory that ranks draw on: a node's, a control group's on it, or what one process may still take.

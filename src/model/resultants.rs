@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
+use base::digits::rounded;
 use job::{Action, Goal, Kind};
 use mesh::vector::{length, middle, plus};
 use mesh::{Entity, Mesh, Point, edges};
 
 use super::binding::Binding;
 use super::geometry;
-use super::geometry::{Frame, rounded};
+use super::geometry::Frame;
 use super::physics::Source;
 use super::table::WaterTable;
 

@@ -1,6 +1,6 @@
 //! Finds the cells, facets, edges or vertices that a name, a tag or a position means.
 
-use base::text::other_readings;
+use base::text::{NOT_UTF_8, is_garbled};
 use job::{Listing, Selection, Selector, nearest};
 use mesh::{Caveat, Entity, Group, Mesh, Misfit};
 use rustc_hash::FxHashSet;
@@ -99,14 +99,7 @@ fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
     }
     let wanted = folded(name);
     let is_alike = |own: &str| folded(own) == wanted;
-    let mut loose = groups_where(mesh, |group| group.name.as_deref().is_some_and(is_alike));
-    if loose.is_empty() {
-        let readings = other_readings(name);
-        let is_recoded = |own: &str| {
-            other_readings(own).iter().any(|own| is_alike(own)) || readings.iter().any(|reading| reading == own)
-        };
-        loose = groups_where(mesh, |group| group.name.as_deref().is_some_and(is_recoded));
-    }
+    let loose = groups_where(mesh, |group| group.name.as_deref().is_some_and(is_alike));
     if loose.windows(2).any(|pair| mesh.groups[pair[0]].name != mesh.groups[pair[1]].name) {
         return Err(format!("{name:?} could be any of {}; write it in the same letter case", listing(mesh, &loose)));
     }
@@ -120,7 +113,8 @@ fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
         }
         let near = nearest(name, mesh.groups.iter().filter_map(|group| group.name.as_deref()));
         let advice = near.map_or(".".into(), |near| format!("; did you mean {near:?}?"));
-        let encoding = if name.is_ascii() { "" } else { ". If a name looks garbled, save both files as UTF-8" };
+        let garbled = mesh.groups.iter().find(|group| group.name.as_deref().is_some_and(is_garbled));
+        let encoding = garbled.map_or(String::new(), |group| format!(". The name {} {NOT_UTF_8}", label(group)));
         format!("the mesh has no group {name:?}{advice} {}{encoding}", alternatives(mesh))
     })
 }

@@ -1,5 +1,6 @@
 //! What the charts show.
 
+use base::digits::significant;
 use model::record::{Round, Status, Summary};
 
 use super::svg::{Axis, Chart, Curve, Level};
@@ -56,7 +57,7 @@ pub fn bracket(summary: &Summary) -> String {
     let levels: Vec<_> = bound_levels(summary).collect();
     let cells: Vec<_> = summary.rounds.iter().map(|round| round.cells as f64).collect();
     let heights = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]);
-    let gap = summary.gap.map(|gap| format!(": gap {} %", rounded(100.0 * gap, 3, f64::ceil)));
+    let gap = summary.gap.map(|gap| format!(": gap {} %", significant(100.0 * gap, 3, f64::ceil)));
     let chart = Chart {
         title: format!("Bounds under refinement{}", gap.unwrap_or_default()),
         x_label: "cells",
@@ -100,19 +101,9 @@ fn bound_levels(summary: &Summary) -> impl Iterator<Item = Level> {
 }
 
 fn level(name: &str, value: Option<f64>, round: fn(f64) -> f64, colour: &'static str) -> Option<Level> {
-    value.map(|value| Level { value, label: format!("{name} {}", rounded(value, SIGNIFICANT_DIGITS, round)), colour })
-}
-
-fn rounded(value: f64, digits: i32, round: fn(f64) -> f64) -> String {
-    if !value.is_normal() {
-        return value.to_string();
-    }
-    let leading = value.abs().log10().floor() as i32;
-    let decimals = digits - 1 - leading;
-    let value = round(value * 10f64.powi(decimals)) / 10f64.powi(decimals);
-    if (-3..digits).contains(&leading) {
-        format!("{value:.*}", decimals as usize)
-    } else {
-        format!("{value:.*e}", digits as usize - 1)
-    }
+    value.map(|value| Level {
+        value,
+        label: format!("{name} {}", significant(value, SIGNIFICANT_DIGITS, round)),
+        colour,
+    })
 }

@@ -194,18 +194,6 @@ fn command_line() -> String {
 }
 
 fn now() -> String {
-    // SAFETY: zeros are a valid `tm`, and both pointers outlive the call.
-    let time = unsafe {
-        let mut time: libc::tm = std::mem::zeroed();
-        libc::gmtime_r(&libc::time(std::ptr::null_mut()), &mut time);
-        time
-    };
-    format!(
-        "{}-{:02}-{:02} {:02}:{:02} UTC",
-        time.tm_year + 1900,
-        time.tm_mon + 1,
-        time.tm_mday,
-        time.tm_hour,
-        time.tm_min
-    )
+    let stamp = humantime::format_rfc3339_seconds(std::time::SystemTime::now()).to_string();
+    format!("{} UTC", stamp[.."2000-01-01T00:00".len()].replace('T', " "))
 }

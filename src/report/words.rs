@@ -20,7 +20,7 @@ pub fn name(text: &str) -> String {
 
 /// With the digits that the user wrote.
 pub fn number(value: f64) -> String {
-    format!("{value:?}").trim_end_matches(".0").to_owned()
+    base::digits::short(value, f64::DIGITS as usize)
 }
 
 pub fn vector(values: &[f64]) -> String {

@@ -19,7 +19,7 @@ use super::directory::Directory;
 use super::h5::{cause, without_locks};
 use super::keeper::{Keeper, Temporary, cannot_write, close};
 use super::pages;
-use super::pages::Piece;
+use super::pages::ByteRange;
 
 /// HDF5 is asked to allocate in these, which makes the size of its own part of a file predictable.
 const BLOCK: u64 = 4096;
@@ -178,12 +178,12 @@ impl ArrayFile<'_> {
         Ok(offsets)
     }
 
-    fn fill(&self, path: &Path, pieces: &[Piece], is_root: bool) -> io::Result<()> {
-        if !is_root && pieces.is_empty() {
+    fn fill(&self, path: &Path, ranges: &[ByteRange], is_root: bool) -> io::Result<()> {
+        if !is_root && ranges.is_empty() {
             return Ok(());
         }
         let file = File::options().write(true).open(path)?;
-        pieces.iter().try_for_each(|piece| file.write_all_at(&piece.bytes, piece.offset))?;
+        ranges.iter().try_for_each(|range| file.write_all_at(&range.bytes, range.offset))?;
         if self.durability == Durability::AtOnce {
             file.sync_all()?;
         }

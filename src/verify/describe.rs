@@ -201,10 +201,8 @@ fn place(body: &Body, role: Role) -> String {
     format!(" on {} from {least} to {greatest}", counts.join(" and "))
 }
 
-/// To eight digits, without trailing zeros.
 fn number(value: f64) -> String {
-    let rounded: f64 = format!("{value:.7e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    base::digits::short(value, 8)
 }
 
 /// A component that is only the rounding of the others shows as zero.

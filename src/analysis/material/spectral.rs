@@ -4,6 +4,8 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use base::tensor::{Tensor, combine, deviator, dot, full_tensor, norm, trace};
+use mesh::vector::cross;
+use vecmath::{vec2_normalized, vec3_normalized};
 
 type Vector = [f64; 3];
 
@@ -39,15 +41,15 @@ impl Spectrum {
         }
         let (shrink, full) = (1.0 / size, full_tensor(&deviator));
         let rows: [Vector; 3] = from_fn(|i| from_fn(|j| shrink * full[3 * i + j]));
-        let distant = distant_root(dot(&rows[0], &cross(&rows[1], &rows[2])));
+        let distant = distant_root(dot(&rows[0], &cross(rows[1], rows[2])));
 
         let shifted: [Vector; 3] = from_fn(|i| combine(1.0, &rows[i], -distant, &AXES[i]));
         // The adjugate is a positive multiple of axis ⊗ axis: take its row with the largest diagonal entry.
-        let adjugate: [Vector; 3] = from_fn(|i| cross(&shifted[(i + 1) % 3], &shifted[(i + 2) % 3]));
+        let adjugate: [Vector; 3] = from_fn(|i| cross(shifted[(i + 1) % 3], shifted[(i + 2) % 3]));
         let best = (1..3).fold(0, |best, i| if adjugate[i][i] > adjugate[best][best] { i } else { best });
-        let axis = unit(adjugate[best]);
-        let first = unit(cross(&axis, &AXES[(best + 1) % 3]));
-        let second = cross(&axis, &first);
+        let axis = vec3_normalized(adjugate[best]);
+        let first = vec3_normalized(cross(axis, AXES[(best + 1) % 3]));
+        let second = cross(axis, first);
 
         let image = rows.map(|row| dot(&row, &first));
         let (along, across) = (dot(&image, &first), dot(&image, &second));
@@ -62,8 +64,8 @@ impl Spectrum {
         let radius = norm(&[half_difference, xy]);
         let [cos, sin] = match half_difference >= 0.0 {
             _ if radius < f64::MIN_POSITIVE.sqrt() => [1.0, 0.0],
-            true => unit([radius + half_difference, xy]),
-            false => unit([xy, radius - half_difference]),
+            true => vec2_normalized([radius + half_difference, xy]),
+            false => vec2_normalized([xy, radius - half_difference]),
         };
         let (high, low) = (centre + radius, centre - radius);
         let (major, minor) = (combine(cos, &x, sin, &y), combine(-sin, &x, cos, &y));
@@ -96,13 +98,4 @@ fn distant_root(determinant: f64) -> f64 {
     // The parabola is within 2e-3 of the root, so three Newton steps reach rounding.
     let guess = 1.73205 + d * (0.160_695 - 0.013_36 * d);
     (0..3).fold(guess, |x, _| (2.0 * x * x * x + d) / (3.0 * (x * x - 1.0))).copysign(determinant)
-}
-
-fn cross(a: &Vector, b: &Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-fn unit<const N: usize>(vector: [f64; N]) -> [f64; N] {
-    let shrink = 1.0 / norm(&vector);
-    vector.map(|component| shrink * component)
 }

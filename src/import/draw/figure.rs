@@ -10,15 +10,15 @@ use super::segment::Segment;
 
 /// Within this share of the drawing's size two points are one. A position in a job reaches twice as far.
 const NOISE: f64 = 5e-7;
-/// A cut bends a piece by the noise at most, which seldom calls for another.
+/// A cut bends a link by the noise at most, which seldom calls for another.
 const MAX_PASSES: usize = 10;
 
 /// Two vertices that follow each other in a chain, the lower first.
-pub type Piece = [usize; 2];
-/// The vertices to put into some pieces.
-pub type Cuts = FxHashMap<Piece, Vec<usize>>;
+pub type Link = [usize; 2];
+/// The vertices to put into some links.
+pub type Cuts = FxHashMap<Link, Vec<usize>>;
 
-pub fn piece([a, b]: [usize; 2]) -> Piece {
+pub fn link([a, b]: [usize; 2]) -> Link {
     [a.min(b), a.max(b)]
 }
 
@@ -93,11 +93,11 @@ impl<'a> Figure<'a> {
     }
 
     /// Each once, ascending.
-    pub fn pieces(&self) -> Vec<Piece> {
-        let mut pieces: Vec<_> = self.chains.iter().flat_map(|chain| links(chain)).map(piece).collect();
-        pieces.sort_unstable();
-        pieces.dedup();
-        pieces
+    pub fn distinct_links(&self) -> Vec<Link> {
+        let mut links: Vec<_> = self.chains.iter().flat_map(|chain| links(chain)).map(link).collect();
+        links.sort_unstable();
+        links.dedup();
+        links
     }
 
     pub fn add_point(&mut self, point: Point) -> usize {
@@ -132,7 +132,7 @@ impl<'a> Figure<'a> {
         for chain in &mut self.chains {
             let mut longer = chain[..1].to_vec();
             for [from, to] in links(chain) {
-                let between = cuts.get(&piece([from, to])).into_iter().flatten();
+                let between = cuts.get(&link([from, to])).into_iter().flatten();
                 if from < to {
                     longer.extend(between)
                 } else {
@@ -145,14 +145,14 @@ impl<'a> Figure<'a> {
         }
     }
 
-    /// Cuts the pieces until they meet only at their ends.
+    /// Cuts the links until they meet only at their ends.
     pub fn untangle(&mut self) -> Result<(), DrawError> {
         let mut last = [0.0; 3];
         for _ in 0..MAX_PASSES {
-            let pieces = self.pieces();
-            let mut cuts = self.touches(&pieces);
+            let links = self.distinct_links();
+            let mut cuts = self.touches(&links);
             if cuts.is_empty() {
-                cuts = self.crossings(&pieces)?;
+                cuts = self.crossings(&links)?;
             }
             let Some(&vertex) = cuts.values().flatten().max() else { return Ok(()) };
             last = self.points[vertex];
@@ -161,9 +161,9 @@ impl<'a> Figure<'a> {
         Err(DrawError::Crowded(self.place(last)))
     }
 
-    fn touches(&self, pieces: &[Piece]) -> Cuts {
+    fn touches(&self, links: &[Link]) -> Cuts {
         let (mut cuts, noise) = (Cuts::default(), self.noise());
-        for &ends in pieces {
+        for &ends in links {
             let segment = self.segment(ends);
             for (vertex, &point) in self.points.iter().enumerate() {
                 if segment.is_within(noise, point) && !ends.contains(&vertex) {
@@ -174,10 +174,10 @@ impl<'a> Figure<'a> {
         cuts
     }
 
-    fn crossings(&mut self, pieces: &[Piece]) -> Result<Cuts, DrawError> {
+    fn crossings(&mut self, links: &[Link]) -> Result<Cuts, DrawError> {
         let mut cuts = Cuts::default();
-        for (index, &first) in pieces.iter().enumerate() {
-            for &second in &pieces[..index] {
+        for (index, &first) in links.iter().enumerate() {
+            for &second in &links[..index] {
                 let (one, other) = (self.segment(first), self.segment(second));
                 let Some(point) = one.may_meet(other, 0.0).then(|| one.crossing(other)).flatten() else { continue };
                 let vertex = self.vertex_at(point);

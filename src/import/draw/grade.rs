@@ -1,4 +1,4 @@
-//! Divides a figure's pieces into the edges of the mesh.
+//! Divides a figure's links into the edges of the mesh.
 //!
 //! Delaunay refinement would fill a thin layer with cells as small as it is thick. Here it gets long cells, whose
 //! vertices face each other so that no angle is flat.
@@ -7,7 +7,7 @@ use mesh::Point;
 use mesh::vector::{distance, dot, minus};
 
 use super::error::DrawError;
-use super::figure::{Cuts, Figure, Piece};
+use super::figure::{Cuts, Figure, Link};
 use super::tiling::Tiling;
 
 /// The body holds this many squares of the longest edge: in 2D, and in the section of a solid.
@@ -58,7 +58,7 @@ pub fn grade(figure: &mut Figure, spacing: Spacing) -> Result<(), DrawError> {
 }
 
 /// False if nothing was cut.
-fn cut_at(figure: &mut Figure, points: Vec<(Piece, Point)>) -> bool {
+fn cut_at(figure: &mut Figure, points: Vec<(Link, Point)>) -> bool {
     if points.is_empty() || figure.points.len() > MAX_POINTS {
         return false;
     }
@@ -67,9 +67,9 @@ fn cut_at(figure: &mut Figure, points: Vec<(Piece, Point)>) -> bool {
     true
 }
 
-/// On each piece under a flat triangle, the foot of that triangle's apex.
-fn feet(figure: &Figure, tiling: &Tiling, spacing: Spacing) -> Vec<(Piece, Point)> {
-    let foot = |ends: Piece| {
+/// On each link under a flat triangle, the foot of that triangle's apex.
+fn feet(figure: &Figure, tiling: &Tiling, spacing: Spacing) -> Vec<(Link, Point)> {
+    let foot = |ends: Link| {
         let base = figure.segment(ends);
         let is_flat = |&apex: &Point| {
             let limit = FLAT_COSINE * distance(base.0, apex) * distance(base.1, apex);
@@ -79,18 +79,18 @@ fn feet(figure: &Figure, tiling: &Tiling, spacing: Spacing) -> Vec<(Piece, Point
         let apex = in_body.map(|triangle| tiling.points[triangle.opposite(ends)]).find(is_flat)?;
         Some((ends, base.nearest(apex)))
     };
-    figure.pieces().into_iter().filter_map(foot).collect()
+    figure.distinct_links().into_iter().filter_map(foot).collect()
 }
 
-/// Of the pieces that are too long, for the body or beside their neighbours.
-fn middles(figure: &Figure, tiling: &Tiling, spacing: Spacing) -> Vec<(Piece, Point)> {
-    let mut pieces = figure.pieces();
-    pieces.retain(|&ends| tiling.is_on_body(ends));
+/// Of the links that are too long, for the body or beside their neighbours.
+fn middles(figure: &Figure, tiling: &Tiling, spacing: Spacing) -> Vec<(Link, Point)> {
+    let mut links = figure.distinct_links();
+    links.retain(|&ends| tiling.is_on_body(ends));
     let mut allowed = vec![spacing.longest; figure.points.len()];
-    for &ends in &pieces {
+    for &ends in &links {
         let beside = GROWTH * figure.segment(ends).length().max(spacing.shortest);
         ends.into_iter().for_each(|end| allowed[end] = allowed[end].min(beside));
     }
-    pieces.retain(|&ends| ends.iter().any(|&end| figure.segment(ends).length() > allowed[end]));
-    pieces.into_iter().map(|ends| (ends, figure.segment(ends).at(0.5))).collect()
+    links.retain(|&ends| ends.iter().any(|&end| figure.segment(ends).length() > allowed[end]));
+    links.into_iter().map(|ends| (ends, figure.segment(ends).at(0.5))).collect()
 }

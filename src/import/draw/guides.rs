@@ -35,7 +35,7 @@ impl Guides {
 
     /// `tiling` is that of the figure as it is.
     pub(super) fn add_to(&self, figure: &mut Figure, tiling: &Tiling) {
-        let drawn = figure.pieces();
+        let drawn = figure.distinct_links();
         let is_outline = |ends| tiling.beside(ends).iter().filter(|triangle| triangle.region.is_some()).count() == 1;
         let mut chains = Vec::new();
         for window in self.regions.iter().filter_map(|ranges| Window::new(figure, ranges)) {

@@ -4,7 +4,7 @@ use mesh::Point;
 use mesh::vector::distance;
 use tracing::info;
 
-use super::figure::{Cuts, Figure, Piece, links, piece};
+use super::figure::{Cuts, Figure, Link, link, links};
 use super::segment::Segment;
 
 /// As shares of the drawing's size: a miss that always counts as rounding, and the widest that may.
@@ -57,10 +57,10 @@ impl Joiner<'_, '_> {
         (OF_LAST_PLACE * place / self.figure.scale).clamp(ALWAYS * size, WIDEST * size)
     }
 
-    /// The pieces of a chain that matter to a vertex, with their distances, the nearest first.
-    fn nearby(&self, vertex: usize, chain: &[usize]) -> Vec<(f64, Piece)> {
+    /// The links of a chain that matter to a vertex, with their distances, the nearest first.
+    fn nearby(&self, vertex: usize, chain: &[usize]) -> Vec<(f64, Link)> {
         let (point, reach) = (self.figure.points[vertex], 2.0 * WIDEST * self.figure.size());
-        let near = links(chain).map(piece).filter(|&ends| self.figure.segment(ends).is_within(reach, point));
+        let near = links(chain).map(link).filter(|&ends| self.figure.segment(ends).is_within(reach, point));
         let mut near: Vec<_> = near.map(|ends| (self.figure.segment(ends).distance(point), ends)).collect();
         near.sort_by(|a, b| a.0.total_cmp(&b.0));
         near
@@ -77,7 +77,7 @@ impl Joiner<'_, '_> {
             let corners = near.iter().flat_map(|&(_, ends)| ends);
             let corner = corners.min_by(|&a, &b| self.apart(vertex, a).total_cmp(&self.apart(vertex, b)))?;
             let is_at_corner = self.apart(vertex, corner) <= self.rounding(&[vertex, corner]);
-            let is_first_pass = |ends: Piece| if is_at_corner { ends.contains(&corner) } else { ends == near[0].1 };
+            let is_first_pass = |ends: Link| if is_at_corner { ends.contains(&corner) } else { ends == near[0].1 };
             near.iter().find(|&&(_, ends)| !is_first_pass(ends)).map(|&(distance, _)| distance / 2.0)
         };
         self.figure.chains.iter().filter_map(second_pass).fold(f64::INFINITY, f64::min)

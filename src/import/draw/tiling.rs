@@ -51,7 +51,7 @@ impl Tiling {
         Self::of(figure, &triangulate(figure)?)
     }
 
-    /// With vertices added off the figure's pieces, until triangles larger than `least_area` are well shaped.
+    /// With vertices added off the figure's links, until triangles larger than `least_area` are well shaped.
     pub fn filled(figure: &Figure, least_area: f64) -> Result<Self, DrawError> {
         let mut delaunay = triangulate(figure)?;
         let parameters = RefinementParameters::new()
@@ -69,7 +69,7 @@ impl Tiling {
         let triangles: Vec<_> = corners.map(|corners| Triangle { corners, within: Vec::new(), region: None }).collect();
         let left = triangles.iter().zip(0..).flat_map(|(own, index)| own.edges().map(|edge| (edge, index))).collect();
         let mut tiling = Self { points, triangles, left };
-        if let Some(lost) = figure.pieces().into_iter().find(|ends| !tiling.left.contains_key(ends)) {
+        if let Some(lost) = figure.distinct_links().into_iter().find(|ends| !tiling.left.contains_key(ends)) {
             return Err(DrawError::Crowded(figure.place(figure.segment(lost).at(0.5))));
         }
         tiling.find_regions(figure)?;
@@ -151,7 +151,8 @@ fn triangulate(figure: &Figure) -> Result<Delaunay, DrawError> {
     let all = figure.points.iter().map(|&[x, y, _]| [x, y]).chain(frame);
     let vertices: Vec<_> = all.map(|[x, y]| spade::mitigate_underflow(Point2::new(x, y))).collect();
     let (count, mut conflict) = (vertices.len(), None);
-    let loaded = Delaunay::try_bulk_load_cdt(vertices, figure.pieces(), |ends| conflict = Some(figure.segment(ends)));
+    let loaded =
+        Delaunay::try_bulk_load_cdt(vertices, figure.distinct_links(), |ends| conflict = Some(figure.segment(ends)));
     let sound = loaded.ok().filter(|delaunay| conflict.is_none() && delaunay.num_vertices() == count);
     sound.ok_or_else(|| DrawError::Crowded(figure.place(conflict.map_or(farthest, |segment| segment.at(0.5)))))
 }

@@ -4,7 +4,6 @@ use std::fmt::{self, Display};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use base::text::TextError;
 use mesh::build::{BuildError, MAX_COUNT};
 use thiserror::Error;
 
@@ -52,8 +51,6 @@ pub enum Fault {
     #[error("cannot read the mesh: {0}; check the path, which is relative to the file that names it")]
     Io(#[from] io::Error),
     #[error(transparent)]
-    Text(#[from] TextError),
-    #[error(transparent)]
     Build(#[from] BuildError),
     #[error(transparent)]
     Gmsh(#[from] GmshFault),
@@ -71,7 +68,7 @@ pub enum Fault {
     Empty,
     #[error(
         "this is not a Gmsh (.msh), Abaqus or CalculiX (.inp), XDMF (.xdmf) or VTK (.vtu) mesh; save it as one of \
-         them, or convert it with `meshio convert`"
+         them, in UTF-8, or convert it with `meshio convert`"
     )]
     UnknownFormat,
     #[error("{0}")]

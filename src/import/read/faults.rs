@@ -3,6 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
+use base::text::NOT_UTF_8;
 use thiserror::Error;
 
 use super::limits::{MAX_EXPANSION, MAX_HISTORY, MAX_INCLUDE_DEPTH, MAX_INCLUDES_OF_FILE, MAX_NESTING};
@@ -32,6 +33,10 @@ pub enum AbaqusFault {
     Include(PathBuf, io::Error),
     #[error("{} includes itself, directly or through other files; remove one *Include", .0.display())]
     IncludeCycle(PathBuf),
+    #[error("this is not text (byte {0} is zero); save it as plain text in UTF-8")]
+    NotText(usize),
+    #[error("`*{0}` {NOT_UTF_8}")]
+    Garbled(String),
     #[error(
         "files are included more than {MAX_INCLUDE_DEPTH} deep, or one more than {MAX_INCLUDES_OF_FILE} times; join them"
     )]

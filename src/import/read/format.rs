@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use base::text;
-use base::text::TextError;
 use job::{Listing, MeshInput};
 use mesh::Mesh;
 use mesh::build::{RawMesh, build};
@@ -75,11 +74,7 @@ fn parse_known(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: DeckReade
     if vtu::is_marked(bytes) && facets.is_none() {
         return vtu::parse(file, bytes);
     }
-    let text = text::decode(bytes).map_err(|error| match error {
-        TextError::Binary(_) if facets.is_some() => fail(Fault::FacetsWithoutXdmf),
-        TextError::Binary(_) if !bytes.trim_ascii_start().starts_with(b"*") => fail(Fault::UnknownFormat),
-        error => fail(error.into()),
-    })?;
+    let text = text::decode(bytes);
     let has_line = |start: &str| {
         let is_start =
             |line: &str| line.trim_ascii().get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
@@ -88,6 +83,7 @@ fn parse_known(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: DeckReade
     match text.trim_ascii_start().chars().next() {
         None => Err(fail(Fault::Empty)),
         Some(_) if text.starts_with("version https://git-lfs") => Err(fail(Fault::LfsPointer)),
+        Some(first) if first != '*' && facets.is_none() && text.contains('\0') => Err(fail(Fault::UnknownFormat)),
         Some('<') if !vtu::is_marked(text.as_bytes()) => xdmf::parse(file, &text, facets),
         Some(_) if facets.is_some() => Err(fail(Fault::FacetsWithoutXdmf)),
         Some('<') => vtu::parse(file, text.as_bytes()),

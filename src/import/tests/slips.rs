@@ -21,24 +21,11 @@ pub fn assert_warns(case: &Case, settings: &str, words: &str) {
 }
 
 #[test]
-fn a_name_is_found_in_the_code_page_that_it_was_saved_in() {
-    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251};
-    // The bytes of the two Chinese names differ as the cases of a Latin letter do.
-    for (page, [top, right]) in [
-        (GBK, ["左", "子"]),
-        (SHIFT_JIS, ["表面", "右"]),
-        (WINDOWS_1251, ["верх", "бок"]),
-        (WINDOWS_1250, ["střecha", "bok"]),
-    ] {
-        let case = strip("", "");
-        std::fs::write(
-            case.0.path().join("body.msh"),
-            page.encode(&STRIP.replace("top", top).replace("right", right)).0,
-        )
-        .unwrap();
-        let report = case.report(&format!("load.1={{boundary='{top}',pressure=1}}"));
-        assert!(report.contains("load.1        2 edges, x = 0 to 2, y = 1\n"), "{report}");
-    }
+fn a_name_in_another_code_page_gets_a_message_with_the_cause() {
+    let (case, ring) = (strip("", ""), include_str!("../../../tests/fixtures/meshes/ring-41.msh"));
+    let latin_1 = Vec::from_iter(ring.replace("bore", "Fuß").chars().map(|letter| letter as u8));
+    std::fs::write(case.0.path().join("body.msh"), latin_1).unwrap();
+    case.refuses("model.kind=solid;load.0.gravity=[0,0,-1];support.0.boundary=Fuß", &["no group \"Fuß\"", "not UTF-8"]);
 }
 
 #[test]

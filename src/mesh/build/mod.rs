@@ -14,7 +14,6 @@ mod jacobian;
 mod neighbours;
 mod node_set;
 mod notes;
-mod point_tree;
 mod raw;
 mod shape;
 mod split;
@@ -27,7 +26,6 @@ pub mod vector;
 
 pub use error::{BuildError, Position};
 pub use jacobian::least_jacobian;
-pub use point_tree::{PointTree, bounds};
 pub use raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use shape::Shape;
 pub use stages::build;

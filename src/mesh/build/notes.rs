@@ -6,8 +6,8 @@ use tracing::{info, warn};
 use super::body::Body;
 use super::error::{Position, Site};
 use super::incidence::Incidence;
-use super::point_tree::bounds;
 use super::split::Simplices;
+use super::vector::bounds;
 use super::{groups, unjoined};
 use crate::Lack;
 

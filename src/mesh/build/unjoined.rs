@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 use rustc_hash::FxHashSet;
 
 use super::body::Body;
-use super::point_tree::{Bounds, PointTree, bounds};
-use super::vector::{distance, dot, mean, minus};
+use super::vector::{bounds, distance, dot, mean, minus};
 use crate::{Mesh, Point, edges};
 
 /// The distance, over the shortest boundary edge there, within which two points coincide.
@@ -34,26 +35,26 @@ enum Contact {
 pub fn find(body: &Body, cells: &[[u32; 4]], neighbours: &[[u32; 4]]) -> Unjoined {
     let reaches = reaches(body, cells, neighbours);
     let on_boundary = reaches.iter().zip(0..).filter(|(reach, _)| reach.is_finite());
-    let mut nodes: Vec<_> = on_boundary.map(|(_, node)| (body.point(node), node)).collect();
-    let mut tree = PointTree::new(nodes.clone());
+    let mut nodes: Vec<_> = on_boundary.map(|(_, node)| GeomWithData::new(body.point(node), node)).collect();
+    let mut tree = RTree::bulk_load(nodes.clone());
     let mut found = Unjoined::default();
-    nodes.retain(|&(point, node)| {
-        let reach = reaches[node as usize];
-        let twin = tree.search(&widened([point; 2], reach), |place, other| {
-            let is_twin = other != node && distance(point, place) <= reach.min(reaches[other as usize]);
-            if is_twin { ControlFlow::Break(other) } else { ControlFlow::Continue(()) }
-        });
+    nodes.retain(|own| {
+        let (point, node, reach) = (*own.geom(), own.data, reaches[own.data as usize]);
+        let mut near = tree.locate_in_envelope(widened([point; 2], reach)).map(|other| other.data);
+        let twin = near
+            .find(|&other| other != node && distance(point, body.point(other)) <= reach.min(reaches[other as usize]));
         found.coincident.extend(twin.map(|twin| [node.min(twin), node.max(twin)]));
         twin.is_none()
     });
     if !found.coincident.is_empty() {
-        tree = PointTree::new(nodes);
+        tree = RTree::bulk_load(nodes);
         found.doubled = doubled(body, cells, &found.coincident);
     }
     for (cell, across) in cells.iter().zip(neighbours) {
         let vertices = &cell[..=body.dim];
         let [low, high] = bounds(vertices.iter().map(|&node| body.point(node)));
-        tree.search(&widened([low, high], NEAR * distance(low, high)), |point, node| {
+        _ = tree.locate_in_envelope_int(widened([low, high], NEAR * distance(low, high)), |near| {
+            let (point, node) = (*near.geom(), near.data);
             if !vertices.contains(&node) {
                 match contact(body, vertices, across, point, reaches[node as usize]) {
                     Some(Contact::Hanging) => found.hanging.push(node),
@@ -80,17 +81,17 @@ fn doubled(body: &Body, cells: &[[u32; 4]], coincident: &[[u32; 2]]) -> Option<P
     let all = cells.iter().map(|cell| &cell[..=body.dim]).zip(0..);
     let near = all.filter(|(vertices, _)| vertices.iter().any(|node| twins.contains(node)));
     let centre = |vertices: &[u32]| mean(vertices.iter().map(|&node| body.point(node)));
-    let centres = PointTree::new(near.clone().map(|(vertices, cell)| (centre(vertices), cell)).collect());
-    near.into_iter().find_map(|(vertices, cell)| {
-        centres.search(&bounds(vertices.iter().map(|&node| body.point(node))), |point, other| {
-            let is_inside = other != cell && contact(body, vertices, &[0; 4], point, 0.0).is_some();
-            if is_inside { ControlFlow::Break(point) } else { ControlFlow::Continue(()) }
-        })
+    let centres = near.clone().map(|(vertices, cell)| GeomWithData::new(centre(vertices), cell));
+    let centres = RTree::bulk_load(centres.collect());
+    near.into_iter().find_map(|(vertices, cell): (_, u32)| {
+        let others = centres.locate_in_envelope(widened(bounds(vertices.iter().map(|&node| body.point(node))), 0.0));
+        let mut points = others.filter(|other| other.data != cell).map(|other| *other.geom());
+        points.find(|&point| contact(body, vertices, &[0; 4], point, 0.0).is_some())
     })
 }
 
-fn widened([low, high]: Bounds, margin: f64) -> Bounds {
-    [low.map(|x| x - margin), high.map(|x| x + margin)]
+fn widened([low, high]: [Point; 2], margin: f64) -> AABB<Point> {
+    AABB::from_corners(low.map(|x| x - margin), high.map(|x| x + margin))
 }
 
 /// How near a point must be to coincide with each node; infinite for a node that is not on the boundary.

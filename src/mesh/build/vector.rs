@@ -2,12 +2,9 @@
 
 use std::array::from_fn;
 
-use crate::Point;
+pub use vecmath::{vec3_cross as cross, vec3_dot as dot, vec3_len as length, vec3_sub as minus};
 
-#[inline]
-pub fn minus(a: Point, b: Point) -> Point {
-    from_fn(|i| a[i] - b[i])
-}
+use crate::Point;
 
 /// a + factor b
 #[inline]
@@ -27,24 +24,22 @@ pub fn mean(points: impl Iterator<Item = Point> + Clone) -> Point {
 }
 
 #[inline]
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-#[inline]
-pub fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-#[inline]
-pub fn length(a: Point) -> f64 {
-    dot(a, a).sqrt()
-}
-
-#[inline]
 pub fn unit(a: Point) -> Point {
     let length = length(a);
     a.map(|x| x / length)
+}
+
+/// `None` for a vector with no direction.
+#[inline]
+pub fn try_unit(a: Point) -> Option<Point> {
+    length(a).is_normal().then(|| unit(a))
+}
+
+/// The lowest and the highest corner of the points' box.
+pub fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
+        [from_fn(|i| low[i].min(point[i])), from_fn(|i| high[i].max(point[i]))]
+    })
 }
 
 #[inline]

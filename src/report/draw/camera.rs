@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use mesh::Point;
-use mesh::vector::{cross, distance, dot, middle, minus, plus};
+use mesh::vector::{cross, distance, dot, middle, minus, plus, try_unit};
 use partition::Comm;
 
 /// Keeps the widest line inside the panel.
@@ -40,9 +40,8 @@ impl Extent {
     }
 }
 
-pub fn unit(vector: Point) -> Point {
-    let length = dot(vector, vector).sqrt();
-    vector.map(|component| if length > 0.0 { component / length } else { 0.0 })
+pub fn unit_or_zero(vector: Point) -> Point {
+    try_unit(vector).unwrap_or_default()
 }
 
 pub fn along(axis: usize) -> Point {
@@ -71,8 +70,8 @@ impl Camera {
     }
 
     pub fn oblique(extent: &Extent, eye: Point, upwards: Point, room: [f64; 2]) -> Self {
-        let (eye, sides) = (unit(eye), minus(extent.high, extent.low));
-        let right = unit(cross(upwards, eye));
+        let (eye, sides) = (unit_or_zero(eye), minus(extent.high, extent.low));
+        let right = unit_or_zero(cross(upwards, eye));
         let up = cross(eye, right);
         let spans = [right, up].map(|direction| dot(direction.map(f64::abs), sides));
         let scale = (room[0] / spans[0]).min(room[1] / spans[1]);
@@ -119,6 +118,6 @@ impl Camera {
         if self.axes.is_some() {
             return 1.0;
         }
-        dot(normal, unit(plus(plus(self.eye, 0.8, self.up), -0.35, self.right))).max(0.0)
+        dot(normal, unit_or_zero(plus(plus(self.eye, 0.8, self.up), -0.35, self.right))).max(0.0)
     }
 }

@@ -8,7 +8,7 @@ use model::Load;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::camera::{Camera, along, unit};
+use super::camera::{Camera, along, unit_or_zero};
 use super::palette::Palette;
 use super::raster::Raster;
 use super::skin::outward;
@@ -82,7 +82,7 @@ fn force(load: &Load, point: Point, outward: Point) -> Point {
 fn on_rigid_body(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, load: &Load) -> Option<Markup> {
     let Action::Rigid { body, force, moment } = load.action else { return None };
     let ([x, y, _], role) = (camera.project(stage.model.ground.rigids[body].centre), Role::Load(index));
-    let (colour, direction) = (palette.css(style(stage.model, role).0), camera.direction(unit(force)));
+    let (colour, direction) = (palette.css(style(stage.model, role).0), camera.direction(unit_or_zero(force)));
     let tail = step([x, y], -1.3 * ARROW_LENGTH, direction);
     Some(html! {
         g stroke-width="2" {
@@ -180,8 +180,10 @@ impl Mark {
             }
             Role::Load(_) => {
                 let size = dot(self.force, self.force).sqrt();
-                let (direction, length) =
-                    (camera.direction(unit(self.force)), if size > 0.0 { ARROW_LENGTH * size / largest } else { 0.0 });
+                let (direction, length) = (
+                    camera.direction(unit_or_zero(self.force)),
+                    if size > 0.0 { ARROW_LENGTH * size / largest } else { 0.0 },
+                );
                 // The arrow stays outside the body: one that pulls starts on it, and one that pushes ends there.
                 let sense = if dot(self.force, self.outward) > 0.0 { 1.0 } else { -1.0 };
                 let far = step(at, sense * length, direction);

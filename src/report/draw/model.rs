@@ -7,7 +7,7 @@ use maud::{Markup, html};
 use mesh::vector::plus;
 use mesh::{Role, corners_in};
 
-use super::camera::{Camera, along, unit};
+use super::camera::{Camera, along, unit_or_zero};
 use super::marks::{ARROW_LENGTH, MOST_NAMED};
 use super::palette::{Hue, Palette, Rgb};
 use super::raster::Raster;
@@ -122,7 +122,7 @@ fn key(stage: &Stage, job: &Job, sheet: &Sheet, camera: &Camera) -> Vec<(Markup,
     }
     for ((index, load), entry) in (0..MOST_NAMED).zip(&model.loads).zip(&job.loads) {
         let direction =
-            if let Action::Gravity(vector) = load.action { camera.direction(unit(vector)) } else { [1.0, 0.0] };
+            if let Action::Gravity(vector) = load.action { camera.direction(unit_or_zero(vector)) } else { [1.0, 0.0] };
         let ends = [-7.0, 7.0].map(|length| symbols::step([0.0; 2], length, direction));
         let meaning = format!("L{index} {}, {}", words::action(entry)[0], job.analysis.goal.role_of_load(load.scaled));
         entries.push((symbols::arrow(ends, &sheet.palette.css(style(model, Role::Load(index)).0)), meaning));

@@ -5,7 +5,7 @@ use mesh::{Cell, EDGES, LocalMesh, Point, corners_in};
 use partition::{Comm, Key, key_of, sharers};
 use rustc_hash::FxHashMap;
 
-use super::camera::unit;
+use super::camera::unit_or_zero;
 
 /// Facets whose normals differ by more than 37° meet in an edge of the body.
 const SMOOTH_COSINE: f64 = 0.8;
@@ -51,7 +51,7 @@ pub fn triangles(cell: &Cell, [a, b, c]: [usize; 3]) -> Vec<[Point; 3]> {
 
 /// The unit normal of a triangle that points away from `inside`.
 pub fn normal_away([a, b, c]: [Point; 3], inside: Point) -> Point {
-    let normal = unit(cross(minus(b, a), minus(c, a)));
+    let normal = unit_or_zero(cross(minus(b, a), minus(c, a)));
     if dot(normal, minus(inside, a)) > 0.0 { normal.map(|part| -part) } else { normal }
 }
 
@@ -61,7 +61,7 @@ pub fn outward(cell: &Cell, dim: usize, bits: u8) -> Point {
     match own[..] {
         [a, b] if dim == 2 => normal_away([a, b, plus(a, 1.0, [0.0, 0.0, 1.0])], cell.centroid(dim)),
         [a, b, c] if dim == 3 => normal_away([a, b, c], cell.centroid(dim)),
-        _ => unit(minus(mean(own.into_iter()), cell.centroid(dim))),
+        _ => unit_or_zero(minus(mean(own.into_iter()), cell.centroid(dim))),
     }
 }
 

@@ -17,7 +17,7 @@ use crate::read::tags::TagMap;
 const SMALL_MESH: usize = 1 << 20;
 
 /// An instance, or the deck's root, with its own numbers for nodes and elements.
-pub struct Piece<'a> {
+pub struct Namespace<'a> {
     /// Empty for the root.
     pub name: &'a str,
     pub scopes: Vec<&'a Scope>,
@@ -37,7 +37,7 @@ pub const DISCRETE: u32 = u32::MAX - 1;
 
 /// The set that a `*Node` or `*Element` card puts its own nodes or elements in.
 pub struct BlockSet<'a> {
-    /// The index of the piece that has the card.
+    /// The index of the namespace that has the card.
     pub owner: usize,
     pub kind: SetKind,
     pub name: &'a str,
@@ -57,7 +57,7 @@ pub struct Assembly<'a> {
     /// The highest among the elements.
     pub dim: usize,
     /// The root is the last.
-    pub pieces: Vec<Piece<'a>>,
+    pub namespaces: Vec<Namespace<'a>>,
     /// The first element of each block, and its type with the name.
     types: Vec<(u32, ElementType, &'a str)>,
 }
@@ -65,11 +65,11 @@ pub struct Assembly<'a> {
 impl<'a> Assembly<'a> {
     pub fn new(deck: &'a Deck) -> Result<(Self, Vec<BlockSet<'a>>), MeshError> {
         let mut sets = Vec::new();
-        let mut this = Self { raw: RawMesh::default(), dim: 0, pieces: Vec::new(), types: Vec::new() };
-        for mut piece in pieces(deck)? {
-            this.add_nodes(&mut piece, &mut sets)?;
-            this.add_elements(&mut piece, &mut sets)?;
-            this.pieces.push(piece);
+        let mut this = Self { raw: RawMesh::default(), dim: 0, namespaces: Vec::new(), types: Vec::new() };
+        for mut namespace in namespaces(deck)? {
+            this.add_nodes(&mut namespace, &mut sets)?;
+            this.add_elements(&mut namespace, &mut sets)?;
+            this.namespaces.push(namespace);
         }
         this.dim = this.raw.dim();
         Ok((this, sets))
@@ -89,18 +89,19 @@ impl<'a> Assembly<'a> {
 
     /// Those that have elements.
     pub fn blocks(&self) -> impl Iterator<Item = &'a ElementBlock> + Clone {
-        let scopes = self.pieces.iter().flat_map(|piece| &piece.scopes);
+        let scopes = self.namespaces.iter().flat_map(|namespace| &namespace.scopes);
         scopes.flat_map(|scope| &scope.elements).filter(|block| !block.numbers.is_empty())
     }
 
-    fn add_nodes(&mut self, piece: &mut Piece<'a>, sets: &mut Vec<BlockSet<'a>>) -> Result<(), MeshError> {
-        let (raw, numbering) = (&mut self.raw, &mut piece.nodes);
+    fn add_nodes(&mut self, namespace: &mut Namespace<'a>, sets: &mut Vec<BlockSet<'a>>) -> Result<(), MeshError> {
+        let (raw, numbering) = (&mut self.raw, &mut namespace.nodes);
         let first = raw.points.len() as u32;
-        for block in piece.scopes.iter().flat_map(|scope| &scope.nodes) {
+        for block in namespace.scopes.iter().flat_map(|scope| &scope.nodes) {
             numbering.indices.expect(block.nodes.len());
-            let mut set = block.set.as_ref().map(|name| BlockSet::new(self.pieces.len(), SetKind::Nodes, name, false));
+            let mut set =
+                block.set.as_ref().map(|name| BlockSet::new(self.namespaces.len(), SetKind::Nodes, name, false));
             for &(tag, point) in &block.nodes {
-                let point = piece.placement.apply(point);
+                let point = namespace.placement.apply(point);
                 let index = numbering.indices.add_node(raw, tag, point).map_err(|fault| block.origin.error(fault))?;
                 set.iter_mut().for_each(|set| set.members.push(index));
             }
@@ -110,13 +111,13 @@ impl<'a> Assembly<'a> {
         Ok(())
     }
 
-    fn add_elements(&mut self, piece: &mut Piece<'a>, sets: &mut Vec<BlockSet<'a>>) -> Result<(), MeshError> {
+    fn add_elements(&mut self, namespace: &mut Namespace<'a>, sets: &mut Vec<BlockSet<'a>>) -> Result<(), MeshError> {
         let first = self.raw.element_count();
         let mut nodes = Vec::new();
-        for block in piece.scopes.iter().flat_map(|scope| &scope.elements) {
-            let indices = &mut piece.elements.indices;
+        for block in namespace.scopes.iter().flat_map(|scope| &scope.elements) {
+            let indices = &mut namespace.elements.indices;
             indices.expect(block.numbers.len() / block.stride);
-            let new_set = |name| BlockSet::new(self.pieces.len(), SetKind::Elements, name, block.kind.is_none());
+            let new_set = |name| BlockSet::new(self.namespaces.len(), SetKind::Elements, name, block.kind.is_none());
             let mut set = block.set.as_deref().map(new_set);
             self.types.extend(block.kind.map(|kind| (self.raw.element_count(), kind, block.type_name.as_str())));
             for numbers in block.numbers.chunks_exact(block.stride) {
@@ -124,7 +125,7 @@ impl<'a> Assembly<'a> {
                 nodes.clear();
                 for node in block.kind.iter().flat_map(|kind| kind.order).map(|place| numbers[1 + place]) {
                     let missing = || block.origin.error(Fault::MissingNode { element, node });
-                    nodes.push(piece.nodes.indices.get(node).ok_or_else(missing)?);
+                    nodes.push(namespace.nodes.indices.get(node).ok_or_else(missing)?);
                 }
                 let index = match (indices.get(element), block.kind) {
                     (None, kind) => {
@@ -141,14 +142,14 @@ impl<'a> Assembly<'a> {
             }
             sets.extend(set);
         }
-        piece.elements.range = first..self.raw.element_count();
+        namespace.elements.range = first..self.raw.element_count();
         Ok(())
     }
 }
 
 /// A deck with no instances has each of its parts once, where it was drawn.
-fn pieces(deck: &Deck) -> Result<Vec<Piece<'_>>, MeshError> {
-    let piece = |name, scopes, placement| Piece {
+fn namespaces(deck: &Deck) -> Result<Vec<Namespace<'_>>, MeshError> {
+    let namespace = |name, scopes, placement| Namespace {
         name,
         scopes,
         placement,
@@ -158,7 +159,7 @@ fn pieces(deck: &Deck) -> Result<Vec<Piece<'_>>, MeshError> {
     let parts: FxHashMap<_, _> = deck.parts.iter().map(|(name, part)| (folded(name), (part, part.size()))).collect();
     let mut size = deck.root.size() + deck.instances.iter().map(|instance| instance.own.size()).sum::<usize>();
     let allowed = SMALL_MESH + MAX_EXPANSION * (size + parts.values().map(|part| part.1).sum::<usize>());
-    let mut pieces = Vec::new();
+    let mut namespaces = Vec::new();
     for instance in &deck.instances {
         let undefined = || instance.origin.error(AbaqusFault::Undefined("part", instance.part.clone()));
         let &(part, part_size) = parts.get(&folded(&instance.part)).ok_or_else(undefined)?;
@@ -168,11 +169,11 @@ fn pieces(deck: &Deck) -> Result<Vec<Piece<'_>>, MeshError> {
         } else if size > allowed {
             return Err(instance.origin.error(AbaqusFault::TooManyInstances));
         }
-        pieces.push(piece(instance.name.as_str(), vec![part, &instance.own], instance.placement));
+        namespaces.push(namespace(instance.name.as_str(), vec![part, &instance.own], instance.placement));
     }
-    if pieces.is_empty() {
-        pieces.extend(deck.parts.iter().map(|(name, part)| piece(name, vec![part], Placement::default())));
+    if namespaces.is_empty() {
+        namespaces.extend(deck.parts.iter().map(|(name, part)| namespace(name, vec![part], Placement::default())));
     }
-    pieces.push(piece("", vec![&deck.root], Placement::default()));
-    Ok(pieces)
+    namespaces.push(namespace("", vec![&deck.root], Placement::default()));
+    Ok(namespaces)
 }

@@ -28,6 +28,11 @@ impl<'a> Files<'a> {
     }
 
     pub fn feed(&mut self, file: &Path, text: &str, parser: &mut Parser) -> Result<(), MeshError> {
+        if let Some(byte) = text.find('\0') {
+            return Err(MeshError::new(file, Place::File, AbaqusFault::NotText(byte)));
+        }
+        // DOS ends a text with Ctrl-Z.
+        let text = text.trim_end_matches('\x1a');
         let line_end = if text.contains('\n') { '\n' } else { '\r' };
         let numbered = text.split(line_end).map(|line| line.trim_start_matches('\u{feff}').trim_ascii()).zip(1..);
         let mut lines = numbered.filter(|(line, _)| !line.is_empty() && !line.starts_with("**")).peekable();
@@ -41,6 +46,9 @@ impl<'a> Files<'a> {
             let mut whole = keyword_line.to_owned();
             while let Some((more, _)) = lines.next_if(|(next, _)| whole.ends_with(',') && continues_card(next)) {
                 whole.push_str(more);
+            }
+            if text::is_garbled(&whole) {
+                return Err(origin.error(AbaqusFault::Garbled(whole)));
             }
             let card = Card::parse(&whole);
             if card.keyword != "INCLUDE" {
@@ -81,9 +89,8 @@ impl<'a> Files<'a> {
             return Err(origin.error(AbaqusFault::TooManyIncludes));
         }
         let bytes = load(&file).map_err(|error| origin.error(AbaqusFault::Include(file.clone(), error)))?;
-        let text = text::decode(&bytes).map_err(|error| MeshError::new(&file, Place::File, error))?;
         self.open.push(identity);
-        self.feed(&file, &text, parser)?;
+        self.feed(&file, &text::decode(&bytes), parser)?;
         self.open.pop();
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The rigid motions of `*Instance` and `*System`.
 
 use mesh::Point;
-use mesh::build::vector::{cross, dot, minus, plus};
+use mesh::vector::{cross, dot, minus, plus, try_unit};
 
 /// Where the origin and the axes go.
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +26,7 @@ impl Placement {
         if degrees == 0.0 {
             return Some(self);
         }
-        let axis = unit(minus(b, a))?;
+        let axis = try_unit(minus(b, a))?;
         let (sin, cos) = degrees.to_radians().sin_cos();
         // Rodrigues: v cos θ + (k × v) sin θ + k (k · v)(1 − cos θ)
         let turn = |v: Point| plus(plus(v.map(|x| cos * x), sin, cross(axis, v)), dot(axis, v) * (1.0 - cos), axis);
@@ -36,8 +36,8 @@ impl Placement {
     /// With its x axis towards `on_x`, and its xy plane through `in_plane` or else level.
     pub fn aimed(origin: Point, on_x: Point, in_plane: Option<Point>) -> Option<Self> {
         let towards = minus(on_x, origin);
-        let z = in_plane.map_or(Some([0.0, 0.0, 1.0]), |point| unit(cross(towards, minus(point, origin))))?;
-        let y = unit(cross(z, towards))?;
+        let z = in_plane.map_or(Some([0.0, 0.0, 1.0]), |point| try_unit(cross(towards, minus(point, origin))))?;
+        let y = try_unit(cross(z, towards))?;
         Some(Self { origin, axes: [cross(y, z), y, z] })
     }
 
@@ -48,9 +48,4 @@ impl Placement {
     pub fn apply(&self, point: Point) -> Point {
         (0..3).fold(self.origin, |sum, axis| plus(sum, point[axis], self.axes[axis]))
     }
-}
-
-fn unit(vector: Point) -> Option<Point> {
-    let length = dot(vector, vector).sqrt();
-    length.is_normal().then(|| vector.map(|x| x / length))
 }

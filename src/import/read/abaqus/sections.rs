@@ -24,16 +24,19 @@ struct Carriers<'a> {
 pub fn remarks(assembly: &Assembly, sets: &mut Sets) -> Result<Remarks, MeshError> {
     let dim = assembly.raw.dim();
     let (mut carriers, mut materials, mut thicknesses) = (Carriers::default(), BTreeSet::new(), Vec::new());
-    for (index, piece) in assembly.pieces.iter().enumerate() {
-        for section in piece.scopes.iter().flat_map(|scope| &scope.sections) {
+    for (index, namespace) in assembly.namespaces.iter().enumerate() {
+        for section in namespace.scopes.iter().flat_map(|scope| &scope.sections) {
             let named = section.set.as_ref().map(|name| sets.elements(assembly, index, name)).transpose();
             let named = named.map_err(|fault| section.origin.error(fault))?.flatten();
             let mut types: Vec<_> = match named {
                 Some(elements) => elements.iter().map(|&i| (assembly.type_name_of(i), assembly.type_of(i))).collect(),
                 // With no set to go by, a section for shells or beams may be meant for any of them.
                 None if section.is_thin => {
-                    let blocks =
-                        piece.scopes.iter().flat_map(|scope| &scope.elements).filter(|block| !block.numbers.is_empty());
+                    let blocks = namespace
+                        .scopes
+                        .iter()
+                        .flat_map(|scope| &scope.elements)
+                        .filter(|block| !block.numbers.is_empty());
                     blocks
                         .filter_map(|block| Some((block.type_name.as_str(), block.kind.filter(|kind| kind.is_thin)?)))
                         .collect()

@@ -17,7 +17,7 @@ use crate::read::number;
 const LOST_ELEMENTS: &str = "loses its springs, masses, connectors or infinite elements, which are not solved";
 
 struct Set<'a> {
-    /// The index of the piece that defines it.
+    /// The index of the namespace that defines it.
     owner: usize,
     kind: SetKind,
     name: &'a str,
@@ -34,7 +34,7 @@ struct Set<'a> {
 pub struct Sets<'a> {
     all: Vec<Set<'a>>,
     by_name: FxHashMap<(usize, SetKind, String), usize>,
-    pieces: FxHashMap<String, usize>,
+    namespaces: FxHashMap<String, usize>,
     /// The members looked at so far.
     work: usize,
     /// The first element that a set lists and the deck does not have.
@@ -74,10 +74,11 @@ impl<'a> Sets<'a> {
 
     /// Reads the cards in the deck's order, but surfaces last: they may name sets that come after them.
     fn add_cards(&mut self, assembly: &Assembly<'a>) -> Result<(), MeshError> {
-        self.pieces = assembly.pieces.iter().enumerate().map(|(i, piece)| (folded(piece.name), i)).collect();
+        self.namespaces =
+            assembly.namespaces.iter().enumerate().map(|(i, namespace)| (folded(namespace.name), i)).collect();
         let dim = assembly.raw.dim();
-        for (owner, piece) in assembly.pieces.iter().enumerate() {
-            let cards = piece.scopes.iter().flat_map(|scope| &scope.sets);
+        for (owner, namespace) in assembly.namespaces.iter().enumerate() {
+            let cards = namespace.scopes.iter().flat_map(|scope| &scope.sets);
             let is_set = |card: &&SetCard| matches!(card.kind, SetKind::Nodes | SetKind::Elements);
             for card in cards.clone().filter(is_set).chain(cards.filter(|card| !is_set(card))) {
                 self.add_card(assembly, dim, owner, card).map_err(|fault| card.origin.error(fault))?;
@@ -87,8 +88,8 @@ impl<'a> Sets<'a> {
     }
 
     fn add_card(&mut self, assembly: &Assembly, dim: usize, owner: usize, card: &'a SetCard) -> Result<(), Fault> {
-        let piece = match &card.instance {
-            Some(name) => self.piece(name).ok_or_else(|| AbaqusFault::Undefined("instance", name.clone()))?,
+        let namespace = match &card.instance {
+            Some(name) => self.namespace(name).ok_or_else(|| AbaqusFault::Undefined("instance", name.clone()))?,
             None => owner,
         };
         let index = self.index(owner, card.kind, card.name.as_str());
@@ -96,12 +97,12 @@ impl<'a> Sets<'a> {
         let mut found = Found::default();
         for (entry, label) in &card.entries {
             match entry {
-                Entry::FacesOf(name) => self.unite(assembly, index, piece, name)?,
+                Entry::FacesOf(name) => self.unite(assembly, index, namespace, name)?,
                 Entry::Unread(parameter) => {
                     let caveat = format!("is a surface with {parameter}, which is not read; list its element faces");
                     self.all[index].caveat = Some(caveat);
                 }
-                _ => self.look_up(assembly, piece, card.kind, entry, &mut found)?,
+                _ => self.look_up(assembly, namespace, card.kind, entry, &mut found)?,
             }
             self.count_work(assembly, found.indices.len())?;
             let set = &mut self.all[index];
@@ -148,12 +149,12 @@ impl<'a> Sets<'a> {
         Ok(check_members(self.work, assembly.raw.points.len() + assembly.raw.element_tags.len())?)
     }
 
-    fn unite(&mut self, assembly: &Assembly, index: usize, piece: usize, name: &str) -> Result<(), Fault> {
-        if self.named(piece, SetKind::NodeSurface, name).is_ok() {
+    fn unite(&mut self, assembly: &Assembly, index: usize, namespace: usize, name: &str) -> Result<(), Fault> {
+        if self.named(namespace, SetKind::NodeSurface, name).is_ok() {
             self.all[index].caveat = Some(format!("loses the surface {name:?}, which is made of nodes; name that too"));
             return Ok(());
         }
-        let part = self.named(piece, SetKind::Surface, name)?;
+        let part = self.named(namespace, SetKind::Surface, name)?;
         let (members, sides, caveat) = (part.members.clone(), part.sides.clone(), part.caveat.clone());
         self.count_work(assembly, members.len())?;
         let set = &mut self.all[index];
@@ -168,7 +169,7 @@ impl<'a> Sets<'a> {
         let mut found = Found::default();
         for (entry, _) in &card.entries {
             let before = found.indices.len();
-            self.look_up(assembly, assembly.pieces.len() - 1, card.kind, entry, &mut found)?;
+            self.look_up(assembly, assembly.namespaces.len() - 1, card.kind, entry, &mut found)?;
             self.count_work(assembly, found.indices.len() - before)?;
         }
         found.undefined.pop().map_or(Ok(found.indices), |tag| Err(AbaqusFault::Undefined("element", tag).into()))
@@ -176,7 +177,7 @@ impl<'a> Sets<'a> {
 
     /// The nodes or elements that a number or a name outside the parts stands for.
     pub fn members(&mut self, assembly: &Assembly, kind: SetKind, name: &str) -> Result<Vec<u32>, Fault> {
-        let (root, mut found) = (assembly.pieces.len() - 1, Found::default());
+        let (root, mut found) = (assembly.namespaces.len() - 1, Found::default());
         let looked_up = self.look_up(assembly, root, kind, &Entry::Name(name.to_owned()), &mut found);
         if let Err(fault) = looked_up {
             let surface = self.named(root, SetKind::NodeSurface, name).ok().filter(|_| kind == SetKind::Nodes);
@@ -188,45 +189,45 @@ impl<'a> Sets<'a> {
     }
 
     pub fn surface(&mut self, assembly: &Assembly, name: &str) -> Result<Vec<(u32, Side)>, Fault> {
-        let set = self.named(assembly.pieces.len() - 1, SetKind::Surface, name)?;
+        let set = self.named(assembly.namespaces.len() - 1, SetKind::Surface, name)?;
         let sides: Vec<_> = set.members.iter().copied().zip(set.sides.iter().copied()).collect();
         self.count_work(assembly, sides.len())?;
         Ok(sides)
     }
 
     pub fn is_surface(&mut self, assembly: &Assembly, name: &str) -> bool {
-        self.named(assembly.pieces.len() - 1, SetKind::Surface, name).is_ok()
+        self.named(assembly.namespaces.len() - 1, SetKind::Surface, name).is_ok()
     }
 
     /// What a surface loses.
     pub fn caveat(&mut self, assembly: &Assembly, name: &str) -> Option<String> {
-        self.named(assembly.pieces.len() - 1, SetKind::Surface, name).ok()?.caveat.clone()
+        self.named(assembly.namespaces.len() - 1, SetKind::Surface, name).ok()?.caveat.clone()
     }
 
     /// None if there is no such set.
-    pub fn elements(&mut self, assembly: &Assembly, piece: usize, name: &str) -> Result<Option<&[u32]>, Fault> {
-        let count = self.named(piece, SetKind::Elements, name).map_or(0, |set| set.members.len());
+    pub fn elements(&mut self, assembly: &Assembly, namespace: usize, name: &str) -> Result<Option<&[u32]>, Fault> {
+        let count = self.named(namespace, SetKind::Elements, name).map_or(0, |set| set.members.len());
         self.count_work(assembly, count)?;
-        Ok(self.named(piece, SetKind::Elements, name).ok().map(|set| set.members.as_slice()))
+        Ok(self.named(namespace, SetKind::Elements, name).ok().map(|set| set.members.as_slice()))
     }
 
-    fn piece(&self, name: &str) -> Option<usize> {
-        self.pieces.get(&folded(name)).copied()
+    fn namespace(&self, name: &str) -> Option<usize> {
+        self.namespaces.get(&folded(name)).copied()
     }
 
     fn look_up(
         &mut self,
         assembly: &Assembly,
-        piece: usize,
+        namespace: usize,
         purpose: SetKind,
         entry: &Entry,
         found: &mut Found,
     ) -> Result<(), Fault> {
         let (kind, numbering, tags) = match purpose {
             SetKind::Nodes | SetKind::NodeSurface => {
-                (SetKind::Nodes, &assembly.pieces[piece].nodes, &assembly.raw.node_tags)
+                (SetKind::Nodes, &assembly.namespaces[namespace].nodes, &assembly.raw.node_tags)
             }
-            _ => (SetKind::Elements, &assembly.pieces[piece].elements, &assembly.raw.element_tags),
+            _ => (SetKind::Elements, &assembly.namespaces[namespace].elements, &assembly.raw.element_tags),
         };
         match entry {
             &Entry::Number(tag) => match numbering.indices.get(tag) {
@@ -246,18 +247,18 @@ impl<'a> Sets<'a> {
             }
             Entry::Name(name) => {
                 let numbered = name.rsplit_once('.').and_then(|(instance, tag)| {
-                    Some((self.piece(instance)?, Entry::Number(number::digits(tag.as_bytes())?)))
+                    Some((self.namespace(instance)?, Entry::Number(number::digits(tag.as_bytes())?)))
                 });
-                if let Some((piece, entry)) = numbered {
-                    return self.look_up(assembly, piece, purpose, &entry, found);
+                if let Some((namespace, entry)) = numbered {
+                    return self.look_up(assembly, namespace, purpose, &entry, found);
                 }
-                match (self.named(piece, kind, name), number::integer(name.as_bytes())) {
+                match (self.named(namespace, kind, name), number::integer(name.as_bytes())) {
                     (Ok(set), _) => {
                         set.is_in_surface |= purpose == SetKind::Surface;
                         found.indices.extend(&set.members);
                     }
                     (_, Some(tag @ 0..)) => {
-                        self.look_up(assembly, piece, purpose, &Entry::Number(tag as u64), found)?
+                        self.look_up(assembly, namespace, purpose, &Entry::Number(tag as u64), found)?
                     }
                     (_, Some(_)) => found.undefined.push(name.clone()),
                     (Err(fault), None) => return Err(fault.into()),
@@ -265,7 +266,7 @@ impl<'a> Sets<'a> {
             }
             Entry::FacesOf(_) | Entry::Unread(_) => {}
             Entry::NodesOf(name) => {
-                let elements = &self.named(piece, SetKind::Elements, name)?.members;
+                let elements = &self.named(namespace, SetKind::Elements, name)?.members;
                 let (nodes, mut seen) =
                     (elements.iter().flat_map(|&own| assembly.raw.element(own).nodes), FxHashSet::default());
                 found.indices.extend(nodes.filter(|&&node| seen.insert(node)));
@@ -274,16 +275,16 @@ impl<'a> Sets<'a> {
         Ok(())
     }
 
-    fn named(&mut self, piece: usize, kind: SetKind, name: &str) -> Result<&mut Set<'a>, AbaqusFault> {
-        let find = |piece, name: &str| self.by_name.get(&(piece, kind, folded(name))).copied();
-        let qualified = || name.split_once('.').and_then(|(instance, name)| find(self.piece(instance)?, name));
+    fn named(&mut self, namespace: usize, kind: SetKind, name: &str) -> Result<&mut Set<'a>, AbaqusFault> {
+        let find = |namespace, name: &str| self.by_name.get(&(namespace, kind, folded(name))).copied();
+        let qualified = || name.split_once('.').and_then(|(instance, name)| find(self.namespace(instance)?, name));
         let what = match kind {
             SetKind::Nodes => "node set",
             SetKind::Elements => "element set",
             SetKind::Surface | SetKind::NodeSurface => "surface",
         };
         let index =
-            find(piece, name).or_else(qualified).ok_or_else(|| AbaqusFault::Undefined(what, name.to_owned()))?;
+            find(namespace, name).or_else(qualified).ok_or_else(|| AbaqusFault::Undefined(what, name.to_owned()))?;
         Ok(&mut self.all[index])
     }
 
@@ -303,7 +304,7 @@ impl<'a> Sets<'a> {
             }
         }
         let group = |set: Set| {
-            let (instance, key) = (assembly.pieces[set.owner].name, folded(set.name));
+            let (instance, key) = (assembly.namespaces[set.owner].name, folded(set.name));
             let is_shared = !instance.is_empty() && owners.get(&key).is_some_and(|owners| owners.len() > 1);
             let yields_to =
                 |kinds: &[SetKind]| kinds.iter().any(|&kind| boundaries.contains(&(set.owner, kind, key.clone())));

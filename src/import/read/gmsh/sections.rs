@@ -140,7 +140,7 @@ impl<'a> Reader<'a> {
             };
             let quoted =
                 line.strip_prefix(b"\"").and_then(|rest| Some(&rest[..rest.iter().rposition(|&byte| byte == b'"')?]));
-            let name = text::decode(quoted.unwrap_or(line)).map_err(|error| self.scanner.error(error))?;
+            let name = text::decode(quoted.unwrap_or(line));
             self.names.insert((dim, tag.saturating_abs()), name.into_owned());
         }
         Ok(())

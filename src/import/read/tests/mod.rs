@@ -64,13 +64,14 @@ fn files_as_editors_save_them_give_the_same_mesh() {
             text.replace(" 0", "\t0").into_bytes(),
             format!("\u{feff}{text}").into_bytes(),
             utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
-            utf16(&text, u16::to_le_bytes),
-            utf16(&text, u16::to_be_bytes),
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
             text.replace("e+00", "D+00").replace(" 1.0,", " 0.1d1,").replace(" 1.5 ", " 15.0-1 ").into_bytes(),
         ];
         for (index, bytes) in variants.iter().enumerate() {
             assert_eq!(from_bytes(bytes).unwrap(), clean, "variant {index} of {name}");
         }
+        assert_refused(from_bytes(utf16(&text, u16::to_le_bytes)), "UTF-8");
+        assert_refused(from_bytes(utf16(&text, u16::to_be_bytes)), "UTF-8");
     }
 }
 
@@ -84,11 +85,10 @@ fn letter_case_changes_only_the_names() {
 }
 
 #[test]
-fn latin_1_names_are_kept() {
-    for (name, group) in [("ring-41.msh", "bore"), ("blocks.inp", "Walls")] {
-        let bytes: Vec<u8> = text(name).replace(group, "=Böschung & Fuß").chars().map(|letter| letter as u8).collect();
-        assert!(from_bytes(bytes).unwrap().groups.iter().any(|group| group.name.as_deref() == Some("=Böschung & Fuß")));
-    }
+fn other_bytes_are_harmless_in_a_comment_and_refused_in_a_deck_s_names() {
+    let latin_1 = |text: String| from_bytes(Vec::from_iter(text.chars().map(|letter| letter as u8)));
+    assert_eq!(latin_1(format!("** Böschung\n*Heading\nFuß\n{}", text("blocks.inp"))).unwrap(), fixture("blocks.inp"));
+    assert_refused(latin_1(text("blocks.inp").replace("Walls", "Wände")), "not UTF-8");
 }
 
 #[test]

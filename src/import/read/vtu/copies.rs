@@ -1,10 +1,11 @@
 //! Joins the copies of a node. Each piece has its own, and so has each cell or patch in the plot of a field.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use mesh::Point;
-use mesh::build::{PointTree, RawMesh};
+use mesh::build::RawMesh;
 use mesh::vector::distance;
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 use tracing::{info, warn};
 
@@ -91,18 +92,18 @@ fn for_each_place(raw: &RawMesh, mut visit: impl FnMut(&mut [u32])) {
             reaches[node as usize] = Some(reaches[node as usize].map_or(reach, |own| own.min(reach)));
         }
     }
-    let nodes = (0..raw.points.len() as u32).filter(|&node| reaches[node as usize].is_some());
-    let (tree, mut copies) = (PointTree::new(nodes.map(|node| (point(node), node)).collect()), Vec::new());
+    // The tree cannot order NaN. Building the mesh refuses such a node.
+    let is_placed = |&node: &u32| reaches[node as usize].is_some() && point(node).iter().all(|x| x.is_finite());
+    let nodes = (0..raw.points.len() as u32).filter(is_placed).map(|node| GeomWithData::new(point(node), node));
+    let (tree, mut copies) = (RTree::bulk_load(nodes.collect()), Vec::new());
     for node in 0..raw.points.len() as u32 {
         let Some(reach) = reaches[node as usize] else { continue };
-        let within: [Point; 2] = [-reach, reach].map(|offset| point(node).map(|x| x + offset));
+        let [low, high] = [-reach, reach].map(|offset| point(node).map(|x| x + offset));
+        let near = tree.locate_in_envelope(AABB::from_corners(low, high)).map(|other| other.data);
         copies.clear();
-        tree.search(&within, |place, other| {
-            copies.extend(
-                reaches[other as usize].take_if(|own| distance(place, point(node)) <= own.min(reach)).map(|_| other),
-            );
-            ControlFlow::<()>::Continue(())
-        });
+        copies.extend(near.filter(|&other| {
+            reaches[other as usize].take_if(|own| distance(point(other), point(node)) <= own.min(reach)).is_some()
+        }));
         visit(&mut copies);
     }
 }

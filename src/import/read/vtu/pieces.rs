@@ -47,7 +47,7 @@ pub fn is_marked(bytes: &[u8]) -> bool {
 
 pub fn parse(file: &Path, bytes: &[u8]) -> Result<RawMesh, MeshError> {
     let (markup, appended) = split(bytes);
-    let mut text = text::decode(markup).map_err(|error| MeshError::new(file, Place::File, error))?;
+    let mut text = text::decode(markup);
     if appended.is_some() {
         text.to_mut().push_str("</AppendedData></VTKFile>");
     }

@@ -33,7 +33,7 @@ pub fn parse(file: &Path, text: &str, facets: Option<&Path>) -> Result<RawMesh, 
     reader.add_file(&Xml::parse(file, text, "Xdmf")?, true)?;
     if let Some(file) = facets {
         let bytes = load(file).map_err(|error| MeshError::new(file, Place::File, error))?;
-        let text = text::decode(&bytes).map_err(|error| MeshError::new(file, Place::File, error))?;
+        let text = text::decode(&bytes);
         let before = reader.tags.members;
         reader.add_file(&Xml::parse(file, &text, "Xdmf")?, false)?;
         if reader.tags.members == before {

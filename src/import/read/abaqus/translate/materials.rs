@@ -37,8 +37,8 @@ impl Materials {
         let (assembly, definitions) = (source.assembly, definitions(steps, &variables));
         let mut this =
             Self { laws: Vec::new(), sections: vec![None; assembly.raw.element_tags.len()], sets: Vec::new() };
-        for (index, piece) in assembly.pieces.iter().enumerate() {
-            for section in piece.scopes.iter().flat_map(|scope| &scope.sections) {
+        for (index, namespace) in assembly.namespaces.iter().enumerate() {
+            for section in namespace.scopes.iter().flat_map(|scope| &scope.sections) {
                 let (origin, Some(set)) = (&section.origin, &section.set) else { continue };
                 let found = source.sets.elements(assembly, index, set).map_err(|fault| origin.error(fault))?;
                 let mut elements =
@@ -58,7 +58,7 @@ impl Materials {
                 let is_flat = matches!(draft.kind, Kind::PlaneStrain | Kind::PlaneStress);
                 let thickness = section.thickness.filter(|_| is_flat).unwrap_or(1.0);
                 elements.iter().for_each(|&element| this.sections[element as usize] = Some(Section { law, thickness }));
-                let name = if piece.name.is_empty() { set.clone() } else { format!("{}.{set}", piece.name) };
+                let name = if namespace.name.is_empty() { set.clone() } else { format!("{}.{set}", namespace.name) };
                 this.sets.extend(source.members(SetKind::Elements, name, origin).ok());
             }
         }

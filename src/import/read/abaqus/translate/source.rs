@@ -4,13 +4,13 @@ use std::hash::Hash;
 
 use job::{Item, Listing, Sort};
 use mesh::Point;
-use mesh::build::{Side, bounds};
-use mesh::vector::distance;
+use mesh::build::Side;
+use mesh::vector::{bounds, distance};
 use rustc_hash::FxHashSet;
 
 use super::draft::Value;
 use super::faces::{Face, Faces, Patch};
-use crate::read::abaqus::assembly::{Assembly, Numbering, Piece};
+use crate::read::abaqus::assembly::{Assembly, Namespace, Numbering};
 use crate::read::abaqus::deck::{Origin, SetKind};
 use crate::read::abaqus::listed::{edge_ends, sides};
 use crate::read::abaqus::sets::Sets;
@@ -120,19 +120,19 @@ impl<'a, 'b> Source<'a, 'b> {
     }
 
     /// A number alone, or after its instance's name.
-    fn number(&self, index: u32, tag: u64, numbering: for<'p> fn(&'p Piece) -> &'p Numbering) -> String {
-        match self.assembly.pieces.iter().find(|piece| numbering(piece).range.contains(&index)) {
-            Some(piece) if !piece.name.is_empty() => format!("{}.{tag}", piece.name),
+    fn number(&self, index: u32, tag: u64, numbering: for<'p> fn(&'p Namespace) -> &'p Numbering) -> String {
+        match self.assembly.namespaces.iter().find(|namespace| numbering(namespace).range.contains(&index)) {
+            Some(namespace) if !namespace.name.is_empty() => format!("{}.{tag}", namespace.name),
             _ => tag.to_string(),
         }
     }
 
     pub fn node_name(&self, node: u32) -> String {
-        self.number(node, self.assembly.raw.node_tags[node as usize], |piece| &piece.nodes)
+        self.number(node, self.assembly.raw.node_tags[node as usize], |namespace| &namespace.nodes)
     }
 
     pub fn element_name(&self, element: u32) -> String {
-        self.number(element, self.assembly.raw.element_tags[element as usize], |piece| &piece.elements)
+        self.number(element, self.assembly.raw.element_tags[element as usize], |namespace| &namespace.elements)
     }
 
     pub fn list_nodes(&self, nodes: &[u32], known: &[Named<u32>]) -> Value {
