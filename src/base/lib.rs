@@ -7,7 +7,6 @@ pub mod lanes;
 pub mod phase;
 pub mod settings;
 pub mod tensor;
-#[cfg(any(test, feature = "testing"))]
 pub mod testing;
 pub mod text;
 pub mod warnings;

@@ -2,22 +2,19 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::{env, fs, io, slice};
+use std::{env, fs, slice};
 
 /// Where each input is saved. Its name chooses between the job's parser and the meshes'.
-static FILE: LazyLock<PathBuf> = LazyLock::new(|| {
-    // Without a subscriber, warnings are never put into words.
-    tracing_subscriber::fmt().with_writer(io::sink).init();
-    env::var_os("FUZZ_FILE").expect("FUZZ_FILE is set").into()
-});
+static FILE: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FILE").expect("FUZZ_FILE is set").into());
 
 /// # Safety
 /// `start` points to `length` bytes.
 #[unsafe(export_name = "LLVMFuzzerTestOneInput")]
 unsafe extern "C" fn test_one_input(start: *const u8, length: usize) -> i32 {
     let bytes = unsafe { slice::from_raw_parts(start, length) };
-    let outcome = if FILE.ends_with("job.toml") { read_job(&FILE, bytes) } else { read_mesh(&FILE, bytes) };
-    assert_ne!(outcome, Err(String::new()));
+    let read = if FILE.ends_with("job.toml") { read_job } else { read_mesh };
+    // Unless they are collected, warnings are never put into words.
+    assert_ne!(base::warnings::collect(|| read(&FILE, bytes)).0, Err(String::new()));
     0
 }
 

@@ -4,6 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use limitload_mpi::{Comm, Start, analyse, load, read_job};
+
+use super::launch::share_machine;
 use super::{Grid, Launch, Run, Scratch};
 
 /// Each change makes a new job that shares the directory, and so the mesh and the output.
@@ -86,10 +89,14 @@ impl Job {
         self.file("job.out")
     }
 
-    pub fn launch(&self, ranks: usize) -> Launch {
+    fn write(&self) {
         if !self.text.is_empty() {
             fs::write(self.file("job.toml"), &self.text).unwrap();
         }
+    }
+
+    pub fn launch(&self, ranks: usize) -> Launch {
+        self.write();
         Launch::new(self.directory(), ranks, &self.arguments)
     }
 
@@ -98,8 +105,32 @@ impl Job {
         Launch::new(&self.output(), 1, &["verify", "."]).without_launcher().run()
     }
 
+    /// One rank needs no launcher, which would take longer than most jobs.
     pub fn run(&self, ranks: usize) -> Run {
-        self.launch(ranks).run()
+        let launch = self.launch(ranks);
+        if ranks == 1 { launch.without_launcher() } else { launch }.run()
+    }
+
+    /// As `solve`, for a test that reads only the summary. One rank then calls the library, in this process.
+    #[track_caller]
+    pub fn analyse(&self, ranks: usize) -> Run {
+        if ranks > 1 {
+            return self.solve(ranks);
+        }
+        self.write();
+        let settings = self.arguments[3..].iter().map(|option| option.strip_prefix("--set=").unwrap().to_owned());
+        let (comm, job) = (Comm::solo(), read_job(&self.file(&self.arguments[0]), &Vec::from_iter(settings)).unwrap());
+        let _machine = share_machine();
+        let summary = analyse(&comm, &job, load(&comm, &job).unwrap(), Start::default(), &mut ()).unwrap().summary;
+        let run = Run {
+            command: format!("cd {}; limitload-mpi {:?}", self.directory().display(), self.arguments),
+            code: Some(summary.status.exit_code().into()),
+            stdout: summary.message.clone().unwrap_or_default(),
+            stderr: summary.warnings.iter().map(|text| format!("warning: {text}\n")).collect(),
+            output: self.output(),
+            summary: serde_json::to_value(summary).ok(),
+        };
+        run.ended("converged")
     }
 
     /// Runs, and expects it to converge.
@@ -124,10 +155,7 @@ impl Job {
     pub fn assert_brackets(&self, exact: f64, gap: f64, ranks: usize) -> Run {
         let ([lower, upper], run) = self.set(&format!("analysis.gap={gap}")).bracket(ranks);
         assert!(lower <= exact && exact <= upper, "{exact} is outside the bracket of {run}");
-        assert!(
-            run.value("mesh_limit").as_f64().is_none_or(|own| own > 0.9 * exact),
-            "{exact} is far above the limit of {run}"
-        );
+        assert!(run.number("mesh_limit") > 0.9 * exact, "{exact} is far above the limit of {run}");
         run
     }
 }

@@ -7,7 +7,7 @@ use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -35,6 +35,10 @@ const OPEN_MPI_SETTINGS: [(&str, &str); 9] = [
 /// Waiting ranks spin, so a run on several has the machine to itself.
 static MACHINE: RwLock<()> = RwLock::new(());
 
+pub fn share_machine() -> RwLockReadGuard<'static, ()> {
+    MACHINE.read().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub fn binary() -> PathBuf {
     env::var_os("LIMITLOAD_MPI").map_or_else(|| env!("CARGO_BIN_EXE_limitload-mpi").into(), PathBuf::from)
 }
@@ -59,6 +63,7 @@ impl Drop for Scratch {
 }
 
 pub struct Launch {
+    program: PathBuf,
     directory: PathBuf,
     ranks: usize,
     arguments: Vec<String>,
@@ -70,7 +75,12 @@ impl Launch {
     /// The program will run in `directory`.
     pub fn new(directory: &Path, ranks: usize, arguments: &[impl AsRef<OsStr>]) -> Self {
         let arguments = arguments.iter().map(|argument| argument.as_ref().to_str().unwrap().to_owned()).collect();
-        Self { directory: directory.to_owned(), ranks, arguments, has_launcher: true, prelude: String::new() }
+        let (program, directory) = (binary(), directory.to_owned());
+        Self { program, directory, ranks, arguments, has_launcher: true, prelude: String::new() }
+    }
+
+    pub fn of_program(self, program: PathBuf) -> Self {
+        Self { program, ..self }
     }
 
     /// One process, with no `mpirun`.
@@ -84,7 +94,7 @@ impl Launch {
     }
 
     pub fn run(&self) -> Run {
-        let _shared = (self.ranks == 1).then(|| MACHINE.read().unwrap_or_else(PoisonError::into_inner));
+        let _shared = (self.ranks == 1).then(share_machine);
         let _alone = (self.ranks > 1).then(|| MACHINE.write().unwrap_or_else(PoisonError::into_inner));
         self.start().finish()
     }
@@ -100,7 +110,7 @@ impl Launch {
         let launcher = launcher
             .args(["sh", "-c", &format!("{}\n{}", self.prelude, r#"echo $$ >> "$0" && exec "$@""#)])
             .arg(session.path().join("ranks"))
-            .arg(binary())
+            .arg(&self.program)
             .args(&self.arguments)
             .current_dir(&self.directory)
             .envs(OPEN_MPI_SETTINGS)

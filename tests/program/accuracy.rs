@@ -27,7 +27,7 @@ fn orders_3_and_4_hold_a_uniform_stress_and_show_it() {
 #[test]
 fn each_order_lowers_the_limit_and_all_ranks_agree() {
     let job = slope(MohrCoulomb(2.0, 20.0)).set("analysis.path=false").set("analysis.tolerance=1e-5");
-    let limit = |order: usize, ranks| job.set(&format!("model.order={order}")).solve(ranks).number("limit");
+    let limit = |order: usize, ranks| job.set(&format!("model.order={order}")).analyse(ranks).number("limit");
     let limits = [2, 3, 4].map(|order| limit(order, 1));
     assert!(limits.is_sorted_by(|a, b| a > b), "{limits:?}");
     assert!((limit(3, 2) / limits[1] - 1.0).abs() < 2e-5 && (limit(4, 3) / limits[2] - 1.0).abs() < 2e-5);
@@ -83,7 +83,7 @@ fn with_no_path_fixed_loads_that_are_too_large_still_collapse() {
 
 #[test]
 fn with_a_gap_and_no_path_the_limit_is_the_middle_of_the_bracket() {
-    let run = without_moduli(&prandtls_punch()).set("analysis.gap=0.02").solve(1);
+    let run = without_moduli(&prandtls_punch()).set("analysis.gap=0.02").analyse(1);
     assert_brackets(&run, PRANDTL, 0.02);
     run.assert_near("limit", PRANDTL, run.number("mesh_error"));
     run.assert_near("limit", run.number("lower_bound").midpoint(run.number("upper_bound")), 1e-12);
@@ -101,9 +101,9 @@ fn sand_collapses_past_its_angle_of_repose_and_stands_short_of_it() {
 #[test]
 fn no_tolerance_gives_a_wrong_factor_of_safety() {
     let job = slope(MohrCoulomb(0.0, 50.0)).set("analysis.type=strength_reduction");
-    job.set("analysis.tolerance=0.1").solve(1).assert_near(
+    job.set("analysis.tolerance=0.1").analyse(1).assert_near(
         "factor_of_safety",
-        job.solve(1).number("factor_of_safety"),
+        job.analyse(1).number("factor_of_safety"),
         0.02,
     );
 }

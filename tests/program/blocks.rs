@@ -11,7 +11,7 @@ fn assert_thresholds(run: &Run, [first_yield, limit]: [f64; 2]) {
 fn check_uniaxial(kind: &str, criterion: Criterion, stress: f64, settings: &[&str]) {
     let job = block(kind, criterion).load(&format!("boundary = 'y1'; traction = {}", vector(kind, [0.0, stress])));
     let job = settings.iter().fold(job, |job, setting| job.set(setting));
-    assert_thresholds(&job.solve(1), criterion.thresholds(kind, [0.0, stress]));
+    assert_thresholds(&job.analyse(1), criterion.thresholds(kind, [0.0, stress]));
 }
 
 #[test]
@@ -50,14 +50,14 @@ fn shear() {
         for (side, traction) in [("x0", [0.0, -1.0]), ("x1", [0.0, 1.0]), ("y0", [-1.0, 0.0]), ("y1", [1.0, 0.0])] {
             job = job.load(&format!("boundary = '{side}'; traction = {}", vector(kind, traction)));
         }
-        assert_thresholds(&job.solve(1), criterion.thresholds(kind, [1.0, -1.0]));
+        assert_thresholds(&job.analyse(1), criterion.thresholds(kind, [1.0, -1.0]));
     });
 }
 
 #[test]
 fn tension_all_round_ends_at_the_apex() {
     check_each([MohrCoulomb(2.0, 25.0), DruckerPrager(2.0, 25.0)], |criterion| {
-        let run = block("solid", criterion).load("boundary = ['x1', 'y1', 'z1']; pressure = -1").solve(1);
+        let run = block("solid", criterion).load("boundary = ['x1', 'y1', 'z1']; pressure = -1").analyse(1);
         assert_thresholds(&run, [2.0 / 25f64.to_radians().tan(); 2]);
     });
 }
@@ -66,7 +66,7 @@ fn tension_all_round_ends_at_the_apex() {
 fn with_no_friction_the_strength_is_twice_the_cohesion() {
     let soils = [("plane_strain", DruckerPrager(2.0, 0.0)), ("solid", MohrCoulomb(2.0, 0.0))];
     check_each(soils, |(kind, criterion)| {
-        block(kind, criterion).load("boundary = 'y1'; pressure = 1").solve(1).assert_near("limit", 4.0, 1e-3);
+        block(kind, criterion).load("boundary = 'y1'; pressure = 1").analyse(1).assert_near("limit", 4.0, 1e-3);
     });
 }
 
@@ -81,7 +81,7 @@ fn with_no_cohesion_the_strength_comes_from_a_fixed_pressure() {
     check_each(sands, |(kind, criterion)| {
         let sides = if kind == "solid" { "['x1', 'y1', 'z1']" } else { "['x1', 'y1']" };
         let cell = block(kind, criterion).load(&format!("boundary = {sides}; pressure = 5; scaled = false"));
-        let run = cell.load("boundary = 'y1'; pressure = 1").solve(1);
+        let run = cell.load("boundary = 'y1'; pressure = 1").analyse(1);
         run.assert_near("limit", 5.0 * (passive_ratio(35.0) - 1.0), 1e-3);
     });
 }

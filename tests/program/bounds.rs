@@ -30,7 +30,7 @@ fn uniform_stress_is_bracketed_closely() {
         let job = bounded(block(kind, criterion)).load("boundary = 'y1'; pressure = 1");
         // Beside the axis the upper bound overstates the mean of 1/r.
         let gap = if kind == "axisymmetric" { 0.03 } else { 2e-3 };
-        assert_brackets(&job.solve(1), criterion.thresholds(kind, [0.0, -1.0])[1], gap);
+        assert_brackets(&job.analyse(1), criterion.thresholds(kind, [0.0, -1.0])[1], gap);
     });
 }
 

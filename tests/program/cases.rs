@@ -10,7 +10,7 @@ fn check(case: &str, ranks: usize, settings: &[&str]) {
     // Of several endings that would do, the first is ours.
     let expected = expected.pointer("/any/0").unwrap_or(&expected);
     let job = Job::from_file(&directory.join("job.toml"));
-    let run = settings.iter().fold(job, |job, setting| job.set(setting)).solve(ranks);
+    let run = settings.iter().fold(job, |job, setting| job.set(setting)).analyse(ranks);
     assert_eq!(run.value("ranks"), ranks);
     for (key, wanted) in expected.as_object().unwrap() {
         let number = |name| wanted.get(name).and_then(Value::as_f64);

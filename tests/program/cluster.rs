@@ -136,7 +136,7 @@ fn one_rank_does_not_start_mpi() {
     // Neither Open MPI nor MPICH can start with these.
     let sabotage = "export OMPI_MCA_pml=none_such MPIR_CVAR_CH4_NETMOD=none_such";
     let job = small_job();
-    let limit = job.solve(1).number("limit");
+    let limit = job.launch(1).run().ended("converged").number("limit");
     let version = Launch::new(job.directory(), 2, &["--version"]).after(sabotage).run();
     assert!(version.code == Some(0) && version.stdout.lines().count() == 1, "{version}");
     let step = "SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=1 PMIX_RANK=0";

@@ -28,7 +28,7 @@ fn ring_on(kind: &str, criterion: &str, shaft: &[[f64; 2]], inner: &[[f64; 2]]) 
 fn a_ring_slides_on_its_shaft_even_if_it_is_rigid() {
     let strong = "'von_mises'; yield_stress = 300";
     check_each([(strong, 1), ("'elastic'", 3)], |(criterion, ranks)| {
-        ring("plane_stress", criterion).set("analysis.accuracy=0.01").solve(ranks).assert_near("limit", 0.5, 0.01);
+        ring("plane_stress", criterion).set("analysis.accuracy=0.01").analyse(ranks).assert_near("limit", 0.5, 0.01);
     });
     let solid = ring("solid", "'elastic'").set("analysis.adapt=false").set("model.order=3").solve(2);
     solid.assert_near("limit", 0.5, 0.03);
@@ -45,7 +45,7 @@ fn a_curve_may_be_uneven_and_named_in_parts() {
         job.line(&format!("part{first}"), &inner[first..first + 3]).support(&format!("part{first}"), "normal")
     });
     job.run(1).assert_refused(&["curved"]);
-    job.set("analysis.accuracy=0.01").solve(1).assert_near("limit", 0.5, 0.01);
+    job.set("analysis.accuracy=0.01").analyse(1).assert_near("limit", 0.5, 0.01);
 }
 
 #[test]

@@ -40,14 +40,14 @@ fn a_nearly_hydrostatic_load_has_a_large_limit() {
     check_each(METHODS, |method| {
         let job = block("plane_strain", Tresca(3.0)).load("boundary = ['x1', 'y1']; pressure = 1");
         let job = job.load("boundary = 'y1'; pressure = 0.001").set(&format!("solver.method={method}"));
-        job.solve(1).assert_near("limit", 3000.0, 1e-3);
+        job.analyse(1).assert_near("limit", 3000.0, 1e-3);
     });
 }
 
 #[test]
 fn a_factor_just_past_the_limit_collapses_and_one_just_short_does_not() {
     let job = punch([8, 4], VonMises(1.0));
-    let limit = job.set("analysis.tolerance=1e-5").solve(1).number("limit");
+    let limit = job.set("analysis.tolerance=1e-5").analyse(1).number("limit");
     let zetas = [0.5, 0.998, 1.002].map(|share| share * limit);
     check_each(METHODS.into_iter().zip(1..), |(method, ranks)| {
         let job = job.set(&format!("continuation.zetas={zetas:?}")).set(&format!("solver.method={method}"));

@@ -16,7 +16,7 @@ fn assert_same(run: &Run, reference: &Run) {
 fn inclined_rollers_that_meet_at_corners_equal_the_unrotated_problem() {
     check_each([("plane_strain", &[8, 4][..]), ("solid", &[4, 2, 1])], |(kind, boxes)| {
         let loaded = |job: Job| job.material(&MohrCoulomb(1.0, 10.0).keys()).load("boundary = 'punch'; pressure = 1");
-        let upright = loaded(on_rollers(&punch_grid(boxes), kind).support("x1", "x")).solve(1);
+        let upright = loaded(on_rollers(&punch_grid(boxes), kind).support("x1", "x")).analyse(1);
         let grid = punch_grid(boxes).mapped(|point| {
             let [x, y, z] = turned(point, 37.0);
             let [y, z, x] = turned([y, z, x], if kind == "solid" { 21.0 } else { 0.0 });
@@ -26,7 +26,7 @@ fn inclined_rollers_that_meet_at_corners_equal_the_unrotated_problem() {
         let apart = sides.iter().fold(loaded(Job::new(&grid, kind)), |job, side| job.support(side, "normal"));
         assert_same(&apart.solve(3), &upright);
         let as_one = loaded(Job::new(&grid, kind)).set(&format!("support.0={{boundary={sides:?}, fix='normal'}}"));
-        assert_same(&as_one.solve(1), &upright);
+        assert_same(&as_one.analyse(1), &upright);
     });
 }
 
@@ -57,8 +57,8 @@ fn a_fixed_load_uses_up_strength_or_adds_to_it() {
 #[test]
 fn a_fixed_weight_that_has_already_caused_yield_leaves_the_rest_of_the_limit() {
     let job = slope(MohrCoulomb(2.0, 20.0));
-    let limit = job.set("analysis.tolerance=1e-5").solve(1).number("limit");
-    let run = job.load(&format!("gravity = [0, {}]; scaled = false", -0.9 * limit)).solve(1);
+    let limit = job.set("analysis.tolerance=1e-5").analyse(1).number("limit");
+    let run = job.load(&format!("gravity = [0, {}]; scaled = false", -0.9 * limit)).analyse(1);
     run.assert_near("limit", 0.1 * limit, 1.1e-3);
 }
 
@@ -69,11 +69,11 @@ fn slanted_gravity_turns_with_the_body() {
         let job = Job::new(&slope_grid().mapped(|point| turned(point, angle)), "plane_strain");
         let job = job.material(&format!("{}; unit_weight = 10", MohrCoulomb(2.0, 20.0).keys()));
         let job = job.support("y0", "xy").support("x0", "normal").support("x1", "normal");
-        job.load(&format!("gravity = [{x}, {y}]")).solve(1)
+        job.load(&format!("gravity = [{x}, {y}]")).analyse(1)
     };
     let upright = quake(0.0);
     assert_same(&quake(-50.0), &upright);
-    assert!(upright.number("limit") < 0.9 * slope(MohrCoulomb(2.0, 20.0)).solve(1).number("limit"));
+    assert!(upright.number("limit") < 0.9 * slope(MohrCoulomb(2.0, 20.0)).analyse(1).number("limit"));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn an_endless_layer_under_sideways_gravity_slides_on_its_base() {
     let layer = Grid::new(&[2, 8]).mapped(|[x, y, _]| [0.1 * x, 2.0 * y.powi(3), 0.0]);
     let job = Job::new(&layer, "plane_strain").support("y0", "xy").support("x0", "y").support("x1", "y");
     let job = job.material(&format!("{}; unit_weight = 10", Tresca(6.0).keys())).load("gravity = [0.5, 0]");
-    job.solve(1).assert_near("limit", 3.0 / (0.5 * 10.0 * 2.0), 2e-3);
+    job.analyse(1).assert_near("limit", 3.0 / (0.5 * 10.0 * 2.0), 2e-3);
 }
 
 #[test]
@@ -107,9 +107,9 @@ fn the_stiffness_of_an_elastic_footing_does_not_move_the_limit() {
         .support("x1", "x")
         .support("y0", "x")
         .load("boundary = 'punch'; pressure = 1");
-    let limit = job.solve(1).number("limit");
+    let limit = job.analyse(1).number("limit");
     assert!(limit > 2.0 + PI, "a buried footing carries more than Prandtl's punch, not {limit}");
     check_each(["material.0.young=2e7", "material.0.young=20", "material.1.poisson=0.499"], |setting| {
-        job.set(setting).solve(1).assert_near("limit", limit, 1e-3);
+        job.set(setting).analyse(1).assert_near("limit", limit, 1e-3);
     });
 }

@@ -1,4 +1,4 @@
-//! The program as a user runs it, under `mpirun`, against closed forms and invariants.
+//! The program and the library as a user runs them, against closed forms and invariants.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -14,6 +14,7 @@ mod curves;
 mod endings;
 mod fields;
 mod ground;
+mod library;
 mod loads;
 mod models;
 mod path;

@@ -78,7 +78,7 @@ fn zetas_gives_the_states_at_its_factors() {
     let zetas = [1.0, 3.4, 3.46];
     check_each(METHODS, |method| {
         let job = stretched_block().set(&format!("solver.method={method}"));
-        let run = job.set(&format!("continuation.zetas={zetas:?}")).solve(1);
+        let run = job.set(&format!("continuation.zetas={zetas:?}")).analyse(1);
         assert_eq!(run.column("zeta"), zetas);
         for (alpha, zeta) in run.column("alpha").into_iter().zip(zetas) {
             assert_close("α", alpha, root([1e-5, 1.0], |alpha| exact_stress(alpha)[1] - zeta), 1e-3);
@@ -91,11 +91,11 @@ fn each_method_meets_the_tolerance_on_the_limit_and_on_every_point() {
     check_each([VonMises(1.0), MohrCoulomb(1.0, 10.0)], |criterion| {
         let job = punch([8, 4], criterion);
         let close = job.set("analysis.tolerance=1e-6");
-        let limit = close.solve(1).number("limit");
+        let limit = close.analyse(1).number("limit");
         for method in METHODS {
-            let run = job.set(&format!("solver.method={method}")).solve(1);
+            let run = job.set(&format!("solver.method={method}")).analyse(1);
             run.assert_near("limit", limit, 1e-3);
-            let again = close.set(&format!("continuation.alphas={:?}", run.column("alpha"))).solve(1);
+            let again = close.set(&format!("continuation.alphas={:?}", run.column("alpha"))).analyse(1);
             assert_all_close(&format!("a ζ of {run}"), &run.column("zeta"), &again.column("zeta"), 1e-3);
         }
     });
@@ -124,6 +124,6 @@ fn the_table_the_summary_and_the_closing_words_agree() {
 #[test]
 fn the_knee_of_a_shallow_slide_is_within_the_tolerance() {
     let job = shallow_slide("models-slope").set("continuation.alphas=[660.7, 802.3, 887.2, 943.9]");
-    let exact = job.set("solver.method=interior_point").set("analysis.tolerance=2e-5").solve(1).column("zeta");
+    let exact = job.set("solver.method=interior_point").set("analysis.tolerance=2e-5").analyse(1).column("zeta");
     assert_all_close("ζ", &job.solve(2).column("zeta"), &exact, 1e-3);
 }

@@ -41,10 +41,10 @@ fn random_job(seed: u64) -> Job {
 fn every_method_and_split_finds_the_limit_to_its_tolerance() {
     check_each(0..12, |seed| {
         let job = random_job(seed);
-        let limit = job.set("analysis.tolerance=1e-5").solve(1).number("limit");
+        let limit = job.set("analysis.tolerance=1e-5").analyse(1).number("limit");
         for (method, subdomains) in METHODS.into_iter().zip([4, 1, 3]) {
             let job = job.set(&format!("solver.method={method}")).set(&format!("solver.subdomains={subdomains}"));
-            job.solve(1).assert_near("limit", limit, 1e-3);
+            job.analyse(1).assert_near("limit", limit, 1e-3);
         }
     });
 }
@@ -53,7 +53,7 @@ fn every_method_and_split_finds_the_limit_to_its_tolerance() {
 fn no_lower_bound_passes_an_upper_one() {
     check_each(0..12, |seed| {
         let job = random_job(seed).set("analysis.bounds=true");
-        let runs = [job.solve(1), job.set("mesh.refine=1").solve(1 + seed as usize % 2)];
+        let runs = [job.analyse(1), job.set("mesh.refine=1").analyse(1 + seed as usize % 2)];
         for (below, above) in pairs(&[&runs[0], &runs[1]], &[&runs[0], &runs[1]]) {
             let (lower, upper) = (below.number("lower_bound"), above.number("upper_bound"));
             assert!(0.0 < lower && lower <= upper, "{below}\n{above}");

@@ -13,9 +13,9 @@ fn assert_same(run: &Run, reference: &Run) {
 
 /// Ranks and subdomains.
 fn check_splits(job: &Job, splits: &[(usize, usize)]) {
-    let alone = job.set("solver.subdomains=1").solve(1);
+    let alone = job.set("solver.subdomains=1").analyse(1);
     check_each(splits, |&(ranks, subdomains)| {
-        let run = job.set(&format!("solver.subdomains={subdomains}")).solve(ranks);
+        let run = job.set(&format!("solver.subdomains={subdomains}")).analyse(ranks);
         assert!(run.value("ranks") == ranks && run.value("subdomains") == subdomains, "{run}");
         assert_same(&run, &alone);
     });
@@ -37,9 +37,9 @@ fn ranks_and_subdomains_in_3d() {
 fn a_direct_interface_gives_the_elastic_answer_to_rounding() {
     let job = on_rollers(&punch_grid(&[7, 7, 7]), "solid").material(&VonMises(1.0).keys());
     let job = job.load("boundary = 'punch'; pressure = 1").set("continuation.zetas=[0.01]");
-    let alone = job.solve(1).column("alpha")[0];
+    let alone = job.analyse(1).column("alpha")[0];
     check_each([(2, 2), (3, 3), (5, 5), (7, 7), (3, 14), (4, 3)], |(ranks, subdomains)| {
-        let run = job.set("solver.interface=direct").set(&format!("solver.subdomains={subdomains}")).solve(ranks);
+        let run = job.set("solver.interface=direct").set(&format!("solver.subdomains={subdomains}")).analyse(ranks);
         assert_close("α", run.column("alpha")[0], alone, 1e-10);
         assert!(run.value("krylov_max") == 1, "{run}");
     });
@@ -48,9 +48,9 @@ fn a_direct_interface_gives_the_elastic_answer_to_rounding() {
 #[test]
 fn either_interface_gives_one_limit() {
     let job = punch([16, 8], MohrCoulomb(1.0, 10.0));
-    let alone = job.solve(1);
+    let alone = job.analyse(1);
     check_each([("auto", 3), ("auto", 4), ("iterative", 3), ("iterative", 5)], |(interface, ranks)| {
-        let run = job.set(&format!("solver.interface={interface}")).solve(ranks);
+        let run = job.set(&format!("solver.interface={interface}")).analyse(ranks);
         assert_eq!(run.value("krylov_max") == 1, interface == "auto", "{run}");
         assert_same(&run, &alone);
     });
@@ -66,7 +66,7 @@ fn each_method_gives_one_path_on_any_ranks() {
     check_each(METHODS, |method| {
         let job = punch([8, 4], VonMises(1.0)).set("continuation.alphas=[0.001, 0.004, 0.02, 1]");
         let job = job.set("analysis.tolerance=1e-6").set(&format!("solver.method={method}"));
-        let (alone, shared) = (job.solve(1), job.set("solver.subdomains=6").solve(3));
+        let (alone, shared) = (job.analyse(1), job.set("solver.subdomains=6").solve(3));
         assert_all_close("ζ", &shared.column("zeta"), &alone.column("zeta"), 2e-6);
     });
 }
@@ -74,7 +74,7 @@ fn each_method_gives_one_path_on_any_ranks() {
 #[test]
 fn a_mesh_refined_after_it_is_shared_out() {
     let job = punch([4, 2], VonMises(1.0)).set("mesh.refine=2");
-    assert_same(&job.solve(3), &punch([16, 8], VonMises(1.0)).solve(1));
+    assert_same(&job.solve(3), &punch([16, 8], VonMises(1.0)).analyse(1));
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn the_weakest_of_three_separate_pieces_decides() {
         .material(&format!("region = 'weak'; {}", VonMises(2.0).keys()))
         .load("boundary = 'y1'; pressure = 1");
     check_each([(1, 1), (2, 2), (3, 3), (2, 7)], |(ranks, subdomains)| {
-        job.set(&format!("solver.subdomains={subdomains}")).solve(ranks).assert_near("limit", 2.0, 1e-3);
+        job.set(&format!("solver.subdomains={subdomains}")).analyse(ranks).assert_near("limit", 2.0, 1e-3);
     });
 }
 

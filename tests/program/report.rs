@@ -162,15 +162,17 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 
 #[test]
 fn the_jobs_of_the_readme_and_the_tutorial_reach_the_brackets_that_they_state() {
-    for source in ["README.md", "docs/tutorial.md"] {
+    for (source, gap) in [("README.md", 0.002), ("docs/tutorial.md", 0.01)] {
         let job = Job::from_file("job.toml".as_ref()).edited(|_| blocks(source, "toml").concat());
-        let run = job.set("analysis.gap=0.2").solve(1);
+        let run = job.solve(1);
         let text = fs::read_to_string(checkout(source)).unwrap();
         let stated = text.split(['[', ']']).find_map(|own| {
             own.split_once(", ")
                 .filter(|ends| ends.0.contains('.') && ends.0.parse::<f64>().is_ok() && ends.1.contains('.'))
         });
         let [lower, upper] = <[&str; 2]>::from(stated.unwrap()).map(|end| end.parse::<f64>().unwrap());
+        // The digits depend on the ranks, but both brackets hold the answer and meet the job's gap.
+        assert!(upper / lower - 1.0 <= gap && run.number("gap") <= gap, "{stated:?} is not within {gap}: {run}");
         assert!(run.number("lower_bound") <= upper && lower <= run.number("upper_bound"), "not {stated:?}: {run}");
         assert!(
             ["id=\"water\"", "water table", "Reactions at collapse"].iter().all(|words| page(&run).contains(words))

@@ -41,7 +41,7 @@ fn a_block_has_its_exact_factor_above_and_below_one() {
                 }
             };
             let exact = root([0.01, 100.0], |lambda| 1.0 - weakened(lambda).thresholds(kind, [0.0, -load])[1]);
-            let run = reducing(block(kind, criterion)).load(&format!("boundary = 'y1'; pressure = {load}")).solve(1);
+            let run = reducing(block(kind, criterion)).load(&format!("boundary = 'y1'; pressure = {load}")).analyse(1);
             run.assert_near("factor_of_safety", exact, 1e-3);
             assert!(run.value("limit").is_null() && (exact > 1.0) == (load == 1.0), "{run}");
         },
@@ -54,7 +54,7 @@ fn sand_has_the_ratio_of_its_friction_to_the_friction_in_use() {
         let job = reducing(block("plane_strain", MohrCoulomb(0.0, 35.0)))
             .load("boundary = 'x1'; pressure = 1; scaled = false")
             .load(&format!("boundary = 'y1'; pressure = {}", passive_ratio(in_use)));
-        let run = job.set(&format!("solver.method={method}")).solve(1);
+        let run = job.set(&format!("solver.method={method}")).analyse(1);
         run.assert_near("factor_of_safety", 35f64.to_radians().tan() / f64::to_radians(in_use).tan(), 1e-3);
     });
 }
@@ -66,7 +66,7 @@ fn davis_materials_have_their_exact_factors() {
     check_each(pairs(&["A", "B", "C"], &[1.0, 4.0, 12.0]), |(davis, load)| {
         let exact = root([0.01, 100.0], |lambda| 1.0 - reduced(soil, davis, lambda).yield_factor([0.0, -load, 0.0]));
         let job = with_dilation(block("plane_strain", MohrCoulomb(soil[0], soil[1])), soil[2], davis);
-        let run = reducing(job).load(&format!("boundary = 'y1'; pressure = {load}")).solve(1);
+        let run = reducing(job).load(&format!("boundary = 'y1'; pressure = {load}")).analyse(1);
         run.assert_near("factor_of_safety", exact, 1e-3);
     });
 }
@@ -81,7 +81,7 @@ fn with_davis_c_a_load_can_be_too_great_for_any_factor() {
 #[test]
 fn a_limit_load_takes_davis_material_at_full_strength() {
     let job = with_dilation(block("solid", MohrCoulomb(2.0, 40.0)), 5.0, "C").load("boundary = 'y1'; pressure = 1");
-    job.solve(1).assert_near("limit", reduced([2.0, 40.0, 5.0], "A", 1.0).yield_factor([0.0, -1.0, 0.0]), 1e-3);
+    job.analyse(1).assert_near("limit", reduced([2.0, 40.0, 5.0], "A", 1.0).yield_factor([0.0, -1.0, 0.0]), 1e-3);
 }
 
 #[test]
@@ -89,10 +89,10 @@ fn a_slope_reduced_by_its_factor_is_at_its_limit() {
     let soils = [("A", [2.0, 30.0, 5.0]), ("B", [0.6, 20.0, 0.0]), ("C", [2.0, 30.0, 10.0])];
     check_each(soils.into_iter().zip(1..), |((davis, soil), ranks)| {
         let job = reducing(with_dilation(slope(MohrCoulomb(soil[0], soil[1])), soil[2], davis));
-        let factor = job.solve(ranks).number("factor_of_safety");
+        let factor = job.analyse(ranks).number("factor_of_safety");
         assert_eq!(factor < 1.0, davis == "B", "{factor}");
         let limit =
-            |lambda| slope(reduced(soil, davis, lambda)).set("analysis.tolerance=1e-5").solve(1).number("limit");
+            |lambda| slope(reduced(soil, davis, lambda)).set("analysis.tolerance=1e-5").analyse(1).number("limit");
         let (stronger, weaker) = (limit(factor * (1.0 - 1e-3)), limit(factor * (1.0 + 1e-3)));
         assert!(stronger >= 1.0 && weaker <= 1.0, "the limits on either side of {factor} are {stronger} and {weaker}");
     });
@@ -101,8 +101,8 @@ fn a_slope_reduced_by_its_factor_is_at_its_limit() {
 #[test]
 fn the_methods_agree_on_a_slope() {
     let job = reducing(slope(MohrCoulomb(2.0, 20.0)));
-    let factor = job.set("analysis.tolerance=1e-5").solve(1).number("factor_of_safety");
+    let factor = job.set("analysis.tolerance=1e-5").analyse(1).number("factor_of_safety");
     check_each(METHODS, |method| {
-        job.set(&format!("solver.method={method}")).solve(1).assert_near("factor_of_safety", factor, 1e-3);
+        job.set(&format!("solver.method={method}")).analyse(1).assert_near("factor_of_safety", factor, 1e-3);
     });
 }

@@ -130,7 +130,7 @@ fn the_reactions_balance_the_loads() {
         let job = job
             .load(&format!("gravity = {}; scaled = false", vector(kind, 0.0, -1.0)))
             .load("boundary = 'x0'; pressure = 0.5");
-        let run = job.load(&format!("rigid = 'cap'; force = {}", vector(kind, 0.2, -1.0))).solve(ranks);
+        let run = job.load(&format!("rigid = 'cap'; force = {}", vector(kind, 0.2, -1.0))).analyse(ranks);
         let (zeta, [base, cap]) = (run.number("limit"), ["support.0", "cap"].map(|name| run.reaction(name)));
         assert_all_close("the reactions", &[base[0] + cap[0], base[1]], &[-0.7 * zeta, 2.0 + zeta], 3e-3);
         assert!(cap[1].abs() < 3e-3 * zeta, "{run}");

@@ -21,7 +21,7 @@ fn a_mesh_gets_a_bracket_and_its_own_troubles_are_no_warning() {
     assert!(lower <= PRANDTL && PRANDTL <= upper && upper <= 1.01 * lower, "{run}");
     assert!((lower..=upper).contains(&run.number("limit")), "{run}");
     assert!(run.warnings().iter().all(|line| !line.contains("lock")) && run.number("format") == 2.0, "{run}");
-    let alone = job.set("analysis.adapt=false").set("model.order=2").solve(1);
+    let alone = job.set("analysis.adapt=false").set("model.order=2").analyse(1);
     assert!(alone.number("limit") > upper, "{alone}");
     assert!(alone.value("limit") == alone.value("mesh_limit") && alone.value("lower_bound").is_null(), "{alone}");
 }
@@ -29,10 +29,10 @@ fn a_mesh_gets_a_bracket_and_its_own_troubles_are_no_warning() {
 #[test]
 fn a_solid_gets_an_estimate_and_a_list_of_points_no_target() {
     let job = by_default(&block("solid", VonMises(3.0))).load("boundary = 'y1'; pressure = 1");
-    let run = job.solve(1);
+    let run = job.analyse(1);
     assert!(run.number("mesh_error") <= 0.01 && run.value("lower_bound").is_null(), "{run}");
     run.assert_near("limit", 3.0, run.number("mesh_error"));
-    assert!(job.set("continuation.alphas=[1e-3]").solve(1).value("limit").is_null());
+    assert!(job.set("continuation.alphas=[1e-3]").analyse(1).value("limit").is_null());
     job.set("analysis.adapt=false").set("analysis.gap=0.1").run(1).assert_refused(&["adapt", "gap"]);
 }
 
@@ -58,7 +58,7 @@ fn a_force_or_a_reaction_on_a_point_is_refused_and_an_idle_pin_is_not() {
         (pinned.load("boundary = 'tip'; force = [0, -1]"), "load"),
     ] {
         job.run(3).assert_refused(&[key, "Spread", "adapt = false"]);
-        job.set("analysis.adapt=false").solve(1);
+        job.set("analysis.adapt=false").analyse(1);
     }
 }
 
@@ -76,7 +76,7 @@ fn a_smooth_mechanism_does_not_hide_a_crack() {
     let job = job.support("{ x = [0.5, 1], y = 0 }", "y").load("boundary = { y = 8 }; force = [0, 1]");
     job.assert_brackets(3f64.sqrt().recip(), 0.01, 1);
     check_each([1, 3], |ranks| {
-        let run = job.set("analysis.accuracy=0.01").solve(ranks);
+        let run = job.set("analysis.accuracy=0.01").analyse(ranks);
         run.assert_near("limit", 3f64.sqrt().recip(), run.number("mesh_error"));
     });
     // The mesh overrates the whole load, of which a fixed one leaves little.

@@ -23,15 +23,17 @@ const UNITS: [(f64, f64); 4] = [(1e3, 1e-3), (1.0, 1e6), (1e-6, 1e12), (1e6, 1e-
 
 #[test]
 fn the_limit_and_its_thresholds_are_the_same_in_any_units() {
-    let reference = slope(1.0, 1.0, 1.0, 0.0).solve(1);
+    let reference = slope(1.0, 1.0, 1.0, 0.0).analyse(1);
     let assert_same = |run: Run, load: f64| {
         for (key, tolerance) in [("zeta_elastic", 1e-6), ("zeta_proportional", 1e-3), ("limit", 1e-3)] {
             run.assert_near(key, reference.number(key) / load, tolerance);
         }
     };
     check_each(UNITS, |(length, stress)| assert_same(slope(length, stress, 1.0, 0.0).solve(2), 1.0));
-    check_each([1e-12, 1e12], |load| assert_same(slope(1.0, 1.0, load, 0.0).set("accept=['gravity']").solve(1), load));
-    assert_same(slope(1.0, 1.0, 1.0, 5e6).solve(1), 1.0);
+    check_each([1e-12, 1e12], |load| {
+        assert_same(slope(1.0, 1.0, load, 0.0).set("accept=['gravity']").analyse(1), load)
+    });
+    assert_same(slope(1.0, 1.0, 1.0, 5e6).analyse(1), 1.0);
 }
 
 #[test]
@@ -43,9 +45,9 @@ fn other_analyses_are_the_same_in_any_units() {
         ("analysis.bounds=true", "lower_bound"),
     ];
     check_each(analyses, |(setting, key)| {
-        let reference = slope(1.0, 1.0, 1.0, 0.0).set(setting).solve(1).number(key);
+        let reference = slope(1.0, 1.0, 1.0, 0.0).set(setting).analyse(1).number(key);
         for &(length, stress) in &UNITS[2..] {
-            slope(length, stress, 1.0, 0.0).set(setting).solve(1).assert_near(key, reference, 1e-3);
+            slope(length, stress, 1.0, 0.0).set(setting).analyse(1).assert_near(key, reference, 1e-3);
         }
     });
 }

@@ -28,9 +28,9 @@ fn cylinder() {
     ];
     check_each(limits, |(criterion, limit)| {
         let section = ring(Grid::new(&[4, 8]).second_order());
-        vessel(&section, "plane_strain", criterion).solve(1).assert_near("limit", limit, 2e-3);
+        vessel(&section, "plane_strain", criterion).analyse(1).assert_near("limit", limit, 2e-3);
         let wall = Grid::new(&[6, 1]).mapped(|[x, y, _]| [1.0 + x, 0.2 * y, 0.0]);
-        vessel(&wall, "axisymmetric", criterion).solve(1).assert_near("limit", limit, 2e-3);
+        vessel(&wall, "axisymmetric", criterion).analyse(1).assert_near("limit", limit, 2e-3);
     });
 }
 
@@ -38,7 +38,7 @@ fn cylinder() {
 fn axisymmetric_sphere() {
     check_each([VonMises(1.0), Tresca(1.0)], |criterion| {
         let section = ring(Grid::new(&[6, 12]).second_order()).mapped(|[x, y, z]| [x.max(0.0), y, z]);
-        vessel(&section, "axisymmetric", criterion).solve(1).assert_near("limit", 2.0 * LN_2, 2e-3);
+        vessel(&section, "axisymmetric", criterion).analyse(1).assert_near("limit", 2.0 * LN_2, 2e-3);
     });
 }
 

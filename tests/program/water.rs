@@ -123,7 +123,7 @@ fn seepage_has_dupuits_discharge() {
         ("solid", 1.0, 2, squares / 4.0),
     ];
     check_each(cases, |(kind, core, ranks, exact)| {
-        dam(kind, core).solve(ranks).assert_near("discharge", exact, 0.01);
+        dam(kind, core).analyse(ranks).assert_near("discharge", exact, 0.01);
     });
     dam("plane_strain", 1.0).set("solver.subdomains=5").solve(2).assert_near("discharge", squares / 4.0, 0.01);
 }
@@ -154,6 +154,6 @@ fn bad_water_is_refused_by_its_key() {
     seeping.run(1).assert_refused(&["material.0", "permeability"]);
     let seeping = seeping.set("material.0.permeability=1");
     seeping.run(2).assert_refused(&["water.head", "below its boundary"]);
-    assert_eq!(seeping.set("accept=water_level").solve(1).number("discharge"), 0.0);
+    assert_eq!(seeping.set("accept=water_level").analyse(1).number("discharge"), 0.0);
     job.set("water.unit_weight=62.4").run(1).assert_refused(&["water.unit_weight", "water_units"]);
 }
