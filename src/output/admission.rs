@@ -7,10 +7,10 @@ use base::failure::Failure;
 use model::record::Status;
 use partition::Comm;
 use serde::{Deserialize, Serialize};
+use store::Directory;
 use store::keeper::{Keeper, REPORT, SUMMARY};
 
-use super::directory::Directory;
-use super::report::read_status;
+use super::summary::read_status;
 
 /// What the command line says of the directory.
 pub struct Request<'a> {
@@ -44,31 +44,29 @@ impl JobFile {
     }
 }
 
-impl Directory {
-    /// Refuses a run that would destroy work without having been told to.
-    /// # Collective
-    pub fn admit(&self, comm: &Comm, request: &Request) -> Result<(), Failure> {
-        self.on_root(comm, |keeper| {
-            let (job, directory) = (JobFile::new(request.job, self.path()), self.path().display());
-            let _ = keeper.job.set(serde_json::to_string(&job).map_err(Failure::run)?);
-            if request.resume || request.fresh {
-                return Ok(());
-            }
-            let other = if request.names_output { None } else { other_job(keeper, &job, self.path()) };
-            match (other, unfinished(keeper)) {
-                (Some(other), _) => Err(Failure::Input(format!(
-                    "{directory} holds the results of another job file, {other}. Give {} its own --output, or add \
-                     --fresh to replace them",
-                    request.job.display()
-                ))),
-                (None, Some(ending)) => Err(Failure::Input(format!(
-                    "{directory} holds an unfinished run, which {ending}. Add --resume to go on from its checkpoint, or \
-                     --fresh to discard it and start again; or choose another --output"
-                ))),
-                (None, None) => Ok(()),
-            }
-        })
-    }
+/// Refuses a run that would destroy work without having been told to.
+/// # Collective
+pub fn admit(comm: &Comm, directory: &Directory, request: &Request) -> Result<(), Failure> {
+    directory.on_root(comm, |keeper| {
+        let (job, shown) = (JobFile::new(request.job, directory.path()), directory.path().display());
+        let _ = keeper.job.set(serde_json::to_string(&job).map_err(Failure::run)?);
+        if request.resume || request.fresh {
+            return Ok(());
+        }
+        let other = if request.names_output { None } else { other_job(keeper, &job, directory.path()) };
+        match (other, unfinished(keeper)) {
+            (Some(other), _) => Err(Failure::Input(format!(
+                "{shown} holds the results of another job file, {other}. Give {} its own --output, or add \
+                 --fresh to replace them",
+                request.job.display()
+            ))),
+            (None, Some(ending)) => Err(Failure::Input(format!(
+                "{shown} holds an unfinished run, which {ending}. Add --resume to go on from its checkpoint, or \
+                 --fresh to discard it and start again; or choose another --output"
+            ))),
+            (None, None) => Ok(()),
+        }
+    })
 }
 
 /// How the last run ended, if it left work that `--resume` could go on from.

@@ -10,10 +10,11 @@ use std::time::{Duration, Instant};
 use base::failure::Failure;
 use model::record::{Status, Summary};
 use serde::{Deserialize, Serialize};
+use store::Directory;
 use store::keeper::{Keeper, close};
 
-use super::directory::Directory;
-use super::report::{publish_summary, read_path, read_status};
+use super::path_table::read_path;
+use super::summary::{publish_summary, read_status};
 
 /// Why a run ends at once.
 #[derive(Clone, Serialize, Deserialize)]
@@ -29,13 +30,11 @@ pub struct Lifeline {
     mailbox: PathBuf,
 }
 
-impl Directory {
-    pub fn lifeline(&self) -> Lifeline {
-        Lifeline { keeper: self.keeper.as_ref().map(Arc::downgrade).unwrap_or_default(), mailbox: self.mailbox.clone() }
-    }
-}
-
 impl Lifeline {
+    pub fn new(Directory { keeper, mailbox, .. }: &Directory) -> Self {
+        Self { keeper: keeper.as_ref().map(Arc::downgrade).unwrap_or_default(), mailbox: mailbox.clone() }
+    }
+
     /// Waits until the root has left the directory, which removes the mailbox. False if the patience runs out first.
     pub fn tell_root(&self, cutoff: &Cutoff, poll: Duration, patience: Duration) -> bool {
         let write = || {

@@ -11,10 +11,10 @@ use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
+use store::Directory;
 use store::arrays::{Array, ArrayFile, Durability, Span, Values};
 use store::keeper::Keeper;
 
-use super::directory::Directory;
 use super::growing::GrowingText;
 use super::xdmf;
 use super::xdmf::Layout;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
+use store::Directory;
 use store::h5::{even_share, read_rows, shape, without_locks};
 
-use super::directory::Directory;
 use super::series::{free_number, step_name};
 
 /// An even share of the nodes and the cells, with those of the named fields that are there. `None` if the files are

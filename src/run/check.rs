@@ -6,9 +6,9 @@ use base::failure::Failure;
 use job::Job;
 use mesh::LocalMesh;
 use model::{Preview, Source};
-use output::Directory;
 use partition::Comm;
 use report::Subject;
+use store::Directory;
 
 use crate::logging;
 
@@ -23,6 +23,7 @@ pub fn check(job: &Job, ranks: usize, output: Option<&Path>) -> Result<String, F
         mesh = analysis::water::soak(&comm, &model, own, mesh, Default::default())?.mesh;
     }
     let page = report::of_model(Subject { comm: &comm, job, model: &model, mesh: &mesh }, &logging::warnings());
-    let file = Directory::open(&comm, output, false)?.write_model_page(&comm, &page)?;
+    // Under a name of its own, so that an earlier run keeps its report.
+    let file = Directory::open(&comm, output, false)?.write(&comm, "model.html", &page)?;
     Ok(format!("{text}The model's picture is in {}\n", file.display()))
 }

@@ -3,8 +3,8 @@
 use base::failure::Failure;
 use job::Job;
 use model::Fingerprint;
-use output::Directory;
 use partition::Comm;
+use store::Directory;
 
 #[derive(Clone, Copy)]
 pub struct Destination<'a> {

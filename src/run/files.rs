@@ -84,7 +84,7 @@ impl Observer for Files<'_> {
         if model.ground.water.is_some() {
             water_files::save(self.to, model, mesh, summary.discharge)?;
         }
-        directory.write_path(comm, &resumed.unwrap_or_default())
+        self.path.table.write(comm, directory, &resumed.unwrap_or_default())
     }
 
     fn path(&mut self, event: &PathEvent) -> Result<(), Failure> {

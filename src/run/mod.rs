@@ -21,8 +21,9 @@ use base::failure::Failure;
 use base::warnings;
 use job::Job;
 use model::record::Summary;
-use output::{Directory, Request};
+use output::{Lifeline, Request};
 use partition::{Comm, Session};
+use store::Directory;
 use tracing::error;
 
 use crate::cli::{Command, SolveOptions};
@@ -103,10 +104,10 @@ fn solve_in_directory(
     let directory = directory?;
     job.warnings.extend(warnings);
     let &SolveOptions { resume, fresh, names_output, .. } = options;
-    directory.admit(comm, &Request { job: &options.job, resume, fresh, names_output })?;
+    output::admit(comm, &directory, &Request { job: &options.job, resume, fresh, names_output })?;
     directory.after_saving(stop::note_saved);
     watchdog::draft(&Summary::of(&job, comm.size()));
-    watchdog::guard(directory.lifeline());
+    watchdog::guard(Lifeline::new(&directory));
     let solved = solve::solve(comm, started, &job, options, &directory);
     if let Err(Failure::Run(message)) = &solved {
         watchdog::record_failure(message);

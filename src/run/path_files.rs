@@ -9,7 +9,7 @@ use base::failure::Failure;
 use job::{Continuation, Job};
 use model::Fingerprint;
 use model::record::{PathPoint, Picture};
-use output::{FieldSeries, SeriesIndex};
+use output::{FieldSeries, PathTable, SeriesIndex};
 use serde::{Deserialize, Serialize};
 use store::{Durability, Store, checksum_of_tables};
 
@@ -47,6 +47,7 @@ fn plan_name(job: &Job) -> &'static str {
 pub struct PathFiles<'a> {
     to: Destination<'a>,
     series: FieldSeries,
+    pub table: PathTable,
     /// `None` once the checkpoint holds more than this run's own work, or the last of it.
     began: Option<Instant>,
 }
@@ -54,7 +55,7 @@ pub struct PathFiles<'a> {
 impl<'a> PathFiles<'a> {
     pub fn new(to: Destination<'a>) -> Self {
         let series = FieldSeries::new(to.job.fields, SeriesIndex::default());
-        Self { to, series, began: Some(Instant::now()) }
+        Self { to, series, table: PathTable::default(), began: Some(Instant::now()) }
     }
 
     /// The directory's checkpoint with its steps, if it has one. Changes no file.
@@ -121,7 +122,7 @@ impl<'a> PathFiles<'a> {
                 let path = &snapshot.position.progress.path;
                 // The checkpoint comes first, so that a resumed run has every row that anyone has seen.
                 self.save(snapshot, picture.as_ref().zip(path.last().map(|point| point.alpha)))?;
-                self.to.directory.write_path(self.to.comm, path)
+                self.table.write(self.to.comm, self.to.directory, path)
             }
             PathEvent::Limit { snapshot, picture } => self.save(snapshot, picture.as_ref().zip(Some(1.0))),
             PathEvent::Stopped(snapshot) => {

@@ -7,9 +7,10 @@ use base::failure::Failure;
 use base::phase;
 use job::Job;
 use model::record::{RankWork, Status, Summary};
-use output::Directory;
 use partition::{Comm, Traffic};
 use report::{Findings, Subject};
+use store::Directory;
+use store::keeper::REPORT;
 use tracing::{error, warn};
 
 use super::closing::closing;
@@ -40,13 +41,13 @@ pub fn solve(
     let findings = Findings { summary: &summary, gallery: &pictures, directory: directory.path(), seconds: solved };
     let page = report::of_run(Subject { comm, job, model: &model, mesh: &mesh }, findings);
     // The numbers matter more than their page, and may still fit on the disk.
-    let page = directory.write_report(comm, &page).inspect_err(|failure| warn!("{failure}")).ok();
+    let page = directory.write(comm, REPORT, &page).inspect_err(|failure| warn!("{failure}")).ok();
     for (phase, seconds) in [("start_up", began), ("mesh", has_mesh - began), ("report", now() - solved)] {
         summary.add_seconds(phase, seconds);
     }
     count_processes(comm, &mut summary);
     summary.close_seconds(now());
-    let written = directory.write_summary(comm, &summary);
+    let written = output::write_summary(comm, directory, &summary);
     match (summary.status, &summary.message) {
         // The first failure is the one to tell.
         (Status::Failed, Some(failure)) => error!("{failure}"),

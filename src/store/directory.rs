@@ -60,6 +60,12 @@ impl Directory {
         &self.path
     }
 
+    /// Writes the root's text, and gives the file's path.
+    /// # Collective
+    pub fn write(&self, comm: &Comm, name: &str, text: &str) -> Result<PathBuf, Failure> {
+        self.on_root(comm, |keeper| keeper.replace(name, text)).map(|()| self.path.join(name))
+    }
+
     /// Removes what earlier runs wrote, and nothing else.
     /// # Collective
     pub fn clear(&self, comm: &Comm) -> Result<(), Failure> {

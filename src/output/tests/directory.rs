@@ -4,17 +4,17 @@ use base::failure::Failure;
 use job::Fields;
 use model::record::{PathPoint, Status, Summary};
 use partition::Comm;
-use store::{Durability, manifest};
+use store::{Directory, Durability, manifest};
 
 use super::support::{fresh_directory, names_in};
 use super::{series, stores};
-use crate::{Directory, FieldSeries, SeriesIndex};
+use crate::{FieldSeries, Lifeline, PathTable, SeriesIndex, write_summary};
 
 fn write_everything(comm: &Comm, directory: &Directory) {
-    directory.write_path(comm, &[PathPoint::default()]).unwrap();
+    PathTable::default().write(comm, directory, &[PathPoint::default()]).unwrap();
     series::append(comm, directory, &mut FieldSeries::new(Fields::All, SeriesIndex::default()), 1.0);
     stores::save(comm, directory, &(), 2);
-    directory.write_summary(comm, &Summary::new()).unwrap();
+    write_summary(comm, directory, &Summary::new()).unwrap();
 }
 
 #[test]
@@ -49,7 +49,9 @@ fn a_new_run_removes_only_what_was_written() {
 fn a_users_file_with_the_name_of_a_result_is_not_overwritten() {
     let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
     fs::write(scratch.path().join("path.csv"), "mine").unwrap();
-    assert!(directory.write_path(&comm, &[]).unwrap_err().to_string().contains("path.csv is in the way"));
+    assert!(
+        PathTable::default().write(&comm, &directory, &[]).unwrap_err().to_string().contains("path.csv is in the way")
+    );
     drop(directory);
     let refusal = Directory::open(&comm, scratch.path(), true);
     assert!(matches!(refusal, Err(Failure::Input(message)) if message.contains("path.csv is in the way")));
@@ -81,10 +83,10 @@ fn a_run_that_ends_in_its_set_up_leaves_no_earlier_result_to_pass_for_its_own_un
         drop(directory);
         let directory = Directory::open(&comm, scratch.path(), resume).unwrap();
         let summary = |status| Summary { status, ..Summary::new() };
-        directory.lifeline().record(summary(Status::Interrupted)).unwrap();
+        Lifeline::new(&directory).record(summary(Status::Interrupted)).unwrap();
         let rest = [manifest::NAME, "summary.json"].map(str::to_owned).to_vec();
         assert_eq!(names_in(scratch.path()), if resume { before } else { rest });
-        assert_eq!(directory.lifeline().abandon(summary(Status::Failed)), Ok(Some(Status::Interrupted)));
+        assert_eq!(Lifeline::new(&directory).abandon(summary(Status::Failed)), Ok(Some(Status::Interrupted)));
     }
 }
 

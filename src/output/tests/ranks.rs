@@ -3,10 +3,10 @@ use std::process::Command;
 
 use job::Fields;
 use partition::{Comm, Session};
-use store::Store;
+use store::{Directory, Store};
 
 use super::{series, stores};
-use crate::{Directory, FieldSeries, SeriesIndex};
+use crate::{FieldSeries, SeriesIndex};
 
 const SHARED_DIRECTORY: &str = "LIMITLOAD_TEST_DIRECTORY";
 

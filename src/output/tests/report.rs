@@ -39,22 +39,23 @@ fn labels(svg: &str) -> Vec<(f64, String)> {
 fn the_path_reads_back_exactly_after_every_step() {
     let (comm, (scratch, directory)) = (Comm::solo(), fresh_directory());
     let path: Vec<_> = (1..=3000).map(|step| point(f64::from(step) / 7e9)).collect();
+    let mut table = crate::PathTable::default();
     // Long enough for the spare copy to take turns; then shorter, as after a resume.
     for length in [0, 1, 2, 2990, 2991, 2992, 2992, 2995, 3000, 2000, 2001] {
-        directory.write_path(&comm, &path[..length]).unwrap();
+        table.write(&comm, &directory, &path[..length]).unwrap();
         let text = fs::read_to_string(scratch.path().join("path.csv")).unwrap();
         assert!(text.starts_with("alpha,zeta,"));
         let read = |row: &str| row.split(',').take(2).map(|value| value.parse().unwrap()).collect::<Vec<f64>>();
         assert!(text.lines().skip(1).map(read).eq(path[..length].iter().map(|point| [point.alpha, point.zeta])));
     }
-    drop(directory);
+    drop((table, directory));
     assert_eq!(names_in(scratch.path()), ["limitload-files.txt", "path.csv"]);
 }
 
 #[test]
 fn the_summary_has_the_keys_of_format_2() {
     let (scratch, directory) = fresh_directory();
-    directory.write_summary(&Comm::solo(), &bracketed()).unwrap();
+    crate::write_summary(&Comm::solo(), &directory, &bracketed()).unwrap();
     let read = |text: &str| serde_json::from_str::<serde_json::Map<_, _>>(text).unwrap();
     let written = read(&fs::read_to_string(scratch.path().join("summary.json")).unwrap());
     let expected = read(

@@ -3,10 +3,10 @@ use std::path::Path;
 use job::Fields;
 use model::record::{Field, FieldMesh, Place};
 use partition::Comm;
-use store::Durability;
+use store::{Directory, Durability};
 
 use super::support::{fresh_directory, names_in, share_of};
-use crate::{Directory, FieldSeries, SeriesIndex, write_snapshot};
+use crate::{FieldSeries, SeriesIndex, write_snapshot};
 
 const CELLS: i64 = 7;
 

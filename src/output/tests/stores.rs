@@ -7,10 +7,9 @@ use mesh::{Cell, LocalMesh, Role, Tag, edges};
 use model::record::CellTable;
 use partition::Comm;
 use serde::Serialize;
-use store::{Durability, Store};
+use store::{Directory, Durability, Store};
 
 use super::support::{fresh_directory, share_of};
-use crate::Directory;
 
 /// Cells with sparse ids, curved and straight, with none to two tags. The version-1 fixture holds those in 3D, which are dry.
 fn cells(dim: usize) -> Vec<Cell> {

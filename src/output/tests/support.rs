@@ -1,8 +1,7 @@
 use std::path::Path;
 
 use partition::Comm;
-
-use crate::Directory;
+use store::Directory;
 
 pub fn fresh_directory() -> (tempfile::TempDir, Directory) {
     let scratch = tempfile::tempdir().unwrap();
