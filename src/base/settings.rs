@@ -389,10 +389,6 @@ settings! {
         least_growth: f64 = 1.05,
         /// A tiny mesh grows by up to so many cells, which leaves room for all those round an edge.
         least_added: u64 = 32,
-        /// How often the edges round a singular place are halved before the first round, in 2D and 3D.
-        fans: [u32; 2] = [3, 0],
-        /// The same with a `gap`, where refinement adds what more is needed, except at a re-entrant corner such as a toe.
-        first_fans: [u32; 2] = [2, 0],
         /// The relative duality gap at which a round starts from the last one's fields,
         warm_gap: f64 = 0.6,
         /// and their κ, as a share of the typical stress over the typical flow.

@@ -43,6 +43,9 @@ pub struct History {
     pub signs: Option<Signs>,
     /// How many have been sent; `None` until the first one's body is known.
     pub scouts: Option<usize>,
+    /// Whether one has started from the lower bound's mesh.
+    #[serde(default)]
+    pub has_followed_stress: bool,
     /// The estimate of each other mechanism that was followed to the target, with its error.
     #[serde(default)]
     pub rivals: Vec<[f64; 2]>,
@@ -65,6 +68,7 @@ impl History {
             reactions,
             signs,
             scouts,
+            has_followed_stress: false,
             rivals,
         }
     }

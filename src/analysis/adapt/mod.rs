@@ -6,6 +6,7 @@ mod bracket;
 mod curves;
 mod descent;
 mod history;
+mod hull;
 mod question;
 mod range;
 mod rounds;

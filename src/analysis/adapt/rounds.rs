@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use base::digits::significant;
 use base::failure::Failure;
-use base::settings;
 use job::{Analysis, Goal};
 use linear::Work;
 use mesh::LocalMesh;
 use model::record::{Estimate, Picture, Round};
 
+use super::hull::cut_off_dead_zones;
 use super::question::{Body, Name, Quantity, Question};
 use super::stronger::strengthen;
 use super::track::{Bound, Found, Task, Track};
@@ -18,6 +18,10 @@ use crate::solve::{Context, Halt};
 
 /// How often the edges at a tip are halved before the first round. A tip that stands still would never score.
 const TIP_LEVELS: u32 = 2;
+/// In degrees, the widest angle at a singular place: what a step in the load needs to be carried at all, and what a
+/// mesh needs that will not be refined.
+const FIRST_FAN: f64 = 50.0;
+const FINAL_FAN: f64 = 10.0;
 /// Two orders can agree on a small mesh that resolves nothing, and four rounds of it are cheap.
 const CELLS_FOR_TWO_ORDERS: u64 = 5000;
 
@@ -124,13 +128,14 @@ impl Refiner<'_> {
         if matches!(self.cap, Cap::OfMemory(most) if most < self.cells) {
             return Err(self.capped("before the first round"));
         }
-        let (clock, dim, has_gap) = (Instant::now(), self.mesh.dim, self.analysis.gap.is_some());
-        let settings::Rounds { fans, first_fans, .. } = self.context.settings.rounds;
-        let [levels, other_levels] = [fans, if has_gap { first_fans } else { fans }].map(|both| both[dim - 2]);
+        let (clock, has_gap) = (Instant::now(), self.analysis.gap.is_some());
         let (comm, mut mesh) = (self.context.comm, self.mesh.clone());
+        if name.quantity == Quantity::Lower {
+            mesh = cut_off_dead_zones(comm, self.context.model, mesh);
+        }
         // Only a stress needs its corner cells split, and in 3D that adds many.
-        if name.quantity == Quantity::Lower || (name.quantity == Quantity::Upper && (dim == 2 || !has_gap)) {
-            mesh = mesh::add_fans(comm, mesh, levels, other_levels);
+        if name.quantity == Quantity::Lower || (name.quantity == Quantity::Upper && (mesh.dim == 2 || !has_gap)) {
+            mesh = mesh::add_fans(comm, mesh, if has_gap { FIRST_FAN } else { FINAL_FAN }.to_radians());
         }
         if name.quantity != Quantity::Lower && self.analysis.has_target() {
             mesh = mesh::grade_towards_tips(comm, mesh, TIP_LEVELS);

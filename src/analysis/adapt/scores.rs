@@ -1,15 +1,16 @@
 //! Which edges are worth splitting. Scores are by cell and edge, and only their ratios count.
 
+use base::tensor::combine;
 use faer::Mat;
 use mesh::vector::{distance, dot, plus};
-use mesh::{Cell, LocalMesh, Point, edges};
+use mesh::{Cell, LocalMesh, Point, Role, corners_in, edges, whole_cell};
 use partition::Comm;
 use rustc_hash::FxHashMap;
 
 use crate::fem::bernstein::{Powers, smoothing};
 use crate::fem::{LaneTensor, Map, Pack, at_vertices};
-use crate::material::{IDENTITY, Medium, Tensor, contract, deviator, norm};
-use crate::solve::{Place, Problem, State, largest_passing};
+use crate::material::{Medium, Tensor, contract, deviator, norm};
+use crate::solve::{Problem, State, largest_passing};
 
 /// The values at one cell's points.
 pub struct Sample<'a> {
@@ -26,7 +27,7 @@ pub struct Sample<'a> {
 const SMOOTHED: f64 = 0.3;
 /// The share of each score that goes to the cells round it.
 const SPREAD: f64 = 0.3;
-/// A stress whose bound has a greater error may be held back at the apex itself, as at each kink of a sand slope.
+/// A stress whose bound has a greater error may be held back on a free surface itself, as at each kink of a sand slope.
 const FAR_OFF: f64 = 0.1;
 /// The least scores, which add up to this share of all, split nothing.
 const INSIGNIFICANT: f64 = 0.02;
@@ -37,19 +38,31 @@ impl Sample<'_> {
         self.stress.iter().map(|stress| norm(&deviator(stress))).sum::<f64>() / self.stress.len() as f64
     }
 
-    /// At a cone's apex a stress's multipliers have no bound and mean nothing. So each is damped by the square of the
-    /// cone's radius there over its radius after `smoothing`.
-    fn damped_strain(&self, smoothing: &Mat<f64>, media: &[Medium]) -> Vec<Tensor> {
-        let radius = |(place, stress): (Place, &Tensor)| {
-            let (medium, mean) = (place.medium(media), contract(stress, &IDENTITY) / 3.0);
-            if medium.is_elastic() { 1.0 } else { (-medium.yield_excess(&IDENTITY.map(|one| one * mean))).max(0.0) }
+    /// The work that smoothing loses is ½ Σ Mᵢⱼ (σᵢ − σⱼ) : (εᵢ − εⱼ). This gives each edge the terms whose two points
+    /// lie along it.
+    fn losses_by_edge(&self, smoothing: &Mat<f64>, strain: &[Tensor]) -> Vec<f64> {
+        let (points, all) = (&self.pack.shape.points, edges(self.pack.shape.dim()));
+        let mut losses = vec![0.0; all.len()];
+        for (i, j) in (0..points.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            let [stress, strain] = [&self.stress[..], strain].map(|field| combine(1.0, &field[i], -1.0, &field[j]));
+            let step: [f64; 4] = std::array::from_fn(|k| f64::from(points[i].0[k]) - f64::from(points[j].0[k]));
+            let loss =
+                smoothing[(i, j)] * contract(&stress, &strain).abs() / step.map(|own| own * own).iter().sum::<f64>();
+            losses.iter_mut().zip(all).for_each(|(own, &[a, b])| *own += loss * (-step[a] * step[b]).max(0.0));
+        }
+        losses
+    }
+
+    /// The work that smoothing the stress would lose. `radius` is 1, or what multiplies σ in its polynomial.
+    fn loss(&self, smoothing: &Mat<f64>, strain: &[Tensor], radius: impl Fn(&Powers) -> f64) -> f64 {
+        let radii = Vec::from_iter(self.pack.shape.points.iter().map(radius));
+        let loss = |point: usize| {
+            let terms = self.stress.iter().zip(&radii).map(|(own, radius)| own.map(|component| component * radius));
+            let mean_radius: f64 = radii.iter().enumerate().map(|(other, own)| smoothing[(point, other)] * own).sum();
+            let smooth = contract(&mixed(smoothing, point, terms), &strain[point]) / mean_radius;
+            self.weights[point] * (contract(&self.stress[point], &strain[point]) - smooth)
         };
-        let radii = Vec::from_iter(Place::all_in(self.pack, self.lane).zip(&self.stress).map(radius));
-        let damped = |(point, strain): (usize, &Tensor)| {
-            let smooth: f64 = radii.iter().enumerate().map(|(other, radius)| smoothing[(point, other)] * radius).sum();
-            strain.map(|part| part * (radii[point] / smooth.max(f64::MIN_POSITIVE)).min(1.0).powi(2))
-        };
-        self.strain.iter().enumerate().map(damped).collect()
+        (0..radii.len()).map(loss).sum::<f64>().abs()
     }
 
     /// The size of a strain, weighted by the points' distances from an edge.
@@ -120,10 +133,12 @@ pub fn of_solution(problem: &Problem, state: &State, reduction: f64, error: f64)
     scores.into_iter().map(|score| if total > 0.0 { score * error / total } else { 0.0 }).collect()
 }
 
-/// The part of the strain rate that smoothing removes, times the shear stress. A cell's edges share that by the square
-/// of the velocity's second differences along them, so cells become thin across a slip band.
+/// The part of the strain rate that smoothing removes, times the shear stress. That overrates a smooth flow, and the
+/// work that smoothing loses misses a flow that is locked, so a bound takes their geometric mean. A cell's edges share
+/// it by the square of the velocity's second differences along them, so cells become thin across a slip band.
 fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
     let softness = problem.space.element.softness();
+    let plain = &smoothed(problem, 1.0);
     let matrix = &(smoothed(problem, -softness) - smoothed(problem, 1.0 - softness));
     dealt(problem, state, |sample| {
         let nodes = &sample.pack.shape.nodes;
@@ -136,32 +151,49 @@ fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
             along.windows(3).map(second).map(|difference| dot(difference, difference).sqrt()).sum::<f64>().powi(2)
         };
         let oscillation = sample.flow(|point| mixed(matrix, point, sample.strain.iter().copied()));
-        (oscillation * sample.shear(), edges(problem.mesh.dim).iter().map(bend).collect())
+        let score = oscillation * sample.shear();
+        let loss = if softness == 0.0 { sample.loss(plain, &sample.strain, |_| 1.0) } else { score };
+        ((score * loss).sqrt(), edges(problem.mesh.dim).iter().map(bend).collect())
     })
 }
 
-/// The work that smoothing the stress would lose. Long edges far from the flow get most of it, which builds fans at
-/// singular points without being told where they are.
-fn of_stress(problem: &Problem, state: &State, reduction: f64, is_damped: bool) -> Vec<f64> {
-    let (matrix, dim, media) = (&smoothed(problem, 1.0), problem.mesh.dim, &problem.media(reduction));
+/// The work that smoothing the stress would lose. Half goes to the edges along which it is lost. Half goes to long
+/// edges far from the flow, which builds fans and frees a cell whose stress is locked in one value.
+///
+/// Where a surface with no tensile strength is free, equilibrium alone puts the stress on the cone. Its multipliers there
+/// have no bound and mean nothing, so they are left out if `skips_surface`.
+/// # Collective
+fn of_stress(problem: &Problem, state: &State, reduction: f64, skips_surface: bool) -> Vec<f64> {
+    let (matrix, dim) = (&smoothed(problem, 1.0), problem.mesh.dim);
+    let skips = |medium: &Medium| skips_surface && medium.yield_excess(&[0.0; 6]) == 0.0;
+    let (skips, surface) = (Vec::from_iter(problem.media(reduction).iter().map(skips)), free_vertices(problem));
     dealt(problem, state, |sample| {
-        let strain = if is_damped { sample.damped_strain(matrix, media) } else { sample.strain.clone() };
-        let (shape, corners) = (sample.pack.shape, &sample.cell.corners);
-        // In axisymmetry the polynomial is r σ.
-        let radius = |point: &Powers| if shape.is_revolved() { point.radius(corners) } else { 1.0 };
-        let loss = |point: usize| {
-            let terms =
-                sample.stress.iter().zip(&shape.points).map(|(own, at)| own.map(|component| component * radius(at)));
-            let mean_radius: f64 =
-                shape.points.iter().enumerate().map(|(other, at)| matrix[(point, other)] * radius(at)).sum();
-            let smooth = contract(&mixed(matrix, point, terms), &strain[point]) / mean_radius;
-            sample.weights[point] * (contract(&sample.stress[point], &strain[point]) - smooth)
+        let (shape, Cell { corners, vertices, .. }) = (sample.pack.shape, sample.cell);
+        let is_skipped = |at: &Powers| {
+            skips[sample.pack.block()] && corners_in(at.support()).all(|own| surface.contains_key(&vertices[own]))
         };
-        let weight = |&[a, b]: &[usize; 2]| {
-            (sample.flow_far_from([a, b], &strain) * distance(corners[a], corners[b]).powi(2)).powi(2)
-        };
-        ((0..shape.points.len()).map(loss).sum::<f64>().abs(), edges(dim).iter().map(weight).collect())
+        let kept =
+            sample.strain.iter().zip(&shape.points).map(|(&own, at)| if is_skipped(at) { [0.0; 6] } else { own });
+        let strain = Vec::from_iter(kept);
+        let far =
+            |&[a, b]: &[usize; 2]| sample.flow_far_from([a, b], &strain) * distance(corners[a], corners[b]).powi(2);
+        let [far, along] = [edges(dim).iter().map(far).collect(), sample.losses_by_edge(matrix, &strain)]
+            .map(|weights| shares(weights.into_iter().map(|own| own * own)));
+        let loss = sample.loss(matrix, &strain, |at| if shape.is_revolved() { at.radius(corners) } else { 1.0 });
+        (loss, far.into_iter().zip(along).map(|(far, along)| far + along).collect())
     })
+}
+
+/// Those of the facets on which nothing acts but water.
+/// # Collective
+fn free_vertices(&Problem { comm, mesh, .. }: &Problem) -> FxHashMap<u64, Vec<()>> {
+    let is_water = |role| matches!(role, Role::SeepageFace | Role::Head(_) | Role::Pond);
+    let given = mesh.cells.iter().zip(mesh.outer_facets(comm)).flat_map(|(cell, outer)| {
+        let facets = corners_in(outer).map(|opposite| whole_cell(mesh.dim) ^ 1 << opposite);
+        let free = facets.filter(move |&facet| cell.roles_of(facet).all(is_water));
+        free.flat_map(|facet| corners_in(facet).map(|own| (cell.vertices[own], ())))
+    });
+    at_vertices(comm, mesh, given)
 }
 
 /// A layer's score is the part of its work that its stress and strain do by varying together. Its edges share that by
@@ -215,9 +247,8 @@ fn spread(comm: &Comm, mesh: &LocalMesh, scores: &mut [f64]) {
     for ((cell, own), lengths) in mesh.cells.iter().zip(scores.chunks_mut(count)).zip(lengths.chunks(count)) {
         let handed =
             volume(cell) * cell.vertices[..=dim].iter().map(density).map(|[score, all]| score / all).sum::<f64>();
-        let total: f64 = lengths.iter().map(|length| length.powi(4)).sum();
-        for (score, length) in own.iter_mut().zip(lengths) {
-            *score = (1.0 - SPREAD) * *score + SPREAD * handed * length.powi(4) / total;
+        for (score, share) in own.iter_mut().zip(shares(lengths.iter().map(|length| length.powi(4)))) {
+            *score = (1.0 - SPREAD) * *score + SPREAD * handed * share;
         }
     }
 }

@@ -39,12 +39,13 @@ pub fn scout(refiner: &mut Refiner, own: Name, target: &Target, level: f64) -> R
     loop {
         if refiner.rounds.get(scout).is_none() {
             let sent = refiner.rounds.at(own).history.scouts.unwrap_or(0);
-            let Some(mut track) = refiner.rounds.remove(next).filter(|_| sent < MOST_SCOUTS) else {
+            if let Some(mut track) = refiner.rounds.remove(next).filter(|_| sent < MOST_SCOUTS) {
+                (track.history.body, track.history.order) = (Body::Scout, refiner.first_order(own.quantity));
+                refiner.rounds.tracks.push(track);
+                refiner.rounds.at_mut(own).history.scouts = Some(sent + 1);
+            } else if !follow_stress(refiner, own)? {
                 return Ok(Scouted::Nothing);
-            };
-            (track.history.body, track.history.order) = (Body::Scout, refiner.first_order(own.quantity));
-            refiner.rounds.tracks.push(track);
-            refiner.rounds.at_mut(own).history.scouts = Some(sent + 1);
+            }
         }
         let is_rival = match descend(refiner, scout, &target)? {
             Descent::Ended(ending) => return Ok(Scouted::Ended(ending)),
@@ -72,6 +73,21 @@ pub fn scout(refiner: &mut Refiner, own: Name, target: &Target, level: f64) -> R
             return Ok(Scouted::Rival);
         }
     }
+}
+
+/// A rival may share most of its cells with the known mechanism, as when a footing can tip to either side. The lower
+/// bound's mesh is fine where the weakest one flows, so the upper bound sends one scout from there. False if it has.
+/// # Collective
+fn follow_stress(refiner: &mut Refiner, own: Name) -> Result<bool, Halt> {
+    let history = &mut refiner.rounds.at_mut(own).history;
+    if own.quantity != Quantity::Upper || std::mem::replace(&mut history.has_followed_stress, true) {
+        return Ok(false);
+    }
+    let (order, stress) = (history.order, Name::own(own.question, Quantity::Lower));
+    let mut track = Track::new(Name { body: Body::Scout, ..own }, order, refiner.rounds.at(stress).mesh.clone());
+    track.prepare(refiner.context)?;
+    refiner.rounds.tracks.push(track);
+    Ok(true)
 }
 
 /// A small rival may lie partly within a large mechanism, as a step does at the foot of a slope. So once, the cells in

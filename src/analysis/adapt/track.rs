@@ -110,7 +110,9 @@ impl Track {
         // A stress has many weak places at once, each of which scores little until the one before is mended.
         let is_stress = self.history.quantity == Quantity::Lower;
         let scores = if is_stress { scores.values.clone() } else { scores::significant(comm, &scores.values) };
-        let mesh = mesh::split_by_score(comm, self.mesh.clone(), &scores, wanted);
+        // At a singular place the field is alike at all scales, so a stress gains only from narrower angles.
+        let first = if is_stress { mesh::opposite_singularities(comm, &self.mesh) } else { vec![false; scores.len()] };
+        let mesh = mesh::split_by_score(comm, self.mesh.clone(), &scores, &first, wanted);
         let mut next = Self { history: self.history.clone(), mesh, scores: None, unfinished: None };
         next.prepare(context)?;
         let has_grown = (cells + 1..=most_cells).contains(&comm.total(next.mesh.cells.len() as u64));

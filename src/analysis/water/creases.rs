@@ -111,21 +111,3 @@ impl Field<'_> {
         unreachable!("the last pass returns")
     }
 }
-
-/// Splits each edge on which a linear function changes its sign. `at_ends` gives it where it matters.
-/// # Collective
-pub fn cut(
-    comm: &Comm,
-    mesh: LocalMesh,
-    at_ends: impl Fn(&Cell, [usize; 2]) -> Option<[f64; 2]>,
-    settings: &settings::Water,
-) -> LocalMesh {
-    let wish = |cell: &Cell, [a, b]: [usize; 2]| {
-        let [from, to] = at_ends(cell, if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] })?;
-        let share = from / (from - to);
-        (share.min(1.0 - share) > settings.least_share).then_some((1.0, share))
-    };
-    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
-    let wishes: Vec<_> = all.map(|(cell, ends)| wish(cell, ends).unwrap_or((0.0, 0.5))).collect();
-    if comm.any(wishes.iter().any(|wish| wish.0 > 0.0)) { split_at_places(comm, mesh, &wishes) } else { mesh }
-}

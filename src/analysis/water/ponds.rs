@@ -3,11 +3,10 @@
 use base::settings;
 use job::Kind;
 use mesh::vector::{cross, dot, mean, minus, plus};
-use mesh::{Cell, LocalMesh, Point, Role, Tag, corners_in};
+use mesh::{Cell, LocalMesh, Point, Role, Tag, corners_in, split_at_roots};
 use model::{IN_FRONT, Model, Screw, Source, Water, WaterTable};
 use partition::Comm;
 
-use super::creases::cut;
 use crate::fem::{Map, quadrature};
 
 /// Of the rule on a facet: a linear pressure, its lever and the radius, and one more for a curve.
@@ -97,7 +96,7 @@ pub fn fill(
         let (facet, _) = walls(cell).find(|wall| wall.0 >> a & wall.0 >> b & 1 == 1)?;
         Some([ponds.depth_in_front(cell, facet, cell.corners[a])?, ponds.depth_in_front(cell, facet, cell.corners[b])?])
     };
-    let mut mesh = cut(comm, mesh, waterline, settings);
+    let mut mesh = split_at_roots(comm, mesh, waterline, settings.least_share);
     let thrusts = ponds.thrusts(comm, &mesh);
     for cell in mesh.cells.iter_mut().filter(|cell| cell.tags.iter().any(|tag| tag.role == Role::Pond)) {
         let is_under =

@@ -6,13 +6,13 @@ use base::failure::Failure;
 use base::settings;
 use base::settings::Settings;
 use job::Split;
-use mesh::{Cell, LocalMesh, Point, Wetness, rebalance};
+use mesh::{Cell, LocalMesh, Point, Wetness, rebalance, split_at_roots};
 use model::{Model, Screw, Source, Water, WaterTable, rank_shares};
 use partition::Comm;
 use tracing::{info, warn};
 
 use super::column::Columns;
-use super::creases::{Field, cut};
+use super::creases::Field;
 use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
@@ -106,8 +106,8 @@ impl Soaker<'_> {
     /// # Collective
     fn below_table(&self, mut mesh: LocalMesh, table: &WaterTable) -> LocalMesh {
         for (axis, place) in table.steps() {
-            mesh =
-                cut(self.comm, mesh, |cell, ends| Some(ends.map(|end| cell.corners[end][axis] - place)), self.settings);
+            let beyond = |cell: &Cell, ends: [usize; 2]| Some(ends.map(|end| cell.corners[end][axis] - place));
+            mesh = split_at_roots(self.comm, mesh, beyond, self.settings.least_share);
         }
         let depth_in = |cell: &Cell, point: Point| table.depth_beside(point, cell.centroid(self.dim));
         let depth = |cell: &Cell, at: &Barycentric| Some(depth_in(cell, self.place(cell, at)));

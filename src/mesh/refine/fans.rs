@@ -11,7 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
 use super::children::split_at_centroids;
-use super::split::split_edges;
+use super::split::{split_at_places, split_edges};
+use crate::vector::distance;
 use crate::{Cell, LocalMesh, Point, Role, Tag, edges};
 
 /// Angles are whole numbers of this part of a degree, so that their sum does not depend on its order.
@@ -24,18 +25,35 @@ const STRAIGHT: u64 = 10;
 const RE_ENTRANT: u64 = 205 * DEGREE;
 /// The most by which grading multiplies the cells, as it would where the whole boundary is a staircase.
 const GRADED_GROWTH: u64 = 3;
+/// Neighbouring fans cut into one another, so one needs a few more passes than its angle asks for.
+const MOST_BISECTIONS: usize = 8;
 
-/// Splits cells until none has two boundary facets. Then halves the edges opposite the places where the boundary is
-/// re-entrant, `levels` times, and those where a load or support ends or materials meet on it, `other_levels` times.
+/// Splits cells until none has two boundary facets. In 2D, then bisects each angle wider than `widest` where the
+/// boundary is re-entrant, a load or support ends, or materials meet on it. Halving edges would leave a needle's wide.
 /// # Collective
-pub fn add_fans(comm: &Comm, mesh: LocalMesh, levels: u32, other_levels: u32) -> LocalMesh {
+pub fn add_fans(comm: &Comm, mesh: LocalMesh, widest: f64) -> LocalMesh {
     let mut mesh = split_corner_cells(comm, mesh);
-    for level in 0..levels {
-        let chosen =
-            edges_opposite(comm, &mesh, if level < other_levels { Hinge::is_singular } else { Hinge::is_re_entrant });
-        mesh = split_edges(comm, mesh, &chosen);
+    for _ in 0..if mesh.dim == 2 { MOST_BISECTIONS } else { 0 } {
+        let bisector = |((cell, &[a, b]), is_singular): ((&Cell, &[usize; 2]), bool)| {
+            let (angle, apex) = (angle_opposite(2, cell, [a, b]), cell.corners[3 - a - b]);
+            let ends = if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] };
+            let [first, second] = ends.map(|end| distance(apex, cell.corners[end]));
+            (if is_singular && angle > widest { angle } else { 0.0 }, first / (first + second))
+        };
+        let all = mesh.cells.iter().flat_map(|cell| edges(2).iter().map(move |ends| (cell, ends)));
+        let wishes = Vec::from_iter(all.zip(edges_opposite(comm, &mesh, Hinge::is_singular)).map(bisector));
+        if !comm.any(wishes.iter().any(|wish| wish.0 > 0.0)) {
+            break;
+        }
+        mesh = split_at_places(comm, mesh, &wishes);
     }
     mesh
+}
+
+/// By cell and edge: whether it lies opposite a place where the stress may depend on the direction of approach.
+/// # Collective
+pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh) -> Vec<bool> {
+    edges_opposite(comm, mesh, |hinge| hinge.is_singular() || hinge.is_kink())
 }
 
 /// Halves the edges that leave a tip, up to `levels` times: where the boundary is re-entrant, or a support, a rigid body
@@ -109,7 +127,7 @@ impl Hinge {
     /// The hinge opposite the edge from corner i to corner j. The facets opposite these corners meet in it.
     fn of(dim: usize, cell: &Cell, outer: u8, [i, j]: [usize; 2]) -> Self {
         let edge = 1 << i | 1 << j;
-        let touching = cell.tags.iter().filter(|tag| tag.corners | edge == (2 << dim) - 1 && tag.role != Role::Pond);
+        let touching = cell.tags.iter().filter(|tag| tag.corners | edge == (2 << dim) - 1);
         let unpaired = |roles, tag: &Tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role));
         let holds = touching.clone().filter(|tag| matches!(tag.role, Role::Support(_) | Role::Rigid(_)));
         Self {

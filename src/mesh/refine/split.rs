@@ -63,7 +63,7 @@ impl Edges {
 pub fn split_edges(comm: &Comm, mesh: LocalMesh, marks: &[bool]) -> LocalMesh {
     let list = Edges::of(&mesh);
     let priorities = list.total(comm, marks.iter().map(|&mark| u64::from(mark)), u64::max);
-    split(comm, mesh, &list, &priorities, 1, |_| 0.5)
+    split(comm, mesh, &list, &priorities, |_| 0.5)
 }
 
 /// Splits each edge where the most urgent of its cells asks. `wishes` are by cell and edge: an urgency, which is zero
@@ -73,13 +73,33 @@ pub fn split_at_places(comm: &Comm, mesh: LocalMesh, wishes: &[(f64, f64)]) -> L
     let list = Edges::of(&mesh);
     let chosen = list.total(comm, wishes.iter().copied(), |a, b| if b > a { b } else { a });
     let priorities: Vec<u64> = chosen.iter().map(|wish| u64::from(wish.0 > 0.0)).collect();
-    split(comm, mesh, &list, &priorities, 1, |edge| chosen[edge].1)
+    split(comm, mesh, &list, &priorities, |edge| chosen[edge].1)
+}
+
+/// Splits each edge on which a linear function changes its sign, unless within `least_share` of an end. `at_ends`
+/// gives the function where it matters.
+/// # Collective
+pub fn split_at_roots(
+    comm: &Comm,
+    mesh: LocalMesh,
+    at_ends: impl Fn(&Cell, [usize; 2]) -> Option<[f64; 2]>,
+    least_share: f64,
+) -> LocalMesh {
+    let wish = |cell: &Cell, [a, b]: [usize; 2]| {
+        let [from, to] = at_ends(cell, if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] })?;
+        let share = from / (from - to);
+        (share.min(1.0 - share) > least_share).then_some((1.0, share))
+    };
+    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
+    let wishes: Vec<_> = all.map(|(cell, ends)| wish(cell, ends).unwrap_or((0.0, 0.5))).collect();
+    if comm.any(wishes.iter().any(|wish| wish.0 > 0.0)) { split_at_places(comm, mesh, &wishes) } else { mesh }
 }
 
 /// Halves edges in the order of their mean score over the cells round them, for as many as leave at most `cells`.
-/// `scores` are by cell and edge, and an edge that has none stays whole.
+/// `scores` are by cell and edge, and an edge that has none stays whole. Of the chosen edges, those that a cell marks
+/// as `first` are split before the others, so that the new edge reaches the corner opposite.
 /// # Collective
-pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], cells: u64) -> LocalMesh {
+pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], first: &[bool], cells: u64) -> LocalMesh {
     let (list, count) = (Edges::of(&mesh), edges(mesh.dim).len());
     let totals = list.total(comm, scores.iter().map(|&score| (score, 1.0)), |a, b| (a.0 + b.0, a.1 + b.1));
     let mut priorities = vec![0; totals.len()];
@@ -90,10 +110,10 @@ pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], cells: u64) 
             priorities[edge] = u64::from(step as u16) << 32 | u64::from(lot);
         }
     }
+    let first = list.total(comm, first.iter().map(|&own| u64::from(own) << 48), u64::max);
+    let rank = |edge: usize, least: u64| (priorities[edge] >= least).then(|| first[edge] | priorities[edge]);
     let cells_from = |least: u64| {
-        let of_cell = |own: &[usize]| {
-            children(mesh.dim, (2 << mesh.dim) - 1, &|edge| Some(priorities[own[edge]]).filter(|&p| p >= least))
-        };
+        let of_cell = |own: &[usize]| children(mesh.dim, crate::whole_cell(mesh.dim), &|edge| rank(own[edge], least));
         comm.total(list.of_cells.chunks(count).map(of_cell).sum())
     };
     let (mut too_low, mut least) = (u64::from(u32::MAX), 1 << 48);
@@ -101,7 +121,7 @@ pub fn split_by_score(comm: &Comm, mesh: LocalMesh, scores: &[f64], cells: u64) 
         let middle = too_low.midpoint(least);
         *(if cells_from(middle) > cells { &mut too_low } else { &mut least }) = middle;
     }
-    split(comm, mesh, &list, &priorities, least, |_| 0.5)
+    split(comm, mesh, &list, &Vec::from_iter((0..first.len()).map(|edge| rank(edge, least).unwrap_or(0))), |_| 0.5)
 }
 
 /// Into how many cells the part with these of a cell's corners is cut.
@@ -111,17 +131,10 @@ fn children(dim: usize, corners: u8, priority: &dyn Fn(usize) -> Option<u64>) ->
     first.map_or(1, |(_, ends)| ends.iter().map(|end| children(dim, corners ^ 1 << end, priority)).sum())
 }
 
-/// `share` says where each of the list's edges is split.
+/// Splits each of the list's edges that has a priority, at its `share`.
 /// # Collective
-fn split(
-    comm: &Comm,
-    mesh: LocalMesh,
-    list: &Edges,
-    priorities: &[u64],
-    least: u64,
-    share: impl Fn(usize) -> f64,
-) -> LocalMesh {
-    let chosen = || (0..priorities.len()).filter(|&edge| priorities[edge] >= least);
+fn split(comm: &Comm, mesh: LocalMesh, list: &Edges, priorities: &[u64], share: impl Fn(usize) -> f64) -> LocalMesh {
+    let chosen = || (0..priorities.len()).filter(|&edge| priorities[edge] > 0);
     let keys: Vec<Key> = chosen().map(|edge| list.keys[edge]).collect();
     let (first_new, numbers) = (unused_vertex(comm, &mesh), number_keys(comm, &keys).numbers);
     let cuts: FxHashMap<Key, (usize, u64)> = keys.into_iter().zip(chosen().zip(numbers)).collect();

@@ -135,7 +135,13 @@ fn splitting_by_score_conforms_and_comes_close_to_the_cells_wanted() {
         for _ in 0..4 {
             let scores: Vec<f64> = (0..mesh.cells.len() * edges(dim).len()).map(|_| rng.f64().powi(9)).collect();
             let wanted = mesh.cells.len() * 8 / 5;
-            let fine = split_by_score(&Comm::solo(), mesh.clone(), &scores, wanted as u64);
+            let fine = split_by_score(
+                &Comm::solo(),
+                mesh.clone(),
+                &scores,
+                &Vec::from_iter(scores.iter().map(|_| rng.bool())),
+                wanted as u64,
+            );
             assert_same_body(&mesh, &fine);
             assert!((wanted.saturating_sub(40)..=wanted).contains(&fine.cells.len()), "{wanted} {}", fine.cells.len());
             mesh = fine;
@@ -151,7 +157,7 @@ fn scores_choose_the_direction() {
             Vec::from_iter(edges(2).iter().map(|&[i, j]| (cell.corners[i][1] - cell.corners[j][1]).powi(2)))
         };
         let (scores, wanted): (Vec<f64>, _) = (mesh.cells.iter().flat_map(rise).collect(), 2 * mesh.cells.len());
-        mesh = split_by_score(&Comm::solo(), mesh, &scores, wanted as u64);
+        mesh = split_by_score(&Comm::solo(), mesh, &scores, &vec![false; scores.len()], wanted as u64);
     }
     let extent = |axis: usize| -> f64 {
         mesh.cells
@@ -166,7 +172,7 @@ fn scores_choose_the_direction() {
 fn new_vertices_lie_on_the_curves() {
     let mut rng = Rng::with_seed(4);
     for dim in [2, 3] {
-        let mut mesh = add_fans(&Comm::solo(), bent(block(dim, 2, |_| true)), 0, 0);
+        let mut mesh = add_fans(&Comm::solo(), bent(block(dim, 2, |_| true)), 3.0);
         for _ in 0..4 {
             let marks: Vec<bool> = (0..mesh.cells.len() * edges(dim).len()).map(|_| rng.u8(..12) == 0).collect();
             mesh = split_edges(&Comm::solo(), mesh, &marks);
@@ -187,7 +193,7 @@ fn fans_and_centroids_keep_the_body_and_free_the_corners() {
         let lone = LocalMesh { dim, cells: block(dim, 1, |_| true).cells[..1].to_vec() };
         for mesh in [specimen(dim), lone] {
             for fine in [
-                add_fans(&Comm::solo(), mesh.clone(), 2, 2),
+                add_fans(&Comm::solo(), mesh.clone(), 0.3),
                 split_at_centroids(&Comm::solo(), mesh.clone(), &vec![true; mesh.cells.len()]),
             ] {
                 assert_same_body(&mesh, &fine);
@@ -197,27 +203,42 @@ fn fans_and_centroids_keep_the_body_and_free_the_corners() {
     }
 }
 
+/// The angles of the cells at a vertex.
+fn angles_at(mesh: &LocalMesh, [x, y]: [f64; 2]) -> Vec<f64> {
+    let angle = |cell: &Cell| {
+        let own = cell.corners[..3].iter().position(|&corner| corner == [x, y, 0.0])?;
+        let [a, b] = [1, 2].map(|step| cell.corners[(own + step) % 3]).map(|end| (end[1] - y).atan2(end[0] - x));
+        Some((b - a).rem_euclid(std::f64::consts::TAU))
+    };
+    mesh.cells.iter().filter_map(angle).collect()
+}
+
 #[test]
-fn fans_stand_at_the_singular_places_only() {
-    for dim in [2, 3] {
-        let mut mesh = block(dim, 8, |[x, y, z]| (x < 0.75 || y < 0.5) && z < 0.2);
-        tag(&mut mesh, Role::Load(0), dim, |[x, y, _]| y == 1.0 && x <= 0.375);
-        tag(&mut mesh, Role::Support(0), dim, |[_, y, _]| y == 0.0);
-        mesh.cells.iter_mut().for_each(|cell| cell.material = u32::from(cell.centroid(dim)[1] < 0.25));
-        let [plain, fanned] = [0, 2].map(|levels| add_fans(&Comm::solo(), mesh.clone(), levels, levels));
-        let z = if dim == 2 { 0.0 } else { 0.125 };
-        let around = |mesh: &LocalMesh, [x, y]: [f64; 2]| {
-            let on_hinge = |cell: &&Cell| [0.0, z].iter().all(|&z| cell.corners[..=dim].contains(&[x, y, z]));
-            mesh.cells.iter().filter(on_hinge).count()
-        };
-        for singular in [[0.375, 1.0], [0.75, 0.5], [0.0, 0.25]] {
-            assert!(around(&fanned, singular) >= 4 * around(&mesh, singular), "{dim} {singular:?}");
+fn fans_stand_at_the_singular_places_only_and_divide_needles_evenly() {
+    for squeeze in [1.0, 0.01] {
+        let mut mesh = block(2, 8, |[x, y, _]| x < 0.75 || y < 0.5);
+        tag(&mut mesh, Role::Load(0), 2, |[x, y, _]| y == 1.0 && x <= 0.375);
+        tag(&mut mesh, Role::Support(0), 2, |[_, y, _]| y == 0.0);
+        for cell in &mut mesh.cells {
+            cell.material = u32::from(cell.centroid(2)[1] < 0.25);
+            cell.corners.iter_mut().for_each(|corner| corner[0] *= squeeze);
         }
-        let uneven = add_fans(&Comm::solo(), mesh.clone(), 3, 2);
-        assert!(around(&uneven, [0.75, 0.5]) >= 2 * around(&fanned, [0.75, 0.5]), "{dim}");
-        assert_eq!(around(&uneven, [0.375, 1.0]), around(&fanned, [0.375, 1.0]), "{dim}");
-        for regular in [[0.0, 1.0], [0.5, 0.0], [0.0, 0.625]].into_iter().filter(|_| dim == 2) {
-            assert_eq!(around(&fanned, regular), around(&plain, regular), "{regular:?}");
+        let [plain, fanned] = [4.0, 0.3].map(|widest| add_fans(&Comm::solo(), mesh.clone(), widest));
+        for [x, y] in [[0.375, 1.0], [0.75, 0.5], [0.0, 0.25]] {
+            let angles = angles_at(&fanned, [squeeze * x, y]);
+            assert!(angles.len() > 10 && angles.iter().all(|&angle| angle <= 0.3), "{x} {y} {angles:?}");
+        }
+        for [x, y] in [[0.0, 1.0], [0.5, 0.0], [0.0, 0.625]] {
+            assert_eq!(angles_at(&fanned, [squeeze * x, y]), angles_at(&plain, [squeeze * x, y]));
         }
     }
+}
+
+#[test]
+fn edges_that_go_first_build_a_fan() {
+    let mut mesh = block(2, 2, |_| true);
+    tag(&mut mesh, Role::Load(0), 2, |[x, y, _]| y == 1.0 && x <= 0.5);
+    let (scores, first) = (vec![1.0; 3 * mesh.cells.len()], opposite_singularities(&Comm::solo(), &mesh));
+    let fine = split_by_score(&Comm::solo(), mesh.clone(), &scores, &first, 4 * mesh.cells.len() as u64);
+    assert_eq!(angles_at(&fine, [0.5, 1.0]).len(), 2 * angles_at(&mesh, [0.5, 1.0]).len());
 }
