@@ -4,7 +4,7 @@ use base::failure::Failure;
 use job::Fields;
 use model::record::{PathPoint, Status, Summary};
 use partition::Comm;
-use store::{Directory, Durability, manifest};
+use store::{Directory, Durability, Store, manifest};
 
 use super::support::{fresh_directory, names_in};
 use super::{series, stores};
@@ -96,7 +96,9 @@ fn a_checkpoint_copied_alone_can_be_resumed() {
     stores::save(&comm, &directory, &(), 2);
     let elsewhere = tempfile::tempdir().unwrap();
     fs::copy(scratch.path().join("checkpoint.h5"), elsewhere.path().join("checkpoint.h5")).unwrap();
-    stores::save(&comm, &Directory::open(&comm, elsewhere.path(), true).unwrap(), &(), 2);
+    let resumed = Directory::open(&comm, elsewhere.path(), true).unwrap();
+    stores::check_contents(&comm, &Store::open(&comm, resumed.path(), "checkpoint").unwrap().unwrap(), 2);
+    stores::save(&comm, &resumed, &(), 2);
 }
 
 #[test]
