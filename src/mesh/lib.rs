@@ -5,7 +5,6 @@ mod borders;
 pub mod build;
 mod local;
 mod refine;
-#[cfg(any(test, feature = "testing"))]
 pub mod specimens;
 mod whole;
 

@@ -182,7 +182,6 @@ impl Cell {
     }
 
     /// The area or volume of the straight-sided cell.
-    #[cfg(any(test, feature = "testing"))]
     pub fn volume(&self, dim: usize) -> f64 {
         let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|k| self.corners[i + 1][k] - self.corners[0][k]));
         let normal = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];

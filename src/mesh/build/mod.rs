@@ -3,7 +3,6 @@
 mod bend;
 mod body;
 mod buckets;
-#[cfg(any(test, feature = "testing"))]
 pub mod checks;
 mod covered;
 mod curved;
