@@ -5,23 +5,12 @@ use partition::Comm;
 use super::columns::MOST_COLUMNS;
 use super::dense::add_scaled;
 use super::error::Unsolved;
+use super::krylov::{Operator, Preconditioner};
 
 const MOST_ITERATIONS: u64 = 500;
-/// For so many iterations CG saves the first of the two coarse corrections, which only rounding makes necessary.
-const QUICK_ITERATIONS: u64 = 20;
-
-/// A symmetric positive definite operator A with its preconditioner. The methods that take `comm` are collective.
-pub trait System {
-    fn apply(&mut self, comm: &Comm, x: &[Vec<f64>], product: &mut [Vec<f64>]);
-    /// A first approximation to A⁻¹ b, whose residual the quick preconditioner relies on.
-    fn start(&mut self, comm: &Comm, b: &[Vec<f64>], x: &mut [Vec<f64>]);
-    /// If not `is_quick`, it must be definite for any residual.
-    fn precondition(&mut self, comm: &Comm, residual: &[Vec<f64>], z: &mut [Vec<f64>], is_quick: bool);
-    /// This rank's part of an inner product.
-    fn dot(&self, a: &[f64], b: &[f64]) -> f64;
-}
 
 pub struct Cg {
+    /// The first guesses, which a solve turns into the solutions.
     pub x: Vec<Vec<f64>>,
     /// The right-hand sides, which a solve turns into the residuals.
     pub r: Vec<Vec<f64>>,
@@ -42,7 +31,8 @@ impl Cg {
     pub fn solve(
         &mut self,
         comm: &Comm,
-        system: &mut impl System,
+        operator: &impl Operator,
+        preconditioner: &mut impl Preconditioner,
         outside: &[f64],
         tolerance: f64,
     ) -> (Result<(), Unsolved>, u64) {
@@ -54,22 +44,21 @@ impl Cg {
             let sums = comm.sum(local);
             std::array::from_fn::<_, MOST_COLUMNS, _>(|c| [sums[2 * c], sums[2 * c + 1]])
         };
-        system.start(comm, r, x);
-        system.apply(comm, x, q);
+        operator.apply(x, q);
         (0..n).for_each(|c| add_scaled(&mut r[c], -1.0, &q[c]));
-        system.precondition(comm, r, z, true);
-        let first = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&x[c], &q[c]) + outside[c]]);
+        let mut reason = preconditioner.apply(r, z);
+        let first = per_column(&|c| [operator.dot(&r[c], &z[c]), operator.dot(&x[c], &q[c]) + outside[c]]);
         let (mut rz, mut energy) = (first.map(|sums| sums[0]), first.map(|sums| sums[1]));
         p.iter_mut().zip(&*z).for_each(|(p, z)| p.copy_from_slice(z));
 
-        let (mut active, mut reason) = ([true; MOST_COLUMNS], Ok(()));
+        let mut active = [true; MOST_COLUMNS];
         for iteration in 0..MOST_ITERATIONS {
             (0..n).for_each(|c| active[c] &= rz[c].abs() > tolerance * tolerance * energy[c]);
             if !active[..n].contains(&true) {
                 return (reason, iteration.max(1));
             }
-            system.apply(comm, p, q);
-            let curvature = per_column(&|c| [system.dot(&p[c], &q[c]), system.dot(&p[c], &r[c])]);
+            operator.apply(p, q);
+            let curvature = per_column(&|c| [operator.dot(&p[c], &q[c]), operator.dot(&p[c], &r[c])]);
             for c in 0..n {
                 let [pq, pr] = curvature[c];
                 if active[c] && pq > 0.0 {
@@ -80,9 +69,11 @@ impl Cg {
                     (active[c], reason) = (false, Err(Unsolved::Indefinite));
                 }
             }
-            let is_quick = iteration < QUICK_ITERATIONS && rz[..n].iter().all(|&rz| rz >= 0.0);
-            system.precondition(comm, r, z, is_quick);
-            let products = per_column(&|c| [system.dot(&r[c], &z[c]), system.dot(&q[c], &z[c])]);
+            if rz[..n].iter().any(|&rz| rz < 0.0) {
+                preconditioner.was_indefinite();
+            }
+            reason = reason.and(preconditioner.apply(r, z));
+            let products = per_column(&|c| [operator.dot(&r[c], &z[c]), operator.dot(&q[c], &z[c])]);
             for c in (0..n).filter(|&c| active[c]) {
                 // The flexible form, which bears a preconditioner that rounding leaves slightly unsymmetric.
                 let beta = -products[c][1] / curvature[c][0];

@@ -14,14 +14,15 @@ use super::error::{LinearError, Unsolved};
 use super::layout::Layout;
 use super::pivots::Pivots;
 use super::precision::Precision;
-use super::schwarz::{Interface, Schwarz};
+use super::schur::{Interface, Schur};
+use super::schwarz::Schwarz;
 use super::symbolic::Symbolic;
 use crate::work::Work;
 
 /// How the problem on the interface is solved.
 enum InterfaceSolver {
     Direct(Box<Direct>),
-    Iterative(Box<(Schwarz, Cg)>),
+    Iterative(Box<(Interface, Schwarz, Cg)>),
 }
 
 pub struct Solver {
@@ -44,7 +45,9 @@ impl Solver {
             let terms: Vec<_> = layout.spans.iter().map(|span| span.blocks.clone()).collect();
             InterfaceSolver::Direct(Box::new(comm.agree(Direct::new(comm, &terms))?))
         } else {
-            InterfaceSolver::Iterative(Box::new((Schwarz::new(layout), Cg::new(size))))
+            let interface = Interface::new(layout);
+            let schwarz = Schwarz::new(&interface);
+            InterfaceSolver::Iterative(Box::new((interface, schwarz, Cg::new(size))))
         };
         Ok(Self {
             subdomains: analyses.into_iter().map(Cholesky::new).collect(),
@@ -96,8 +99,12 @@ impl Solver {
                 self.work.flops += direct.flops();
             }
             InterfaceSolver::Iterative(iterative) => {
-                let schwarz = &mut iterative.0;
-                Interface { layout, subdomains: &self.subdomains, schwarz }.set_up(comm, changed, &mut guard)?;
+                let (interface, schwarz, _) = &mut **iterative;
+                schwarz.set_up(
+                    &Schur { comm, layout, subdomains: &self.subdomains, interface },
+                    changed,
+                    &mut guard,
+                )?;
                 let (coarse_size, coarse_flops) = schwarz.coarse_size_and_flops();
                 self.work.coarse_unknowns = self.work.coarse_unknowns.max(comm.total(coarse_size as u64) as usize);
                 let cubes = self.subdomains.iter().map(|subdomain| (subdomain.schur().0 as f64).powi(3));
@@ -117,7 +124,7 @@ impl Solver {
         &mut self,
         comm: &Comm,
         layout: &Layout,
-        vectors: &mut [&mut [f64]],
+        vectors: &mut [impl AsMut<[f64]>],
         tolerance: f64,
     ) -> Result<(), Unsolved> {
         let (clock, count) = (Instant::now(), vectors.len());
@@ -139,11 +146,12 @@ impl Solver {
                 (Ok(()), 1)
             }
             InterfaceSolver::Iterative(iterative) => {
-                let (schwarz, cg) = &mut **iterative;
-                let mut interface = Interface { layout, subdomains: &self.subdomains, schwarz };
-                interface.sum_copies(comm, on_interface);
+                let (interface, schwarz, cg) = &mut **iterative;
+                let schur = &Schur { comm, layout, subdomains: &self.subdomains, interface };
+                schur.sum_copies(on_interface);
+                let preconditioner = &mut schwarz.start(schur, on_interface, &mut cg.x[..count]);
                 cg.r[..count].swap_with_slice(on_interface);
-                let outcome = cg.solve(comm, &mut interface, &interior_energy[..count], tolerance);
+                let outcome = cg.solve(comm, schur, preconditioner, &interior_energy[..count], tolerance);
                 cg.x[..count].swap_with_slice(on_interface);
                 outcome
             }
@@ -153,7 +161,7 @@ impl Solver {
         for (span, subdomain) in layout.spans.iter().zip(&self.subdomains) {
             let size = subdomain.schur().0;
             for (vector, solution) in vectors.iter_mut().zip(&*on_interface) {
-                vector[layout.unknowns(&span.interface)].copy_from_slice(&solution[start..start + size]);
+                vector.as_mut()[layout.unknowns(&span.interface)].copy_from_slice(&solution[start..start + size]);
             }
             start += size;
             subdomain.backward(&mut pieces(vectors, layout.unknowns(&span.nodes))[..count], &mut self.scratch);
@@ -161,7 +169,7 @@ impl Solver {
         self.work.krylov += iterations;
         self.work.krylov_max = self.work.krylov_max.max(iterations);
         self.work.solve_seconds += clock.elapsed().as_secs_f64();
-        let is_finite = vectors.iter().all(|vector| dot(vector, vector).is_finite());
+        let is_finite = vectors.iter_mut().map(AsMut::as_mut).all(|vector| dot(vector, vector).is_finite());
         if comm.any(!is_finite) { Err(Unsolved::NotFinite) } else { reason }
     }
 }

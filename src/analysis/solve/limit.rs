@@ -6,7 +6,7 @@ use mesh::Origin;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
-use super::driver::{LoadFactor, Loading, Sizes};
+use super::driver::{Loading, Sizes};
 use super::halt::Halt;
 use super::interior::{Assessment, InteriorPoint, Locking, Outcome, Purpose, Stall, Start, Unfinished};
 use super::problem::Problem;
@@ -15,6 +15,12 @@ use crate::fem::{LaneTangent, LaneTensor, Pack};
 
 /// The rigid problem's displacement has no size of its own.
 const UNIT_RATE: Control = Control::Rate(1.0);
+/// Of CG for the sizes, and of a limit that is only compared with 1.
+const ROUGH: f64 = 1e-3;
+/// The relative duality gap at which a finer mesh starts from a coarser one's fields. They miss much near new cells.
+const WARM_GAP: f64 = 0.6;
+/// The limit lies within the gap above the last iterate. Reported this share of the way up, it misses by less.
+const CENTRE: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limit {
@@ -111,9 +117,7 @@ impl Loading {
     /// From the least stresses that balance the loads.
     /// # Collective
     pub fn survey(&self, problem: &mut Problem) -> Result<Sizes, Halt> {
-        let (loads, tolerance) =
-            ([self.driving.clone(), self.constant.clone()], problem.settings().limit.survey_tolerance);
-        let [driven, fixed] = least_stress(problem, loads, tolerance)?;
+        let [driven, fixed] = least_stress(problem, [self.driving.clone(), self.constant.clone()], ROUGH)?;
         let sizes = self.driver.sizes(problem, &driven, &fixed);
         Ok(if self.sense < 0.0 { Sizes { range: [-sizes.range[1], sizes.range[1]], ..sizes } } else { sizes })
     }
@@ -121,53 +125,35 @@ impl Loading {
     /// The limit of this loading if it is below 1; `None` if the body carries it.
     /// # Collective
     pub fn shortfall(&self, problem: &mut Problem) -> Result<Option<f64>, Halt> {
-        let (sizes, tolerance) = (self.survey(problem)?, problem.settings().limit.check_tolerance);
-        let sizes = sizes.up_to(1.0, tolerance);
-        match (Search {
-            loading: self,
-            sizes,
-            tolerance,
-            locking: Locking::Follow,
-            unfinished: &mut None,
-            origins: None,
-        })
-        .limit(problem)?
-        {
+        let sizes = self.survey(problem)?.up_to(1.0, ROUGH);
+        match Search::of_mesh(self, sizes, ROUGH, &mut None).limit(problem)? {
             Ok(Solution { limit, .. }) => Ok((limit.value * (1.0 + limit.error) < 1.0).then_some(limit.value)),
             Err(Missing::Unbounded) => Ok(None),
             Err(Missing::Vanishing) => Ok(Some(0.0)),
             Err(missing) => Err(Halt::gave_up(missing)),
         }
     }
-
-    /// The loads that ζ does not multiply, if there are any, as a loading of their own.
-    /// # Collective
-    pub fn fixed_part(&self, problem: &Problem) -> Option<Self> {
-        let acts = self.driver.has_fixed_loads() && problem.largest_force(&self.constant) > 0.0;
-        acts.then(|| LoadFactor::on(&self.constant, 1.0))
-    }
 }
 
 impl<'a> Search<'a> {
+    /// For the mesh's own limit, from a cold start.
+    pub fn of_mesh(loading: &'a Loading, sizes: Sizes, tolerance: f64, unfinished: &'a mut Option<Unfinished>) -> Self {
+        Self { loading, sizes, tolerance, locking: Locking::Follow, unfinished, origins: None }
+    }
+
     /// # Collective
     fn first_iterate(&self, problem: &Problem, purpose: Purpose) -> InteriorPoint<'a> {
-        let (loading, sizes, settings) = (self.loading, &self.sizes, problem.settings());
-        let [multiplier, gap] = loading.driver.first_iterate(sizes, settings);
-        let (stress, margin) = (&State::unloaded(&problem.space).stress, settings.limit.margin);
+        let (loading, sizes) = (self.loading, &self.sizes);
+        let [multiplier, gap] = loading.driver.first_iterate(sizes);
+        let stress = &State::unloaded(&problem.space).stress;
         let least_stress = loading.typical_stress(sizes, sizes.guess);
-        let cold = Start { stress, shrink: 0.0, multiplier, gap, margin, least_stress };
+        let cold = Start { stress, shrink: 0.0, multiplier, gap, margin: 1.0, least_stress };
         let Some(origins) = self.origins.as_ref().filter(|own| !problem.comm.any(own.contains(&None))) else {
             return InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &cold);
         };
-        let share = settings.rounds.warm_gap;
-        let mut iterate = InteriorPoint::new(
-            problem,
-            loading,
-            purpose,
-            UNIT_RATE,
-            &Start { multiplier: loading.sense * sizes.guess, ..cold },
-        );
-        iterate.inherit(problem, origins, share * loading.driver.unit(sizes.guess), least_stress);
+        let start = Start { multiplier: loading.sense * sizes.guess, ..cold };
+        let mut iterate = InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &start);
+        iterate.interpolate(problem, origins, WARM_GAP * loading.driver.unit(sizes.guess), least_stress);
         iterate
     }
 
@@ -179,9 +165,8 @@ impl<'a> Search<'a> {
         gap: f64,
         finish: impl FnOnce(&mut Problem, &mut InteriorPoint, Outcome, Assessment) -> Result<T, Halt>,
     ) -> Result<T, Halt> {
-        let (loading, sizes, settings) = (self.loading, self.sizes, problem.settings());
-        let ([gap, lead], [feasible, _]) =
-            (loading.driver.precision(gap, settings), loading.driver.precision(self.tolerance, settings));
+        let (loading, sizes) = (self.loading, self.sizes);
+        let ([gap, lead], [feasible, _]) = (loading.driver.precision(gap), loading.driver.precision(self.tolerance));
         let purpose = Purpose::Limit { sizes, lead, locking: self.locking };
         let stored = self.unfinished.take().filter(|stored| matches!(stored.scalars.control, Control::Rate(_)));
         let resumed = stored.and_then(|stored| InteriorPoint::resumed(problem, loading, purpose, &stored));
@@ -189,9 +174,9 @@ impl<'a> Search<'a> {
         let result = iterate.converge(problem, [gap, feasible]).and_then(|outcome| {
             let last = iterate.assess(problem);
             if let Some(origins) = &mut self.origins {
-                // The points of a layer have no polynomial to hand on.
-                let has_heirs = matches!(outcome, Outcome::Converged(_)) && !problem.space.has_layers();
-                **origins = if has_heirs { iterate.bequest(problem, last.rate) } else { vec![None; origins.len()] };
+                // The points of a layer have no polynomial to interpolate.
+                let is_usable = matches!(outcome, Outcome::Converged(_)) && !problem.space.has_layers();
+                **origins = if is_usable { iterate.cell_fields(problem, last.rate) } else { vec![None; origins.len()] };
             }
             finish(problem, &mut iterate, outcome, last)
         });
@@ -203,14 +188,12 @@ impl<'a> Search<'a> {
 
     /// # Collective
     pub fn limit(&mut self, problem: &mut Problem) -> Result<Result<Solution, Missing>, Halt> {
-        // The limit lies within the gap above the last iterate, so a value inside it misses by less than the gap.
-        let centre = problem.settings().limit.centre;
-        let found = self.run(problem, self.tolerance / (1.0 - centre), |problem, iterate, outcome, last| {
+        let found = self.run(problem, self.tolerance / (1.0 - CENTRE), |problem, iterate, outcome, last| {
             Ok(converged(outcome).map(|gap| {
                 let (rate, state) = (last.rate, iterate.state(problem));
                 let limit = Limit {
-                    value: state.multiplier + state.multiplier.abs() * centre * gap,
-                    error: (1.0 - centre) * gap,
+                    value: state.multiplier + state.multiplier.abs() * CENTRE * gap,
+                    error: (1.0 - CENTRE) * gap,
                 };
                 Solution { limit, state, rate }
             }))
@@ -224,7 +207,7 @@ impl<'a> Search<'a> {
     /// A λ that dwindles or stalls proves nothing by itself.
     /// # Collective
     pub(super) fn confirm(&self, problem: &mut Problem, missing: Missing) -> Result<Missing, Halt> {
-        let test = self.loading.driver.capacity_test(self.loading, problem.settings());
+        let test = self.loading.capacity_test();
         let Some(test) = test.filter(|_| matches!(missing, Missing::Vanishing | Missing::Stalled(_))) else {
             return Ok(missing);
         };

@@ -1,12 +1,25 @@
 //! A problem's matrix Bᵀ D B: its factorisation, in the cheaper precision while that serves, and solves with it.
 
 use base::failure::Failure;
-use linear::{Elimination, Precision, Unsolved};
+use linear::{Elimination, Gcr, Norm, Precision, Unsolved};
 use tracing::debug;
 
-use super::corrector::Corrector;
 use super::problem::Problem;
+use super::stiffness::Stiffness;
 use crate::fem::{LaneTangent, Pack, Scratch};
+
+/// Single precision pays for its corrections from so many operations for each unknown.
+const LEAST_FLOPS: f64 = 1e5;
+/// The share by which it raises the diagonal: about its rounding.
+const SHIFT: f64 = 1e-7;
+/// Its error in a step of Newton's method or the interior-point iteration.
+const STEP_TOLERANCE: f64 = 0.02;
+/// A matrix whose solve needs more corrections is factored again, in double precision.
+const MOST_CORRECTIONS: usize = 12;
+/// More than these cost what the factorisation saved, so the next matrices are in double precision.
+const WORTHWHILE_CORRECTIONS: usize = 8;
+/// A problem keeps to double precision once so many iterations have needed it from their first matrix.
+const MOST_FALSE_STARTS: usize = 2;
 
 /// Sets the tangents D of a pack's points.
 type Linearise<'a> = &'a mut dyn FnMut(Pack, &mut [LaneTangent]);
@@ -15,12 +28,11 @@ impl Problem<'_> {
     /// Announces an iteration's first matrix.
     /// # Collective
     pub fn start_matrices(&mut self) {
-        let settings = &self.settings().single;
         // A shifted matrix is singular from the start, and a probe compares exact factors.
         let suits = self.solver.is_direct() && self.space.element.shift() == 0.0 && self.probe.is_none();
         let pays = suits
-            && self.single.false_starts < settings.most_false_starts
-            && self.comm.sum([self.solver.flops()])[0] >= settings.least_flops * self.space.unknowns as f64;
+            && self.single.false_starts < MOST_FALSE_STARTS
+            && self.comm.sum([self.solver.flops()])[0] >= LEAST_FLOPS * self.space.unknowns as f64;
         self.single.streak = pays.then_some(0);
     }
 
@@ -36,14 +48,13 @@ impl Problem<'_> {
             return self.assemble(last.is_none().then_some(changed), Precision::Double, &mut linearise);
         };
         *streak += 1;
-        let (mut tangents, replaced) =
-            (last.map(|last| last.tangents).unwrap_or_default(), self.solver.work.replaced_pivots);
+        let (mut tangents, replaced) = (last.map(|last| last.0).unwrap_or_default(), self.solver.work.replaced_pivots);
         tangents.resize(self.space.points(), LaneTangent::default());
-        self.assemble(None, Precision::Single(self.settings().single.shift), &mut |pack, own| {
+        self.assemble(None, Precision::Single(SHIFT), &mut |pack, own| {
             linearise(pack, own);
             tangents[pack.points()].copy_from_slice(own);
         })?;
-        self.single.corrector = Some(Corrector::new(tangents));
+        self.single.corrector = Some((tangents, Gcr::new(Norm::Energy)));
         let is_definite = std::mem::replace(&mut self.solver.work.replaced_pivots, replaced) == replaced;
         if is_definite { Ok(()) } else { self.factorise_in_double() }
     }
@@ -51,7 +62,7 @@ impl Problem<'_> {
     /// Replaces a factor in single precision that does not serve.
     /// # Collective
     fn factorise_in_double(&mut self) -> Result<(), Failure> {
-        let Some(Corrector { tangents, .. }) = self.single.corrector.take() else { return Ok(()) };
+        let Some((tangents, _)) = self.single.corrector.take() else { return Ok(()) };
         debug!("the matrix needs double precision");
         self.single.false_starts += usize::from(self.single.streak.take() == Some(1));
         self.assemble(None, Precision::Double, &mut |pack, own| own.copy_from_slice(&tangents[pack.points()]))
@@ -92,11 +103,20 @@ impl Problem<'_> {
     /// Turns forces into displacements with the last factorisation.
     /// # Collective
     pub fn solve(&mut self, vectors: &mut [&mut [f64]], tolerance: f64) -> Result<(), Unsolved> {
-        let settings = &self.settings().single;
-        if let Some(corrector) = &mut self.single.corrector {
-            let parts = (self.comm, &self.space, &mut self.solver);
-            if corrector.solve(parts, vectors, tolerance, settings.most_iterations) {
-                self.single.streak.take_if(|_| corrector.iterations > settings.worthwhile_iterations);
+        if let Some((tangents, gcr)) = &mut self.single.corrector {
+            let (comm, space, forces) = (self.comm, &self.space, vectors.iter().map(|force| force.to_vec()).collect());
+            let mut factor = |r: &[Vec<f64>], z: &mut [Vec<f64>]| {
+                z.clone_from_slice(r);
+                let outcome = self.solver.solve(comm, &space.layout, z, tolerance);
+                z.iter_mut().for_each(|vector| space.project_displacement(vector));
+                outcome
+            };
+            let stiffness = Stiffness { space, tangents };
+            if let (solutions, Ok(count)) =
+                gcr.solve(comm, &stiffness, &mut factor, forces, tolerance, MOST_CORRECTIONS)
+            {
+                vectors.iter_mut().zip(&solutions).for_each(|(vector, solution)| vector.copy_from_slice(solution));
+                self.single.streak.take_if(|_| count > WORTHWHILE_CORRECTIONS);
                 return Ok(());
             }
             // A direct interface, which single precision has, raises no error in a factorisation.
@@ -112,6 +132,6 @@ impl Problem<'_> {
     /// # Collective
     pub fn solve_for_step(&mut self, vectors: &mut [&mut [f64]], tolerance: f64) -> Result<(), Unsolved> {
         let is_single = self.single.corrector.is_some();
-        self.solve(vectors, if is_single { self.settings().single.tolerance } else { tolerance })
+        self.solve(vectors, if is_single { STEP_TOLERANCE } else { tolerance })
     }
 }

@@ -3,7 +3,6 @@
 
 mod advice;
 mod bounds;
-mod corrector;
 mod driver;
 mod fields;
 mod halt;
@@ -20,6 +19,7 @@ mod repose;
 mod root;
 mod signs;
 mod state;
+mod stiffness;
 mod system;
 mod tables;
 #[cfg(test)]

@@ -3,16 +3,15 @@
 use base::failure::Failure;
 use base::settings::Settings;
 use job::{Job, Split};
-use linear::{Solver, dot};
+use linear::{Gcr, Solver, dot};
 use mesh::{LocalMesh, Role};
 use model::Model;
 use partition::Comm;
 
-use super::corrector::SinglePrecision;
 use super::halt::Halt;
 use super::state::{Place, in_lane};
 use super::system::Probe;
-use crate::fem::{Discretisation, Family, LaneTensor, Scratch};
+use crate::fem::{Discretisation, Family, LaneTangent, LaneTensor, Scratch};
 use crate::material::{Filling, Fit, Law, Medium, Tensor, contract};
 use crate::stop::Interrupt;
 
@@ -35,6 +34,18 @@ impl<'a> Context<'a> {
         let rock_error = target.map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
         Self { comm, stop, model, split: job.solver.split, settings: Box::leak(Box::default()), rock_error }
     }
+}
+
+/// The use of single precision. Matrices grow more nearly singular as an iteration goes on, so each starts with it.
+#[derive(Default)]
+pub(super) struct SinglePrecision {
+    /// Present while the factor has it: the tangents D, and the directions that correct it. Rounding spoils the factor
+    /// only in a few soft motions, the same for all forces.
+    pub corrector: Option<(Vec<LaneTangent>, Gcr)>,
+    /// Present if the next factor will: how many had it in this iteration.
+    pub streak: Option<usize>,
+    /// The iterations whose very first matrix needed double precision.
+    pub false_starts: usize,
 }
 
 pub struct Problem<'a> {
@@ -83,9 +94,9 @@ impl<'a> Problem<'a> {
     /// About how many iterations with an old Cholesky factor cost as much as a new one. It depends on the problem
     /// alone, so that every rank count takes the same steps.
     pub fn factorisation_cost(&self) -> f64 {
-        let cost = &self.settings().cost;
-        let [unknowns, power] = cost.of_factorisation[self.mesh.dim - 2];
-        (self.space.unknowns as f64 / unknowns).powf(power).max(cost.least_of_factorisation)
+        // A fit to measured times.
+        let (unit, power) = if self.mesh.dim == 2 { (100.0, 0.25) } else { (150.0, 1.0 / 3.0) };
+        (self.space.unknowns as f64 / unit).powf(power).max(2.0)
     }
 
     /// The work so far, in such iterations.

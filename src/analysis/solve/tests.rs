@@ -69,10 +69,7 @@ fn pressures(top: f64, side: f64, is_side_scaled: bool) -> [Load; 2] {
 fn with_search<T>(problem: &mut Problem, goal: Goal, run: impl FnOnce(&mut Problem, &mut Search) -> T) -> T {
     let loading = &Loading::new(&problem.space, goal);
     let sizes = loading.survey(problem).unwrap();
-    run(
-        problem,
-        &mut Search { loading, sizes, tolerance: 1e-5, locking: Locking::Follow, unfinished: &mut None, origins: None },
-    )
+    run(problem, &mut Search::of_mesh(loading, sizes, 1e-5, &mut None))
 }
 
 fn limit(problem: &mut Problem, goal: Goal) -> Result<f64, Missing> {
@@ -184,9 +181,6 @@ fn a_warm_start_finds_the_same_point_in_fewer_steps() {
 /// A pressure that is stiff beside the shear makes the matrix as nearly singular as one likes.
 #[test]
 fn single_precision_is_corrected_or_else_replaced() {
-    let mut settings = Settings::default();
-    settings.single.least_flops = 0.0;
-    let settings: &Settings = Box::leak(Box::new(settings));
     for (bulk, factorisations) in [(1.0, 1), (1e3, 1), (1e9, 2)] {
         with_block(Kind::Solid, MISES, Family::Displacement(3), pressures(1.0, 0.0, true), |problem| {
             let is_normal = |k: usize| [0, 1, 3].contains(&k);
@@ -197,13 +191,12 @@ fn single_precision_is_corrected_or_else_replaced() {
             problem.space.project_force(&mut force);
             let solve = |problem: &mut Problem| {
                 let mut displacement = force.clone();
-                problem.start_matrices();
                 problem.factorise(&[true], |_, tangents| tangents.fill(tangent)).unwrap();
                 problem.solve(&mut [&mut displacement], 1e-8).unwrap();
                 displacement
             };
             let exact = solve(problem);
-            problem.context.settings = settings;
+            problem.single.streak = Some(0);
             let mut error = solve(problem);
             add_scaled(&mut error, -1.0, &exact);
             assert!(dot(&error, &error) <= 1e-14 * dot(&exact, &exact), "{bulk}");

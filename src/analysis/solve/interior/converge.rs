@@ -122,7 +122,7 @@ impl InteriorPoint<'_> {
         if let (Purpose::Limit { sizes, .. }, true) =
             (self.purpose, scalars.infeasibility[1] > settings.limit.restrain_above)
         {
-            scalars.control = self.loading.driver.restrained(scalars.control, scalars.multiplier, &sizes, settings);
+            scalars.control = self.loading.driver.rescaled(scalars.control, scalars.multiplier, &sizes);
         }
     }
 

@@ -224,7 +224,7 @@ impl<'a> InteriorPoint<'a> {
         let local = [gap, energy, weakening, misfit, dot(forces, u), dot(&loading.driving, u)];
         let [gap, energy, weakening, misfit, unbalanced, work] = problem.comm.sum(local);
         let work = work - loading.work_origin;
-        let rate = loading.driver.rate(control, multiplier, Measured { gap, work, weakening }, problem.settings());
+        let rate = loading.driver.rate(control, multiplier, Measured { gap, work, weakening });
         let [gap, misfit, remainder] = [gap, misfit + unbalanced.abs(), energy].map(|energy| energy / rate.abs());
         Assessment { gap, misfit, remainder, rate, work, unit: loading.driver.unit(multiplier) }
     }

@@ -8,7 +8,6 @@ mod centre;
 mod cone;
 mod converge;
 mod form;
-mod inherit;
 mod iterate;
 mod matrix3;
 mod point;
@@ -17,6 +16,7 @@ mod step;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod transfer;
 
 pub use converge::{Outcome, Stall};
 pub use iterate::{Assessment, InteriorPoint, Locking, Purpose, Scalars, Start, Unfinished};

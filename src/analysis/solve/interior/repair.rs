@@ -6,6 +6,9 @@ use linear::{Unsolved, add_scaled};
 use super::iterate::InteriorPoint;
 use crate::solve::problem::Problem;
 
+/// Of CG. Each repair leaves at least this share of the residual.
+const LINEAR_TOLERANCE: f64 = 1e-6;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {
     Stress,
@@ -53,7 +56,7 @@ impl InteriorPoint<'_> {
             }
         }
         // The field is checked afterwards, so an approximation can do no harm.
-        let solved = problem.solve(&mut [&mut direction.displacement], problem.settings().proof.linear_tolerance);
+        let solved = problem.solve(&mut [&mut direction.displacement], LINEAR_TOLERANCE);
         solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;
         let dual_step = f64::from(side == Side::Mechanism);
         self.points.advance(&problem.space, direction, [1.0, dual_step]);

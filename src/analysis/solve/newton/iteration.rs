@@ -2,7 +2,6 @@
 
 use base::failure::Failure;
 use base::lanes::Lane;
-use base::settings;
 use linear::{Unsolved, add_scaled, dot};
 use thiserror::Error;
 use tracing::debug;
@@ -16,6 +15,37 @@ use crate::solve::problem::Problem;
 use crate::solve::root::largest_passing;
 use crate::solve::state::State;
 
+/// A Cholesky factor serves for this many times its own cost.
+const REUSE: f64 = 3.0;
+/// At convergence the decrement and the last change of ζ are below these shares of the tolerance.
+const DECREMENT: f64 = 0.01;
+const LAST_CHANGE: f64 = 0.3;
+/// How many times an old tangent may understate the error.
+const OLD_TANGENT_MARGIN: f64 = 30.0;
+/// A relative decrement that is only rounding, and the closest that rounding lets two works agree.
+const NOISE: f64 = 1e-15;
+const FINEST_BALANCE: f64 = 1e-7;
+/// The first ρ, as a share of the secant stiffness, which counts as at least `LEAST_SECANT`.
+const FIRST_RHO: f64 = 1e-4;
+const LEAST_SECANT: f64 = 1e-6;
+const MOST_RHO: f64 = 0.1;
+/// A new tangent was too soft if its step is shorter than this, and may be softer if it is as long as the next.
+const SHORT_STEP: f64 = 0.1;
+const LONG_STEP: f64 = 0.4;
+/// A new tangent that moves the state less, short of the solution, foretells many more.
+const HOPELESS_STEP: f64 = 0.03;
+/// The share of C that a point gets if it is likely to unload.
+const UNLOADING: f64 = 0.5;
+/// Of CG: for w, which gives δζ, times the root of the tolerance; and for a step, which the next one corrects.
+const RESPONSE_TOLERANCE: f64 = 0.1;
+const STEP_TOLERANCE: f64 = 0.03;
+/// BFGS skips a secant with less curvature than this share of the decrement.
+const LEAST_CURVATURE: f64 = 1e-8;
+/// The line search ends where the slope is this share of the first.
+const FLAT_SLOPE: f64 = 0.3;
+const MOST_TRIALS: usize = 20;
+const LONGEST_STEP: f64 = 8.0;
+
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
     /// Whether α stays as the guess has it and ζ is found, or the reverse.
@@ -26,8 +56,8 @@ pub struct Request<'a> {
     pub budget: f64,
     /// Whether another method is at hand, so that it pays to give up early.
     pub is_impatient: bool,
-    /// The first ρ.
-    pub regularisation: f64,
+    /// The secant stiffness over the elastic one. The tangent of a yielded point falls with it, and so must ρ.
+    pub secant: f64,
     /// A change of the guess, with no work, to try first.
     pub hint: Option<&'a [f64]>,
 }
@@ -91,15 +121,16 @@ struct Schedule {
 impl Schedule {
     /// How many times the decrement may understate the error, because the tangent is too stiff. On the faces of
     /// Mohr-Coulomb's cone ρ is all the stiffness, so the decrement falls as ρ rises, however far that goes.
-    fn doubt(&self, tangent: Option<&Tangent>, request: &Request, settings: &settings::Newton) -> f64 {
-        let of_rho = tangent.map_or(self.rho, |tangent| tangent.rho) / request.regularisation;
-        if self.age == 0 && self.is_sharp { of_rho } else { of_rho.max(settings.doubt) }
+    fn margin(&self, tangent: Option<&Tangent>, first_rho: f64) -> f64 {
+        let of_rho = tangent.map_or(self.rho, |tangent| tangent.rho) / first_rho;
+        if self.age == 0 && self.is_sharp { of_rho } else { of_rho.max(OLD_TANGENT_MARGIN) }
     }
 
-    fn adapt_rho(&mut self, length: f64, settings: &settings::Newton) {
-        let band = settings.step_bands.iter().filter(|&&edge| length >= edge).count();
-        if self.age == 0 {
-            self.rho = (self.rho * settings.rho_changes[band]).min(settings.most_rho);
+    fn adapt_rho(&mut self, length: f64) {
+        if self.age == 0 && length >= LONG_STEP {
+            self.rho *= 0.25;
+        } else if self.age == 0 && length < SHORT_STEP {
+            self.rho = MOST_RHO.min(8.0 * self.rho);
         }
     }
 }
@@ -114,13 +145,12 @@ impl Newton {
         request: &Request,
         state: &mut State,
     ) -> Result<Result<(), Unconverged>, Halt> {
-        let (laws, settings) = (problem.laws(loading.driver.reduction(state.multiplier)), &problem.settings().newton);
-        let (reuse, last) = ((settings.reuse * problem.factorisation_cost()) as usize, problem.cost() + request.budget);
+        let laws = problem.laws(loading.driver.reduction(state.multiplier));
+        let (reuse, last) = ((REUSE * problem.factorisation_cost()) as usize, problem.cost() + request.budget);
+        let (small, first_rho) = (DECREMENT * request.tolerance, FIRST_RHO * request.secant.clamp(LEAST_SECANT, 1.0));
         problem.start_matrices();
-        let (mut forces, small) =
-            (self.start(problem, loading, &laws, request.hint, state), settings.decrement * request.tolerance);
-        let mut next =
-            Schedule { age: usize::from(self.tangent.is_some()), rho: request.regularisation, is_sharp: true };
+        let mut forces = self.start(problem, loading, &laws, request.hint, state);
+        let mut next = Schedule { age: usize::from(self.tangent.is_some()), rho: first_rho, is_sharp: true };
         loop {
             problem.check_stop()?;
             if problem.cost() > last {
@@ -136,33 +166,30 @@ impl Newton {
             state.multiplier += search.change;
             // The error of the energy bounds that of ζ α.
             let alpha = loading.alpha(problem, &state.displacement);
-            let error =
-                (search.decrement / loading.driver.energy_at_stake(state.multiplier, alpha, problem.settings())).abs();
+            let error = (search.decrement / loading.driver.energy_at_stake(state.multiplier, alpha)).abs();
             if !error.is_finite() {
                 return Ok(Err(Unconverged::NotFinite));
             }
-            self.error = error * (next.rho / request.regularisation).max(1.0);
-            let is_small = error <= small
-                && search.change.abs() <= settings.last_change * request.tolerance * state.multiplier.abs();
+            self.error = error * (next.rho / first_rho).max(1.0);
+            let is_small =
+                error <= small && search.change.abs() <= LAST_CHANGE * request.tolerance * state.multiplier.abs();
             let is_exact = search.is_exact;
-            let length =
-                if error > settings.noise { self.advance(problem, &laws, search, &mut forces, state) } else { 0.0 };
+            let length = if error > NOISE { self.advance(problem, &laws, search, &mut forces, state) } else { 0.0 };
             debug!(
                 "Newton: ζ {:.8e}, decrement {error:.1e}, step {length:.2}, ρ {:.0e}, age {}",
                 state.multiplier, next.rho, next.age
             );
             // A step that the line search lengthens shows by how much the tangent was too stiff.
-            let doubt = next.doubt(self.tangent.as_ref(), request, settings);
-            let is_converged = is_small && is_exact && error * doubt * length.max(1.0) <= small;
+            let margin = next.margin(self.tangent.as_ref(), first_rho);
+            let is_converged = is_small && is_exact && error * margin * length.max(1.0) <= small;
             if is_converged && (request.holds_work || is_carried(problem, loading, state, &forces, request.tolerance)) {
                 state.alpha = loading.alpha(problem, &state.displacement);
                 return Ok(Ok(()));
             }
-            // A new tangent that hardly moves the state, short of the solution, foretells many more.
-            if request.is_impatient && next.age == 0 && length < settings.hopeless_step && error > small {
+            if request.is_impatient && next.age == 0 && length < HOPELESS_STEP && error > small {
                 return Ok(Err(Unconverged::ShortSteps));
             }
-            next.adapt_rho(length, settings);
+            next.adapt_rho(length);
             (next.age, next.is_sharp) = (if next.age >= reuse { 0 } else { next.age + 1 }, error <= small);
         }
     }
@@ -206,7 +233,7 @@ impl Newton {
             return Ok(());
         }
         let hookes: Vec<_> = laws.iter().map(Law::hooke).collect();
-        let unloading = if is_sharp { 0.0 } else { problem.settings().newton.unloading };
+        let unloading = if is_sharp { 0.0 } else { UNLOADING };
         problem.factorise(&changed, |pack: Pack, tangents: &mut [LaneTangent]| {
             for (q, tangent) in tangents.iter_mut().enumerate() {
                 *tangent = hookes[pack.block()].map(|row| row.map(Lane::splat));
@@ -227,11 +254,12 @@ impl Newton {
         (from, slope): (&State, &[f64]),
         secant: f64,
         range: [f64; 2],
+        precision: f64,
     ) -> f64 {
         let (laws, mut stress) = (problem.laws(loading.driver.reduction(from.multiplier)), from.stress.clone());
         self.points.start(problem, &laws, &from.displacement, &mut stress);
         self.points.aim(problem, slope);
-        largest_passing(range, problem.settings().proportional.first_precision, |alpha| {
+        largest_passing(range, precision, |alpha| {
             let work = self.points.evaluate(&problem.space, &laws, alpha - from.alpha, &mut stress);
             problem.comm.sum([work - dot(&loading.constant, slope)])[0] >= secant * alpha
         })
@@ -264,17 +292,17 @@ impl Newton {
             weights.push(problem.work(&step, &secant.step) / secant.curvature);
             add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
         }
-        let (settings, force) = (&problem.settings().newton, step.clone());
+        let force = step.clone();
         let mut tangent = self.tangent.as_mut().filter(|_| request.holds_work);
         let solved = if let Some(tangent) = tangent.as_mut().filter(|tangent| tangent.response.is_none()) {
             let mut w = loading.driving.clone();
-            let tolerance = settings.linear_tolerance * request.tolerance.sqrt();
+            let tolerance = RESPONSE_TOLERANCE * request.tolerance.sqrt();
             let solved = problem.solve_for_step(&mut [&mut step, &mut w], tolerance);
             let compliance = problem.work(&loading.driving, &w);
             tangent.response = Some((w, compliance));
             solved
         } else {
-            problem.solve_for_step(&mut [&mut step], settings.step_tolerance)
+            problem.solve_for_step(&mut [&mut step], STEP_TOLERANCE)
         };
         problem.solver.work.iterations += 1;
         solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;
@@ -302,14 +330,14 @@ impl Newton {
         forces: &mut [f64],
         state: &mut State,
     ) -> f64 {
-        let (length, settings) = (self.line_search(problem, laws, &search, forces, state), &problem.settings().newton);
+        let length = self.line_search(problem, laws, &search, forces, state);
         add_scaled(&mut state.displacement, length, &search.step);
-        self.points.advance(length, settings.motion_memory);
+        self.points.advance(length);
         let mut force = forces.to_vec();
         problem.balance(&state.stress, forces);
         force.iter_mut().zip(&*forces).for_each(|(change, after)| *change = (after - *change) / length);
         let curvature = problem.work(&force, &search.step);
-        if curvature > settings.least_curvature * search.decrement.abs() {
+        if curvature > LEAST_CURVATURE * search.decrement.abs() {
             self.secants.push(Secant { step: search.step, force, curvature });
         }
         length
@@ -325,15 +353,15 @@ impl Newton {
         forces: &[f64],
         state: &mut State,
     ) -> f64 {
-        let (settings, before) = (&problem.settings().line_search, dot(forces, &search.step));
+        let before = dot(forces, &search.step);
         self.points.aim(problem, &search.step);
         // Slopes are in units of the first one, which is −1.
         let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
         for trial in 0.. {
             let gain = self.points.evaluate(&problem.space, laws, length, &mut state.stress) - before;
             let slope = problem.comm.sum([gain])[0] / search.decrement - 1.0;
-            let is_far = high.is_none() && slope < 0.0 && length >= settings.longest;
-            if slope.abs() <= settings.flat || trial == settings.most_trials || slope.is_nan() || is_far {
+            let is_far = high.is_none() && slope < 0.0 && length >= LONGEST_STEP;
+            if slope.abs() <= FLAT_SLOPE || trial == MOST_TRIALS || slope.is_nan() || is_far {
                 break;
             }
             if slope < 0.0 {
@@ -341,10 +369,10 @@ impl Newton {
             } else {
                 high = Some((length, slope));
             }
-            let within = |value: f64, [least, most]: [f64; 2]| value.clamp(least, most);
+            // By the secant, kept clear of the ends since the slope has kinks.
             length = match high {
-                Some(high) => low.0 + (high.0 - low.0) * within(low.1 / (low.1 - high.1), settings.inward),
-                None => length * within(1.0 / (1.0 + slope), settings.outward),
+                Some(high) => low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1)).clamp(0.2, 0.7),
+                None => length * (1.0 / (1.0 + slope)).clamp(1.2, 3.0),
             };
         }
         length
@@ -359,5 +387,5 @@ fn is_carried(problem: &Problem, loading: &Loading, state: &State, forces: &[f64
     loading.unbalance(&problem.space, state.multiplier, &mut residual);
     let [unbalanced, internal] =
         problem.comm.sum([dot(&residual, &state.displacement), dot(forces, &state.displacement)]);
-    unbalanced.abs() <= tolerance.max(problem.settings().path.finest_limit) * internal
+    unbalanced.abs() <= tolerance.max(FINEST_BALANCE) * internal
 }

@@ -6,5 +6,6 @@
 
 mod iteration;
 mod points;
+mod reduction;
 
 pub use iteration::{Newton, Request, Unconverged};

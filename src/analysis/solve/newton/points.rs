@@ -8,6 +8,9 @@ use crate::material::{Law, Tensor, contract};
 use crate::solve::problem::Problem;
 use crate::solve::state::{in_lane, set_lane};
 
+/// The share of the earlier steps that still counts in a point's motion.
+const MOTION_MEMORY: f64 = 0.5;
+
 /// Each by pack and point.
 #[derive(Default)]
 pub struct Points {
@@ -38,9 +41,9 @@ impl Points {
         evaluate(self, space, laws, length, stress)
     }
 
-    /// ε += length · δε. The share `memory` of the earlier motion stays.
-    pub fn advance(&mut self, length: f64, memory: f64) {
-        advance(self, length, memory);
+    /// ε += length · δε.
+    pub fn advance(&mut self, length: f64) {
+        advance(self, length);
     }
 
     /// Whether no point of each subdomain has yielded.
@@ -99,11 +102,11 @@ fn evaluate(points: &Points, space: &Discretisation, laws: &[Law], length: f64, 
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn advance(points: &mut Points, length: f64, memory: f64) {
+fn advance(points: &mut Points, length: f64) {
     for ((strain, step), motion) in points.strain.iter_mut().zip(&points.step).zip(&mut points.motion) {
         for k in 0..6 {
             strain[k] += step[k] * length;
         }
-        *motion = *motion * memory + dot(step, step) * (length * length);
+        *motion = *motion * MOTION_MEMORY + dot(step, step) * (length * length);
     }
 }

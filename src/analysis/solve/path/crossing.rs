@@ -4,7 +4,15 @@
 //! α − α_e, so secants on those logarithms choose the trials. But it has a kink wherever a point yields, so a secant
 //! cannot tell its own error. The path is concave: a chord meets the line too soon, and a chord's extension too late.
 
-use base::settings;
+/// The share of the tolerance within which the crossing is enclosed. The rest is for the trials' own errors.
+const ENCLOSURE: f64 = 0.6;
+/// A trial is near once the crossing is known to this share.
+const NEAR: f64 = 0.1;
+/// On the logarithms: the typical slope, which serves for the first secant, and the longest step.
+const FIRST_SLOPE: f64 = 2.5;
+const LONGEST_STEP: f64 = 1.0;
+/// A loss that is only noise.
+const LEAST_LOSS: f64 = 1e-7;
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -16,7 +24,6 @@ struct Point {
 }
 
 pub struct Crossing {
-    settings: settings::Proportional,
     loss: f64,
     /// Relative, in α.
     tolerance: f64,
@@ -36,9 +43,9 @@ fn chord(ends: &[Point; 2], signs: [f64; 2]) -> Option<[f64; 2]> {
 
 impl Crossing {
     /// `onset` is α_e.
-    pub fn new(loss: f64, onset: f64, tolerance: f64, settings: settings::Proportional) -> Self {
+    pub fn new(loss: f64, onset: f64, tolerance: f64) -> Self {
         let points = vec![Point { alpha: onset, depth: -loss * onset, doubt: 0.0 }];
-        Self { settings, loss, tolerance, points, hint: None }
+        Self { loss, tolerance, points, hint: None }
     }
 
     fn onset(&self) -> f64 {
@@ -66,7 +73,7 @@ impl Crossing {
     pub fn is_near(&self) -> bool {
         let [early, late] = self.enclosure();
         let has_been_near = self.hint.is_some() || self.points[1..].iter().any(|point| point.doubt == 0.0);
-        has_been_near || late <= early * (1.0 + self.settings.near)
+        has_been_near || late <= early * (1.0 + NEAR)
     }
 
     /// The relative error allowed in a trial's ζ. It moves the crossing by itself over the small angle between the
@@ -105,15 +112,15 @@ impl Crossing {
     /// By the secant through the two points that are nearest to the line.
     fn extrapolate(&self) -> Option<f64> {
         let logarithms = |point: &Point| {
-            let loss = (self.loss + point.depth / point.alpha).max(self.settings.least_loss);
+            let loss = (self.loss + point.depth / point.alpha).max(LEAST_LOSS);
             [point.alpha - self.onset(), loss / self.loss].map(f64::ln)
         };
         let mut nearest = Vec::from_iter(self.points[1..].iter().chain(&self.hint).map(logarithms));
         nearest.sort_by(|a, b| a[1].abs().total_cmp(&b[1].abs()));
-        let (&[place, excess], longest) = (nearest.first()?, self.settings.longest);
-        let slope = nearest.get(1).map_or(self.settings.slope, |other| (other[1] - excess) / (other[0] - place));
-        let step = if slope > 0.0 { (-excess / slope).clamp(-longest, longest) } else { longest.copysign(-excess) };
-        Some(self.onset() + (place + step).exp())
+        let &[place, excess] = nearest.first()?;
+        let slope = nearest.get(1).map_or(FIRST_SLOPE, |other| (other[1] - excess) / (other[0] - place));
+        let step = if slope > 0.0 { -excess / slope } else { LONGEST_STEP.copysign(-excess) };
+        Some(self.onset() + (place + step.clamp(-LONGEST_STEP, LONGEST_STEP)).exp())
     }
 
     /// A secant that leaves the enclosure is of no use, as on a plateau of the loss.
@@ -126,13 +133,13 @@ impl Crossing {
 
     /// The crossing's α, once it is known to the tolerance.
     pub fn found(&self) -> Option<f64> {
-        let (estimate, width) = (self.estimate(), self.settings.enclosure * self.tolerance);
+        let (estimate, width) = (self.estimate(), ENCLOSURE * self.tolerance);
         self.enclosure().iter().all(|end| (end - estimate).abs() <= width * estimate).then_some(estimate)
     }
 
     /// Keeps clear of the points so far, so that the bracket closes even if they are noisy.
     pub fn next_trial(&self) -> f64 {
-        let ([before, after], clearance) = (self.bracket(), 1.0 + 0.5 * self.settings.enclosure * self.tolerance);
+        let ([before, after], clearance) = (self.bracket(), 1.0 + 0.5 * ENCLOSURE * self.tolerance);
         self.estimate().max(before * clearance).min(after / clearance)
     }
 }
@@ -154,7 +161,7 @@ mod tests {
             // At a smaller angle than the loss, ζ would need more digits than any trial is given.
             let angle = yields.iter().filter(|&&own| own < exact).count() as f64 / count as f64 - loss;
             let noise = if angle >= loss { noise } else { 0.0 };
-            let mut crossing = Crossing::new(loss, 1.0, tolerance, settings::Proportional::default());
+            let mut crossing = Crossing::new(loss, 1.0, tolerance);
             let mut alpha = 1.0 + (exact - 1.0) * 10f64.powf(2.0 * random.f64() - 1.0);
             let found = (0..20).find_map(|_| {
                 let is_sharp = crossing.is_near();

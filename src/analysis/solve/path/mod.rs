@@ -1,20 +1,24 @@
-//! Follows the path ψ(α): to its limit, or through the points that the job lists.
+//! The continuation of Haslinger, Repin and Sysala:
+//!
+//! ```text
+//! for α rising:
+//!     predict u by the secant                            predictor.rs
+//!     minimise ∫ Ψ(ε(u)) − L₀(u) subject to L(u) = α     point.rs; the derivative of Ψ is the projection Σ
+//!     record ψ(α) = ζ, the constraint's multiplier       continuation.rs
+//! ```
+//!
+//! The path starts from the `elastic` solution. The αs are the job's list (`follow`), or lead `to_limit`.
 
-mod adaptive;
-mod course;
+mod continuation;
 mod crossing;
+mod elastic;
 mod first_yield;
 mod follow;
-mod follower;
-mod load_course;
+mod point;
+mod predictor;
 mod progress;
 mod proportional;
-mod reduction_course;
-mod scales;
-mod stepper;
-mod tactics;
-mod trail;
-mod walk;
+mod to_limit;
 
 pub use follow::{PathRequest, follow, least_of_mesh};
 pub use progress::{PathEvent, Position, Progress, Snapshot};

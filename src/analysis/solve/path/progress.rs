@@ -4,10 +4,37 @@ use linear::Work;
 use model::record::{CellTable, PathPoint, Picture};
 use serde::{Deserialize, Serialize};
 
-use super::scales::Scales;
-use super::stepper::Interrupted;
 use crate::solve::driver::Sizes;
+use crate::solve::interior::Scalars;
 use crate::solve::limit::Limit;
+use crate::solve::state::Control;
+
+/// Sizes that make every threshold of the path independent of the units.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Scales {
+    /// L(u) of the elastic body under a unit of L, so that α = compliance · ζ until it yields.
+    pub compliance: f64,
+    /// The root mean square of that stress.
+    pub unit_stress: f64,
+    /// The ζ or λ at which the elastic stress is about as large as the strength.
+    #[serde(rename = "factor")]
+    pub guess: f64,
+    /// The least and the greatest multiplier that count as a finite limit.
+    pub range: [f64; 2],
+    /// ζ_e, or the λ at which the elastic stress first yields; `None` if it never does.
+    pub first_yield: Option<f64>,
+}
+
+/// A solve that a stop cut short. A resumed run that asks for the same point goes on from the stored iterate.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Interrupted {
+    Newton {
+        control: Control,
+        #[serde(rename = "factor")]
+        multiplier: f64,
+    },
+    InteriorPoint(Scalars),
+}
 
 /// All that a run knows apart from its fields.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -10,9 +10,12 @@ use super::iterate::InteriorPoint;
 use crate::fem::bernstein::blossom;
 use crate::solve::problem::Problem;
 
+/// κ, as a share of the typical stress over the typical flow. It is small, as the stress is the better guess.
+const KAPPA: f64 = 0.05;
+
 impl InteriorPoint<'_> {
     /// By cell: x and z at each point, for a unit of the energy `rate`.
-    pub fn bequest(&self, problem: &Problem, rate: f64) -> Vec<Option<Box<Origin>>> {
+    pub fn cell_fields(&self, problem: &Problem, rate: f64) -> Vec<Option<Box<Origin>>> {
         let mut origins = vec![None; problem.mesh.cells.len()];
         for (cell, pack, lane) in problem.space.cells() {
             let (form, mut values) = (&self.points.forms[pack.block()], Vec::new());
@@ -24,8 +27,8 @@ impl InteriorPoint<'_> {
         origins
     }
 
-    /// Replaces the first iterate by what the cells have inherited, centred at this gap. `stress` is its typical size.
-    pub fn inherit(&mut self, problem: &Problem, origins: &[Option<Box<Origin>>], gap: f64, stress: f64) {
+    /// Replaces the first iterate by the coarser cells' fields, centred at this gap. `stress` is its typical size.
+    pub fn interpolate(&mut self, problem: &Problem, origins: &[Option<Box<Origin>>], gap: f64, stress: f64) {
         let (dim, mu) = (problem.mesh.dim, gap / self.degree);
         // Each point's z if all had the same share of the energy.
         let flow = self.loading.driver.unit(self.scalars.multiplier) / (self.count * stress);
@@ -41,10 +44,7 @@ impl InteriorPoint<'_> {
                     blossom(dim, origin, pack.shape.points[q], &mut values);
                     x.iter_mut().chain(&mut *z).zip(&values).for_each(|(own, &value)| own.0[lane] = value);
                 }
-                let (kappa, mu) = (
-                    pack.weights[q] * (problem.settings().rounds.weight_of_flow * stress / flow),
-                    Lane::splat(mu) / pack.weights[q],
-                );
+                let (kappa, mu) = (pack.weights[q] * (KAPPA * stress / flow), Lane::splat(mu) / pack.weights[q]);
                 let v = &mut slack[..form.rows];
                 v.iter_mut().zip(&*z).for_each(|(v, &z)| *v = -z * kappa);
                 form.slack.add_value(&form.strength(&pack, q), x, 1.0, v);
