@@ -11,6 +11,8 @@ use super::sequence::{LEAST_ROUNDS, estimate, is_above, lowest, out_of_reach};
 use super::track::{Found, Task};
 use crate::solve::{Ending, Halt, Missing};
 
+/// A finer mesh often mends a solve that failed, but not after so many have.
+const MOST_FAILURES: usize = 4;
 /// The share of the target that stands for it in the tolerance of a solve. The extrapolation magnifies the errors of
 /// all its solves.
 const OF_TARGET: f64 = 0.4;
@@ -46,10 +48,7 @@ pub fn descend(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Des
         let is_early = history.values().count() < LEAST_ROUNDS;
         let failures = history.solves.iter().rev().take_while(|solved| solved.value.is_none()).count();
         match value {
-            Err(missing)
-                if (missing == Missing::Vanishing && is_early)
-                    || failures >= refiner.context.settings.rounds.patience =>
-            {
+            Err(missing) if (missing == Missing::Vanishing && is_early) || failures >= MOST_FAILURES => {
                 // So that a resumed run comes to the same ending.
                 refiner.rounds.at_mut(name).scores = None;
                 return missing.ending().map(Descent::Ended);

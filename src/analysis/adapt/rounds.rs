@@ -16,6 +16,10 @@ use super::track::{Bound, Found, Task, Track};
 use crate::observer::Observer;
 use crate::solve::{Context, Halt};
 
+/// A solve's tolerance is a share of the error that is left, but no less than one of the target, nor above the last.
+const OF_ERROR: f64 = 0.03;
+const OF_TARGET: f64 = 0.08;
+const LOOSEST: f64 = 1e-2;
 /// How often the edges at a tip are halved before the first round. A tip that stands still would never score.
 const TIP_LEVELS: u32 = 2;
 /// In degrees, the widest angle at a singular place: what a step in the load needs to be carried at all, and what a
@@ -98,7 +102,7 @@ pub struct Refiner<'a> {
 
 impl Refiner<'_> {
     pub(super) fn order(&self, has_target: bool) -> usize {
-        self.context.settings.rounds.order_of(self.context.model.order.degree(), self.mesh.dim, has_target)
+        model::order_of_rounds(self.context.model.order, has_target)
     }
 
     /// A large mesh may be fine enough already, which two orders on it show.
@@ -173,8 +177,7 @@ impl Refiner<'_> {
 
     /// No finer than the error that is left calls for, since a later round will replace it.
     pub(super) fn tolerance(&self, error: f64, target: f64) -> f64 {
-        let settings = &self.context.settings.rounds;
-        (settings.of_error * error).max(settings.of_target * target).min(settings.loosest)
+        (OF_ERROR * error).max(OF_TARGET * target).min(LOOSEST)
     }
 
     /// One that keeps no bound.

@@ -20,6 +20,12 @@ use crate::solve::{
     Unfinished, prove_lower, prove_upper, reactions,
 };
 
+/// Of the cells in each round; a cap that leaves less than `LEAST_GROWTH` has been reached.
+const GROWTH: f64 = 1.6;
+const LEAST_GROWTH: f64 = 1.05;
+/// A tiny mesh grows by up to so many cells, which leaves room for all those round an edge.
+const LEAST_ADDED: u64 = 32;
+
 pub struct Track {
     pub history: History,
     pub mesh: LocalMesh,
@@ -94,15 +100,11 @@ impl Track {
     /// Splits the edges with the highest scores; false if the mesh cannot grow within `most_cells`.
     /// # Collective
     pub fn refine(&mut self, context: Context, most_cells: u64) -> Result<bool, Failure> {
-        let (comm, settings) = (context.comm, &context.settings.rounds);
+        let comm = context.comm;
         let cells = comm.total(self.mesh.cells.len() as u64);
-        let full = ((settings.growth * cells as f64) as u64).max(cells + settings.least_added);
+        let full = ((GROWTH * cells as f64) as u64).max(cells + LEAST_ADDED);
         // A short round would pass for convergence in the estimate's extrapolation.
-        let least = if self.history.quantity == Quantity::Estimate {
-            full as f64
-        } else {
-            settings.least_growth * cells as f64
-        };
+        let least = if self.history.quantity == Quantity::Estimate { full as f64 } else { LEAST_GROWTH * cells as f64 };
         let wanted = full.min(most_cells);
         let Some(scores) = self.scores.as_ref().filter(|_| wanted as f64 >= least) else {
             return Ok(false);

@@ -1,7 +1,6 @@
 //! A model on a mesh with an element: what Newton's method and the interior-point iteration work on.
 
 use base::failure::Failure;
-use base::settings::Settings;
 use job::{Job, Split};
 use linear::{Gcr, Solver, dot};
 use mesh::{LocalMesh, Role};
@@ -22,7 +21,7 @@ pub struct Context<'a> {
     pub stop: &'a dyn Interrupt,
     pub model: &'a Model,
     pub split: Split,
-    pub settings: &'a Settings,
+    pub settings: &'a base::settings::Settings,
     /// The share of the strength by which a polygon may miss Hoek and Brown's envelope.
     pub rock_error: f64,
 }
@@ -32,7 +31,7 @@ impl<'a> Context<'a> {
         // Each face costs time, so the polygon is only as close as the target needs.
         let target = job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min);
         let rock_error = target.map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
-        Self { comm, stop, model, split: job.solver.split, settings: Box::leak(Box::default()), rock_error }
+        Self { comm, stop, model, split: job.solver.split, settings: base::settings::SETTINGS, rock_error }
     }
 }
 
@@ -64,10 +63,6 @@ impl<'a> Problem<'a> {
         let Context { comm, model, split, .. } = context;
         let (space, solver) = Discretisation::new(comm, model, mesh, family, split)?;
         Ok(Self { context, comm, mesh, space, solver, probe: None, single: SinglePrecision::default() })
-    }
-
-    pub fn settings(&self) -> &'a Settings {
-        self.context.settings
     }
 
     /// What fills a block, with the strengths divided by `reduction`. See [`Medium::new`] for `least`.

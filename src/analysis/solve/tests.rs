@@ -1,7 +1,6 @@
 //! The interior-point iteration on a block in uniform compression, where every answer is known.
 
 use base::lanes::Lane;
-use base::settings::Settings;
 use job::{Action, Davis, Fix, Goal, Kind, Material, Order, Soil, Split, Strength};
 use linear::{add_scaled, dot};
 use mesh::Role;
@@ -52,7 +51,7 @@ fn with_block<T>(
         stop: &Never,
         model,
         split: Split::default(),
-        settings: &Settings::default(),
+        settings: base::settings::SETTINGS,
         rock_error: 1e-3,
     };
     solve(&mut Problem::new(context, &mesh, family).unwrap())

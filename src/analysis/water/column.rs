@@ -12,16 +12,16 @@ const NUDGE: [f64; 2] = [0.618e-11, 0.414e-11];
 
 /// A facet at which the unit weight changes: its corners in plan with their heights, and the unit weight of the cell
 /// below it, or less that of the cell above.
-type Lid = ([Point; 3], f64);
+type Border = ([Point; 3], f64);
 
-/// Every rank has all lids, which are the ground's surface and its layers' borders.
+/// Every rank has all borders: the ground's surface, and those between its layers.
 pub struct Columns<'a> {
     water: &'a Water,
     dim: usize,
     origin: Point,
     size: f64,
-    lids: Vec<Lid>,
-    /// The lids above each square of a grid in plan.
+    borders: Vec<Border>,
+    /// The borders above each square of a grid in plan.
     squares: Vec<Vec<u32>>,
     across: usize,
 }
@@ -32,27 +32,31 @@ impl<'a> Columns<'a> {
         let (dim, whole, size) = (mesh.dim, whole_cell(mesh.dim), model.ground.size);
         let corners = || mesh.cells.iter().flat_map(|cell| &cell.corners[..=dim]);
         let origin = comm.max([0, 1, 2].map(|k| corners().map(|at| -at[k]).fold(f64::MIN, f64::max))).map(|x| -x);
-        let mut this = Self { water, dim, origin, size, lids: Vec::new(), squares: Vec::new(), across: 0 };
+        let mut this = Self { water, dim, origin, size, borders: Vec::new(), squares: Vec::new(), across: 0 };
         let weight =
             |cell: &Cell| water.gravity.abs() * model.materials[cell.material as usize].weight(cell.is_saturated());
         let facets: Vec<_> =
             mesh.cells.iter().flat_map(|cell| corners_in(whole).map(move |c| (cell, whole ^ 1 << c))).collect();
         let behind =
             sharers(comm, &Vec::from_iter(facets.iter().map(|&(cell, facet)| (cell.key(facet), weight(cell)))));
-        let lid = |(&(cell, facet), _): (&(&Cell, u8), _)| {
+        let border = |(&(cell, facet), _): (&(&Cell, u8), _)| {
             let down = Map::straight(dim, cell).outward_normal(facet, &[0.0; 4])[water.axis] * water.gravity;
-            let mut lid = ([[0.0; 3]; 3], -down.signum() * weight(cell));
-            lid.0.iter_mut().zip(corners_in(facet)).for_each(|(own, corner)| *own = this.upright(cell.corners[corner]));
-            lid
+            let mut border = ([[0.0; 3]; 3], -down.signum() * weight(cell));
+            border
+                .0
+                .iter_mut()
+                .zip(corners_in(facet))
+                .for_each(|(own, corner)| *own = this.upright(cell.corners[corner]));
+            border
         };
-        let own: Vec<Lid> =
-            facets.iter().zip(behind).filter(|((cell, _), behind)| *behind != [weight(cell)]).map(lid).collect();
-        this.lids = comm.all_gather(own).concat();
+        let own: Vec<Border> =
+            facets.iter().zip(behind).filter(|((cell, _), behind)| *behind != [weight(cell)]).map(border).collect();
+        this.borders = comm.all_gather(own).concat();
         // Sorted, so that sums round alike on any number of ranks.
-        this.lids.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        this.across = (this.lids.len() as f64).powf(1.0 / (dim - 1) as f64) as usize + 1;
+        this.borders.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+        this.across = (this.borders.len() as f64).powf(1.0 / (dim - 1) as f64) as usize + 1;
         this.squares = vec![Vec::new(); this.across.pow(dim as u32 - 1)];
-        for (index, (corners, _)) in this.lids.iter().enumerate() {
+        for (index, (corners, _)) in this.borders.iter().enumerate() {
             let range = |k: usize| {
                 let squares = || corners[..dim].iter().map(|corner| this.square(corner[k]));
                 squares().min().unwrap_or(0)..=squares().max().unwrap_or(0)
@@ -79,7 +83,7 @@ impl<'a> Columns<'a> {
         let [x, y, height] = self.upright(point);
         let at = [x + NUDGE[0] * self.size, if self.dim == 2 { 0.0 } else { y + NUDGE[1] * self.size }, 0.0];
         let above = |&index: &u32| {
-            let (corners, weight) = self.lids[index as usize];
+            let (corners, weight) = self.borders[index as usize];
             let [a, b, c] = corners.map(|corner| minus(corner, at));
             let area = |p: Point, q: Point| p[0] * q[1] - p[1] * q[0];
             let shares = if self.dim == 2 { [b[0], -a[0], 0.0] } else { [area(b, c), area(c, a), area(a, b)] };

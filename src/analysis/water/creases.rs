@@ -1,13 +1,20 @@
 //! Splits cells until a field that is linear in pieces is linear in each of them. An edge is split where the field
 //! is furthest from its chord, which is at a crease or a jump.
 
-use base::settings;
 use mesh::vector::{distance, measure};
 use mesh::{Cell, LocalMesh, edges, split_at_places};
 use partition::Comm;
 
 use crate::fem::bernstein::Barycentric;
 
+/// No edge is split nearer to its end than this share, which would only make a sliver.
+pub const LEAST_SHARE: f64 = 1e-3;
+/// No cell asks for a child whose volume is less than this share of that of a regular one as long.
+const THINNEST: f64 = 1e-4;
+/// The splitting ends after so many passes, or beyond so many times the cells and so many more.
+const MOST_PASSES: usize = 16;
+const MOST_GROWTH: u64 = 4;
+const MOST_ADDED: u64 = 10_000;
 /// Each step of the golden section keeps this share, so that these leave 1e-9 of an edge.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 const SECTIONS: usize = 44;
@@ -89,21 +96,21 @@ impl Field<'_> {
 
     /// Returns the mesh, and the misfit that is left outside slivers, as a multiple of the tolerance.
     /// # Collective
-    pub fn follow(&self, comm: &Comm, mut mesh: LocalMesh, settings: &settings::Water) -> (LocalMesh, f64) {
-        let most_cells = settings.most_growth * comm.total(mesh.cells.len() as u64) + settings.most_added;
+    pub fn follow(&self, comm: &Comm, mut mesh: LocalMesh) -> (LocalMesh, f64) {
+        let most_cells = MOST_GROWTH * comm.total(mesh.cells.len() as u64) + MOST_ADDED;
         for pass in 0.. {
             let mut wishes: Vec<_> = mesh.cells.iter().flat_map(|cell| self.wishes(mesh.dim, cell)).collect();
             // In a cell that spans two creases, a cut at one makes a new edge across the other, and so on into ever
             // thinner slivers. Their volume is soon too small to matter.
             for (cell, wishes) in mesh.cells.iter().zip(wishes.chunks_mut(edges(mesh.dim).len())) {
-                let least_share = settings.least_share.max(settings.thinnest / fullness(mesh.dim, cell));
+                let least_share = LEAST_SHARE.max(THINNEST / fullness(mesh.dim, cell));
                 let is_idle = |&&mut (own, share): &&mut (f64, f64)| {
                     own <= self.tolerance || share.min(1.0 - share) <= least_share
                 };
                 wishes.iter_mut().filter(is_idle).for_each(|wish| wish.0 = 0.0);
             }
             let [misfit] = comm.max([wishes.iter().fold(0.0, |most, wish| wish.0.max(most)) / self.tolerance]);
-            if misfit == 0.0 || pass == settings.most_passes || comm.total(mesh.cells.len() as u64) > most_cells {
+            if misfit == 0.0 || pass == MOST_PASSES || comm.total(mesh.cells.len() as u64) > most_cells {
                 return (mesh, misfit);
             }
             mesh = split_at_places(comm, mesh, &wishes);

@@ -8,15 +8,4 @@ mod seepage;
 mod soak;
 
 pub use ponds::has_walls;
-pub use soak::Soaked;
-
-/// # Collective
-pub fn soak(
-    comm: &partition::Comm,
-    model: &model::Model,
-    water: &model::Water,
-    mesh: mesh::LocalMesh,
-    split: job::Split,
-) -> Result<Soaked, base::failure::Failure> {
-    soak::soak(comm, model, water, mesh, split, &Default::default())
-}
+pub use soak::{Soaked, soak};

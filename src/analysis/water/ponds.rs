@@ -1,12 +1,12 @@
 //! The water that stands on the outline. The binding has tagged each facet that it can reach, at whatever height.
 
-use base::settings;
 use job::Kind;
 use mesh::vector::{cross, dot, mean, minus, plus};
 use mesh::{Cell, LocalMesh, Point, Role, Tag, corners_in, split_at_roots};
 use model::{IN_FRONT, Model, Screw, Source, Water, WaterTable};
 use partition::Comm;
 
+use super::creases::LEAST_SHARE;
 use crate::fem::{Map, quadrature};
 
 /// Of the rule on a facet: a linear pressure, its lever and the radius, and one more for a curve.
@@ -84,19 +84,13 @@ impl Ponds<'_> {
 
 /// Leaves the tags only on ground that is under water. Gives the water's force and moment on each rigid body.
 /// # Collective
-pub fn fill(
-    comm: &Comm,
-    model: &Model,
-    water: &Water,
-    mesh: LocalMesh,
-    settings: &settings::Water,
-) -> (LocalMesh, Vec<Screw>) {
+pub fn fill(comm: &Comm, model: &Model, water: &Water, mesh: LocalMesh) -> (LocalMesh, Vec<Screw>) {
     let ponds = Ponds { model, water, table: WaterTable::new(water), dim: mesh.dim };
     let waterline = |cell: &Cell, [a, b]: [usize; 2]| {
         let (facet, _) = walls(cell).find(|wall| wall.0 >> a & wall.0 >> b & 1 == 1)?;
         Some([ponds.depth_in_front(cell, facet, cell.corners[a])?, ponds.depth_in_front(cell, facet, cell.corners[b])?])
     };
-    let mut mesh = split_at_roots(comm, mesh, waterline, settings.least_share);
+    let mut mesh = split_at_roots(comm, mesh, waterline, LEAST_SHARE);
     let thrusts = ponds.thrusts(comm, &mesh);
     for cell in mesh.cells.iter_mut().filter(|cell| cell.tags.iter().any(|tag| tag.role == Role::Pond)) {
         let is_under =

@@ -3,20 +3,22 @@
 use base::digits::{percent, significant};
 use base::doubt::{Topic, raise};
 use base::failure::Failure;
-use base::settings;
-use base::settings::Settings;
 use job::Split;
 use mesh::{Cell, LocalMesh, Point, Wetness, rebalance, split_at_roots};
-use model::{Model, Screw, Source, Water, WaterTable, rank_shares};
+use model::{Model, Screw, Source, WATER_DETAIL, Water, WaterTable, rank_shares, water_tolerance};
 use partition::Comm;
 use tracing::{info, warn};
 
 use super::column::Columns;
-use super::creases::Field;
+use super::creases::{Field, LEAST_SHARE};
 use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
 
+/// How closely the cells follow a computed free surface, which is no more exact, as a share of the greatest pressure.
+const SEEPAGE_TOLERANCE: f64 = 2e-3;
+/// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
+const INSET: f64 = 4e-3;
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
 const ON_TABLE: f64 = 1e-3;
 /// A misfit of so many tolerances is worth a warning.
@@ -36,22 +38,14 @@ struct Soaker<'a> {
     comm: &'a Comm,
     model: &'a Model,
     water: &'a Water,
-    settings: &'a settings::Water,
     dim: usize,
 }
 
 /// # Collective
-pub fn soak(
-    comm: &Comm,
-    model: &Model,
-    water: &Water,
-    mut mesh: LocalMesh,
-    split: Split,
-    settings: &Settings,
-) -> Result<Soaked, Failure> {
-    let (soaker, mut discharge) = (Soaker { comm, model, water, settings: &settings.water, dim: mesh.dim }, None);
+pub fn soak(comm: &Comm, model: &Model, water: &Water, mut mesh: LocalMesh, split: Split) -> Result<Soaked, Failure> {
+    let (soaker, mut discharge) = (Soaker { comm, model, water, dim: mesh.dim }, None);
     if let Source::Seepage(levels) = &water.source {
-        let flow = seepage::solve(comm, model, water, levels, mesh, split, settings)?;
+        let flow = seepage::solve(comm, model, water, levels, mesh, split)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
         discharge = Some(flow.discharge);
         mesh = soaker.below_free_surface(flow.mesh, &flow.depths);
@@ -61,7 +55,7 @@ pub fn soak(
     if model.materials.iter().any(|material| material.options.ru.is_some()) {
         mesh = soaker.by_ratio(mesh);
     }
-    let (mesh, thrusts) = ponds::fill(comm, model, water, mesh, &settings.water);
+    let (mesh, thrusts) = ponds::fill(comm, model, water, mesh);
     Ok(Soaked { mesh: rebalance(comm, mesh, &rank_shares(comm.size(), split.subdomains))?, discharge, thrusts })
 }
 
@@ -75,15 +69,15 @@ impl Soaker<'_> {
     /// With a tolerance that is a share of its largest value, or of `least`.
     /// # Collective
     fn field<'v>(&self, mesh: &LocalMesh, value: Value<'v>, inset: f64, share: f64, least: f64) -> Field<'v> {
-        let field = Field { value, inset, tolerance: 0.0, detail: self.settings.detail * self.model.ground.size };
+        let field = Field { value, inset, tolerance: 0.0, detail: WATER_DETAIL * self.model.ground.size };
         let values = mesh.cells.iter().filter_map(|cell| field.at_corners(self.dim, cell)).flatten();
         Field { tolerance: share * self.comm.max([values.fold(least, f64::max)])[0], ..field }
     }
 
     /// # Collective
     fn follow(&self, mesh: LocalMesh, field: &Field, topic: Topic, what: &str) -> LocalMesh {
-        let (mesh, misfit) = field.follow(self.comm, mesh, self.settings);
-        let share = misfit * self.settings.tolerance[self.dim - 2];
+        let (mesh, misfit) = field.follow(self.comm, mesh);
+        let share = misfit * water_tolerance(self.dim);
         let text = format!(
             "the cells follow {what} only to {} of its greatest pressure, and the results are for theirs; refine the mesh",
             percent(share)
@@ -107,12 +101,12 @@ impl Soaker<'_> {
     fn below_table(&self, mut mesh: LocalMesh, table: &WaterTable) -> LocalMesh {
         for (axis, place) in table.steps() {
             let beyond = |cell: &Cell, ends: [usize; 2]| Some(ends.map(|end| cell.corners[end][axis] - place));
-            mesh = split_at_roots(self.comm, mesh, beyond, self.settings.least_share);
+            mesh = split_at_roots(self.comm, mesh, beyond, LEAST_SHARE);
         }
         let depth_in = |cell: &Cell, point: Point| table.depth_beside(point, cell.centroid(self.dim));
         let depth = |cell: &Cell, at: &Barycentric| Some(depth_in(cell, self.place(cell, at)));
         let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
-        let (share, least) = (self.settings.tolerance[self.dim - 2], self.settings.detail * self.model.ground.size);
+        let (share, least) = (water_tolerance(self.dim), WATER_DETAIL * self.model.ground.size);
         let signed = self.field(&mesh, &depth, 0.0, share, least);
         let near_water = |cell: &Cell, at: &Barycentric| {
             let width = (1..=self.dim)
@@ -120,7 +114,7 @@ impl Soaker<'_> {
                 .fold(0.0, f64::max);
             depth(cell, at).filter(|_| depth_in(cell, cell.corners[0]) > -2.0 * width)
         };
-        mesh = signed.with(&near_water).follow(self.comm, mesh, self.settings).0;
+        mesh = signed.with(&near_water).follow(self.comm, mesh).0;
         mesh = self.follow(mesh, &signed.with(&pressure), Topic::WaterLevel, "the water table");
         for cell in &mut mesh.cells {
             self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);
@@ -138,8 +132,8 @@ impl Soaker<'_> {
         }
         let depth = |cell: &Cell, at: &Barycentric| Some(cell.pore_pressure(at) - raise);
         let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
-        let signed = self.field(&mesh, &depth, 0.0, self.settings.seepage_tolerance, f64::MIN_POSITIVE.sqrt());
-        mesh = signed.with(&pressure).follow(self.comm, mesh, self.settings).0;
+        let signed = self.field(&mesh, &depth, 0.0, SEEPAGE_TOLERANCE, f64::MIN_POSITIVE.sqrt());
+        mesh = signed.with(&pressure).follow(self.comm, mesh).0;
         for cell in &mut mesh.cells {
             self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);
         }
@@ -152,13 +146,7 @@ impl Soaker<'_> {
         let pressure = |cell: &Cell, at: &Barycentric| {
             Some(self.model.materials[cell.material as usize].options.ru? * columns.weight_above(cell.point(at)))
         };
-        let field = self.field(
-            &mesh,
-            &pressure,
-            self.settings.inset,
-            self.settings.tolerance[self.dim - 2],
-            f64::MIN_POSITIVE.sqrt(),
-        );
+        let field = self.field(&mesh, &pressure, INSET, water_tolerance(self.dim), f64::MIN_POSITIVE.sqrt());
         let mut mesh = self.follow(mesh, &field, Topic::Ru, "the pore pressure of ru");
         for cell in &mut mesh.cells {
             // The ground's surface must have none at all, or sand there would boil.

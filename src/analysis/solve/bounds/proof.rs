@@ -99,11 +99,11 @@ pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, ch
     search.run(problem, search.tolerance, |problem, iterate, outcome, mut now| {
         // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
         let is_usable =
-            matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.misfit < now.unit;
+            matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.residual < now.unit;
         let (state, rate) = (iterate.state(problem), now.rate);
         if let (false, Err(missing)) = (is_usable, converged(outcome)) {
             // Where no stress carries the fixed loads, the multipliers grow at the place that is at fault.
-            let shows_cause = side == Side::Stress && (now.gap + now.misfit).is_finite();
+            let shows_cause = side == Side::Stress && (now.gap + now.residual).is_finite();
             return Ok(Attempt::of(Err(missing), shows_cause.then_some(state), rate));
         }
         let check = |problem: &Problem, trial: &InteriorPoint| check(problem, trial, &state);

@@ -72,7 +72,7 @@ impl Driver {
     }
 
     /// The part of a change that one step may make.
-    pub fn allowed(self, change: f64, _: &base::settings::Settings) -> f64 {
+    pub fn allowed(self, change: f64) -> f64 {
         match self {
             LoadFactor { .. } => change,
             StrengthReduction => change.clamp(-LONGEST_FALL, LONGEST_RISE),

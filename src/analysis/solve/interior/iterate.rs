@@ -14,6 +14,11 @@ use crate::solve::problem::Problem;
 use crate::solve::state::{Control, State};
 use crate::solve::tables;
 
+/// The share of the typical stress that a search for the limit first gives each soil as its least cohesion.
+pub(super) const FIRST_COHESION: f64 = 0.01;
+/// The share of a point's first stress that counts for its margin, beside its strength.
+const MARGIN_OF_STRESS: f64 = 0.3;
+
 #[derive(Clone, Copy)]
 pub enum Purpose {
     /// The point of the path that the control names.
@@ -28,7 +33,7 @@ pub enum Purpose {
 pub enum Locking {
     /// The mesh's own limit is wanted.
     Follow,
-    /// The body's is, so the search ends where the multiplier only creeps.
+    /// The body's is, so the search ends where the multiplier hardly moves.
     Ignore,
     /// The same for a mechanism that is charged for its misses of the flow rule, which a soft matrix would leave large.
     Charge,
@@ -46,8 +51,8 @@ pub struct Scalars {
     #[serde(rename = "matrix_theta")]
     pub proximity: f64,
     /// What the last step would have changed the multiplier by in full.
-    #[serde(default)]
-    pub creep: f64,
+    #[serde(default, rename = "creep")]
+    pub last_change: f64,
     /// The least cohesion that a soil is given for now.
     #[serde(default)]
     pub cohesion: f64,
@@ -84,7 +89,7 @@ pub struct Assessment {
     /// From the duality gap.
     pub gap: f64,
     /// From the residuals.
-    pub misfit: f64,
+    pub residual: f64,
     /// What elasticity holds back: θ ‖σ‖²/α in the norm of C⁻¹.
     pub remainder: f64,
     /// The energy that a unit of ζ or ln λ takes.
@@ -159,17 +164,13 @@ impl<'a> InteriorPoint<'a> {
             multiplier: start.multiplier,
             drift: 0.0,
             proximity: 1.0,
-            creep: f64::MAX,
-            cohesion: if matches!(purpose, Purpose::Limit { .. }) {
-                problem.settings().limit.cohesion[0] * start.least_stress
-            } else {
-                0.0
-            },
+            last_change: f64::MAX,
+            cohesion: if matches!(purpose, Purpose::Limit { .. }) { FIRST_COHESION * start.least_stress } else { 0.0 },
             infeasibility: [1.0; 2],
             iterations: 0,
         };
         let mut this = Self::blank(problem, loading, purpose, scalars);
-        let (mu, of_stress) = (start.gap / this.degree, problem.settings().interior.margin_of_stress);
+        let mu = start.gap / this.degree;
         let at_apex = Vec::from_iter(problem.media(1.0).iter().map(|medium| medium.yield_excess(&[0.0; 6]) == 0.0));
         for pack in problem.space.packs() {
             let form = &this.points.forms[pack.block()];
@@ -181,7 +182,7 @@ impl<'a> InteriorPoint<'a> {
                 (if needs_pressure { start.least_stress } else { 0.0 }, form.medium.stress_scale());
             for (q, index) in pack.points().enumerate() {
                 let (stress, strength) = (&start.stress[index], form.strength(&pack, q));
-                let size = lane_dot(stress, stress).sqrt() * of_stress + strength[0] * stress_scale;
+                let size = lane_dot(stress, stress).sqrt() * MARGIN_OF_STRESS + strength[0] * stress_scale;
                 let stress = std::array::from_fn(|k| stress[k] * start.shrink - pressure * tension[k]);
                 let (margin, centre) = ((size + start.least_stress) * start.margin, Lane::splat(mu) / pack.weights[q]);
                 point::start(form, &strength, &stress, margin, centre, this.points.iterates.at_mut(index));
@@ -219,13 +220,13 @@ impl<'a> InteriorPoint<'a> {
     pub fn assess(&mut self, problem: &Problem) -> Assessment {
         let (forces, u, loading) = (&mut self.directions[0].displacement, &self.displacement, self.loading);
         let Scalars { control, multiplier, .. } = self.scalars;
-        let [gap, energy, weakening, misfit] = self.points.measure(&problem.space, u, forces);
+        let [gap, energy, weakening, residual] = self.points.measure(&problem.space, u, forces);
         loading.unbalance(&problem.space, multiplier, forces);
-        let local = [gap, energy, weakening, misfit, dot(forces, u), dot(&loading.driving, u)];
-        let [gap, energy, weakening, misfit, unbalanced, work] = problem.comm.sum(local);
+        let local = [gap, energy, weakening, residual, dot(forces, u), dot(&loading.driving, u)];
+        let [gap, energy, weakening, residual, unbalanced, work] = problem.comm.sum(local);
         let work = work - loading.work_origin;
         let rate = loading.driver.rate(control, multiplier, Measured { gap, work, weakening });
-        let [gap, misfit, remainder] = [gap, misfit + unbalanced.abs(), energy].map(|energy| energy / rate.abs());
-        Assessment { gap, misfit, remainder, rate, work, unit: loading.driver.unit(multiplier) }
+        let [gap, residual, remainder] = [gap, residual + unbalanced.abs(), energy].map(|energy| energy / rate.abs());
+        Assessment { gap, residual, remainder, rate, work, unit: loading.driver.unit(multiplier) }
     }
 }

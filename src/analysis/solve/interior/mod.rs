@@ -11,6 +11,7 @@ mod form;
 mod iterate;
 mod matrix3;
 mod point;
+mod regularisation;
 mod repair;
 mod step;
 mod sweep;

@@ -4,18 +4,44 @@ use base::failure::Failure;
 use linear::{Unsolved, add_scaled, dot};
 use tracing::debug;
 
-use super::iterate::{Assessment, InteriorPoint, Purpose, Scalars, forms};
-use super::sweep::{Aim, Compliance};
+use super::iterate::{Assessment, InteriorPoint, Scalars, forms};
+use super::sweep::Aim;
 use crate::solve::driver::Border;
 use crate::solve::problem::Problem;
 
-pub struct Stride {
-    /// The shorter of the primal and the dual step.
-    pub length: f64,
-    /// Why a direction was inexact, or of no use.
-    pub unsolved: Option<Unsolved>,
-    /// Whether the proximal term had sunk into the matrix's rounding. If so it was raised, and no step was taken.
-    pub was_too_stiff: bool,
+/// Mehrotra's σ is the share of the gap that the predictor leaves, to this power, and at least the next.
+const CENTRING_POWER: f64 = 2.5;
+const LEAST_CENTRING: f64 = 1e-3;
+/// A gap that lies far below the residuals may rise by this in a step.
+const MOST_CENTRING: f64 = 3.0;
+/// The second-order term counts in full once the predictor's step is one over this.
+const TRUST: f64 = 3.0;
+/// The dearer a factorisation is beside a solve, the more of Gondzio's correctors pay: so many for each unit of its cost,
+const CORRECTORS_PER_COST: f64 = 0.3;
+const MOST_CORRECTORS: usize = 3;
+/// while the step is shorter than this, and the last one lengthened the two steps' product by the next.
+const LONG_STEP: f64 = 0.8;
+const LEAST_GAIN: f64 = 1.1;
+/// They keep each point's product within this factor of μ, as Gondzio does.
+const BAND: f64 = 10.0;
+/// The share of the way to the cones' boundary that a short step goes, and a full one.
+pub(super) const TO_BOUNDARY: f64 = 0.9;
+const FULL_TO_BOUNDARY: f64 = 0.99;
+/// Of CG, which follows the root of the gap between these: far from the solution a rough direction serves.
+const ROUGHEST: f64 = 3e-3;
+const FINEST: f64 = 1e-6;
+/// Primal and dual steps may differ once elasticity holds back less than this share of the gap.
+const NEARLY_RIGID: f64 = 0.1;
+
+pub enum Taken {
+    /// The shorter of the primal and the dual step, and why a direction was inexact.
+    Step {
+        length: f64,
+        inexact: Option<Unsolved>,
+    },
+    /// The factorisation lost a pivot, so the proximal term was raised in place of a step.
+    Breakdown,
+    Failed(Unsolved),
 }
 
 /// One step under way. The factored matrix K has the control's equation as its border: δu = v + δt w, where K v is
@@ -41,43 +67,28 @@ struct Prediction {
 impl InteriorPoint<'_> {
     /// Steps from the iterate that `now` describes, aiming no lower than `least_gap`.
     /// # Collective
-    pub fn step(&mut self, problem: &mut Problem, now: &Assessment, least_gap: f64) -> Result<Stride, Failure> {
+    pub fn step(&mut self, problem: &mut Problem, now: &Assessment, least_gap: f64) -> Result<Taken, Failure> {
         let replaced = problem.solver.work.replaced_pivots;
         let own_rate = self.factorise(problem, now)?;
-        let settings = &problem.settings().limit;
-        if let Purpose::Limit { locking, .. } = self.purpose
-            && problem.solver.work.replaced_pivots > replaced
-            && settings.proximal[locking as usize] * self.scalars.proximity < settings.soft
-        {
-            self.scalars.proximity /= settings.relaxation;
-            return Ok(Stride { length: 1.0, unsolved: None, was_too_stiff: true });
+        if problem.solver.work.replaced_pivots > replaced && self.raise_proximal_term() {
+            return Ok(Taken::Breakdown);
         }
         let mut step = Step { iterate: self, problem, now, own_rate, has_response: false, unsolved: None };
         let prediction = step.predict();
         let mu = step.correct(&prediction, least_gap);
-        let longest = step.lengthen(mu);
+        let longest = step.correct_centrality(mu);
         // Only the corrector sees what being off centre does to the multiplier, and the residuals may cancel either.
         let change = prediction.change.abs().max(step.iterate.directions[0].change.abs());
-        step.iterate.scalars.drift = (change + now.misfit) / now.gap.sqrt();
-        let length = if step.unsolved == Some(Unsolved::NotFinite) { 0.0 } else { step.take(longest) };
-        Ok(Stride { length, unsolved: step.unsolved, was_too_stiff: false })
-    }
-
-    /// The rigid problem's matrix keeps a compliance as a proximal term, which slows the change of the stress and
-    /// leaves the solution alone. Like the barrier, it is alike at all points whatever their volume.
-    fn compliance(&self, problem: &Problem, now: &Assessment) -> Compliance {
-        let Purpose::Limit { sizes, locking, .. } = self.purpose else { return Compliance::Elastic };
-        let (settings, multiplier) = (&problem.settings().limit, self.scalars.multiplier.abs().max(sizes.guess));
-        let unit = self.loading.driver.unit(multiplier);
-        let [least, most] = settings.proximal_gaps.map(|share| share * unit);
-        let energy =
-            settings.proximal[locking as usize] * self.scalars.proximity * now.gap.clamp(least, most) * now.rate.abs();
-        Compliance::Proximal(energy / (self.count * self.loading.typical_stress(&sizes, multiplier).powi(2)))
+        step.iterate.scalars.drift = (change + now.residual) / now.gap.sqrt();
+        Ok(match step.unsolved {
+            Some(reason) if !reason.is_approximate() => Taken::Failed(reason),
+            inexact => Taken::Step { length: step.take(longest), inexact },
+        })
     }
 
     /// Also sets the column and the predictor's forces. Returns [`Step::own_rate`].
     fn factorise(&mut self, problem: &mut Problem, now: &Assessment) -> Result<f64, Failure> {
-        let (compliance, of_load) = (self.compliance(problem, now), self.loading.driver.sensitivity()[0]);
+        let (compliance, of_load) = (self.compliance(now), self.loading.driver.sensitivity()[0]);
         self.column.iter_mut().zip(&self.loading.driving).for_each(|(entry, load)| *entry = of_load * load);
         let Self { points, displacement, directions: [predictor, _], column, .. } = self;
         let own_rate = points.factorise(problem, displacement, compliance, predictor, column)?;
@@ -99,11 +110,10 @@ impl Step<'_, '_, '_> {
 
     /// Mehrotra's corrector aims at the central path. Returns the μ there.
     fn correct(&mut self, prediction: &Prediction, least_gap: f64) -> f64 {
-        let settings = &self.problem.settings().interior;
-        let wanted = prediction.gap_left.powf(settings.centring_power).max(settings.least_centring);
-        let least = (least_gap / self.now.gap).min(settings.most_centring);
+        let wanted = prediction.gap_left.powf(CENTRING_POWER).max(LEAST_CENTRING);
+        let least = (least_gap / self.now.gap).min(MOST_CENTRING);
         // The predictor's second-order term is trusted as far as its step went, and as far as the gap is to fall.
-        let trust = (settings.trust * prediction.length).min(1.0);
+        let trust = (TRUST * prediction.length).min(1.0);
         let weight = trust * if least > wanted { (1.0 - least).max(0.0) } else { 1.0 };
         let mu = wanted.max(least) * self.gap() / self.iterate.degree;
         self.aim(Aim::Centre { mu, weight });
@@ -112,23 +122,23 @@ impl Step<'_, '_, '_> {
     }
 
     /// Gondzio's correctors move the points that cut the step short. Returns the longest steps.
-    fn lengthen(&mut self, mu: f64) -> [f64; 2] {
-        let (settings, mut longest) = (&self.problem.settings().interior, self.examine(0).0);
-        // The dearer a factorisation is beside a solve, the more correctors pay.
-        let count = (settings.correctors_per_cost * self.problem.factorisation_cost()) as usize;
-        for _ in 0..count.clamp(1, settings.most_correctors) {
-            if longest[0].min(longest[1]) > settings.long_step {
+    fn correct_centrality(&mut self, mu: f64) -> [f64; 2] {
+        let mut longest = self.examine(0).0;
+        let count = (CORRECTORS_PER_COST * self.problem.factorisation_cost()) as usize;
+        for _ in 0..count.clamp(1, MOST_CORRECTORS) {
+            if longest[0].min(longest[1]) > LONG_STEP {
                 break;
             }
-            let steps = longest.map(|step| (settings.stretch[0] * step + settings.stretch[1]).min(1.0));
-            self.aim(Aim::Outliers { band: settings.band.map(|share| share * mu), steps });
+            // Each aims at a somewhat longer step.
+            let steps = longest.map(|step| (1.5 * step + 0.1).min(1.0));
+            self.aim(Aim::Outliers { band: [BAND.recip(), BAND].map(|share| share * mu), steps });
             let longer = self.examine(1).0;
             let gain = longer[0] * longer[1] / (longest[0] * longest[1]);
             if gain > 1.0 {
                 self.iterate.directions.swap(0, 1);
                 longest = longer;
             }
-            if gain < settings.least_gain {
+            if gain < LEAST_GAIN {
                 break;
             }
         }
@@ -137,42 +147,24 @@ impl Step<'_, '_, '_> {
 
     /// Moves the iterate, and returns the shorter step.
     fn take(&mut self, longest: [f64; 2]) -> f64 {
-        let (
-            InteriorPoint {
-                scalars,
-                points,
-                directions: [best, _],
-                displacement,
-                loading,
-                purpose,
-                lacks_displacement,
-                ..
-            },
-            now,
-        ) = (&mut *self.iterate, self.now);
-        let [short, full] = self.problem.settings().interior.to_boundary;
-        let share = short + (full - short) * longest[0].min(longest[1]).min(1.0);
+        let InteriorPoint { scalars, points, directions: [best, _], displacement, loading, lacks_displacement, .. } =
+            self.iterate;
+        let (now, shorter) = (self.now, longest[0].min(longest[1]).min(1.0));
+        let share = TO_BOUNDARY + (FULL_TO_BOUNDARY - TO_BOUNDARY) * shorter;
         let steps = longest.map(|step| (share * step).min(1.0));
-        (scalars.iterations, scalars.creep) = (scalars.iterations + 1, best.change.abs());
+        (scalars.iterations, scalars.last_change) = (scalars.iterations + 1, best.change.abs());
         self.problem.solver.work.iterations += 1;
         debug!(
-            "interior point {:3}: multiplier {:.8e}, gap {:.1e}, misfit {:.1e}, proximity {:.0e}, steps {:.2} {:.2}",
-            scalars.iterations, scalars.multiplier, now.gap, now.misfit, scalars.proximity, steps[0], steps[1]
+            "interior point {:3}: multiplier {:.8e}, gap {:.1e}, residual {:.1e}, proximity {:.0e}, steps {:.2} {:.2}",
+            scalars.iterations, scalars.multiplier, now.gap, now.residual, scalars.proximity, steps[0], steps[1]
         );
         points.advance(&self.problem.space, best, steps);
         add_scaled(displacement, if std::mem::take(lacks_displacement) { 1.0 } else { steps[1] }, &best.displacement);
         scalars.multiplier = loading.driver.changed(scalars.multiplier, steps[0] * best.change);
         scalars.infeasibility = [0, 1].map(|side| scalars.infeasibility[side] * (1.0 - steps[side]));
-        // Where sand has a free surface, only the apex of its cone is in equilibrium, and an iteration that needs an
-        // interior crawls. A cohesion that fades faster than the gap gives it one.
-        if let Purpose::Limit { sizes, .. } = purpose {
-            let (multiplier, [share, power]) =
-                (scalars.multiplier.abs().max(sizes.guess), self.problem.settings().limit.cohesion);
-            let gap = (now.gap / loading.driver.unit(multiplier)).min(1.0);
-            scalars.cohesion =
-                scalars.cohesion.min(share * gap.powf(power) * loading.typical_stress(sizes, multiplier));
-        }
-        points.forms = forms(self.problem, loading, *purpose, scalars);
+        self.iterate.fade_cohesion(now);
+        self.iterate.points.forms =
+            forms(self.problem, self.iterate.loading, self.iterate.purpose, &self.iterate.scalars);
         steps[0].min(steps[1])
     }
 
@@ -192,11 +184,9 @@ impl Step<'_, '_, '_> {
     fn solve(&mut self, index: usize) {
         let InteriorPoint { scalars, directions, column, response, loading, .. } = &mut *self.iterate;
         let (Scalars { control, multiplier, .. }, problem) = (*scalars, &mut *self.problem);
-        let (direction, settings) = (&mut directions[index], problem.settings());
+        let direction = &mut directions[index];
         let border = loading.driver.border(control, multiplier);
-        // Far from the solution a rough direction serves.
-        let [finest, roughest] = settings.interior.linear_tolerance;
-        let tolerance = (roughest * (self.now.gap / self.now.unit).sqrt()).clamp(finest, roughest);
+        let tolerance = (ROUGHEST * (self.now.gap / self.now.unit).sqrt()).clamp(FINEST, ROUGHEST);
         let v = &mut direction.displacement;
         loading.unbalance(&problem.space, multiplier, v);
         let solved = match std::mem::replace(&mut self.has_response, true) || matches!(border, Border::Change(0.0)) {
@@ -213,19 +203,18 @@ impl Step<'_, '_, '_> {
             Border::Work(alpha) => change_for(&loading.driving, alpha - self.now.work, [0.0; 2]),
             Border::Weakening => change_for(column, 0.0, [direction.rate_at_rest, self.own_rate]),
         };
-        direction.change = loading.driver.allowed(change, settings);
+        direction.change = loading.driver.allowed(change);
         direction.weakening = loading.driver.sensitivity()[1] * direction.change;
         add_scaled(v, direction.change, response);
     }
 
     /// The longest primal and dual steps in a direction, and this rank's sums from `Points::examine`.
     fn examine(&self, index: usize) -> ([f64; 2], [f64; 3]) {
-        let (settings, direction) = (&self.problem.settings().interior, &self.iterate.directions[index]);
-        let (inverse_steps, sums) =
-            self.iterate.points.examine(&self.problem.space, direction, settings.to_boundary[0]);
+        let direction = &self.iterate.directions[index];
+        let (inverse_steps, sums) = self.iterate.points.examine(&self.problem.space, direction, TO_BOUNDARY);
         let [primal, dual] = self.problem.comm.max(inverse_steps).map(f64::recip);
         // Different steps leave θ C⁻¹ δσ in the dual residual, which is harmless only where that is small.
-        let may_differ = self.now.remainder < settings.nearly_rigid * self.now.gap;
+        let may_differ = self.now.remainder < NEARLY_RIGID * self.now.gap;
         (if may_differ { [primal, dual] } else { [primal.min(dual); 2] }, sums)
     }
 }

@@ -64,15 +64,15 @@ pub enum Compliance {
     Proximal(f64),
 }
 
-/// Room for one pack.
-struct Room {
+/// For one pack.
+struct Workspace {
     scratch: Scratch,
     strains: Vec<LaneTensor>,
     stresses: Vec<LaneTensor>,
     change: Change,
 }
 
-impl Room {
+impl Workspace {
     fn new(space: &Discretisation, forms: &[Form]) -> Self {
         let (strains, stresses) = (space.for_points(), space.for_points());
         Self { scratch: Scratch::default(), strains, stresses, change: Change::new(forms) }
@@ -115,7 +115,8 @@ impl Points {
         predictor: &mut Direction,
         released: &mut [f64],
     ) -> Result<f64, Failure> {
-        let Room { mut scratch, mut strains, mut stresses, mut change } = Room::new(&problem.space, &self.forms);
+        let Workspace { mut scratch, mut strains, mut stresses, mut change } =
+            Workspace::new(&problem.space, &self.forms);
         let (mut releases, mut rates) = (problem.space.for_points(), [Lane::ZERO; 2]);
         predictor.displacement.fill(0.0);
         let linearise = |pack: Pack, tangents: &mut [LaneTangent]| {
@@ -155,7 +156,7 @@ impl Points {
 
     /// This rank's inverse of the longest primal and dual steps, if over `least`, and its ∫ δs·z, ∫ s·δz and ∫ δs·δz.
     pub fn examine(&self, space: &Discretisation, direction: &Direction, least: f64) -> ([f64; 2], [f64; 3]) {
-        let Room { mut scratch, mut strains, mut change, .. } = Room::new(space, &self.forms);
+        let Workspace { mut scratch, mut strains, mut change, .. } = Workspace::new(space, &self.forms);
         let (mut inverse_steps, mut sums) = ([least; 2], [Lane::ZERO; 3]);
         for pack in space.packs() {
             pack.strain(&direction.displacement, &mut scratch, &mut strains);
@@ -171,8 +172,8 @@ impl Points {
 
     /// Sets the target of `next`, and the forces of its stress at rest.
     pub fn aim(&self, space: &Discretisation, last: &Direction, aim: Aim, next: &mut Direction) {
-        let (Room { mut scratch, mut strains, mut stresses, mut change }, mut rate) =
-            (Room::new(space, &self.forms), Lane::ZERO);
+        let (Workspace { mut scratch, mut strains, mut stresses, mut change }, mut rate) =
+            (Workspace::new(space, &self.forms), Lane::ZERO);
         next.displacement.fill(0.0);
         for pack in space.packs() {
             pack.strain(&last.displacement, &mut scratch, &mut strains);
@@ -200,7 +201,7 @@ impl Points {
     /// Sets up a direction that leaves the gap and the multiplier alone. It removes the dual residual if given the
     /// displacement.
     pub fn hold_gap(&mut self, space: &Discretisation, displacement: Option<&[f64]>, next: &mut Direction) {
-        let Room { mut scratch, mut strains, mut stresses, mut change } = Room::new(space, &self.forms);
+        let Workspace { mut scratch, mut strains, mut stresses, mut change } = Workspace::new(space, &self.forms);
         next.displacement.fill(0.0);
         next.target.lanes.fill(Lane::ZERO);
         (next.change, next.weakening) = (0.0, 0.0);
@@ -216,7 +217,7 @@ impl Points {
     }
 
     pub fn advance(&mut self, space: &Discretisation, direction: &Direction, steps: [f64; 2]) {
-        let Room { mut scratch, mut strains, mut change, .. } = Room::new(space, &self.forms);
+        let Workspace { mut scratch, mut strains, mut change, .. } = Workspace::new(space, &self.forms);
         for pack in space.packs() {
             pack.strain(&direction.displacement, &mut scratch, &mut strains);
             for (q, index) in pack.points().enumerate() {
@@ -230,8 +231,8 @@ impl Points {
 
     /// This rank's integrals of [`point::measure`], and the forces that balance the stress.
     pub fn measure(&self, space: &Discretisation, displacement: &[f64], forces: &mut [f64]) -> [f64; 4] {
-        let (Room { mut scratch, mut strains, mut stresses, mut change }, mut sums) =
-            (Room::new(space, &self.forms), [Lane::ZERO; 4]);
+        let (Workspace { mut scratch, mut strains, mut stresses, mut change }, mut sums) =
+            (Workspace::new(space, &self.forms), [Lane::ZERO; 4]);
         forces.fill(0.0);
         for pack in space.packs() {
             pack.strain(displacement, &mut scratch, &mut strains);

@@ -7,11 +7,22 @@
 use std::array::from_fn;
 
 use base::failure::Failure;
-use base::settings;
-use linear::add_scaled;
+use linear::{Gcr, Norm, Operator, Solver, Unsolved, add_scaled};
 use tracing::debug;
 
-use super::network::{Matrix, Network, Pipe};
+use super::network::{Matrix, Network, Pipe, unsolvable};
+
+/// Of the balance at each node, as a head and a share of the body's size. A tight layer beside a loose one needs it all.
+pub const TOLERANCE: f64 = 1e-12;
+const MOST_STEPS: usize = 200;
+/// Gravity draws nothing from a node where it is worth less than this share of the body's size as a head.
+const LEAST_FALL: f64 = 1e-9;
+/// Each of Newton's steps leaves this share of the residual, or ends after so many directions.
+const FORCING: f64 = 1e-3;
+const MOST_DIRECTIONS: usize = 80;
+/// The preconditioner lets water trickle so many nodes far, and this share of it never return, which keeps it definite.
+const SWEEPS: usize = 4;
+const LEAK: f64 = 1e-6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Condition {
@@ -32,20 +43,17 @@ pub struct Equations<'a> {
     /// What a unit of w adds to a dry node's saturation; 0 where gravity draws nothing, and the node is never dry.
     drying: Vec<f64>,
     pub unknowns: Vec<f64>,
-    settings: &'a settings::Seepage,
 }
 
 impl<'a> Equations<'a> {
     /// `size` is that of the body.
     /// # Collective
-    pub fn new(network: Network<'a>, conditions: Vec<Condition>, size: f64, settings: &'a settings::Seepage) -> Self {
+    pub fn new(network: Network<'a>, conditions: Vec<Condition>, size: f64) -> Self {
         let diagonal = network.gather(|pipe| from_fn(|i| pipe.conductance[i][i]));
         let falls = network.gather(|pipe| pipe.fall.map(|fall| fall.max(0.0)));
-        let drying = diagonal
-            .iter()
-            .zip(falls)
-            .map(|(own, fall)| if fall > settings.least_fall * size * own { own / fall } else { 0.0 });
-        Self { drying: drying.collect(), unknowns: network.layout.zeros(), network, conditions, diagonal, settings }
+        let drying =
+            diagonal.iter().zip(falls).map(|(own, fall)| if fall > LEAST_FALL * size * own { own / fall } else { 0.0 });
+        Self { drying: drying.collect(), unknowns: network.layout.zeros(), network, conditions, diagonal }
     }
 
     fn is_dry(&self, node: usize) -> bool {
@@ -110,79 +118,55 @@ impl<'a> Equations<'a> {
     }
 
     /// Water that is pushed up into a dry node falls back, so such a node is condensed out of the cell's matrix.
-    fn condensed(pipe: &Pipe, is_returning: impl Fn(usize) -> bool, leak: f64) -> Matrix {
+    fn condensed(pipe: &Pipe, is_returning: impl Fn(usize) -> bool) -> Matrix {
         let mut matrix = pipe.conductance;
         for k in (0..4).filter(|&k| pipe.fall[k] > 0.0 && is_returning(pipe.nodes[k])) {
             matrix = from_fn(|i| from_fn(|j| matrix[i][j] - matrix[i][k] * matrix[k][j] / matrix[k][k]));
         }
-        from_fn(|i| from_fn(|j| (1.0 - leak) * matrix[i][j] + leak * pipe.conductance[i][j]))
+        from_fn(|i| from_fn(|j| (1.0 - LEAK) * matrix[i][j] + LEAK * pipe.conductance[i][j]))
     }
 
-    /// Lets water trickle through the nodes with no pressure, and returns what is then left of the residual.
+    /// A change that about removes the residual: Jacobi's sweeps at the nodes with no pressure, around a solve for
+    /// the others.
     /// # Collective
-    fn trickle(&self, residual: &[f64], change: &mut [f64], mut left: Vec<f64>) -> Vec<f64> {
-        for _ in 0..self.settings.sweeps {
-            (0..left.len()).filter(|&node| !self.has_pressure(node)).for_each(|node| change[node] += left[node]);
-            left = residual.iter().zip(self.derivative(change)).map(|(all, met)| all - met).collect();
+    fn precondition(&self, solver: &mut Solver, residual: &[f64]) -> Result<Vec<f64>, Unsolved> {
+        let left =
+            |change: &[f64]| Vec::from_iter(residual.iter().zip(self.derivative(change)).map(|(all, met)| all - met));
+        let sweep = |change: &mut [f64], left: &[f64]| {
+            (0..left.len()).filter(|&node| !self.has_pressure(node)).for_each(|node| change[node] += left[node])
+        };
+        let (mut change, mut rest) = (vec![0.0; residual.len()], residual.to_vec());
+        for _ in 0..SWEEPS {
+            sweep(&mut change, &rest);
+            rest = left(&change);
         }
-        left
-    }
-
-    /// A change that about removes the residual, and what it does remove.
-    /// # Collective
-    fn precondition(&mut self, residual: &[f64]) -> Result<[Vec<f64>; 2], Failure> {
-        let mut change = vec![0.0; residual.len()];
-        let left = self.trickle(residual, &mut change, residual.to_vec());
-        let flows = Vec::from_iter(
-            (0..left.len()).map(|node| f64::from(self.has_pressure(node)) * left[node] * self.diagonal[node]),
-        );
-        add_scaled(&mut change, 1.0, &self.network.solve(flows.into_iter(), self.settings.forcing)?);
-        let left = residual.iter().zip(self.derivative(&change)).map(|(all, met)| all - met).collect();
-        let removed =
-            self.trickle(residual, &mut change, left).into_iter().zip(residual).map(|(left, all)| all - left).collect();
-        Ok([change, removed])
-    }
-
-    /// # Collective
-    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
-        self.network.sum(a.iter().zip(b).map(|(a, b)| a * b))
-    }
-
-    /// Newton's step, by the generalised conjugate residual method.
-    /// # Collective
-    fn step(&mut self, mut residual: Vec<f64>) -> Result<Vec<f64>, Failure> {
-        let [is_free, is_dry] = [Self::has_pressure, Self::is_dry]
-            .map(|test| Vec::from_iter((0..residual.len()).map(|node| test(self, node))));
-        let leak = self.settings.leak;
-        self.network.factorise(&|node| is_free[node], |pipe| Self::condensed(pipe, |node| is_dry[node], leak))?;
-        let (wanted, mut step) =
-            (self.settings.forcing.powi(2) * self.dot(&residual, &residual), vec![0.0; residual.len()]);
-        let mut earlier: Vec<[Vec<f64>; 2]> = Vec::new();
-        while earlier.len() < self.settings.most_directions && self.dot(&residual, &residual) > wanted {
-            let mut next = self.precondition(&residual)?;
-            for pair in &earlier {
-                let along = self.dot(&next[1], &pair[1]);
-                next.iter_mut().zip(pair).for_each(|(own, other)| add_scaled(own, -along, other));
-            }
-            let length = self.dot(&next[1], &next[1]).sqrt().max(f64::MIN_POSITIVE);
-            next.iter_mut().flatten().for_each(|entry| *entry /= length);
-            let along = self.dot(&residual, &next[1]);
-            add_scaled(&mut step, along, &next[0]);
-            add_scaled(&mut residual, -along, &next[1]);
-            earlier.push(next);
+        let flows = (0..rest.len()).map(|node| f64::from(self.has_pressure(node)) * rest[node] * self.diagonal[node]);
+        add_scaled(&mut change, 1.0, &self.network.solve(solver, flows, FORCING)?);
+        for _ in 0..SWEEPS {
+            rest = left(&change);
+            sweep(&mut change, &rest);
         }
-        debug!(
-            "seepage: {} directions leave {:.1e} of the wanted",
-            earlier.len(),
-            (self.dot(&residual, &residual) / wanted).sqrt()
-        );
-        Ok(step)
+        Ok(change)
+    }
+
+    /// Newton's step.
+    /// # Collective
+    fn step(&self, solver: &mut Solver, residual: Vec<f64>) -> Result<Vec<f64>, Failure> {
+        let matrix = |pipe: &Pipe| Self::condensed(pipe, |node| self.is_dry(node));
+        self.network.factorise(solver, &|node| self.has_pressure(node), matrix)?;
+        let mut preconditioner =
+            |r: &[Vec<f64>], z: &mut [Vec<f64>]| self.precondition(solver, &r[0]).map(|own| z[0] = own);
+        let (comm, mut gcr) = (self.network.comm, Gcr::new(Norm::Residual));
+        match gcr.solve(comm, self, &mut preconditioner, vec![residual], FORCING, MOST_DIRECTIONS) {
+            (_, Err(reason)) if !reason.is_approximate() => Err(unsolvable(reason)),
+            (step, _) => Ok(step.concat()),
+        }
     }
 
     /// Returns the number of steps. `size` is that of the body.
     /// # Collective
-    pub fn converge(&mut self, size: f64) -> Result<usize, Failure> {
-        for steps in 0..self.settings.most_steps {
+    pub fn converge(&mut self, solver: &mut Solver, size: f64) -> Result<usize, Failure> {
+        for steps in 0..MOST_STEPS {
             let residual = self.balance(self.inflows(), &self.unknowns);
             let [worst] = self.network.comm.max([residual
                 .iter()
@@ -192,13 +176,23 @@ impl<'a> Equations<'a> {
                 worst / size,
                 self.network.sum((0..residual.len()).map(|node| f64::from(self.is_dry(node))))
             );
-            if worst <= self.settings.tolerance * size {
+            if worst <= TOLERANCE * size {
                 return Ok(steps);
             }
-            let step = self.step(residual)?;
+            let step = self.step(solver, residual)?;
             add_scaled(&mut self.unknowns, -1.0, &step);
             self.network.layout.equalise_copies(self.network.comm, &mut self.unknowns);
         }
         Err(Failure::run("the seepage did not converge; look for sliver cells, or give the water a `table`"))
+    }
+}
+
+impl Operator for Equations<'_> {
+    fn apply(&self, changes: &[Vec<f64>], products: &mut [Vec<f64>]) {
+        products.iter_mut().zip(changes).for_each(|(product, change)| *product = self.derivative(change));
+    }
+
+    fn dot(&self, a: &[f64], b: &[f64]) -> f64 {
+        a.iter().zip(b).zip(&self.network.layout.owned).filter(|own| *own.1).map(|((a, b), _)| a * b).sum()
     }
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use base::failure::Failure;
 use job::{Kind, Split};
-use linear::{Connectivity, Layout, Precision, Solver};
+use linear::{Connectivity, Layout, Precision, Solver, Unsolved};
 use mesh::LocalMesh;
 use model::{Model, Water};
 use partition::{Comm, Key};
@@ -32,7 +32,6 @@ pub struct Network<'a> {
     /// By node.
     pub keys: Vec<Key>,
     pub heights: Vec<f64>,
-    solver: Solver,
 }
 
 impl<'a> Network<'a> {
@@ -45,7 +44,7 @@ impl<'a> Network<'a> {
         mesh: &LocalMesh,
         names: &[[Key; 4]],
         split: Split,
-    ) -> Result<Self, Failure> {
+    ) -> Result<(Self, Solver), Failure> {
         let (cells, corners) = (divide_cells(comm, mesh, split)?, mesh.dim + 1);
         let mut parts: Vec<_> = cells.iter().map(|cells| connect(names, corners, cells)).collect();
         let (layout, analyses) = Layout::new(comm, 1, &mut parts, f64::INFINITY);
@@ -71,7 +70,7 @@ impl<'a> Network<'a> {
             };
             pipes.push(part.cells().zip(cells).map(pipe).collect());
         }
-        Ok(Self { comm, corners, pipes, layout, keys, heights, solver })
+        Ok((Self { comm, corners, pipes, layout, keys, heights }, solver))
     }
 
     /// At each node, the sum over all its cells of what `of` gives their corners.
@@ -116,11 +115,12 @@ impl<'a> Network<'a> {
     /// Factors the sum of the cells' matrices. A node that `is_free` denies is cut off from the others.
     /// # Collective
     pub fn factorise(
-        &mut self,
+        &self,
+        solver: &mut Solver,
         is_free: &dyn Fn(usize) -> bool,
         matrix: impl Fn(&Pipe) -> Matrix,
     ) -> Result<(), Failure> {
-        let Self { comm, corners, pipes, layout, solver, .. } = self;
+        let Self { comm, corners, pipes, layout, .. } = self;
         let assemble = |subdomain: usize, elimination: &mut linear::Elimination| {
             let (symbolic, values, first) =
                 (elimination.symbolic, elimination.open(), layout.spans[subdomain].nodes.start);
@@ -139,16 +139,23 @@ impl<'a> Network<'a> {
 
     /// The heads that these flows cause, each of which is whole in every copy of its node.
     /// # Collective
-    pub fn solve(&mut self, flows: impl Iterator<Item = f64>, tolerance: f64) -> Result<Vec<f64>, Failure> {
+    pub fn solve(
+        &self,
+        solver: &mut Solver,
+        flows: impl Iterator<Item = f64>,
+        tolerance: f64,
+    ) -> Result<Vec<f64>, Unsolved> {
         let mut heads: Vec<f64> =
             flows.zip(&self.layout.owned).map(|(flow, &owned)| if owned { flow } else { 0.0 }).collect();
-        match self.solver.solve(self.comm, &self.layout, &mut [&mut heads], tolerance) {
-            Err(reason) if !reason.is_approximate() => {
-                Err(Failure::Run(format!("the seepage cannot be solved, as {reason}")))
-            }
+        match solver.solve(self.comm, &self.layout, &mut [&mut heads], tolerance) {
+            Err(reason) if !reason.is_approximate() => Err(reason),
             _ => Ok(heads),
         }
     }
+}
+
+pub fn unsolvable(reason: Unsolved) -> Failure {
+    Failure::Run(format!("the seepage cannot be solved, as {reason}"))
 }
 
 fn connect(names: &[[Key; 4]], corners: usize, cells: &[u32]) -> Connectivity {

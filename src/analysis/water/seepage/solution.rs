@@ -3,15 +3,15 @@
 use std::array::from_fn;
 
 use base::failure::Failure;
-use base::settings::Settings;
 use job::Split;
+use linear::Solver;
 use mesh::{Cell, LocalMesh, Role, corners_in, refine_uniformly};
 use model::{Model, Water};
 use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
 
-use super::equations::{Condition, Equations};
-use super::network::Network;
+use super::equations::{Condition, Equations, TOLERANCE};
+use super::network::{Network, unsolvable};
 use super::walls;
 
 /// A pressure head below this share of the body's size is none.
@@ -42,17 +42,17 @@ pub fn solve(
     levels: &[f64],
     mesh: LocalMesh,
     split: Split,
-    settings: &Settings,
 ) -> Result<Flow, Failure> {
-    let [to_carry, to_solve] = settings.seepage.least_cells[mesh.dim - 2];
+    // The fewest cells that carry the pressure and on which it is solved, and the halvings at the toe of a wall.
+    let (to_carry, to_solve, toe_levels) = if mesh.dim == 2 { (300, 6000, 4) } else { (800, 20_000, 2) };
     let (mut mesh, size) = (refined(comm, mesh, to_carry), model.ground.size);
     let plain = comm.total(mesh.cells.len() as u64);
-    for _ in 0..settings.seepage.toe_levels[mesh.dim - 2] {
+    for _ in 0..toe_levels {
         mesh = walls::refine_toes(comm, model, mesh);
     }
     let fine = refined(comm, mesh.clone(), to_solve * comm.total(mesh.cells.len() as u64) / plain);
     let names = walls::nodes(comm, model, &fine);
-    let network = Network::new(comm, model, water, &fine, &names, split)?;
+    let (network, mut solver) = Network::new(comm, model, water, &fine, &names, split)?;
     let tops: Vec<f64> = levels.iter().map(|&level| -water.depth(0.0, level)).collect();
     let roles = open_nodes(model, &network, &fine, &names, &tops);
     let condition = |(role, height): (&Option<Role>, &f64)| match *role {
@@ -64,8 +64,8 @@ pub fn solve(
     let is_fed = network.flood(conditions.iter().map(|own| matches!(own, Condition::Under(_))).collect());
     let conditions =
         conditions.into_iter().zip(is_fed).map(|(own, is_fed)| if is_fed { own } else { Condition::Sealed });
-    let mut equations = Equations::new(network, conditions.collect(), size, &settings.seepage);
-    let steps = equations.converge(size)?;
+    let mut equations = Equations::new(network, conditions.collect(), size);
+    let steps = equations.converge(&mut solver, size)?;
 
     // The lowest of several waters only receives, though in a permeable layer rounding may say otherwise.
     let (inflows, lowest) = (equations.inflows(), tops.iter().copied().fold(f64::INFINITY, f64::min));
@@ -76,7 +76,7 @@ pub fn solve(
         equations.network.sum(own).max(0.0)
     };
     let discharge = sources.map(through).sum();
-    let depths = continued(&mut equations, size, settings.seepage.tolerance)?;
+    let depths = continued(&equations, &mut solver, size)?;
     let by_name: FxHashMap<Key, f64> = equations.network.keys.iter().copied().zip(depths).collect();
     // A cell's descendants follow one another, and those at a corner are on its side of any wall.
     let count = fine.cells.len() / mesh.cells.len().max(1);
@@ -122,7 +122,7 @@ fn open_nodes(
 /// The pressure head, with the total head continued smoothly into the dry ground. That puts the free surface between
 /// the nodes.
 /// # Collective
-fn continued(equations: &mut Equations, size: f64, tolerance: f64) -> Result<Vec<f64>, Failure> {
+fn continued(equations: &Equations, solver: &mut Solver, size: f64) -> Result<Vec<f64>, Failure> {
     let nodes = || 0..equations.unknowns.len();
     let is_wet = |node: usize| {
         matches!(equations.conditions[node], Condition::Under(_)) || equations.unknowns[node] > DAMP * size
@@ -130,14 +130,15 @@ fn continued(equations: &mut Equations, size: f64, tolerance: f64) -> Result<Vec
     let (is_wet, pressures) =
         (Vec::from_iter(nodes().map(is_wet)), Vec::from_iter(nodes().map(|node| equations.pressure(node).max(0.0))));
     let is_sealed = Vec::from_iter(equations.conditions.iter().map(|&own| own == Condition::Sealed));
-    let network = &mut equations.network;
+    let network = &equations.network;
     let head = |node: usize| pressures[node] + network.heights[node];
     let flows = network.gather(|pipe| {
         pipe.conductance.map(|row| (1..4).map(|j| row[j] * (head(pipe.nodes[j]) - head(pipe.nodes[0]))).sum())
     });
     let is_free = |node: usize| !is_wet[node] && !is_sealed[node];
-    network.factorise(&is_free, |pipe| pipe.conductance)?;
-    let changes =
-        network.solve((0..flows.len()).map(|node| if is_free(node) { -flows[node] } else { 0.0 }), tolerance)?;
+    network.factorise(solver, &is_free, |pipe| pipe.conductance)?;
+    let changes = network
+        .solve(solver, (0..flows.len()).map(|node| if is_free(node) { -flows[node] } else { 0.0 }), TOLERANCE)
+        .map_err(unsolvable)?;
     Ok((0..changes.len()).map(|node| if is_wet[node] { pressures[node] } else { changes[node].min(0.0) }).collect())
 }
