@@ -4,7 +4,6 @@ pub mod adapt;
 mod analyse;
 pub mod fem;
 pub mod material;
-pub mod observer;
 pub mod solve;
 pub mod stop;
 pub mod water;

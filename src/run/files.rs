@@ -68,7 +68,7 @@ impl Observer for Files<'_> {
 
     fn probe(&mut self, Problem { comm, space, mesh, .. }: &Problem) -> Option<Probe> {
         let (directory, wanted) = self.options.export.clone()?;
-        Some(Probe::new(comm, space, mesh, wanted, Box::new(SystemFiles::new(directory, comm.rank()))))
+        Some(Probe::new(comm, space, mesh, wanted, Box::new(SystemFiles::observer(directory, comm.rank()))))
     }
 
     fn set_up(&mut self, summary: &Summary, model: &Model, mesh: &LocalMesh) -> Result<(), Failure> {

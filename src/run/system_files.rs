@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use analysis::observer::Observer;
 use analysis::solve::{System, Timing};
 use base::failure::Failure;
 
@@ -15,8 +14,12 @@ pub struct SystemFiles {
 }
 
 impl SystemFiles {
-    pub fn new(directory: PathBuf, rank: usize) -> Self {
-        Self { directory, rank, timings: Vec::new() }
+    pub fn observer(directory: PathBuf, rank: usize) -> impl FnMut(System) -> Result<(), Failure> {
+        let mut files = Self { directory, rank, timings: Vec::new() };
+        move |system| {
+            let written = files.write(system);
+            written.map_err(|error| Failure::Run(format!("cannot write to {}: {error}", files.directory.display())))
+        }
     }
 
     fn write(&mut self, System { timing, matrix, nodes }: System) -> io::Result<()> {
@@ -39,12 +42,5 @@ impl SystemFiles {
             writeln!(list, "{}", numbers.join(" "))?;
         }
         terms.flush().and(list.flush())
-    }
-}
-
-impl Observer<System> for SystemFiles {
-    fn observe(&mut self, system: System) -> Result<(), Failure> {
-        let written = self.write(system);
-        written.map_err(|error| Failure::Run(format!("cannot write to {}: {error}", self.directory.display())))
     }
 }

@@ -13,7 +13,6 @@ use super::hull::cut_off_dead_zones;
 use super::question::{Body, Name, Quantity, Question};
 use super::stronger::strengthen;
 use super::track::{Bound, Found, Task, Track};
-use crate::observer::Observer;
 use crate::solve::{Context, Halt};
 
 /// A solve's tolerance is a share of the error that is left, but no less than one of the target, nor above the last.
@@ -93,7 +92,7 @@ pub struct Refiner<'a> {
     pub cells: u64,
     pub mesh_limit: Option<f64>,
     pub rounds: Rounds,
-    pub observer: &'a mut dyn for<'e> Observer<RoundEvent<'e>>,
+    pub observer: &'a mut dyn FnMut(RoundEvent) -> Result<(), Failure>,
     /// When the last round ended.
     pub clock: Instant,
     /// The time that went into splitting and dealing meshes.
@@ -226,6 +225,6 @@ impl Refiner<'_> {
 
     /// # Collective
     pub(super) fn report(&mut self, improved: Option<(Quantity, Option<Picture>)>) -> Result<(), Failure> {
-        self.observer.observe(RoundEvent { rounds: &self.rounds, improved })
+        (self.observer)(RoundEvent { rounds: &self.rounds, improved })
     }
 }

@@ -8,7 +8,6 @@ use serde::Serialize;
 use sprs::TriMat;
 
 use crate::fem::Discretisation;
-use crate::observer::Observer;
 
 /// The accuracy at which solvers are compared.
 const TOLERANCE: f64 = 1e-6;
@@ -33,7 +32,7 @@ pub struct System {
 }
 
 pub struct Probe {
-    observer: Box<dyn Observer<System>>,
+    observer: Box<dyn FnMut(System) -> Result<(), Failure>>,
     /// The factorisations whose matrices are wanted.
     wanted: Vec<u64>,
     positions: Vec<Point>,
@@ -49,7 +48,7 @@ impl Probe {
         space: &Discretisation,
         mesh: &LocalMesh,
         wanted: Vec<u64>,
-        observer: Box<dyn Observer<System>>,
+        observer: Box<dyn FnMut(System) -> Result<(), Failure>>,
     ) -> Self {
         let nodes = comm.total(space.layout.owned.iter().filter(|&&owned| owned).count() as u64);
         let (positions, numbers) = (space.node_positions(comm, mesh), space.node_numbers(comm, |_| true));
@@ -101,6 +100,6 @@ impl Probe {
         let nodes = all.filter(|node| *node.1).map(|node| node.0).collect();
         let matrix = self.wants(index).then(|| self.matrix.take().unwrap_or_else(|| self.empty_matrix()));
         let timing = Timing { index, factorisation_seconds, solve_seconds, krylov };
-        comm.agree(self.observer.observe(System { timing, matrix, nodes }))
+        comm.agree((self.observer)(System { timing, matrix, nodes }))
     }
 }

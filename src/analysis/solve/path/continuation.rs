@@ -8,7 +8,6 @@ use linear::Work;
 use model::record::{CellTable, PathPoint};
 
 use super::progress::{Interrupted, PathEvent, Position, Progress, Scales, Snapshot};
-use crate::observer::Observer;
 use crate::solve::driver::{Loading, Sizes};
 use crate::solve::fields::{Canvas, Sampled};
 use crate::solve::halt::Halt;
@@ -38,7 +37,7 @@ pub struct Path<'a, 'p> {
     pub interrupted: Option<(Interrupted, CellTable)>,
     pub progress: Progress,
     pub troubles: Vec<String>,
-    pub observer: &'a mut dyn Observer<PathEvent>,
+    pub observer: &'a mut dyn FnMut(PathEvent) -> Result<(), Failure>,
     /// `None` if no fields are wanted.
     pub canvas: Option<Canvas>,
     /// The time and the work at the last record.
@@ -78,7 +77,8 @@ impl Path<'_, '_> {
         self.progress.path.push(PathPoint { newton, krylov, seconds, ..sampled.point(problem) });
         let picture = self.canvas.as_ref().map(|canvas| canvas.whole(problem, &sampled, &self.slope));
         let factorisations = work.factorisations - before.factorisations;
-        self.observer.observe(PathEvent::Step { snapshot: self.snapshot(), picture, factorisations })
+        let snapshot = self.snapshot();
+        (self.observer)(PathEvent::Step { snapshot, picture, factorisations })
     }
 
     /// Records the last point if its α exceeds `multiple` times that of the one before.

@@ -9,7 +9,6 @@ use model::record::{Picture, Reactions};
 use super::continuation::Path;
 use super::progress::{PathEvent, Progress, Snapshot};
 use crate::fem::View;
-use crate::observer::Observer;
 use crate::solve::driver::{Driver, Loading, Sizes};
 use crate::solve::fields::{Canvas, Sampled};
 use crate::solve::halt::Halt;
@@ -49,7 +48,11 @@ impl Followed {
 }
 
 /// # Collective
-pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Observer<PathEvent>) -> Followed {
+pub fn follow(
+    problem: &mut Problem,
+    request: PathRequest,
+    observer: &mut dyn FnMut(PathEvent) -> Result<(), Failure>,
+) -> Followed {
     let (space, analysis) = (&problem.space, request.analysis);
     let mut path = Path {
         loading: Loading::new(space, analysis.goal),
@@ -82,7 +85,7 @@ pub fn follow(problem: &mut Problem, request: PathRequest, observer: &mut dyn Ob
     }
     if let Err(Halt::Interrupted(_)) = outcome {
         let stopped = PathEvent::Stopped(path.snapshot());
-        outcome = path.observer.observe(stopped).map_err(Halt::from).and(outcome);
+        outcome = (path.observer)(stopped).map_err(Halt::from).and(outcome);
     }
     let is_at_limit = matches!(outcome, Ok(Ending::Converged)) && *request.plan == Continuation::Adaptive;
     let reactions = is_at_limit.then(|| reactions(path.problem, &path.loading, &path.last));
@@ -186,7 +189,8 @@ impl Path<'_, '_> {
         let sampled = Sampled::rigid(self.problem, &state, self.loading.driver.reduction(state.multiplier));
         let picture = self.canvas.as_ref().map(|canvas| canvas.whole(self.problem, &sampled, &state.displacement));
         self.start_at(state.clone(), &state);
-        self.observer.observe(PathEvent::Limit { snapshot: self.snapshot(), picture })?;
+        let snapshot = self.snapshot();
+        (self.observer)(PathEvent::Limit { snapshot, picture })?;
         Ok(Ending::Converged)
     }
 }
