@@ -1,8 +1,7 @@
 //! What a key or keyword that the job cannot have was probably meant to be. No advice is better than advice that
 //! gives another model, so a doubtful guess is left out.
 
-use super::AXIS_NAMES;
-use super::keys::home_of;
+use super::selection::AXIS_NAMES;
 
 /// A key or keyword, the names that textbooks and other programs have for it, and what to mind when changing over.
 /// The names are in lower case, without `_`, `-` or spaces.
@@ -87,12 +86,12 @@ fn translated(word: &str, known: &[&str]) -> Option<(&'static str, &'static str)
 }
 
 /// A sentence on a key that is none of `known`.
-pub fn for_key(key: &str, known: &[&str]) -> String {
+pub fn for_key(key: &str, known: &[&str], home: Option<String>) -> String {
     // As in `youngs_modulus` and `poisson_ratio`.
     let lengthened = || known.iter().copied().find(|name| squeezed(key).starts_with(&squeezed(name)));
     if let Some((name, note)) = translated(key, known) {
         format!("did you mean `{name}`{}{note}?", if note.is_empty() { "" } else { ", " })
-    } else if let Some(home) = home_of(key) {
+    } else if let Some(home) = home {
         format!("it belongs {home}.")
     } else if let Some((_, cure)) = WITHOUT_COUNTERPART.iter().find(|row| row.0 == key) {
         (*cure).to_owned()

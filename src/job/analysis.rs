@@ -8,7 +8,7 @@ const DEFAULT_TARGET: f64 = 0.01;
 
 pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_moduli: bool) -> Result<Analysis, Fault> {
     let goal = table.optional("type", |entry| entry.choice(&Goal::ALL))?.unwrap_or_default();
-    if goal == Goal::LeastLoad && *continuation != Continuation::Adaptive {
+    if goal.seeks_least() && *continuation != Continuation::Adaptive {
         let problem = "a body that needs its load has no path from zero; remove [continuation], or use \"limit_load\"";
         return Err(table.require("type", "")?.fault(problem));
     }
@@ -32,7 +32,7 @@ pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_modu
         bounds: bounds.unwrap_or(gap.is_some()),
         gap,
         accuracy,
-        path: table.optional("path", Entry::flag)?.unwrap_or(true) && has_moduli && goal != Goal::LeastLoad,
+        path: table.optional("path", Entry::flag)?.unwrap_or(true) && has_moduli && !goal.seeks_least(),
         max_cells: table.optional("max_cells", |entry| entry.count(1..=MAX_CELLS))?,
     })
 }

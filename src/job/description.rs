@@ -8,14 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::drawing::Drawing;
 use super::ground::GroundEntries;
 use super::selection::Selection;
+use super::strength::Strength;
+use super::values::Slope;
 
 /// The version of the job file that this program reads.
 pub const FORMAT: u64 = 1;
 
 /// Of `[[material]]`, `[[support]]` and `[[load]]`, each.
 pub const MAX_ENTRIES: usize = 10_000;
-
-pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// The most cells that refinement may make, on all ranks together.
 pub const MAX_CELLS: u64 = 100_000_000_000;
@@ -56,15 +56,15 @@ impl Job {
     }
 
     /// The first thing in the job that only the interior-point iteration can solve.
-    pub fn beyond_newton(&self) -> Option<&'static str> {
+    pub fn beyond_newton(&self) -> Option<String> {
         let materials = || self.materials.iter().map(|entry| entry.material);
         let features = [
-            ("hoek_brown", materials().any(|own| matches!(own.strength, Strength::HoekBrown(_)))),
-            ("tensile_strength", materials().any(|own| own.options.tensile_strength.is_some())),
-            ("[[interface]]", !self.ground.interfaces.is_empty()),
-            ("[[reinforcement]]", !self.ground.bars.is_empty()),
+            materials().find(|own| own.strength.is_curved()).map(|own| own.strength.written().0.into()),
+            materials().find_map(|own| own.options.tensile_strength).map(|_| "tensile_strength".into()),
+            self.ground.interfaces.first().map(|_| "[[interface]]".into()),
+            self.ground.members.first().map(|own| format!("[[{}]]", own.1.section())),
         ];
-        features.into_iter().find(|feature| feature.1).map(|feature| feature.0)
+        features.into_iter().flatten().next()
     }
 }
 
@@ -133,20 +133,6 @@ pub struct MaterialEntry {
     pub permeability: Option<Vec<f64>>,
 }
 
-/// What makes a value a linear field: it gains gradient · (x − at). An empty `at` is the origin.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Slope<V> {
-    pub gradient: V,
-    pub at: V,
-}
-
-impl Slope<[f64; 3]> {
-    #[inline]
-    pub fn gain(&self, point: [f64; 3]) -> f64 {
-        (0..3).map(|k| self.gradient[k] * (point[k] - self.at[k])).sum()
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     /// Where the job gives no moduli there is no path, and these are 1 and 0, on which no result depends.
@@ -179,60 +165,12 @@ impl Material {
 
     #[inline]
     pub fn with_least_cohesion(mut self, least: f64) -> Self {
-        if let Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) = &mut self.strength
-            && soil.friction_angle > 0.0
-        {
-            soil.cohesion = soil.cohesion.max(least);
+        let has_friction = self.strength.greatest_friction() > 0.0;
+        if let Some((_, cohesion)) = self.strength.gradable().filter(|_| has_friction) {
+            *cohesion = cohesion.max(least);
         }
         self
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Strength {
-    Elastic,
-    Energy { gamma: f64 },
-    VonMises { yield_stress: f64 },
-    Tresca { yield_stress: f64 },
-    MohrCoulomb(Soil),
-    DruckerPrager(Soil),
-    HoekBrown(Rock),
-}
-
-impl Strength {
-    /// The cohesion or the yield stress, which may be a linear field, with its key.
-    pub fn gradable(&mut self) -> Option<(&'static str, &mut f64)> {
-        match self {
-            Self::VonMises { yield_stress } | Self::Tresca { yield_stress } => Some(("yield_stress", yield_stress)),
-            Self::MohrCoulomb(soil) | Self::DruckerPrager(soil) => Some(("cohesion", &mut soil.cohesion)),
-            Self::Elastic | Self::Energy { .. } | Self::HoekBrown(_) => None,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Rock {
-    pub compressive_strength: f64,
-    pub gsi: f64,
-    pub mi: f64,
-    pub disturbance: f64,
-}
-
-/// Angles are in degrees.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Soil {
-    pub cohesion: f64,
-    pub friction_angle: f64,
-    pub dilation_angle: f64,
-    pub davis: Davis,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Davis {
-    A,
-    B,
-    C,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -329,10 +267,26 @@ impl Goal {
         }
     }
 
+    /// Whether λ divides the strengths under all loads as given. If not, ζ multiplies the scaled loads.
+    pub fn reduces_strength(self) -> bool {
+        match self {
+            Self::StrengthReduction => true,
+            Self::LimitLoad | Self::LeastLoad => false,
+        }
+    }
+
+    /// Whether the body fails below the result, so that there is no path to it and the upper bound is the safe one.
+    pub fn seeks_least(self) -> bool {
+        match self {
+            Self::LeastLoad => true,
+            Self::LimitLoad | Self::StrengthReduction => false,
+        }
+    }
+
     /// What turns the solver's value into the result.
     #[inline]
     pub fn sense(self) -> f64 {
-        if self == Self::LeastLoad { -1.0 } else { 1.0 }
+        if self.seeks_least() { -1.0 } else { 1.0 }
     }
 
     /// The lower and the upper bound of the result, from the solver's values of a stress and of a mechanism.

@@ -1,7 +1,8 @@
-//! Water, rigid bodies, interfaces and reinforcement, as the job describes them.
+//! Water, rigid bodies, interfaces and members, as the job describes them.
 
 use serde::{Deserialize, Serialize};
 
+use super::members::Member;
 use super::selection::Selection;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -9,8 +10,7 @@ pub struct GroundEntries {
     pub water: Option<WaterEntry>,
     pub rigids: Vec<RigidEntry>,
     pub interfaces: Vec<(Selection, Joint)>,
-    /// Each with its tensile strength, a force per unit thickness.
-    pub bars: Vec<(Selection, f64)>,
+    pub members: Vec<(Selection, Member)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,7 +70,8 @@ impl GroundEntries {
             Some(WaterSource::Seepage(heads, face)) => (&heads[..], face.as_ref()),
             _ => (&[][..], None),
         };
-        let sheets = self.interfaces.iter().map(|own| &own.0).chain(self.bars.iter().chain(heads).map(|own| &own.0));
+        let sheets = self.interfaces.iter().map(|own| &own.0).chain(self.members.iter().map(|own| &own.0));
+        let sheets = sheets.chain(heads.iter().map(|own| &own.0));
         let shores = self.water.iter().flat_map(|water| water.dry.iter().chain(&water.flooded));
         self.rigids.iter().map(|rigid| &rigid.boundary).chain(sheets).chain(face).chain(shores)
     }

@@ -1,5 +1,9 @@
 //! The keys of each section.
 
+use std::sync::LazyLock;
+
+use super::{members, strength};
+
 pub const TOP: [&str; 2] = ["format", "accept"];
 pub const GEOMETRY: [&str; 3] = ["region", "line", "extrude"];
 pub const SUPPORT: [&str; 2] = ["boundary", "fix"];
@@ -8,42 +12,40 @@ pub const WATER: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "d
 pub const RIGID: [&str; 4] = ["name", "boundary", "fix", "centre"];
 pub const INTERFACE: [&str; 7] =
     ["boundary", "cohesion", "friction_angle", "tensile_strength", "dilation_angle", "tight", "reduce"];
-pub const REINFORCEMENT: [&str; 2] = ["boundary", "tensile_strength"];
 const ANALYSIS: [&str; 8] = ["type", "tolerance", "bounds", "gap", "accuracy", "adapt", "max_cells", "path"];
 pub const CONTINUATION: [&str; 3] = ["alphas", "schedule", "zetas"];
-/// Where the keys that depend on the criterion start in [`MATERIAL`].
-pub const FIRST_OF_CRITERIA: usize = 10;
-#[rustfmt::skip]
-pub const MATERIAL: [&str; 20] = [
-    "region", "criterion", "young", "poisson", "unit_weight", "saturated_unit_weight", "ru", "permeability", "reduce",
-    "tensile_strength",
-    "gamma", "yield_stress", "cohesion", "friction_angle", "dilation_angle", "davis", "compressive_strength", "gsi",
-    "mi", "disturbance",
-];
+pub static MATERIAL: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let own = ["region", "criterion", "young", "poisson", "unit_weight", "saturated_unit_weight", "ru", "permeability"];
+    [&own[..], &["reduce", "tensile_strength"], strength::KEYS].concat()
+});
 
-pub const SECTIONS: [(&str, &[&str]); 15] = [
-    ("mesh", &["file", "facets", "refine", "left_out"]),
-    ("geometry", &GEOMETRY),
-    ("model", &["kind", "order", "up"]),
-    ("material", &MATERIAL),
-    ("support", &SUPPORT),
-    ("load", &LOAD),
-    ("water", &WATER),
-    ("rigid", &RIGID),
-    ("interface", &INTERFACE),
-    ("reinforcement", &REINFORCEMENT),
-    ("analysis", &ANALYSIS),
-    ("continuation", &CONTINUATION),
-    ("solver", &["subdomains", "interface", "method"]),
-    ("run", &["time_limit"]),
-    ("output", &["fields"]),
-];
+pub fn sections() -> impl Iterator<Item = (&'static str, &'static [&'static str])> {
+    let of_model: [(_, &[_]); 9] = [
+        ("mesh", &["file", "facets", "refine", "left_out"]),
+        ("geometry", &GEOMETRY),
+        ("model", &["kind", "order", "up"]),
+        ("material", &MATERIAL),
+        ("support", &SUPPORT),
+        ("load", &LOAD),
+        ("water", &WATER),
+        ("rigid", &RIGID),
+        ("interface", &INTERFACE),
+    ];
+    let of_run: [(_, &[_]); 5] = [
+        ("analysis", &ANALYSIS),
+        ("continuation", &CONTINUATION),
+        ("solver", &["subdomains", "interface", "method"]),
+        ("run", &["time_limit"]),
+        ("output", &["fields"]),
+    ];
+    of_model.into_iter().chain(members::SECTIONS.iter().map(|own| (own.0, own.1))).chain(of_run)
+}
 
 /// Where a key that is out of place belongs, in words.
 pub fn home_of(key: &str) -> Option<String> {
     if TOP.contains(&key) {
         return Some("before the first section".into());
     }
-    let homes: Vec<_> = SECTIONS.iter().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| *name).collect();
+    let homes: Vec<_> = sections().filter(|(_, keys)| keys.contains(&key)).map(|(name, _)| name).collect();
     (!homes.is_empty()).then(|| format!("in the section `{}`", homes.join("` or `")))
 }

@@ -13,17 +13,20 @@ mod keys;
 mod listing;
 mod lists;
 mod materials;
+mod members;
 mod risks;
 mod sections;
 mod selection;
 mod settings;
 mod slips;
 mod stepping;
+mod strength;
 mod structures;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod values;
 mod water;
 
 use std::fs::File;
@@ -36,9 +39,12 @@ pub use drawing::{Drawing, Line, Region};
 pub use error::JobError;
 pub use ground::{GroundEntries, Joint, RigidEntry, WaterEntry, WaterSource};
 pub use listing::{Item, Listing, Sort};
+pub use members::Member;
 pub use risks::{NO_STRENGTH, doubt_of};
-pub use selection::{Selection, Selector};
+pub use selection::{AXIS_NAMES, Selection, Selector};
+pub use strength::{Davis, Rock, Soil, Strength, steeper};
 pub use structures::MOTION_NAMES;
+pub use values::Slope;
 
 pub const MAX_FILE_BYTES: u64 = 32 << 20;
 

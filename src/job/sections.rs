@@ -5,19 +5,19 @@ use std::path::{Path, PathBuf};
 use base::doubt::{Topic, raise};
 
 use super::error::Fault;
-use super::keys::{SECTIONS, TOP};
+use super::keys::{TOP, home_of, sections};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    AXIS_NAMES, Action, Continuation, FORMAT, Fields, Goal, GroundEntries, Interface, Job, Kind, MAX_ENTRIES,
-    MeshInput, Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, slips, stepping,
-    structures, water,
+    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Interface, Job, Kind, MAX_ENTRIES, Member,
+    MeshInput, Method, Order, Selection, Solver, Split, analysis, conditions, duration, geometry, materials, members,
+    slips, stepping, structures, water,
 };
 
 const MAX_REFINE: u64 = 12;
 const MAX_SUBDOMAINS: u64 = 1_000_000;
 
 fn section<'a>(root: &Table<'a>, name: &str) -> Result<Table<'a>, Fault> {
-    root.section(name, SECTIONS.iter().find(|section| section.0 == name).map_or(&[], |section| section.1))
+    root.section(name, sections().find(|section| section.0 == name).map_or(&[], |section| section.1))
 }
 
 fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
@@ -30,8 +30,8 @@ fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
 
 pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     check_format(root)?;
-    let known: Vec<_> = SECTIONS.iter().map(|section| section.0).chain(TOP).collect();
-    let root = Entry::root(root).table(&known)?;
+    let known: Vec<_> = sections().map(|section| section.0).chain(TOP).collect();
+    let root = Entry::root(root, home_of).table(&known)?;
     let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
     let drawing = geometry::drawing(&root, &mesh)?;
     let file = drawing.is_none().then(|| mesh.require("file", "\"body.msh\" under [mesh], or draw a [geometry]"));
@@ -115,8 +115,18 @@ fn ground(root: &Table) -> Result<GroundEntries, Fault> {
         water: root.optional("water", water::water)?,
         rigids: structures::rigids(&repeated(root, "rigid")?)?,
         interfaces: repeated(root, "interface")?.iter().map(structures::interface).collect::<Result<_, _>>()?,
-        bars: repeated(root, "reinforcement")?.iter().map(structures::bar).collect::<Result<_, _>>()?,
+        members: members(root)?,
     })
+}
+
+fn members(root: &Table) -> Result<Vec<(Selection, Member)>, Fault> {
+    let mut all = Vec::new();
+    for (section, keys, read) in members::SECTIONS {
+        for entry in repeated(root, section)? {
+            all.push(read(&entry.table(keys)?)?);
+        }
+    }
+    Ok(all)
 }
 
 /// Comes first, because a newer format may have keys that this one does not know.
@@ -125,7 +135,7 @@ fn check_format(root: &Node) -> Result<(), Fault> {
     match pairs.iter().find(|pair| pair.0 == "format") {
         Some((key, node)) if node.value != Value::Integer(FORMAT as i64) => {
             let wanted = format!("{FORMAT}, the job format of this program (a later one needs a newer limitload-mpi)");
-            Err(Fault { key: key.clone(), ..Entry::root(node).expected(&wanted) })
+            Err(Fault { key: key.clone(), ..Entry::root(node, home_of).expected(&wanted) })
         }
         _ => Ok(()),
     }
@@ -165,7 +175,7 @@ fn check_combinations(job: &Job, root: &Table) -> Result<(), Fault> {
     }
     let reduces = |own: &super::Material| own.strength != super::Strength::Elastic && !own.options.keeps_strength;
     let mut joints = job.ground.interfaces.iter().map(|own| own.1);
-    if job.analysis.goal == Goal::StrengthReduction
+    if job.analysis.goal.reduces_strength()
         && job.materials.iter().any(|entry| entry.material.options.keeps_strength)
         && !job.materials.iter().any(|entry| reduces(&entry.material))
         && joints.all(|joint| joint.keeps_strength || joint.is_smooth())
@@ -173,7 +183,7 @@ fn check_combinations(job: &Job, root: &Table) -> Result<(), Fault> {
         return refuse("analysis", "type", "every strength has reduce = false, so there is nothing to reduce");
     }
     let load_control = matches!(job.continuation, Continuation::Zetas(_));
-    if load_control && job.analysis.goal == Goal::StrengthReduction {
+    if load_control && job.analysis.goal.reduces_strength() {
         let problem = "strength_reduction has no load factor to prescribe; remove zetas, or use type = \"limit_load\"";
         return refuse("continuation", "zetas", problem);
     }
@@ -241,12 +251,12 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
         ),
         _ => {}
     }
-    if job.analysis.goal == Goal::LeastLoad && job.loads.iter().all(|load| load.scaled) && job.ground.water.is_none() {
+    if job.analysis.goal.seeks_least() && job.loads.iter().all(|load| load.scaled) && job.ground.water.is_none() {
         let problem = "least_load finds what holds the body against its fixed loads, and there are none; write \
                        scaled = false on the weight and on whatever else is to be held";
         return Err(first.fault(problem));
     }
-    let any_counts = job.analysis.goal == Goal::StrengthReduction;
+    let any_counts = job.analysis.goal.reduces_strength();
     let driving: Vec<_> = job.loads.iter().zip(&entries).filter(|(load, _)| load.scaled || any_counts).collect();
     let is_zero = |load: &super::LoadEntry| match &load.action {
         Action::Pressure(pressure) => *pressure == 0.0 && load.slope.is_none(),

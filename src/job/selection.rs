@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::listing::Listing;
 
+pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
 /// A union of parts of the mesh.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Selection(pub Vec<Selector>);

@@ -4,7 +4,7 @@ use base::doubt::Topic;
 
 use super::error::Fault;
 use super::tree::Entry;
-use super::{Action, Goal, Job};
+use super::{Action, Job};
 
 /// Gravity this strong is an acceleration or a unit weight, where a direction belongs.
 const STRONGEST_GRAVITY: f64 = 3.0;
@@ -37,12 +37,7 @@ pub fn doubts(job: &Job, materials: &[Entry], loads: &[Entry]) -> Vec<(Topic, Fa
         ];
         doubts.extend(of_gravity.into_iter().flatten().map(|doubt| (Topic::Gravity, entry.fault(doubt))));
         let has_live_load = job.loads.iter().filter(|load| load.scaled).count() > 1;
-        if job.analysis.goal != Goal::StrengthReduction
-            && is_weight
-            && is_scaled
-            && has_live_load
-            && !entry.has("scaled")
-        {
+        if !job.analysis.goal.reduces_strength() && is_weight && is_scaled && has_live_load && !entry.has("scaled") {
             let doubt = "the load factor multiplies the self-weight too, along with the other loads; write scaled = false \
                          to keep the weight as it is, or scaled = true";
             doubts.push((Topic::ScaledWeight, entry.fault(doubt)));

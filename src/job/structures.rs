@@ -1,10 +1,11 @@
-//! `[[rigid]]`, `[[interface]]` and `[[reinforcement]]`.
+//! `[[rigid]]` and `[[interface]]`.
 
-use super::conditions::{selection, vector};
 use super::error::Fault;
 use super::keys;
-use super::materials::{friction_angle, keeps_strength};
+use super::materials::keeps_strength;
+use super::strength::friction_angle;
 use super::tree::{Entry, Value};
+use super::values::{selection, vector};
 use super::{Joint, RigidEntry, Selection};
 
 pub const MOTION_NAMES: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
@@ -55,9 +56,4 @@ pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
         dilation_angle: table.optional("dilation_angle", |entry| dilation(entry, friction_angle))?,
     };
     Ok((selection(&table.require("boundary", "\"joint\"")?)?, joint))
-}
-
-pub fn bar(entry: &Entry) -> Result<(Selection, f64), Fault> {
-    let table = entry.table(&keys::REINFORCEMENT)?;
-    Ok((selection(&table.require("boundary", "\"nail\"")?)?, table.require("tensile_strength", "100")?.positive()?))
 }

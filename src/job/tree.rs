@@ -23,20 +23,25 @@ pub enum Value {
     Table(Vec<(String, Node)>),
 }
 
+/// Where a key that is out of place belongs, in words.
+type HomeOf = fn(&str) -> Option<String>;
+
 /// A node with its dotted key.
 #[derive(Clone)]
 pub struct Entry<'a> {
     key: String,
     node: &'a Node,
+    home_of: HomeOf,
 }
 
 impl<'a> Entry<'a> {
-    pub fn root(node: &'a Node) -> Self {
-        Self { key: String::new(), node }
+    pub fn root(node: &'a Node, home_of: HomeOf) -> Self {
+        Self { key: String::new(), node, home_of }
     }
 
     fn child(&self, name: impl Display, node: &'a Node) -> Self {
-        Self { key: if self.key.is_empty() { name.to_string() } else { format!("{}.{name}", self.key) }, node }
+        let key = if self.key.is_empty() { name.to_string() } else { format!("{}.{name}", self.key) };
+        Self { key, node, home_of: self.home_of }
     }
 
     pub fn value(&self) -> &'a Value {
@@ -163,7 +168,11 @@ impl<'a> Entry<'a> {
         let Some((name, node)) = pairs.iter().find(|(name, _)| !known.contains(&name.as_str())) else {
             return Ok(Table { entry: self.clone(), pairs });
         };
-        let problem = format!("unknown key; {} The keys here are {}", advice::for_key(name, known), known.join(", "));
+        let problem = format!(
+            "unknown key; {} The keys here are {}",
+            advice::for_key(name, known, (self.home_of)(name)),
+            known.join(", ")
+        );
         Err(self.child(name.escape_debug(), node).fault(problem))
     }
 }

@@ -2,11 +2,11 @@
 
 use base::doubt::{Topic, raise};
 
-use super::conditions::{selection, vector};
 use super::error::Fault;
 use super::keys;
 use super::tree::{Entry, Table, Value};
-use super::{Action, Goal, Job, Kind, Strength, WaterEntry, WaterSource};
+use super::values::{selection, vector};
+use super::{Action, Job, Kind, Strength, WaterEntry, WaterSource};
 
 const MAX_TABLE_POINTS: usize = 10_000;
 /// Fixed gravity that is less than this share of a scaled one is not the weight.
@@ -118,7 +118,6 @@ fn scaled_weight(job: &Job) -> Option<usize> {
         loads.max_by(|&a, &b| strength(a).total_cmp(&strength(b)))
     };
     let fixed = strongest(false).map_or(0.0, strength);
-    strongest(true).filter(|&index| {
-        job.analysis.goal != Goal::StrengthReduction && fixed < WHOLE_WEIGHT * strength(index).min(1.0)
-    })
+    strongest(true)
+        .filter(|&index| !job.analysis.goal.reduces_strength() && fixed < WHOLE_WEIGHT * strength(index).min(1.0))
 }

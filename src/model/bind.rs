@@ -26,10 +26,11 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let (fixes, supports) = supports.collect::<Result<_, _>>()?;
     let loads = job.loads.iter().enumerate().map(|(index, entry)| binder.load(index, entry));
     let (actions, loads) = loads.collect::<Result<_, _>>()?;
-    let (sheets, ground) = ground::bind(&binder, kind)?;
+    let ground::Sheets { sheets, joints, on_members, ground } = ground::bind(&binder, kind)?;
     let own = ground::materials(&binder, &materials)?;
     let model = Model { kind, order: job.order, materials: own, supports: fixes, loads: actions, ground };
-    let mut binding = Binding { model, materials, regions, supports, loads, sheets, shore: Default::default() };
+    let mut binding =
+        Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore: Default::default() };
     ground::check_interfaces(&binder, &binding)?;
     ground::press_both_sides(&binder, &mut binding)?;
     wedges::doubt_dilation(&binder, &binding);

@@ -1,6 +1,8 @@
 //! A model, and where on the whole mesh each of its parts applies.
 
+use job::{Job, Joint};
 use mesh::{Entity, Role};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::physics::Model;
 
@@ -14,8 +16,11 @@ pub struct Binding {
     pub supports: Vec<Vec<Entity>>,
     /// The entities of each load, each once; none for gravity or on a rigid body.
     pub loads: Vec<Vec<Entity>>,
-    /// The facets of each rigid body, interface, bar, head and seepage face, each once.
+    /// The facets of each rigid body, interface, member, head and seepage face, each once.
     pub sheets: Vec<(Role, Vec<Entity>)>,
+    /// By `geometry::identity`: the interface on each facet that has one, and the facets that members lie on.
+    pub joints: FxHashMap<[u32; 4], Joint>,
+    pub on_members: FxHashSet<[u32; 4]>,
     pub shore: Shore,
 }
 
@@ -42,13 +47,19 @@ impl Binding {
 }
 
 /// The entry of the job that a role comes from.
-pub fn entry_of(role: Role) -> String {
+pub fn entry_of(job: &Job, role: Role) -> String {
     match role {
         Role::Support(index) => format!("support.{index}"),
         Role::Load(index) => format!("load.{index}"),
         Role::Rigid(index) => format!("rigid.{index}"),
         Role::Interface(index) => format!("interface.{index}"),
-        Role::Member(index) => format!("reinforcement.{index}"),
+        Role::Member(index) => {
+            let (members, section) = (&job.ground.members, job.ground.members[index as usize].1.section());
+            format!(
+                "{section}.{}",
+                index as usize - members.iter().take_while(|own| own.1.section() != section).count()
+            )
+        }
         Role::Head(index) => format!("water.head.{index}"),
         Role::SeepageFace => "water.seepage_face".into(),
         Role::Pond => "water".into(),

@@ -14,7 +14,7 @@ use super::error::ModelError;
 use super::geometry;
 use super::geometry::Extent;
 use super::physics::{Load, Rigid};
-use super::restraint::{Restraint, for_each_restraint, joints};
+use super::restraint::{Restraint, for_each_restraint};
 use super::rigid::{Motion, Span, motions_of};
 
 /// Directions within this angle are one.
@@ -46,11 +46,10 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
     if count == 0 {
         return Ok(Vec::new());
     }
-    let (joints, mut owners, mut holds) =
-        (joints(mesh, binding), FxHashMap::default(), Vec::from_iter((0..count).map(|_| Vec::new())));
+    let (mut owners, mut holds) = (FxHashMap::default(), Vec::from_iter((0..count).map(|_| Vec::new())));
     for body in 0..count {
         let facets = binding.facets(Role::Rigid(body as u32)).iter();
-        let bonded = facets.filter(|&&facet| !joints.contains_key(&geometry::identity(mesh, facet)));
+        let bonded = facets.filter(|&&facet| !binding.joints.contains_key(&geometry::identity(mesh, facet)));
         for vertex in bonded.flat_map(|&facet| geometry::vertices(mesh, facet)) {
             if let Some(other) = owners.insert(vertex, body).filter(|&other| other != body) {
                 let place = binder.frame.extent(Extent::EMPTY.with(mesh.points[vertex as usize]));
@@ -72,7 +71,7 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
             rollers.entry(vertex).or_default().push(geometry::normal(mesh, facet));
         }
     }
-    (0..count).map(|body| rigid(binder, binding, body, &holds[body], &rollers, &joints)).collect()
+    (0..count).map(|body| rigid(binder, binding, body, &holds[body], &rollers)).collect()
 }
 
 /// Whether a restraint is across a supported plane that the body only meets, and in which its loads are their own
@@ -101,7 +100,6 @@ fn rigid(
     body: usize,
     holds: &[Restraint],
     rollers: &Rollers,
-    joints: &FxHashMap<[u32; 4], Joint>,
 ) -> Result<Rigid, ModelError> {
     let (entry, facets) = (&binder.job.ground.rigids[body], binding.facets(Role::Rigid(body as u32)));
     let (mesh, kind, key) = (binder.mesh, binding.model.kind, format!("rigid.{body}"));
@@ -151,7 +149,7 @@ fn rigid(
     }
     let mut touched = Span(held.0.clone());
     for &facet in facets {
-        let is_smooth = joints.get(&geometry::identity(mesh, facet)).is_some_and(Joint::is_smooth);
+        let is_smooth = binding.joints.get(&geometry::identity(mesh, facet)).is_some_and(Joint::is_smooth);
         let directions = if is_smooth { vec![geometry::normal(mesh, facet)] } else { (0..3).map(unit).collect() };
         for point in geometry::points(mesh, facet) {
             directions.iter().for_each(|&direction| _ = touched.add(gauge.row(point, direction)));

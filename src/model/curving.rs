@@ -35,16 +35,14 @@ type Bends = BTreeMap<[u32; 2], Point>;
 pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
     let rollers = (0..).map(Role::Support).zip(&binding.supports).zip(&binding.model.supports);
     let rollers = Vec::from_iter(rollers.filter(|(_, fix)| **fix == Fix::Normal).map(|own| own.0));
-    let sheets = || binding.sheets.iter().map(|(role, facets)| (*role, facets));
-    let interfaces = Vec::from_iter(sheets().filter(|own| matches!(own.0, Role::Interface(_))));
-    // A bar carries no force round a bend.
-    let bars = sheets().filter(|own| matches!(own.0, Role::Member(_))).flat_map(|own| own.1);
-    let bars = BTreeSet::from_iter(bars.map(|&facet| geometry::identity(mesh, facet)));
+    let sheets = binding.sheets.iter().map(|(role, facets)| (*role, facets));
+    let interfaces = Vec::from_iter(sheets.filter(|own| matches!(own.0, Role::Interface(_))));
     let (keeps_facets, mut bends, mut curves) = (job.accept.contains(&Topic::Facets), Bends::new(), Vec::new());
     // One curve may be named in several entries.
     for (entries, are_interfaces) in [(rollers, false), (interfaces, true)] {
         let facets = entries.iter().flat_map(|entry| entry.1).copied();
-        let facets = distinct(mesh, facets.filter(|&own| !bars.contains(&geometry::identity(mesh, own))));
+        // A bar carries no force round a bend.
+        let facets = distinct(mesh, facets.filter(|&own| !binding.on_members.contains(&geometry::identity(mesh, own))));
         let panels = panels(mesh, &facets);
         let fits = Vec::from_iter((0..panels.len()).map(|index| fit(mesh, &panels, index)));
         let curved = panels.iter().zip(&fits).filter(|(panel, fit)| panel.is_curved || fit.is_some());
@@ -59,7 +57,7 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
                 "{path}: {}: the surface is curved at {place}, and its flat facets interlock, so no bound holds for it; ask \
                  for an estimate, which slides on the smooth surface, with accuracy = 0.01 and no gap or bounds under \
                  [analysis]. Accept it only if the facets are the real shape",
-                entry_of(role)
+                entry_of(job, role)
             );
             raise(Topic::Facets, doubt);
             continue;

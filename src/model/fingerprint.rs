@@ -1,9 +1,9 @@
-//! What a checkpoint must have in common with the job that resumes it. Checkpoints store these texts, so each is
-//! spelled out here, and a new property gets a key of its own that is absent at its default.
+//! What a checkpoint must have in common with the job that resumes it. Checkpoints store these texts, so none
+//! may change, and a new property gets a key of its own that is absent at its default.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use job::{Action, Davis, Fix, Goal, Job, Joint, Kind, Material, Slope, Strength};
+use job::{Action, Fix, Goal, Job, Joint, Kind, Material, Member, Slope};
 use mesh::{Entity, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
@@ -48,7 +48,7 @@ impl Fingerprint {
             places.extend(placed.map(|(index, members)| (format!("{section}.{index}.boundary"), place(members))));
         }
         places.extend(
-            binding.sheets.iter().map(|(role, facets)| (format!("{}.boundary", entry_of(*role)), place(facets))),
+            binding.sheets.iter().map(|(role, facets)| (format!("{}.boundary", entry_of(job, *role)), place(facets))),
         );
         let mut values = physics(job, binding, &Frame::of(mesh));
         let sets = [
@@ -162,51 +162,20 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
         values.insert(format!("load.{index}.{key}"), text);
         values.insert(format!("load.{index}.scaled"), load.scaled.to_string());
     }
-    let Ground { water, rigids, interfaces, bars, .. } = &model.ground;
+    let Ground { water, rigids, interfaces, members, .. } = &model.ground;
     values.extend(water.as_ref().map(|water| ("water".into(), of_water(model, water))));
     let in_line = water.as_ref().and_then(WaterTable::new).map_or(0, |table| table.gauges_in_line());
     values.extend((in_line > 0).then(|| ("water.table".into(), format!("{in_line} gauges in line with others"))));
+    let entry = |role| entry_of(job, role);
     let rigids = rigids.iter().map(|rigid| format!("centre {:?}, motions {:?}", rigid.centre, rigid.motions));
-    values.extend((0..).map(Role::Rigid).map(entry_of).zip(rigids));
-    values.extend((0..).map(Role::Interface).map(entry_of).zip(interfaces.iter().map(of_joint)));
-    values.extend((0..).map(Role::Member).map(entry_of).zip(bars.iter().copied().map(number)));
+    values.extend((0..).map(Role::Rigid).map(entry).zip(rigids));
+    values.extend((0..).map(Role::Interface).map(entry).zip(interfaces.iter().map(of_joint)));
+    values.extend((0..).map(Role::Member).map(entry).zip(members.iter().map(Member::written)));
     values
 }
 
 fn properties(&Material { young, poisson, unit_weight, strength, options }: &Material) -> Vec<(&'static str, String)> {
-    let soil = |soil: job::Soil| {
-        vec![
-            ("cohesion", number(soil.cohesion)),
-            ("friction_angle", number(soil.friction_angle)),
-            ("dilation_angle", number(soil.dilation_angle)),
-            (
-                "davis",
-                match soil.davis {
-                    Davis::A => "A",
-                    Davis::B => "B",
-                    Davis::C => "C",
-                }
-                .into(),
-            ),
-        ]
-    };
-    let (criterion, mut properties) = match strength {
-        Strength::Elastic => ("elastic", Vec::new()),
-        Strength::Energy { gamma } => ("energy", vec![("gamma", number(gamma))]),
-        Strength::VonMises { yield_stress } => ("von_mises", vec![("yield_stress", number(yield_stress))]),
-        Strength::Tresca { yield_stress } => ("tresca", vec![("yield_stress", number(yield_stress))]),
-        Strength::MohrCoulomb(values) => ("mohr_coulomb", soil(values)),
-        Strength::DruckerPrager(values) => ("drucker_prager", soil(values)),
-        Strength::HoekBrown(rock) => {
-            let keys = ["compressive_strength", "gsi", "mi", "disturbance"];
-            (
-                "hoek_brown",
-                keys.into_iter()
-                    .zip([rock.compressive_strength, rock.gsi, rock.mi, rock.disturbance].map(number))
-                    .collect(),
-            )
-        }
-    };
+    let (criterion, mut properties) = strength.written();
     let given = [
         ("tensile_strength", options.tensile_strength.map(number)),
         ("gradient", options.slope.map(of_slope)),

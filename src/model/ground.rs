@@ -1,6 +1,6 @@
-//! Binds the interfaces and the bars, and what of a material depends on the mesh.
+//! Binds the interfaces and the members, and what of a material depends on the mesh.
 
-use job::{Action, Joint, Kind, Material, MaterialEntry, Selection, Slope, Strength, WaterSource};
+use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Member, Selection, Slope, WaterSource};
 use mesh::vector::{dot, length, minus, plus, unit};
 use mesh::{Entity, Point, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,94 +8,119 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
 use super::error::ModelError;
+use super::geometry;
 use super::geometry::{Extent, counted};
 use super::physics::{Ground, STRAIGHT_BAR};
 use super::select::Purpose;
-use super::{geometry, restraint};
 
 /// A strength this little below zero, as a share of the greatest, is the rounding of the mesh's coordinates.
 const NOISE: f64 = 1e-6;
 
-type Sheets = Vec<(Role, Vec<Entity>)>;
+type Sheet = (Role, Vec<Entity>);
+
+/// See [`Binding`].
+pub struct Sheets {
+    pub sheets: Vec<Sheet>,
+    pub joints: FxHashMap<[u32; 4], Joint>,
+    pub on_members: FxHashSet<[u32; 4]>,
+    pub ground: Ground,
+}
 
 /// The rigid bodies get only their facets here.
-pub fn bind(binder: &Binder, kind: Kind) -> Result<(Sheets, Ground), ModelError> {
+pub fn bind(binder: &Binder, kind: Kind) -> Result<Sheets, ModelError> {
     let entries = &binder.job.ground;
-    if !entries.bars.is_empty() && !matches!(kind, Kind::PlaneStrain | Kind::PlaneStress) {
-        return Err(ModelError::new("reinforcement", "bars exist in plane strain and plane stress only; remove them"));
+    if let Some((_, member)) =
+        entries.members.first().filter(|_| !matches!(kind, Kind::PlaneStrain | Kind::PlaneStress))
+    {
+        let problem = format!("{}s exist in plane strain and plane stress only; remove them", member.noun());
+        return Err(ModelError::new(member.section(), problem));
     }
     let mut wanted: Vec<(Role, &Selection)> = Vec::new();
     wanted.extend((0..).map(Role::Rigid).zip(entries.rigids.iter().map(|rigid| &rigid.boundary)));
     wanted.extend((0..).map(Role::Interface).zip(entries.interfaces.iter().map(|own| &own.0)));
-    wanted.extend((0..).map(Role::Member).zip(entries.bars.iter().map(|own| &own.0)));
+    wanted.extend((0..).map(Role::Member).zip(entries.members.iter().map(|own| &own.0)));
     if let Some(WaterSource::Seepage(heads, face)) = entries.water.as_ref().map(|water| &water.source) {
         wanted.extend((0..).map(Role::Head).zip(heads.iter().map(|own| &own.0)));
         wanted.extend(face.iter().map(|face| (Role::SeepageFace, face)));
     }
     let sheets = wanted.into_iter().map(|(role, selection)| Ok((role, sheet(binder, kind, role, selection)?)));
-    let sheets: Sheets = sheets.collect::<Result<_, ModelError>>()?;
+    let sheets: Vec<Sheet> = sheets.collect::<Result<_, ModelError>>()?;
     refuse_overlaps(binder, &sheets)?;
-    sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).for_each(|bar| warn_of_bends(binder, bar));
-    let (interfaces, bars) = (joints(binder, &sheets)?, entries.bars.iter().map(|own| own.1));
-    let (bars, size) = (bars.collect(), binder.frame.size);
+    let (identity, mut on_members) = (|&facet: &Entity| geometry::identity(binder.mesh, facet), FxHashSet::default());
+    for (sheet, (_, member)) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).zip(&entries.members) {
+        on_members.extend(sheet.1.iter().map(identity));
+        match member {
+            Member::Bar(_) => warn_of_bends(binder, sheet),
+        }
+    }
+    let (mut interfaces, mut joints) = (Vec::new(), FxHashMap::default());
+    for (sheet, entry) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))).zip(&entries.interfaces) {
+        let along_members = sheet.1.iter().filter(|facet| on_members.contains(&identity(facet))).count();
+        let joint = Joint { tensile_strength: tension(binder, sheet, entry.1, along_members)?, ..entry.1 };
+        interfaces.push(joint);
+        joints.extend(sheet.1.iter().map(|facet| (identity(facet), joint)));
+    }
     warn_of_tight_drains(binder, &sheets);
-    Ok((sheets, Ground { interfaces, bars, size, ..Ground::default() }))
+    let (members, size) = (entries.members.iter().map(|own| own.1.clone()).collect(), binder.frame.size);
+    Ok(Sheets { sheets, joints, on_members, ground: Ground { interfaces, members, size, ..Ground::default() } })
 }
 
-/// With no friction to limit its tension an interface opens freely, but ground does not part from a bar.
-fn joints(binder: &Binder, sheets: &Sheets) -> Result<Vec<Joint>, ModelError> {
-    let identity = |&facet: &Entity| geometry::identity(binder.mesh, facet);
-    let bars = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_)));
-    let on_bars: FxHashSet<_> = bars.flat_map(|sheet| &sheet.1).map(identity).collect();
-    let bound = |(role, facets): &(Role, Vec<Entity>), joint: Joint| {
-        let along_bars = facets.iter().filter(|facet| on_bars.contains(&identity(facet))).count();
-        let tensile_strength = match joint.tensile_strength {
-            Some(written) => Some(written).filter(|own| own.is_finite()),
-            None if joint.friction_angle > 0.0 || along_bars == facets.len() => None,
-            None if along_bars == 0 => Some(0.0),
-            None => {
-                let problem = "only a part of this lies along a bar, where the default tensile_strength is inf, and \
-                               elsewhere it is 0; write one, or give each part its own [[interface]]";
-                return Err(ModelError::new(key_of(*role), problem));
-            }
-        };
-        Ok(Joint { tensile_strength, ..joint })
-    };
-    let interfaces = sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_)));
-    interfaces.zip(&binder.job.ground.interfaces).map(|(sheet, entry)| bound(sheet, entry.1)).collect()
+/// With no friction to limit its tension an interface opens freely, but ground does not part from a member.
+fn tension(
+    binder: &Binder,
+    (role, facets): &Sheet,
+    joint: Joint,
+    along_members: usize,
+) -> Result<Option<f64>, ModelError> {
+    match joint.tensile_strength {
+        Some(written) => Ok(Some(written).filter(|own| own.is_finite())),
+        None if joint.friction_angle > 0.0 || along_members == facets.len() => Ok(None),
+        None if along_members == 0 => Ok(Some(0.0)),
+        None => {
+            let problem = "only a part of this lies along a bar, where the default tensile_strength is inf, and \
+                           elsewhere it is 0; write one, or give each part its own [[interface]]";
+            Err(ModelError::new(key_of(binder.job, *role), problem))
+        }
+    }
 }
 
-fn key_of(role: Role) -> String {
-    if role == Role::SeepageFace { entry_of(role) } else { format!("{}.boundary", entry_of(role)) }
+fn key_of(job: &Job, role: Role) -> String {
+    if role == Role::SeepageFace { entry_of(job, role) } else { format!("{}.boundary", entry_of(job, role)) }
 }
 
 fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Result<Vec<Entity>, ModelError> {
     let cure = "it must lie on the sides of cells, so embed it in the mesh, or draw it as a [[geometry.line]]";
-    let facets = binder.facets_for(Purpose::Sheet, &key_of(role), selection, cure)?;
+    let facets = binder.facets_for(Purpose::Sheet, &key_of(binder.job, role), selection, cure)?;
     let is_axis = |&facet: &Entity| geometry::points(binder.mesh, facet).all(|point| point[0] == 0.0);
     if kind == Kind::Axisymmetric && facets.iter().any(is_axis) {
-        return Err(ModelError::new(key_of(role), "this lies on the axis, which has no area; leave the axis out"));
+        return Err(ModelError::new(
+            key_of(binder.job, role),
+            "this lies on the axis, which has no area; leave the axis out",
+        ));
     }
     Ok(facets)
 }
 
-/// A facet has at most one interface, bar and head, and no bar of its own where it is rigid.
-fn refuse_overlaps(binder: &Binder, sheets: &Sheets) -> Result<(), ModelError> {
+/// A facet has at most one interface, member and head, and no member where it is rigid.
+fn refuse_overlaps(binder: &Binder, sheets: &[Sheet]) -> Result<(), ModelError> {
     let mut owners = FxHashMap::default();
     for (role, facets) in sheets {
         let class = std::mem::discriminant(if let Role::Member(_) = role { &Role::Rigid(0) } else { role });
         for &facet in facets {
             if let Some(first) = owners.insert((class, geometry::identity(binder.mesh, facet)), *role) {
-                let problem =
-                    format!("{} lies there too, at {}; they must not overlap", entry_of(first), binder.place([facet]));
-                return Err(ModelError::new(key_of(*role), problem));
+                let problem = format!(
+                    "{} lies there too, at {}; they must not overlap",
+                    entry_of(binder.job, first),
+                    binder.place([facet])
+                );
+                return Err(ModelError::new(key_of(binder.job, *role), problem));
             }
         }
     }
     Ok(())
 }
 
-fn warn_of_tight_drains(binder: &Binder, sheets: &Sheets) {
+fn warn_of_tight_drains(binder: &Binder, sheets: &[Sheet]) {
     let facets = |test: fn(&Role) -> bool| sheets.iter().filter(move |sheet| test(&sheet.0)).flat_map(|sheet| &sheet.1);
     let identity = |&facet: &Entity| geometry::identity(binder.mesh, facet);
     let rigid: FxHashSet<_> = facets(|role| matches!(role, Role::Rigid(_))).map(identity).collect();
@@ -110,7 +135,7 @@ fn warn_of_tight_drains(binder: &Binder, sheets: &Sheets) {
     }
 }
 
-fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Entity>)) {
+fn warn_of_bends(binder: &Binder, (role, edges): &Sheet) {
     let mut directions: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
     for &edge in edges {
         let ends: Vec<_> = geometry::vertices(binder.mesh, edge).zip(geometry::points(binder.mesh, edge)).collect();
@@ -124,7 +149,7 @@ fn warn_of_bends(binder: &Binder, (role, edges): &(Role, Vec<Entity>)) {
         tracing::warn!(
             "{}: {}: the bar bends at {}, and carries no force round a bend, as it would cut into the ground there",
             binder.job.path.display(),
-            key_of(*role),
+            key_of(binder.job, *role),
             binder.frame.extent(Extent::EMPTY.with(binder.mesh.points[vertex as usize]))
         );
     }
@@ -155,7 +180,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
             let problem = format!(
                 "load.{load} lies on the interface, and it is not plain on which side; load a rigid body instead"
             );
-            return Err(ModelError::new(key_of(*role), problem));
+            return Err(ModelError::new(key_of(binder.job, *role), problem));
         }
         let is_bare = |facet: &Entity| {
             geometry::is_outer(binder.mesh, *facet) && !backed.contains(&geometry::identity(binder.mesh, *facet))
@@ -168,7 +193,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
                 counted(binder.mesh, bare.len(), binder.mesh.dim - 1),
                 binder.place(bare)
             );
-            return Err(ModelError::new(key_of(*role), problem));
+            return Err(ModelError::new(key_of(binder.job, *role), problem));
         }
     }
     Ok(())
@@ -176,7 +201,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
 
 /// Inside the body a pressure needs an interface, whose two sides it pushes apart.
 pub fn press_both_sides(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
-    let (mesh, joints) = (binder.mesh, restraint::joints(binder.mesh, binding));
+    let (mesh, joints) = (binder.mesh, &binding.joints);
     for (index, (load, facets)) in binding.model.loads.iter().zip(&mut binding.loads).enumerate() {
         let Action::Pressure(_) = load.action else { continue };
         let behind: Vec<_> = facets.iter().filter_map(|&facet| geometry::other_side(mesh, facet)).collect();
@@ -219,7 +244,7 @@ fn graded(
     slope: Option<&Slope<Vec<f64>>>,
     cells: impl Iterator<Item = Entity>,
 ) -> Result<Material, ModelError> {
-    let has_friction = matches!(material.strength, Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) if soil.friction_angle > 0.0);
+    let has_friction = material.strength.greatest_friction() > 0.0;
     let Some((name, value)) = material.strength.gradable() else { return Ok(material) };
     let key = format!("material.{index}.{name}");
     let Some(slope) = binder.slope(&key, slope)? else { return Ok(material) };

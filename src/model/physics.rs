@@ -1,6 +1,6 @@
 //! What a job solves, with no word of where.
 
-use job::{Action, Fix, Joint, Kind, Material, Order, Slope};
+use job::{Action, Fix, Joint, Kind, Material, Member, Order, Slope};
 use mesh::vector::{cross, plus};
 use mesh::{Point, Role};
 use serde::{Deserialize, Serialize};
@@ -24,8 +24,8 @@ pub struct Ground {
     pub water: Option<Water>,
     pub rigids: Vec<Rigid>,
     pub interfaces: Vec<Joint>,
-    /// The tensile strength of each.
-    pub bars: Vec<f64>,
+    #[serde(rename = "bars")]
+    pub members: Vec<Member>,
     /// The diagonal of the body's box.
     pub size: f64,
     /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.

@@ -227,7 +227,7 @@ impl Summary {
     /// What is known of a run before its mesh is read.
     pub fn of(job: &Job, ranks: usize) -> Self {
         let (goal, adapt) = (job.analysis.goal, job.analysis.has_target());
-        Self { goal, adapt, strength_reduction: goal == Goal::StrengthReduction, ranks, ..Self::new() }
+        Self { goal, adapt, strength_reduction: goal.reduces_strength(), ranks, ..Self::new() }
     }
 
     /// Counts them towards a phase, and towards the total.

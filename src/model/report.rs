@@ -47,8 +47,9 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
             lines.push(format!("  {:12}  {place}", format!("{section}.{index}")));
         }
     }
-    let sheet =
-        |(role, facets): &(_, Vec<_>)| format!("  {:12}  {}", entry_of(*role), size_and_extent(mesh, &frame, facets));
+    let sheet = |(role, facets): &(_, Vec<_>)| {
+        format!("  {:12}  {}", entry_of(job, *role), size_and_extent(mesh, &frame, facets))
+    };
     lines.extend(binding.sheets.iter().map(sheet));
     lines.extend(resultants::lines(job.analysis.goal, mesh, &frame, binding));
     let refined = if job.mesh.refine > 0 { format!(" after mesh.refine = {}", job.mesh.refine) } else { String::new() };

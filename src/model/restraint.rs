@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use job::{Fix, Joint};
 use mesh::vector::{distance, dot, plus, unit};
-use mesh::{Entity, Mesh, Point, Role};
+use mesh::{Entity, Mesh, Point};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
@@ -22,21 +22,12 @@ pub struct Restraint {
     pub doubt: f64,
 }
 
-/// The interface on each facet that has one.
-pub fn joints(mesh: &Mesh, binding: &Binding) -> FxHashMap<[u32; 4], Joint> {
-    let on_facets = |(&joint, index)| {
-        binding.facets(Role::Interface(index)).iter().map(move |&facet| (geometry::identity(mesh, facet), joint))
-    };
-    binding.model.ground.interfaces.iter().zip(0..).flat_map(on_facets).collect()
-}
-
 /// Supports behind an interface count only `through_contact`, and behind a smooth one as rollers.
 pub fn for_each_restraint(mesh: &Mesh, binding: &Binding, through_contact: bool, mut visit: impl FnMut(Restraint)) {
-    let joints = joints(mesh, binding);
     let mut held = vec![[false; 3]; mesh.points.len()];
     let mut rollers = Vec::new();
     for (fix, members) in binding.model.supports.iter().zip(&binding.supports) {
-        let joint = |member: &Entity| joints.get(&geometry::identity(mesh, *member));
+        let joint = |member: &Entity| binding.joints.get(&geometry::identity(mesh, *member));
         let members = members.iter().filter(|member| through_contact || joint(member).is_none());
         let (smooth, members): (Vec<Entity>, Vec<Entity>) =
             members.partition(|member| joint(member).is_some_and(Joint::is_smooth));

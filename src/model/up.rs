@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use job::{Action, Goal};
+use job::Action;
 use mesh::Point;
 use mesh::vector::length;
 
@@ -39,7 +39,7 @@ pub fn named_axis(binder: &Binder) -> Result<Option<usize>, ModelError> {
 /// The vertical axis and the component of gravity along it, or why gravity does not tell.
 pub fn vertical(binder: &Binder, loads: &[Load]) -> Result<(usize, f64), ModelError> {
     // Strength reduction scales no load.
-    let is_fixed = |load: &Load| !load.scaled || binder.job.analysis.goal == Goal::StrengthReduction;
+    let is_fixed = |load: &Load| !load.scaled || binder.job.analysis.goal.reduces_strength();
     let (fixed, all) = (sum_of_gravity(loads, is_fixed), sum_of_gravity(loads, |_| true));
     let weight = if length(fixed) > 0.0 { fixed } else { all };
     if let Some(axis) = named_axis(binder)? {

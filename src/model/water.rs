@@ -100,8 +100,7 @@ fn doubt_units(binder: &Binder, materials: &[Material], water: &Water) {
         let weights = materials.iter().filter(|own| counts(&own.strength)).map(|own| own.weight(true));
         weights.reduce(f64::max).filter(|&most| most > 0.0).map(|most| most * water.gravity.abs())
     };
-    let ground =
-        heaviest(|own| matches!(own, Strength::MohrCoulomb(_) | Strength::DruckerPrager(_) | Strength::HoekBrown(_)));
+    let ground = heaviest(|own| own.is_ground());
     if let Some(ground) = ground.or(heaviest(|own| *own != Strength::Elastic))
         && !SPECIFIC_GRAVITY.contains(&(ground / water.unit_weight))
     {

@@ -33,12 +33,12 @@ pub fn bounds(summary: &Summary) -> [Option<String>; 2] {
 }
 
 fn of_bounds(summary: &Summary) -> Vec<String> {
-    let ([lower, upper], is_reduction) = (bounds(summary), summary.strength_reduction);
+    let ([lower, upper], is_reduction) = (bounds(summary), summary.goal.reduces_strength());
     let state = |factor: &str| match is_reduction {
         true => format!("its loads with the strengths divided by {factor}"),
         false => format!("{factor} times the scaled loads"),
     };
-    let is_least = summary.goal == Goal::LeastLoad;
+    let is_least = summary.goal.seeks_least();
     let (side, safe, failing) = if is_least { ("upper", upper, lower) } else { ("lower", lower, upper) };
     let safe = safe.map(|safe| {
         format!("The {side} bound is on the safe side: a stress field shows that the model carries {}.", state(&safe))
@@ -116,7 +116,7 @@ impl Answer {
                 let headline = format!("{} ± {}", significant(limit, DIGITS - 1, f64::round), percent(error));
                 answer(&headline, Standing::Estimated, "An estimate, not a bound", vec![caution.into()])
             }
-            (Status::Converged, _, Some(0.0), None) if summary.goal == Goal::LeastLoad && summary.adapt => {
+            (Status::Converged, _, Some(0.0), None) if summary.goal.seeks_least() && summary.adapt => {
                 answer("0", Standing::Estimated, "No load is needed", Vec::new())
             }
             (Status::Converged, _, Some(limit), None) => {

@@ -3,17 +3,14 @@
 use maud::{Markup, html};
 use model::record::{Gallery, Place, Source};
 
-use super::draw;
 use super::draw::Stage;
+use super::{draw, members};
 
 /// The fields that the figures are drawn from, with their components.
-pub const FIELDS: [(&str, Place, usize); 5] = [
-    ("mechanism", Place::Node, 3),
-    ("stress", Place::Cell, 9),
-    ("utilisation", Place::Cell, 1),
-    ("slip", Place::Cell, 1),
-    ("bar_force", Place::Cell, 1),
-];
+pub fn fields() -> Vec<(&'static str, Place, usize)> {
+    let scalars = ["utilisation", "slip"].iter().chain(members::FIELDS).map(|&name| (name, Place::Cell, 1));
+    [("mechanism", Place::Node, 3), ("stress", Place::Cell, 9)].into_iter().chain(scalars).collect()
+}
 
 /// The sections, on the root.
 /// # Collective

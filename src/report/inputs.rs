@@ -119,7 +119,7 @@ fn water(WaterEntry { unit_weight, source, dry, flooded }: &WaterEntry) -> Marku
     table("Water", ["", ""], rows)
 }
 
-fn structures(GroundEntries { rigids, interfaces, bars, .. }: &GroundEntries) -> Markup {
+fn structures(GroundEntries { rigids, interfaces, members, .. }: &GroundEntries) -> Markup {
     let rigids = rigids.iter().enumerate().map(|(index, rigid)| {
         let held = Vec::from_iter(FREEDOMS.into_iter().zip(rigid.fix).filter(|own| own.1).map(|own| own.0));
         let held = if held.is_empty() { "nothing".into() } else { held.join(", ") };
@@ -138,13 +138,9 @@ fn structures(GroundEntries { rigids, interfaces, bars, .. }: &GroundEntries) ->
             Vec::from_iter(notes.into_iter().flatten()).join(", "),
         ]
     });
-    let bars = bars
-        .iter()
-        .enumerate()
-        .map(|(index, (on, strength))| [format!("B{index}"), words::selection(on), number(*strength)]);
     html! {
         (table("Rigid bodies", ["", "Name", "Boundary", "Held in", "Centre"], rigids))
         (table("Interfaces", ["", "Boundary", "c", "φ", "Tensile strength", ""], interfaces))
-        (table("Reinforcement", ["", "Line", "Tensile strength per thickness"], bars))
+        (super::members::tables(members))
     }
 }

@@ -5,6 +5,7 @@ mod answer;
 mod draw;
 mod figures;
 mod inputs;
+mod members;
 mod page;
 mod range;
 mod tables;
@@ -12,6 +13,6 @@ mod tables;
 mod tests;
 mod words;
 
-pub use figures::FIELDS;
+pub use figures::fields;
 pub use page::{Findings, Subject, of_model, of_run};
 pub use range::range;

@@ -1,7 +1,6 @@
 //! What a least load means for the loads as given.
 
 use base::digits::significant;
-use job::Goal;
 use model::record::{Status, Summary};
 
 const DIGITS: i32 = 4;
@@ -12,14 +11,14 @@ pub fn range(summary: &Summary) -> Option<String> {
     let shown = |value, round| significant(value, DIGITS, round);
     let ends = |value: f64| [-1.0, 1.0].map(|sign| value * (1.0 + sign * summary.mesh_error.unwrap_or(0.0)));
     let result = summary.lower_bound.zip(summary.upper_bound).map_or(ends(summary.limit?), <[f64; 2]>::from);
-    if !summary.adapt && (summary.goal != Goal::LeastLoad || summary.upper_bound.is_none()) {
+    if !summary.adapt && (!summary.goal.seeks_least() || summary.upper_bound.is_none()) {
         let verdict = if least > 1.0 { "The loads as given are NOT carried. " } else { "" };
         let least = shown(least, f64::ceil);
         return Some(format!(
             "{verdict}This mesh needs {least} times the scaled loads to stand, and the body may need far more."
         ));
     }
-    if summary.goal == Goal::LeastLoad {
+    if summary.goal.seeks_least() {
         return Some(match result {
             _ if least == 0.0 => {
                 "The body stands under its fixed loads alone, and needs none of the scaled ones.".into()

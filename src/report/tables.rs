@@ -1,7 +1,7 @@
 //! Tables, and those of the results.
 
 use base::digits::{percent, significant};
-use job::{Goal, Kind};
+use job::Kind;
 use maud::{Markup, html};
 use model::record::{Moment, Summary};
 
@@ -36,7 +36,7 @@ pub fn factors(summary: &Summary) -> Markup {
     let ([lower, upper], limit) = (bounds(summary), summary.limit.or(summary.factor_of_safety));
     let estimate =
         limit.zip(summary.mesh_error).map(|(limit, error)| format!("{} ± {}", rounded(limit), percent(error)));
-    let (is_least, carries) = (summary.goal == Goal::LeastLoad, "The model carries this");
+    let (is_least, carries) = (summary.goal.seeks_least(), "The model carries this");
     let rows = [
         ("Least load", summary.least_load.filter(|_| !is_least).map(rounded), "The model collapses below about this"),
         ("Lower bound", lower, if is_least { "The model collapses below this" } else { carries }),

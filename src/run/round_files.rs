@@ -140,7 +140,7 @@ impl<'a> RoundFiles<'a> {
         let (has_bounds, has_estimate) = (job.analysis.bounds, job.analysis.accuracy.is_some());
         let asked = [(Quantity::Lower, has_bounds), (Quantity::Upper, has_bounds), (Quantity::Estimate, has_estimate)];
         let recall = |(quantity, _): (Quantity, bool)| {
-            let (mesh, fields) = read_snapshot(comm, directory, picture_name(quantity), &report::FIELDS)?;
+            let (mesh, fields) = read_snapshot(comm, directory, picture_name(quantity), &report::fields())?;
             Some((quantity.into(), Picture { mesh: mesh.into(), fields }))
         };
         asked.into_iter().filter(|&(_, is_asked)| is_asked && job.fields != Fields::None).filter_map(recall).collect()

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
-use job::{Material, Soil, Strength};
+use job::{Material, Strength};
 
-use super::algebra::{Tensor, Vector, deviator, deviator_norm, dot, minus, principal_values, trace};
+use super::algebra::{Tensor, deviator, deviator_norm, principal_values, trace};
 use super::rock::Envelope;
 use super::search::peak;
 use super::strength::{Criterion, Dissipation, least_dilation};
@@ -15,16 +15,6 @@ pub enum Admissible {
     /// With σ₁ ≤ this.
     Cut(Criterion, f64),
     Rock(Envelope),
-}
-
-/// A material's cohesion or yield stress at a point, as a share of its stated one.
-pub fn grade(material: &Material, point: Vector) -> f64 {
-    let stated = match material.strength {
-        Strength::VonMises { yield_stress } | Strength::Tresca { yield_stress } => yield_stress,
-        Strength::MohrCoulomb(Soil { cohesion, .. }) | Strength::DruckerPrager(Soil { cohesion, .. }) => cohesion,
-        _ => return 1.0,
-    };
-    material.options.slope.map_or(1.0, |slope| (1.0 + dot(slope.gradient, minus(point, slope.at)) / stated).max(0.0))
 }
 
 impl Admissible {
@@ -40,24 +30,18 @@ impl Admissible {
         }
     }
 
+    fn shear(&mut self) -> Option<&mut f64> {
+        if let Self::Plain(criterion) | Self::Cut(criterion, _) = self { criterion.shear() } else { None }
+    }
+
     pub fn graded(mut self, grade: f64) -> Self {
-        if let Self::Plain(criterion) | Self::Cut(criterion, _) = &mut self
-            && let Criterion::Cone { shear, .. } | Criterion::Pyramid { shear, .. } = criterion
-        {
-            *shear *= grade;
-        }
+        self.shear().into_iter().for_each(|shear| *shear *= grade);
         self
     }
 
     /// The strength in pure shear, of a criterion that has a flow rule to miss and states one.
-    pub fn shear_strength(self) -> f64 {
-        match self {
-            Self::Plain(criterion) | Self::Cut(criterion, _) => match criterion {
-                Criterion::Cone { shear, .. } | Criterion::Pyramid { shear, .. } => shear,
-                Criterion::Elastic | Criterion::Energy { .. } => 0.0,
-            },
-            Self::Rock(_) => 0.0,
-        }
+    pub fn shear_strength(mut self) -> f64 {
+        self.shear().map_or(0.0, |shear| *shear)
     }
 
     pub fn excess(self, stress: &Tensor) -> f64 {

@@ -54,8 +54,8 @@ pub struct Facet {
     pub joint: Option<usize>,
     /// Each the side that has the tag, and an index.
     pub rigid: Option<(usize, usize)>,
-    pub bar: Option<(usize, usize)>,
-    /// Whether its interface lies against a support, a rigid body or a bar.
+    pub member: Option<(usize, usize)>,
+    /// Whether its interface lies against a support, a rigid body or a member.
     pub is_backed: bool,
 }
 
@@ -247,7 +247,7 @@ impl<'a> Body<'a> {
                     is_roller: false,
                     joint: None,
                     rigid: None,
-                    bar: None,
+                    member: None,
                     is_backed: false,
                 });
                 let outward = cell.outward(&corners);
@@ -285,7 +285,7 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    /// Interfaces, rigid bodies, bars and ponds.
+    /// Interfaces, rigid bodies, members and ponds.
     fn place_structures(&mut self) -> Result<(), Fault> {
         for facet in self.facets.values_mut() {
             for (own, side) in facet.sides.iter_mut().enumerate() {
@@ -296,7 +296,7 @@ impl<'a> Body<'a> {
                     match tag.role {
                         Role::Interface(index) => facet.joint = Some(index as usize),
                         Role::Rigid(index) => facet.rigid = Some((own, index as usize)),
-                        Role::Member(index) => facet.bar = Some((own, index as usize)),
+                        Role::Member(index) => facet.member = Some((own, index as usize)),
                         Role::Pond => {
                             let standing = cell.water.as_ref().map_or([0.0; 4], |water| water.standing);
                             side.tractions
@@ -412,7 +412,7 @@ impl<'a> Body<'a> {
         all(model.supports.len(), Role::Support)
             .chain(all(model.loads.len(), Role::Load))
             .chain(structures)
-            .chain(all(model.ground.bars.len(), Role::Member))
+            .chain(all(model.ground.members.len(), Role::Member))
     }
 
     pub fn facets_of(&self, role: Role) -> impl Iterator<Item = &Facet> {

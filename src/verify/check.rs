@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use base::failure::Failure;
+use job::Goal;
 use thiserror::Error;
 
 use super::algebra::Vector;
@@ -36,8 +37,17 @@ pub fn require_ordinary(numbers: &[f64], place: impl FnOnce() -> String) -> Resu
     })
 }
 
+/// The load factor and the strength reduction that a stored bound stands for.
+pub fn factors(goal: Goal, bound: f64) -> (f64, f64) {
+    match goal {
+        Goal::LimitLoad => (bound, 1.0),
+        Goal::LeastLoad => (-bound, 1.0),
+        Goal::StrengthReduction => (1.0, bound),
+    }
+}
+
 /// The largest value of one residual, and where it was met.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Worst {
     pub value: f64,
     cell: u64,

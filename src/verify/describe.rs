@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use job::{AXIS_NAMES, Action, Fix, Kind, Material, Slope, Soil, Strength};
+use job::{AXIS_NAMES, Action, Fix, Kind, Material, Slope};
 use mesh::Role;
 use model::Source;
 
 use super::algebra::{Vector, largest_magnitude};
 use super::bernstein::tuples;
 use super::body::{Body, centroid_shares};
+use super::{members, strength};
 
 pub fn describe(body: &Body) -> String {
     let (model, dim) = (body.model, body.dim);
@@ -27,7 +28,7 @@ pub fn describe(body: &Body) -> String {
         format!("  volume {}, surface {}", number(volumes.iter().sum()), number(surface)),
     ];
     for (index, (material, volume)) in model.materials.iter().zip(volumes).enumerate() {
-        let (strength, weight) = (strength(material), material.unit_weight);
+        let (strength, weight) = (strength::describe(material), material.unit_weight);
         let options = options(material, dim);
         lines.push(format!("  material {index}: {strength}, unit weight {weight}{options}; volume {}", number(volume)));
     }
@@ -112,9 +113,10 @@ fn structures(body: &Body) -> Vec<String> {
             joint.cohesion, joint.friction_angle
         ));
     }
-    lines.extend(ground.bars.iter().zip(0..).map(|(strength, index)| {
-        format!("  bar {index}: tensile strength {strength}{}", place(body, Role::Member(index)))
-    }));
+    for (member, index) in ground.members.iter().zip(0..) {
+        let (noun, place) = (member.noun(), place(body, Role::Member(index)));
+        lines.push(format!("  {noun} {index}: {}{place}", members::describe(member)));
+    }
     lines
 }
 
@@ -153,26 +155,6 @@ fn water(body: &Body) -> Option<String> {
         number(most),
         place(body, Role::Pond).replacen(" on", "; it stands on", 1)
     ))
-}
-
-fn strength(material: &Material) -> String {
-    let soil = |Soil { cohesion, friction_angle, dilation_angle, davis }| {
-        let flow = format!(", dilation angle {dilation_angle}° by Davis {davis:?}");
-        let flow = if dilation_angle < friction_angle { flow.as_str() } else { "" };
-        format!("cohesion {cohesion}, friction angle {friction_angle}°{flow}")
-    };
-    match material.strength {
-        Strength::Elastic => "elastic, with no limit".to_owned(),
-        Strength::Energy { gamma } => format!("energy, γ {gamma}, E {}, ν {}", material.young, material.poisson),
-        Strength::VonMises { yield_stress } => format!("von Mises, yield stress {yield_stress}"),
-        Strength::Tresca { yield_stress } => format!("Tresca, yield stress {yield_stress}"),
-        Strength::MohrCoulomb(parameters) => format!("Mohr–Coulomb, {}", soil(parameters)),
-        Strength::DruckerPrager(parameters) => format!("Drucker–Prager, {}", soil(parameters)),
-        Strength::HoekBrown(rock) => format!(
-            "Hoek–Brown, σci {}, GSI {}, mi {}, D {}",
-            rock.compressive_strength, rock.gsi, rock.mi, rock.disturbance
-        ),
-    }
 }
 
 /// Where a support or load acts; nothing for gravity.

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use base::digits::significant;
 use base::failure::Failure;
-use job::Goal;
 use model::certificate::Certificate;
 
 use super::body::Body;
@@ -72,9 +71,7 @@ fn check_numbers(claim: &Certificate) -> Result<(), Fault> {
     require_ordinary(&ends, || "the bracket".into())?;
     require_ordinary(&[claim.pressure_allowance], || "the pressure allowance".into())?;
     let can_divide = ends.iter().all(|&reduction| reduction >= 1.0 / LARGEST_NUMBER);
-    require(claim.goal != Goal::StrengthReduction || can_divide, "numbers", || {
-        "a factor of safety is not positive".into()
-    })
+    require(!claim.goal.reduces_strength() || can_divide, "numbers", || "a factor of safety is not positive".into())
 }
 
 fn closing_line(claim: &Certificate, allowances: &[String], faceting: Faceting) -> String {

@@ -15,6 +15,7 @@ mod joint;
 mod judge;
 mod lower;
 mod mechanism;
+mod members;
 mod power;
 mod ranges;
 mod rock;

@@ -7,11 +7,13 @@
 use job::{Goal, Kind};
 use model::record::CellTable;
 
-use super::admissible::{Admissible, grade};
+use super::admissible::Admissible;
 use super::algebra::{Tensor, Vector, ZERO, largest_magnitude, minus, norm};
 use super::body::{Body, Simplex};
-use super::check::{Fault, Worst, require, require_ordinary};
+use super::check::{Fault, Worst, factors, require, require_ordinary};
 use super::evidence::require_width;
+use super::members;
+use super::strength::grade;
 use super::tractions::{Stress, Tractions};
 
 /// Residuals are measured against the largest stress component, but against no more than this many times the
@@ -39,8 +41,7 @@ pub fn check(
     carried: f64,
     lower: f64,
 ) -> Result<Findings, Fault> {
-    let (load_factor, reduction) =
-        if goal == Goal::StrengthReduction { (1.0, carried) } else { (goal.sense() * carried, 1.0) };
+    let (load_factor, reduction) = factors(goal, carried);
     let stress = read(body, table, degree)?;
     let components = stress.coefficients.iter().flatten().map(|tensor| largest_magnitude(tensor.as_flattened()));
     let largest_stress = components.fold(0.0, f64::max);
@@ -61,7 +62,7 @@ pub fn check(
     require(lower <= proved, "the lower bound", || {
         format!("{lower} is claimed, and the stress proves {proved}, with residuals of {relative:.3e} of its scale")
     })?;
-    let (side, factor) = if goal == Goal::LeastLoad { ("Upper", -carried) } else { ("Lower", carried) };
+    let (side, factor) = if goal.seeks_least() { ("Upper", -carried) } else { ("Lower", carried) };
     let report = format!(
         "{side} bound: a stress of degree {degree} on {} cells holds at a factor of {factor}\n  \
          largest stress component   {largest_stress:.3e}\n  \
@@ -84,9 +85,8 @@ fn read(body: &Body, table: &CellTable, degree: usize) -> Result<Stress, Fault> 
         return Err(Fault::Damaged("an axisymmetric stress needs a degree of 2 or 3".into()));
     }
     let indices = body.basis.indices(degree);
-    let of_bars = if body.model.ground.bars.is_empty() { 0 } else { 3 * (degree + 2) };
-    require_width(table, 6 * indices.len() + of_bars, "stress")?;
-    let (mut coefficients, mut bar_forces) = (Vec::new(), Vec::new());
+    require_width(table, 6 * indices.len() + members::columns(body, degree)[0], "stress")?;
+    let (mut coefficients, mut of_members) = (Vec::new(), Vec::new());
     for (row, cell) in body.cells.iter().enumerate() {
         let id = cell.stored.id;
         require_ordinary(table.row(row), || format!("the stress in cell {id}"))?;
@@ -98,9 +98,9 @@ fn read(body: &Body, table: &CellTable, degree: usize) -> Result<Stress, Fault> 
             tensors.push(if body.is_on_axis(cell, index) { Tensor::default() } else { tensor });
         }
         coefficients.push(tensors);
-        bar_forces.push(table.row(row)[6 * indices.len()..].to_vec());
+        of_members.push(table.row(row)[6 * indices.len()..].to_vec());
     }
-    Ok(Stress { degree, coefficients, bar_forces })
+    Ok(Stress { degree, coefficients, of_members })
 }
 
 /// The coefficients of the force that is out of balance, times the cell's least height to make them stresses.

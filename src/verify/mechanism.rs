@@ -10,16 +10,16 @@ use super::algebra::{Vector, ZERO, dot, minus, norm, plus};
 use super::body::{Body, Facet, corners_of};
 use super::check::{Fault, Worst, require_ordinary};
 use super::evidence::require_width;
-use super::structures::Rod;
+use super::members::{self, Kinematics};
 
 pub struct Mechanism<'a> {
     pub body: &'a Body<'a>,
     pub degree: usize,
     /// By cell and place.
     pub coefficients: Vec<Vec<Vector>>,
-    /// By cell and opposite corner: those of what lies behind an interface, and a bar's two anchors.
+    /// By cell and opposite corner: those of what lies behind an interface.
     backings: Vec<Vec<Vector>>,
-    anchors: Vec<Vec<Vector>>,
+    pub members: Kinematics,
     /// Of each free motion of each rigid body.
     pub amplitudes: &'a [Vec<f64>],
 }
@@ -33,24 +33,26 @@ impl<'a> Mechanism<'a> {
     ) -> Result<Self, Fault> {
         let (ground, on_facet) = (&body.model.ground, body.basis.places_on(&Vec::from_iter(0..body.dim), degree).len());
         let behind = if ground.interfaces.is_empty() { 0 } else { (body.dim + 1) * on_facet };
-        let (own, anchors) = (body.basis.indices(degree).len(), if ground.bars.is_empty() { 0 } else { 6 });
-        require_width(table, body.dim * (own + behind + anchors), "mechanism")?;
+        let (own, of_members) = (body.basis.indices(degree).len(), members::columns(body, degree)[1]);
+        require_width(table, body.dim * (own + behind + of_members), "mechanism")?;
         if !amplitudes.iter().map(Vec::len).eq(ground.rigids.iter().map(|rigid| rigid.motions.len())) {
             return Err(Fault::Damaged("it does not say how its rigid bodies move".into()));
         }
         require_ordinary(&amplitudes.concat(), || "the motion of a rigid body".into())?;
-        let mut this =
-            Self { body, degree, coefficients: Vec::new(), backings: Vec::new(), anchors: Vec::new(), amplitudes };
+        let (coefficients, backings, members, mut columns) = <(_, _, _, Vec<_>)>::default();
+        let mut this = Self { body, degree, coefficients, backings, members, amplitudes };
         for (row, cell) in body.cells.iter().enumerate() {
             require_ordinary(table.row(row), || format!("the mechanism in cell {}", cell.stored.id))?;
             let mut vectors =
                 table.row(row).chunks(body.dim).map(|own| from_fn(|k| own.get(k).copied().unwrap_or(0.0)));
             for (part, count) in
-                [(&mut this.coefficients, own), (&mut this.backings, behind), (&mut this.anchors, anchors)]
+                [(&mut this.coefficients, own), (&mut this.backings, behind), (&mut columns, of_members)]
             {
                 part.push(vectors.by_ref().take(count).collect());
             }
         }
+        let of_rigid = |rigid, point| this.rigid_velocity(rigid, &[point]);
+        this.members = members::kinematics(body, &columns, |facet, side| this.behind(facet, side), of_rigid);
         Ok(this)
     }
 
@@ -80,27 +82,16 @@ impl<'a> Mechanism<'a> {
         places.iter().map(|place| stored[places.iter().filter(|&other| other < place).count()]).collect()
     }
 
-    pub fn anchors(&self, rod: &Rod) -> [Vector; 2] {
-        let side = &rod.facet.sides[rod.side];
-        [0, 1].map(|end| self.anchors[side.cell][2 * side.opposite() + (end ^ usize::from(rod.is_reversed))])
-    }
-
-    /// The difference between the values that cells, or bars, give to a coefficient that they share. With interfaces
+    /// The difference between the values that cells, or members, give to a coefficient that they share. With interfaces
     /// the cells may part anywhere, at the cost of what that dissipates.
     pub fn jump(&self) -> Worst {
-        let (body, mut worst, mut seen, mut tied) = (self.body, Worst::default(), BTreeMap::new(), BTreeMap::new());
+        let (body, mut worst, mut seen) = (self.body, self.members.jump, BTreeMap::new());
         for (cell, velocities) in
             body.cells.iter().zip(&self.coefficients).filter(|_| body.model.ground.interfaces.is_empty())
         {
             for (&velocity, index) in velocities.iter().zip(body.basis.indices(self.degree)) {
                 let first = *seen.entry(cell.vertices(index)).or_insert(velocity);
                 worst.note(norm(&minus(velocity, first)), cell.stored.id, cell.point(index));
-            }
-        }
-        for rod in body.rods() {
-            let cell = body.cells[rod.facet.sides[rod.side].cell].stored;
-            for (vertex, anchor) in rod.vertices.into_iter().zip(self.anchors(&rod)) {
-                worst.note(norm(&minus(anchor, *tied.entry(vertex).or_insert(anchor))), cell.id, cell.corners[0]);
             }
         }
         worst
@@ -130,7 +121,7 @@ impl<'a> Mechanism<'a> {
     /// How far the supports and the rigid bodies are disobeyed. A body's free motions allow for the supports at its
     /// own nodes.
     pub fn slip(&self) -> Worst {
-        let (body, mut worst, mut on_rigid) = (self.body, Worst::default(), BTreeSet::new());
+        let (body, mut worst, mut on_rigid) = (self.body, self.members.slip, BTreeSet::new());
         for (facet, (side, rigid)) in body.facets.values().filter_map(|facet| Some((facet, facet.rigid?))) {
             let (cell, corners) = (&body.cells[facet.sides[side].cell], &facet.sides[side].corners);
             for (place, velocity) in
@@ -159,14 +150,6 @@ impl<'a> Mechanism<'a> {
                         worst.note(dot(velocity, direction).abs(), cell.stored.id, cell.point(&corners))
                     });
                 }
-            }
-        }
-        let knots = body.knots();
-        for rod in body.rods() {
-            for (knot, anchor) in rod.vertices.iter().map(|vertex| &knots[vertex]).zip(self.anchors(&rod)) {
-                let wanted =
-                    knot.rigid.map_or(knot.unsupported(anchor), |rigid| self.rigid_velocity(rigid, &[knot.point]));
-                worst.note(norm(&minus(anchor, wanted)), knot.cell, knot.point);
             }
         }
         worst

@@ -8,13 +8,13 @@ use std::f64::consts::TAU;
 
 use job::Kind;
 
-use super::admissible::{Admissible, grade};
+use super::admissible::Admissible;
 use super::algebra::{Tensor, Vector, ZERO, dot, minus, plus};
 use super::bernstein::multiplicity;
 use super::body::{Body, Facet, Simplex, centroid_shares};
 use super::joint::Friction;
 use super::mechanism::Mechanism;
-use super::strength::Dissipation;
+use super::strength::{Dissipation, grade};
 
 /// The least ratio of the pressure at which the flow rule is charged to the loads and to the strengths.
 pub const PRESSURE_MARGIN: f64 = 100.0;
@@ -74,14 +74,7 @@ pub fn powers(mechanism: &Mechanism, reduction: f64, allowance: f64) -> Powers {
         .zip(&mechanism.coefficients)
         .for_each(|(cell, velocities)| account.add_cell(cell, velocities, &mut sum));
     body.facets.values().for_each(|facet| account.add_facet(facet, &mut sum));
-    let knots = body.knots();
-    for rod in body.rods() {
-        let (mut chain, [first, last]) = (mechanism.behind(rod.facet, rod.side), mechanism.anchors(&rod));
-        chain.splice(..0, (!knots[&rod.vertices[0]].is_loose()).then_some(first));
-        chain.extend((!knots[&rod.vertices[1]].is_loose()).then_some(last));
-        sum.dissipated +=
-            chain.windows(2).map(|pair| rod.strength * dot(minus(pair[1], pair[0]), rod.along).max(0.0)).sum::<f64>();
-    }
+    sum.dissipated += mechanism.members.dissipated;
     for (rigid, amplitudes) in mechanism.amplitudes.iter().enumerate() {
         for ([fixed, scaled], amplitude) in body.rigid_work(rigid).into_iter().zip(amplitudes) {
             sum.add(Powers { fixed: amplitude * fixed, scaled: amplitude * scaled, ..Powers::default() });

@@ -6,6 +6,7 @@ use model::Model;
 
 use super::algebra::Vector;
 use super::check::{Fault, require, require_ordinary};
+use super::members;
 use super::strength::is_physical;
 
 pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
@@ -34,7 +35,7 @@ pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
             Role::Load(index) => (index as usize) < model.loads.len(),
             Role::Rigid(index) => (index as usize) < model.ground.rigids.len(),
             Role::Interface(index) => (index as usize) < model.ground.interfaces.len(),
-            Role::Member(index) => (index as usize) < model.ground.bars.len(),
+            Role::Member(index) => (index as usize) < model.ground.members.len(),
             Role::Head(_) | Role::SeepageFace | Role::Pond => true,
         };
         let tags_fit = cell.tags.iter().all(|tag| (1..2 << mesh.dim).contains(&tag.corners) && exists(tag.role));
@@ -62,9 +63,11 @@ fn check_ground(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
     require(ground.interfaces.iter().all(is_sound), "the model", || {
         "an interface has a value out of its range".into()
     })?;
-    require(ground.bars.iter().all(|&strength| is_plane && strength > 0.0), "the model", || {
-        "a bar is not in a plane, or has no strength".into()
-    })?;
+    for member in &ground.members {
+        require(is_plane && members::is_sound(member), "the model", || {
+            format!("a {} is not in a plane, or has no strength", member.noun())
+        })?;
+    }
     let is_possible = |[shift, spin]: &[Vector; 2]| match model.kind {
         Kind::Solid => true,
         Kind::Axisymmetric => [shift[0], shift[2]] == [0.0; 2] && *spin == [0.0; 3],

@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 
 use job::{Davis, Material, Soil, Strength};
 
-use super::algebra::{Tensor, deviator, deviator_norm, norm, principal_values, trace};
+use super::algebra::{Tensor, Vector, deviator, deviator_norm, dot, minus, norm, principal_values, trace};
 
 /// With less friction the apex is so far away that its power would magnify the rounding of tr ε.
 pub const LEAST_FRICTION: f64 = 1e-6;
@@ -63,6 +63,14 @@ impl Criterion {
                 let (sin, cos) = tan.atan().sin_cos();
                 Self::Pyramid { shear: cohesion * cos, friction: sin }
             }
+        }
+    }
+
+    /// The strength that may vary from place to place, of a criterion that has a flow rule to miss.
+    pub fn shear(&mut self) -> Option<&mut f64> {
+        match self {
+            Self::Cone { shear, .. } | Self::Pyramid { shear, .. } => Some(shear),
+            Self::Elastic | Self::Energy { .. } => None,
         }
     }
 
@@ -184,4 +192,34 @@ pub fn is_physical(material: &Material) -> bool {
         && material.young > 0.0
         && material.poisson > -1.0
         && material.poisson < 0.5
+}
+
+/// A material's cohesion or yield stress at a point, as a share of its stated one.
+pub fn grade(material: &Material, point: Vector) -> f64 {
+    let stated = match material.strength {
+        Strength::VonMises { yield_stress } | Strength::Tresca { yield_stress } => yield_stress,
+        Strength::MohrCoulomb(Soil { cohesion, .. }) | Strength::DruckerPrager(Soil { cohesion, .. }) => cohesion,
+        _ => return 1.0,
+    };
+    material.options.slope.map_or(1.0, |slope| (1.0 + dot(slope.gradient, minus(point, slope.at)) / stated).max(0.0))
+}
+
+pub fn describe(material: &Material) -> String {
+    let soil = |Soil { cohesion, friction_angle, dilation_angle, davis }| {
+        let flow = format!(", dilation angle {dilation_angle}° by Davis {davis:?}");
+        let flow = if dilation_angle < friction_angle { flow.as_str() } else { "" };
+        format!("cohesion {cohesion}, friction angle {friction_angle}°{flow}")
+    };
+    match material.strength {
+        Strength::Elastic => "elastic, with no limit".to_owned(),
+        Strength::Energy { gamma } => format!("energy, γ {gamma}, E {}, ν {}", material.young, material.poisson),
+        Strength::VonMises { yield_stress } => format!("von Mises, yield stress {yield_stress}"),
+        Strength::Tresca { yield_stress } => format!("Tresca, yield stress {yield_stress}"),
+        Strength::MohrCoulomb(parameters) => format!("Mohr–Coulomb, {}", soil(parameters)),
+        Strength::DruckerPrager(parameters) => format!("Drucker–Prager, {}", soil(parameters)),
+        Strength::HoekBrown(rock) => format!(
+            "Hoek–Brown, σci {}, GSI {}, mi {}, D {}",
+            rock.compressive_strength, rock.gsi, rock.mi, rock.disturbance
+        ),
+    }
 }

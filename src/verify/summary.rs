@@ -4,7 +4,6 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use base::failure::Failure;
-use job::Goal;
 use model::certificate::Certificate;
 use model::record::Status;
 use serde::Deserialize;
@@ -45,7 +44,7 @@ pub fn compare(directory: &Path, certificate: &Certificate) -> Result<String, Fa
     if claims.format > NEWEST_FORMAT {
         return Err(unreadable(&format!("it has format {}, which needs a newer limitload-mpi", claims.format)));
     }
-    let agreement = claims.check(certificate.bracket(), certificate.goal == Goal::StrengthReduction);
+    let agreement = claims.check(certificate.bracket(), certificate.goal.reduces_strength());
     agreement.map(|()| "summary.json agrees with the store.".into()).map_err(|detail| {
         Failure::Run(format!(
             "{} fails the check of the summary against bounds.h5: {detail}. Do not rely on it; running the job with \

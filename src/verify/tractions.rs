@@ -1,35 +1,20 @@
-//! The static theorem on the facets: between cells, on interfaces, along bars and on rigid bodies. The stored stress
+//! The static theorem on the facets: between cells, on interfaces, along members and on rigid bodies. The stored stress
 //! is the effective one, so the total is that less the pore pressure.
 
-use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::algebra::{Tensor, Vector, ZERO, apply, dot, minus, norm, plus, times};
 use super::body::{Body, Facet, Side};
 use super::check::Worst;
 use super::joint::Friction;
-use super::structures::Rod;
-
-/// A bar's force counts as a stress over this share of the body's diagonal.
-const BAR_GAUGE: f64 = 0.01;
+use super::members::{Statics, statics};
 
 pub struct Stress {
     pub degree: usize,
     /// By cell and place.
     pub coefficients: Vec<Vec<Tensor>>,
-    /// By cell, the coefficients of a bar's force on the edge opposite each corner in turn.
-    pub bar_forces: Vec<Vec<f64>>,
-}
-
-impl Stress {
-    fn along(&self, rod: &Rod) -> Vec<f64> {
-        let (side, count) = (&rod.facet.sides[rod.side], self.degree + 2);
-        let mut forces = self.bar_forces[side.cell][side.opposite() * count..][..count].to_vec();
-        if rod.is_reversed {
-            forces.reverse();
-        }
-        forces
-    }
+    /// By cell.
+    pub of_members: Vec<Vec<f64>>,
 }
 
 pub struct Tractions<'a> {
@@ -47,12 +32,11 @@ impl<'a> Tractions<'a> {
     pub fn check(body: &'a Body<'a>, stress: &'a Stress, load_factor: f64, reduction: f64) -> Self {
         let of_loads =
             |rigid| body.rigid_work(rigid).into_iter().map(|[fixed, scaled]| fixed + load_factor * scaled).collect();
-        let (unbalanced, misfit, excess) =
-            ((0..body.model.ground.rigids.len()).map(of_loads).collect(), Worst::default(), Worst::default());
+        let unbalanced = (0..body.model.ground.rigids.len()).map(of_loads).collect();
+        let Statics { tractions, pulls, misfit, excess } = statics(body, &stress.of_members, stress.degree);
         let mut this = Self { body, stress, load_factor, reduction, unbalanced, misfit, excess };
-        let rods: BTreeMap<_, _> = body.rods().map(|rod| (rod.vertices.to_vec(), rod)).collect();
-        body.facets.iter().for_each(|(vertices, facet)| this.on_facet(facet, rods.get(vertices)));
-        this.along_bars();
+        body.facets.iter().for_each(|(vertices, facet)| this.on_facet(facet, tractions.get(vertices)));
+        pulls.into_iter().for_each(|(rigid, force, point)| this.push_rigid(rigid, force, &[point]));
         for (rigid, work) in this.unbalanced.iter().enumerate() {
             let (area, centre) = (body.rigid_area(rigid), body.model.ground.rigids[rigid].centre);
             work.iter().for_each(|work| this.misfit.note(work.abs() / area, body.cells[0].stored.id, centre));
@@ -72,19 +56,16 @@ impl<'a> Tractions<'a> {
     }
 
     /// The applied traction less σn of the one or two cells, for each coefficient.
-    fn on_facet(&mut self, facet: &Facet, rod: Option<&Rod>) {
+    fn on_facet(&mut self, facet: &Facet, of_member: Option<&Vec<Vector>>) {
         let (body, degree, first) = (self.body, self.stress.degree, &facet.sides[0]);
         let (cell, places) = (&body.cells[first.cell], body.basis.places_on(&first.corners, degree));
-        let forces = rod.map(|rod| (self.stress.along(rod), rod.along));
         for (on_facet, index) in places.iter().map(|&place| &body.basis.indices(degree)[place]).enumerate() {
             if body.is_on_axis(cell, index) {
                 continue;
             }
             let (id, point) = (cell.stored.id, cell.point(index));
             let sides: Vec<_> = facet.sides.iter().map(|side| self.of_side(side, on_facet)).collect();
-            let mut misfit = forces.as_ref().map_or(ZERO, |(own, along)| {
-                times((own[on_facet + 1] - own[on_facet]) * (degree + 1) as f64 / facet.size, *along)
-            });
+            let mut misfit = of_member.map_or(ZERO, |own| own[on_facet]);
             for (own, (side, &(traction, shares))) in facet.sides.iter().zip(&sides).enumerate() {
                 // A pressure within an interface takes its share of the traction off the contact.
                 let traction = minus(traction, side.traction(shares).at(self.load_factor));
@@ -116,29 +97,5 @@ impl<'a> Tractions<'a> {
     fn push_rigid(&mut self, rigid: usize, force: Vector, points: &[Vector]) {
         let velocities = self.body.rigid_velocities(rigid, points);
         self.unbalanced[rigid].iter_mut().zip(velocities).for_each(|(work, velocity)| *work += dot(force, velocity));
-    }
-
-    fn along_bars(&mut self) {
-        let ([least, greatest], mut pulls) = (self.body.extent(), BTreeMap::<u64, Vector>::new());
-        let gauge = BAR_GAUGE * norm(&minus(greatest, least));
-        for rod in self.body.rods() {
-            let (forces, cell) = (self.stress.along(&rod), self.body.cells[rod.facet.sides[rod.side].cell].stored);
-            forces.iter().for_each(|force| {
-                self.excess.note((force - rod.strength).max(-force) / gauge, cell.id, cell.corners[0])
-            });
-            for (vertex, force) in rod.vertices.into_iter().zip([forces[0], -forces[forces.len() - 1]]) {
-                let pull = pulls.entry(vertex).or_default();
-                *pull = plus(*pull, force, rod.along);
-            }
-        }
-        for (knot, pull) in self.body.knots().into_values().zip(pulls.into_values()) {
-            match knot.rigid {
-                Some(rigid) => self.push_rigid(rigid, pull, &[knot.point]),
-                None => {
-                    let left = knot.straight().map_or(norm(&knot.unsupported(pull)), |along| dot(pull, along).abs());
-                    self.misfit.note(left / gauge, knot.cell, knot.point);
-                }
-            }
-        }
     }
 }

@@ -4,7 +4,7 @@ use job::Goal;
 
 use super::admissible::Admissible;
 use super::body::Body;
-use super::check::{Fault, LARGEST_NUMBER, require};
+use super::check::{Fault, LARGEST_NUMBER, factors, require};
 use super::mechanism::Mechanism;
 use super::power::{PRESSURE_MARGIN, Powers, powers};
 
@@ -21,8 +21,7 @@ pub struct Pressures {
 /// Checks that a mechanism fails at `upper`, a load factor or a strength reduction. Gives the lines of the report.
 pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressures) -> Result<String, Fault> {
     let (body, degree, speed) = (mechanism.body, mechanism.degree, mechanism.speed());
-    let (load_factor, reduction) =
-        if goal == Goal::StrengthReduction { (1.0, upper) } else { (goal.sense() * upper, 1.0) };
+    let (load_factor, reduction) = factors(goal, upper);
     require(speed >= 1.0 / LARGEST_NUMBER, "the mechanism", || "it does not move".into())?;
     mechanism.jump().at_most(0.0, "the mechanism's continuity")?;
     mechanism.motion_on_axis().at_most(0.0, "the mechanism on the axis")?;
@@ -34,7 +33,7 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
     let Powers { dissipated: power, violation, charge, fixed, scaled } =
         powers(mechanism, reduction, pressures.allowance);
     let dissipated = power + charge;
-    let driving = if goal == Goal::StrengthReduction { fixed + scaled } else { goal.sense() * scaled };
+    let driving = if goal.reduces_strength() { fixed + scaled } else { goal.sense() * scaled };
     require(driving > 0.0 && driving.is_finite(), "the mechanism's work", || {
         format!("the loads do {driving:e} on it")
     })?;
@@ -54,7 +53,7 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
             format!("at a factor of {upper} the mechanism dissipates {dissipated:e}, and the loads do {driving:e}")
         })?,
     }
-    let (side, factor) = if goal == Goal::LeastLoad { ("Lower", -upper) } else { ("Upper", upper) };
+    let (side, factor) = if goal.seeks_least() { ("Lower", -upper) } else { ("Upper", upper) };
     Ok(format!(
         "{side} bound: a mechanism of degree {degree} on {} cells fails at a factor of {factor}\n  \
          largest speed              {speed:.3e}\n  \

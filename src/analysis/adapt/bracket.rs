@@ -3,7 +3,7 @@
 use base::digits::{percent, significant};
 use base::failure::Failure;
 use base::phase::PROGRESS;
-use job::{Goal, Kind};
+use job::Kind;
 use model::record::Round;
 use tracing::{debug, info};
 
@@ -112,7 +112,7 @@ impl Bracket<'_, '_> {
         match (side.quantity, value) {
             (Quantity::Lower, Err(Missing::Unbounded)) => return Ok(Some(Ending::Unbounded)),
             (Quantity::Upper, Err(Missing::Vanishing)) => return Ok(Some(Ending::NoCapacity)),
-            (Quantity::Upper, Ok(..=0.0)) if goal != Goal::LeastLoad => {
+            (Quantity::Upper, Ok(..=0.0)) if !goal.seeks_least() => {
                 return Ok(Some(Ending::FixedLoadsCollapse(None)));
             }
             _ => {}

@@ -2,15 +2,14 @@
 //! facets and the curves change to first order, and refinement shrinks the slivers.
 
 use base::failure::Failure;
-use job::Strength;
 use mesh::vector::{cross, dot, length, measure, middle, minus, plus};
 use mesh::{Cell, EDGES, LocalMesh, Role, corners_in, edges, whole_cell};
 use model::record::Faceting;
 use partition::{Comm, key_of, sharers};
 
 use super::scores::for_each_cell;
-use crate::fem::{Map, thickness};
-use crate::material::{Filling, norm};
+use crate::fem::{Filling, Map, thickness};
+use crate::material::norm;
 use crate::solve::{Context, Place, Problem, State};
 
 /// Covers the terms of higher order.
@@ -36,12 +35,9 @@ pub fn straighten(
 ) -> Result<LocalMesh, Failure> {
     let (dim, settings) = (mesh.dim, &settings.rounds);
     // With friction, a stress that must turn across an edge steeper than the slip lines loses much of its strength.
-    let widest = |cell: &Cell| match model.materials[cell.material as usize].strength {
-        Strength::HoekBrown(_) => settings.flattest_slip.to_radians(),
-        Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) if soil.friction_angle > 0.0 => {
-            (45.0 - soil.friction_angle / 2.0).max(settings.flattest_slip).to_radians()
-        }
-        _ => f64::INFINITY,
+    let widest = |cell: &Cell| match model.materials[cell.material as usize].strength.greatest_friction() {
+        0.0 => f64::INFINITY,
+        friction => (45.0 - friction / 2.0).max(settings.flattest_slip).to_radians(),
     };
     for _ in 0..settings.most_straightenings {
         let worst = mesh.cells.iter().map(|cell| most_bent(dim, cell).filter(|bent| bent.0 > settings.bend[dim - 2]));

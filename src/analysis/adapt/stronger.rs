@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use job::{Material, Strength};
+use job::{Material, steeper};
 use mesh::vector::measure;
 use mesh::{Cell, LocalMesh};
 use model::Model;
@@ -12,8 +12,8 @@ use partition::{Comm, key_of, pooled};
 use serde::{Deserialize, Serialize};
 
 use super::scores::{for_each_cell, threshold};
-use crate::fem::at_vertices;
-use crate::material::{Filling, deviator, norm};
+use crate::fem::{Filling, at_vertices};
+use crate::material::{deviator, norm};
 use crate::solve::{Place, Problem, State};
 
 const TIMES: f64 = 2.0;
@@ -22,37 +22,23 @@ const HELD: f64 = 0.99;
 /// An iterate flows in the rivals too, by up to so many times its duality gap, and they must not be strengthened.
 const IN_RIVALS: f64 = 20.0;
 /// A mechanism with less of it in parts of ordinary strength is a known one again. The same share strengthens an
-/// interface or a bar.
+/// interface or a member.
 const FRESH: f64 = 0.1;
 /// The share of the scores that lies outside their mechanism.
 const OF_SCORES: f64 = 0.1;
 /// Of the strengthened volume.
 const MOST_OVERLAP: f64 = 0.3;
 
-/// The interfaces and bars that are stronger.
+/// The interfaces and members that are stronger.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Stronger {
     interfaces: Vec<usize>,
-    bars: Vec<usize>,
-}
-
-fn steeper(degrees: &mut f64) {
-    *degrees = (TIMES * degrees.to_radians().tan()).atan().to_degrees();
+    #[serde(rename = "bars")]
+    members: Vec<usize>,
 }
 
 fn twin(mut material: Material) -> Material {
-    match &mut material.strength {
-        Strength::Elastic => {}
-        Strength::Energy { gamma: strength }
-        | Strength::VonMises { yield_stress: strength }
-        | Strength::Tresca { yield_stress: strength } => *strength *= TIMES,
-        Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) => {
-            soil.cohesion *= TIMES;
-            [&mut soil.friction_angle, &mut soil.dilation_angle].into_iter().for_each(steeper);
-        }
-        // The shear strength grows about as its root.
-        Strength::HoekBrown(rock) => rock.compressive_strength *= TIMES * TIMES,
-    }
+    material.strength.strengthen(TIMES);
     material.options.slope.iter_mut().for_each(|slope| slope.gradient = slope.gradient.map(|own| TIMES * own));
     material.options.tensile_strength.iter_mut().for_each(|strength| *strength *= TIMES);
     material
@@ -65,9 +51,9 @@ impl Stronger {
         for &index in &self.interfaces {
             let joint = &mut model.ground.interfaces[index];
             joint.cohesion *= TIMES;
-            steeper(&mut joint.friction_angle);
+            joint.friction_angle = steeper(joint.friction_angle, TIMES);
         }
-        self.bars.iter().for_each(|&index| model.ground.bars[index] *= TIMES);
+        self.members.iter().for_each(|&index| model.ground.members[index].strengthen(TIMES));
         model
     }
 
@@ -77,7 +63,7 @@ impl Stronger {
     pub fn after(&self, problem: &Problem, work: &ShearWork, materials: u32) -> Option<Self> {
         let ordinary = problem.mesh.cells.iter().zip(&work.of_cells).filter(|(cell, _)| cell.material < materials);
         let ([mut fresh], mut next) = (problem.comm.sum([ordinary.map(|own| own.1).sum()]), self.clone());
-        for (list, works) in [(&mut next.interfaces, &work.of_joints), (&mut next.bars, &work.of_bars)] {
+        for (list, works) in [(&mut next.interfaces, &work.of_joints), (&mut next.members, &work.of_members)] {
             for (index, &own) in works.iter().enumerate() {
                 if own > FRESH * work.total && !list.contains(&index) {
                     list.push(index);
@@ -95,7 +81,7 @@ pub struct ShearWork {
     volumes: Vec<f64>,
     /// These are of all ranks.
     of_joints: Vec<f64>,
-    of_bars: Vec<f64>,
+    of_members: Vec<f64>,
     total: f64,
 }
 
@@ -108,7 +94,7 @@ impl ShearWork {
             of_cells[sample.index] = sample.shear() * sample.flow(|point| sample.strain[point]);
             volumes[sample.index] = sample.weights.iter().sum();
         });
-        let (mut of_joints, mut of_bars) = (vec![0.0; ground.interfaces.len()], vec![0.0; ground.bars.len()]);
+        let (mut of_joints, mut of_members) = (vec![0.0; ground.interfaces.len()], vec![0.0; ground.members.len()]);
         let mut strain = Vec::new();
         problem.strain(&state.displacement, &mut strain);
         for (layer, pack, lane) in problem.space.each_layer() {
@@ -117,13 +103,13 @@ impl ShearWork {
                 match layer.filling {
                     Filling::Material(_) => of_cells[layer.cell] += flow * norm(&deviator(&stress)),
                     Filling::Interface(index) => of_joints[index] += flow * stress[1].hypot(stress[2]),
-                    Filling::Member(index) => of_bars[index] += flow * stress[0].abs(),
+                    Filling::Member(index) => of_members[index] += flow * norm(&stress),
                 }
             }
         }
-        of_joints.iter_mut().chain(&mut of_bars).for_each(|work| *work = comm.sum([*work])[0]);
-        let total = comm.sum([of_cells.iter().sum()])[0] + of_joints.iter().chain(&of_bars).sum::<f64>();
-        Self { of_cells, volumes, of_joints, of_bars, total }
+        of_joints.iter_mut().chain(&mut of_members).for_each(|work| *work = comm.sum([*work])[0]);
+        let total = comm.sum([of_cells.iter().sum()])[0] + of_joints.iter().chain(&of_members).sum::<f64>();
+        Self { of_cells, volumes, of_joints, of_members, total }
     }
 
     /// The ancestors of the cells that hold nearly all of it, in a solve to this tolerance.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use base::digits::{self, significant};
 use base::failure::Failure;
 use base::phase::PROGRESS;
-use job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order, Strength};
+use job::{Continuation, Fields, Goal, Job, Kind, MAX_CELLS, Order};
 use mesh::LocalMesh;
 use model::Model;
 use model::record::{Gallery, PathPoint, Source, Status, Summary};
@@ -101,7 +101,7 @@ impl<'a, 'o> Stages<'a, 'o> {
             false if !has_fixed_loads => Some(Standing::Stands),
             false if analysis.has_target() => None,
             // With no target the job asks about this mesh, but a least load's bounds are still the body's.
-            false => Some(if analysis.goal == Goal::LeastLoad { Standing::Marginal } else { Standing::Stands }),
+            false => Some(if analysis.goal.seeks_least() { Standing::Marginal } else { Standing::Stands }),
         };
         if is_collapse && followed.progress.is_propped && analysis.goal == Goal::LimitLoad && !analysis.has_target() {
             self.summary.least_load = Some(solve::least_of_mesh(&mut problem, analysis.tolerance)?);
@@ -211,17 +211,16 @@ fn log_step(path: &[PathPoint], goal: Goal, factorisations: u64) {
         target: PROGRESS,
         "step {:3}   α {alpha:11.5e}   {} {:<11}   plastic {:5.1} %   {newton:3} iterations, {factorisations:3} factorisations, {krylov:4} CG",
         path.len(),
-        if goal == Goal::StrengthReduction { 'λ' } else { 'ζ' },
+        if goal.reduces_strength() { 'λ' } else { 'ζ' },
         significant(zeta, 7, f64::round),
         100.0 * plastic_share,
     );
 }
 
 fn locking(model: &Model) -> Option<String> {
-    let keeps_volume = |strength| !matches!(strength, Strength::Elastic | Strength::Energy { .. });
     let locks = model.order == Order::Linear
         && model.kind != Kind::PlaneStress
-        && model.materials.iter().any(|material| keeps_volume(material.strength));
+        && model.materials.iter().any(|material| material.strength.is_shear());
     let trouble = "linear elements lock with von Mises and the other shear criteria, so this mesh's limit comes out too high; \
                    use model.order = 2";
     locks.then(|| trouble.into())

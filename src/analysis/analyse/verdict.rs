@@ -22,7 +22,7 @@ pub fn of_bounds(summary: &mut Summary, model: &Model, bracket: [Option<f64>; 2]
     let [lower, upper] = summary.goal.bracket(bracket);
     (summary.lower_bound, summary.upper_bound) = (lower, upper);
     summary.gap = gap_of([lower, upper]);
-    let is_davis = |strength| matches!(strength, Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) if soil.dilation_angle < soil.friction_angle);
+    let is_davis = |strength: Strength| strength.soil().is_some_and(|soil| soil.dilation_angle < soil.friction_angle);
     let of_davis = model.materials.iter().enumerate().filter(|(_, material)| is_davis(material.strength));
     let of_davis = Vec::from_iter(of_davis.map(|(index, _)| format!("material.{index}"))).join(", ");
     summary.bounds_note = lower.or(upper).map(|_| {
@@ -80,14 +80,14 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
         (Ok(Ending::StandsAlone), _) => Some(0.0),
         _ => None,
     };
-    if analysis.goal == Goal::LeastLoad {
+    if analysis.goal.seeks_least() {
         summary.least_load = limit;
     }
     if summary.status != Status::Converged {
         of_reactions(summary, None);
     }
     summary.limit_error = summary.limit_error.filter(|_| limit.is_some());
-    *(if summary.strength_reduction { &mut summary.factor_of_safety } else { &mut summary.limit }) = limit;
+    *(if summary.goal.reduces_strength() { &mut summary.factor_of_safety } else { &mut summary.limit }) = limit;
 }
 
 fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Option<f64>) -> (Status, Option<String>) {
@@ -110,7 +110,7 @@ fn status(outcome: &Result<Ending, Halt>, model: &Model, goal: Goal, limit: Opti
                 ),
             )
         }
-        Ok(Ending::NoCapacity) if goal == Goal::StrengthReduction => {
+        Ok(Ending::NoCapacity) if goal.reduces_strength() => {
             let least = crate::solve::LEAST_SAFETY;
             let message = "the body does not carry its loads even with far greater strengths";
             (Status::Collapsed, format!("{message}; the factor of safety is below {least}"))

@@ -4,9 +4,11 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use base::lanes::{LANES, Lane};
+use base::tensor::Tensor;
+use model::Model;
 
 use super::element::{Element, Shape, Tabulated};
-use crate::material::Filling;
+use super::layer::{Filling, Member};
 
 /// A `material::Tensor` for each cell of a pack.
 pub type LaneTensor = [Lane; 6];
@@ -24,9 +26,10 @@ pub enum Operator {
 /// Each array lists the block's packs in turn.
 pub struct Block {
     pub element: Rc<dyn Element>,
-    /// Gives the block its cones, and with them the components of its stress.
     pub filling: Filling,
-    pub operator: Operator,
+    /// `None` for cells.
+    pub member: Option<Rc<dyn Member>>,
+    operator: Operator,
     /// The restriction: by node of the element, the rank's node.
     nodes: Vec<[u32; LANES]>,
     gradients: Vec<[Lane; 3]>,
@@ -74,9 +77,23 @@ pub struct Pack<'a> {
 }
 
 impl Block {
-    pub fn new(element: Rc<dyn Element>, filling: Filling, operator: Operator) -> Self {
-        let (nodes, gradients, weights, strengths, scales, offsets, lengths) = Default::default();
-        Self { element, filling, operator, nodes, gradients, weights, strengths, scales, offsets, lengths, packs: 0 }
+    pub fn new(model: &Model, element: Rc<dyn Element>, filling: Filling, member: Option<Rc<dyn Member>>) -> Self {
+        let (nodes, gradients, weights, strengths, scales, offsets, lengths, packs) = Default::default();
+        let operator = member.as_ref().map_or(Operator::Gradients, |member| Operator::Rows(member.components(model)));
+        Self {
+            element,
+            filling,
+            member,
+            operator,
+            nodes,
+            gradients,
+            weights,
+            strengths,
+            scales,
+            offsets,
+            lengths,
+            packs,
+        }
     }
 
     /// In each of its cells or layers; 0 if this rank has none.
@@ -158,6 +175,11 @@ impl<'a> Pack<'a> {
         let mut mask = Lane::ZERO;
         mask.0[..self.items.count].fill(1.0);
         mask
+    }
+
+    /// One cell's part of a field that is by pack and point.
+    pub fn at_points(&self, field: &[LaneTensor], lane: usize) -> Vec<Tensor> {
+        field[self.points()].iter().map(|tensors| tensors.map(|component| component.0[lane])).collect()
     }
 
     /// The nodes of one cell, in the element's order.

@@ -5,20 +5,18 @@ use std::rc::Rc;
 
 use base::lanes::LANES;
 use linear::{Connectivity, Layout, Symbolic, Values};
-use mesh::{Cell, LocalMesh, Point};
+use mesh::{LocalMesh, Point};
 use model::Model;
+use model::record::CellTable;
 use partition::Comm;
 
 use super::assembly::Assembly;
-use super::bernstein::Barycentric;
-use super::block::{Block, Items, Operator, Pack};
-use super::element::{Element, Tabulated};
-use super::layers;
-use super::spots::Spot;
+use super::block::{Block, Items, Pack};
+use super::element::{Element, Tabulated, grade};
+use super::layer::{Filling, Layer, Outputs, Spot};
+use super::members;
 use super::subdomains::Item;
 use super::supports::Supports;
-use super::topology::Layer;
-use crate::material::Filling;
 
 pub struct Discretisation {
     pub element: Rc<dyn Element>,
@@ -47,40 +45,15 @@ pub struct Discretisation {
     pub most_in_cell: [usize; 2],
 }
 
-/// The cells of each material, its bands if there can be any, each interface and each bar.
-fn blocks(model: &Model, element: &Rc<dyn Element>) -> Vec<Block> {
-    let (materials, ground) = ((0..model.materials.len()).map(Filling::Material), &model.ground);
-    let bands = materials.clone().filter(|_| !ground.interfaces.is_empty());
-    let layers = bands
-        .chain((0..ground.interfaces.len()).map(Filling::Interface))
-        .chain((0..ground.bars.len()).map(Filling::Member));
-    let all = materials
-        .map(|own| (own, Operator::Gradients))
-        .chain(layers.map(|own| (own, Operator::Rows(own.components(model)))));
-    all.map(|(filling, operator)| Block::new(element.clone(), filling, operator)).collect()
-}
-
-/// The share of its material's cohesion or yield stress that a cell has at a place, if that varies.
-fn grade<'a>(
-    model: &Model,
-    element: &'a dyn Element,
-    cell: &'a Cell,
-    filling: Filling,
-) -> Option<impl Fn(&Barycentric) -> f64 + 'a> {
-    let Filling::Material(index) = filling else { return None };
-    let mut material = model.materials[index];
-    let (slope, greatest) = (material.options.slope?, *material.strength.gradable()?.1);
-    // Newton's projection divides by it.
-    Some(move |at: &Barycentric| (1.0 + slope.gain(element.map(cell).position(at)) / greatest).max(f64::EPSILON))
-}
-
 impl Discretisation {
     /// With no packs, supports or loads yet.
     pub(super) fn empty(model: &Model, element: Rc<dyn Element>, layout: Layout) -> Self {
         let (layers, items, subdomains, strides, supports, scaled_load, fixed_load, applied) = Default::default();
         let (load_sizes, rigid_areas, unknowns, most_in_cell) = Default::default();
+        let cells = (0..model.materials.len()).map(|index| (Filling::Material(index), None));
+        let all = cells.chain(members::all(model).into_iter().map(|(filling, member)| (filling, Some(member))));
         Self {
-            blocks: blocks(model, &element),
+            blocks: all.map(|(filling, member)| Block::new(model, element.clone(), filling, member)).collect(),
             element,
             layers,
             layout,
@@ -109,10 +82,8 @@ impl Discretisation {
     ) {
         let (dim, first_node, first_pack) = (mesh.dim, self.strides.len() as u32, self.items.len());
         self.strides.extend((0..part.keys.len()).map(|node| symbolic.stride(node * dim) as u32));
-        let of_layer =
-            |layer: &Layer| self.blocks.iter().rposition(|block| block.filling == layer.filling).unwrap_or(0);
         let block_of = |item: &Item| {
-            item.layer.map_or(mesh.cells[item.cell as usize].material as usize, |own| of_layer(&layers[own as usize]))
+            item.layer.map_or(mesh.cells[item.cell as usize].material as usize, |own| layers[own as usize].block)
         };
         let blocks: Vec<usize> = items.iter().map(block_of).collect();
         // In the order of elimination, so that the factorisation can follow the assembly.
@@ -128,27 +99,20 @@ impl Discretisation {
         for chunk in packs {
             let lanes: [usize; LANES] = std::array::from_fn(|lane| chunk[lane.min(chunk.len() - 1)]);
             let (block, first_point, own) = (blocks[lanes[0]], self.points(), lanes.map(|index| items[index]));
-            let (filling, layer) = (self.blocks[block].filling, |lane: usize| Some(&layers[own[lane].layer? as usize]));
+            let layer = |lane: usize| Some(&layers[own[lane].layer? as usize]);
             let count = layer(0).map_or(element.shape().nodes.len(), |layer| layer.keys.len());
             let nodes: Vec<_> = (0..count).map(|a| lanes.map(|index| first_node + part.cell(index)[a])).collect();
             let index = self.blocks[block].push(&nodes, locate, &mut table, |lane, table| {
                 let cell = &mesh.cells[own[lane].cell as usize];
-                let grade = grade(model, &*element, cell, filling);
                 if let Some(layer) = layer(lane) {
-                    return layers::tabulate(
-                        model,
-                        &*element,
-                        cell,
-                        layer,
-                        &|at| grade.as_ref().map_or(1.0, |own| own(at)),
-                        table,
-                    );
+                    return layer.member.tabulate(model, &*element, cell, layer, table);
                 }
                 element.tabulate(cell, table);
-                let points = grade
-                    .iter()
-                    .flat_map(|grade| element.shape().points.iter().map(|&point| element.sample(cell, point, grade)));
-                table.grades.extend(points);
+                if let Some(grade) = grade(&model.materials[block], &*element, cell) {
+                    table
+                        .grades
+                        .extend(element.shape().points.iter().map(|&point| element.sample(cell, point, &grade)));
+                }
             });
             let (cells, first_unknowns) = (own.map(|item| item.cell), [lanes[0], lanes[LANES - 1]].map(first_unknown));
             let layers = own[0].layer.map(|_| own.map(|item| item.layer.unwrap_or(0)));
@@ -190,7 +154,7 @@ impl Discretisation {
 
     /// Whether any rank may have some.
     pub fn has_layers(&self) -> bool {
-        self.blocks.iter().any(|block| block.operator != Operator::Gradients)
+        self.blocks.iter().any(|block| block.member.is_some())
     }
 
     pub fn layer(&self, pack: Pack, lane: usize) -> Option<&Layer> {
@@ -219,15 +183,54 @@ impl Discretisation {
         }
     }
 
-    /// By node; a master has none.
-    pub(super) fn spots(&self) -> Vec<Option<Spot>> {
+    /// The nodes of a cell or a layer, each with where it lies.
+    pub fn spots_in(&self, pack: Pack, lane: usize) -> Vec<(usize, Spot)> {
+        match self.layer(pack, lane) {
+            Some(layer) => pack.cell_nodes(lane).zip(layer.spots.iter().cloned()).collect(),
+            None => pack.cell_nodes(lane).zip((0..).map(Spot::Near)).collect(),
+        }
+    }
+
+    /// By node, with the cell that tells it; a master has none.
+    pub(super) fn spots(&self) -> Vec<Option<(usize, Spot)>> {
         let mut spots = vec![None; self.layout.owned.len()];
         for (pack, lane) in self.lanes() {
-            Spot::all_in(pack, lane, self.layer(pack, lane))
-                .into_iter()
-                .for_each(|(node, spot)| spots[node] = Some(spot));
+            let cell = pack.items.cells[lane] as usize;
+            self.spots_in(pack, lane).into_iter().for_each(|(node, spot)| spots[node] = Some((cell, spot)));
         }
         spots
+    }
+
+    /// Of each kind of member in the model.
+    pub fn outputs(&self) -> Vec<Outputs> {
+        let mut all =
+            Vec::from_iter(self.blocks.iter().filter_map(|own| own.member.as_ref()?.outputs(self.element.shape())));
+        all.dedup();
+        all
+    }
+
+    /// The layers of one kind.
+    pub fn layers_with(&self, outputs: Outputs) -> impl Iterator<Item = (&Layer, Pack<'_>, usize)> {
+        self.each_layer().filter(move |(layer, pack, _)| layer.member.outputs(pack.shape) == Some(outputs))
+    }
+
+    /// A bound's table. Each cell's row has `first` zeros, then so many `columns` for each kind, which `store` fills.
+    pub fn table(
+        &self,
+        mesh: &LocalMesh,
+        mut first: usize,
+        columns: fn(&Outputs) -> usize,
+        store: impl Fn(&Layer, Pack, usize, &mut [f64]),
+    ) -> CellTable {
+        let width = first + self.outputs().iter().map(columns).sum::<usize>();
+        let mut values = vec![0.0; width * mesh.cells.len()];
+        for outputs in self.outputs() {
+            for (layer, pack, lane) in self.layers_with(outputs) {
+                store(layer, pack, lane, &mut values[layer.cell * width + first..][..columns(&outputs)]);
+            }
+            first += columns(&outputs);
+        }
+        CellTable { ids: mesh.ids(), width, values }
     }
 
     /// A vector's values at one cell's nodes.

@@ -1,6 +1,6 @@
 //! What a block asks of its element.
 
-use job::Kind;
+use job::{Kind, Material};
 use mesh::{Cell, Point, corners_in, whole_cell};
 use partition::Key;
 
@@ -168,4 +168,15 @@ pub trait Element {
     fn shift(&self) -> f64 {
         0.0
     }
+}
+
+/// The share of a material's cohesion or yield stress that a cell has at a place, if that varies.
+pub fn grade<'a>(
+    material: &Material,
+    element: &'a dyn Element,
+    cell: &'a Cell,
+) -> Option<impl Fn(&Barycentric) -> f64 + use<'a>> {
+    let (slope, greatest) = (material.options.slope?, *{ material.strength }.gradable()?.1);
+    // Newton's projection divides by it.
+    Some(move |at: &Barycentric| (1.0 + slope.gain(element.map(cell).position(at)) / greatest).max(f64::EPSILON))
 }

@@ -10,9 +10,8 @@ use super::bernstein::Barycentric;
 use super::discretisation::Discretisation;
 use super::element::Element;
 use super::geometry::Map;
+use super::layer::{Filling, master_keys};
 use super::quadrature;
-use super::topology::master_keys;
-use crate::material::Filling;
 
 /// Loads that cancel, or that the supports take, leave at most this share as rounding.
 const ROUNDING: f64 = 1e-11;

@@ -28,12 +28,12 @@ impl Discretisation {
         let (dim, first_rigid, rigids) = (mesh.dim, model.supports.len(), &model.ground.rigids);
         let (mut sums, spots) = (vec![Screw::default(); first_rigid + rigids.len()], self.spots());
         for hold in &self.supports.held {
-            let Some(spot) = spots[hold.node] else { continue };
+            let Some((cell, spot)) = &spots[hold.node] else { continue };
             let unbalanced =
                 |at: usize| forces[at] - factors[0] * self.applied[0][at] - factors[1] * self.applied[1][at];
             let force: Point = std::array::from_fn(|k| if k < dim { unbalanced(hold.node * dim + k) } else { 0.0 });
             let about = |centre: Point, force: Point| {
-                let (scale, arm) = spot.lever(&*self.element, mesh, centre);
+                let (scale, arm) = spot.lever(&*self.element, &mesh.cells[*cell], centre);
                 [force, cross(arm, force)].map(|part| part.map(|x| scale * x))
             };
             for &(support, direction) in &hold.takers {

@@ -8,26 +8,12 @@ use mesh::{Cell, LocalMesh, Point, Role, corners_in};
 use model::{Model, velocity_at};
 use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 use super::bernstein::Powers;
 use super::discretisation::Discretisation;
-use super::spots::Spot;
-use super::supports::{Follower, Hold, Projection, Supports};
-use super::topology::{Anchor, Topology, anchor_key, master_keys};
-
-/// With no support, a restraint is the element's own, and bears no force.
-#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
-enum Restraint {
-    Components(Option<u32>, [bool; 3]),
-    Roller {
-        support: Option<u32>,
-        normal: Point,
-        area: f64,
-    },
-    /// Of a support on points or edges, in a body that could yield there.
-    Pin(u32, [bool; 3]),
-}
+use super::layer::{Spot, anchor_key, master_keys};
+use super::supports::{Follower, Hold, Projection, Restraint, Supports};
+use super::topology::Topology;
 
 /// When two held directions at a node count as one.
 #[derive(Clone, Copy)]
@@ -82,7 +68,7 @@ fn hold(node: usize, dim: usize, restraints: &[Restraint], angles: Angles) -> Ho
     Hold { node, free: if count >= dim { Projection::default() } else { free }, takers, first_pin, follower: None }
 }
 
-/// What the supports on a cell hold: its nodes or those behind its interfaces, and the ends of bars.
+/// What the supports on a cell hold: its nodes or those behind its interfaces, and members' anchors.
 fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<(Key, Restraint)>) {
     let (map, nodes) = (topology.element.map(cell), &topology.element.shape().nodes);
     for tag in &cell.tags {
@@ -112,23 +98,15 @@ fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<
     }
 }
 
-/// The restraints that an element puts on its nodes, and a bar on its anchors.
-fn of_element(
-    topology: &Topology,
-    mesh: &LocalMesh,
-    space: &Discretisation,
-    keys: &[Key],
-    given: &mut Vec<(Key, Restraint)>,
-) {
-    let (element, shape) = (topology.element, topology.element.shape());
-    for (pack, lane) in space.lanes().filter(|(pack, _)| shape.is_revolved() || pack.items.layers.is_some()) {
-        for (node, spot) in Spot::all_in(pack, lane, space.layer(pack, lane)) {
+/// The restraints that an element and its members put on their nodes.
+fn of_element(mesh: &LocalMesh, space: &Discretisation, keys: &[Key], given: &mut Vec<(Key, Restraint)>) {
+    for (pack, lane) in space.lanes().filter(|(pack, _)| pack.shape.is_revolved() || pack.items.layers.is_some()) {
+        let held =
+            |node: usize| pack.element.held(&mesh.cells[pack.items.cells[lane] as usize], pack.shape.nodes[node]);
+        for (node, spot) in space.spots_in(pack, lane) {
             let restraint = match spot {
-                Spot::Node(cell, own) => Restraint::Components(None, element.held(&mesh.cells[cell], shape.nodes[own])),
-                Spot::Anchor(cell, corner) => match topology.anchors[&mesh.cells[cell].vertices[corner]] {
-                    Anchor::Straight([x, y, _]) => Restraint::Roller { support: None, normal: [-y, x, 0.0], area: 1.0 },
-                    other => Restraint::Components(None, [other == Anchor::Loose; 3]),
-                },
+                Spot::Near(own) | Spot::Far(own) => Restraint::Components(None, held(own)),
+                Spot::Own(own) => own.restraint,
             };
             given.extend((restraint != Restraint::Components(None, [false; 3])).then_some((keys[node], restraint)));
         }
@@ -149,9 +127,11 @@ fn tie(
         let masters: FxHashMap<Key, usize> =
             span.nodes.clone().filter(|&node| spots[node].is_none()).map(|node| (keys[node], node)).collect();
         for node in span.nodes.clone() {
-            let Some((&body, spot)) = topology.leaders.get(&keys[node]).zip(spots[node]) else { continue };
+            let Some((&body, (cell, spot))) = topology.leaders.get(&keys[node]).zip(spots[node].as_ref()) else {
+                continue;
+            };
             let (rigid, masters) = (&model.ground.rigids[body as usize], master_keys(body).map(|key| masters[&key]));
-            let (scale, arm) = spot.lever(topology.element, mesh, rigid.centre);
+            let (scale, arm) = spot.lever(topology.element, &mesh.cells[*cell], rigid.centre);
             let motion = |half: usize, j: usize| rigid.motions.get(half * dim + j).filter(|_| j < dim);
             let shares = from_fn(|half| {
                 from_fn(|i| from_fn(|j| motion(half, j).map_or(0.0, |&own| scale * velocity_at(own, arm)[i])))
@@ -184,7 +164,7 @@ pub fn supports(
 ) -> Supports {
     let (mut given, mut supports) = (Vec::new(), Supports::free(keys.len()));
     mesh.cells.iter().for_each(|cell| of_supports(model, topology, cell, &mut given));
-    of_element(topology, mesh, space, keys, &mut given);
+    of_element(mesh, space, keys, &mut given);
     // The cell that has the tag may lie in another subdomain.
     let shared = space.layout.spans.iter().flat_map(|span| span.interface.clone()).map(|node| keys[node]);
     let mut restraints =

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::element::Element;
 use super::geometry::Map;
-use crate::material::Filling;
+use super::layer::Filling;
 
 /// Facets whose normals differ by less are in one plane.
 const FLAT: f64 = 1e-9;
@@ -47,23 +47,23 @@ struct Bank {
     /// The greater one has the facet's points: by the wetter side, which an interface's water pressure is taken from,
     /// or for a band by the side that can yield. Unlike ids, this does not depend on the ranks.
     claim: (f64, Point),
-    /// A support, a rigid body or a bar lies on the facet.
+    /// A support, a rigid body or a member lies on the facet.
     is_backed: bool,
 }
 
-/// A parted facet, at the cell that has its points.
+/// Where a cell carries layers: a parted facet, or an entity with a member's tag.
 #[derive(Clone, Copy)]
-pub struct Seam {
+pub struct Seat {
     pub cell: usize,
-    pub facet: u8,
+    pub entity: u8,
     pub filling: Filling,
-    /// The id of the cell behind it; `None` if it touches a support, a rigid body or a bar.
+    /// The id of the cell that has the far nodes; `None` if a support, a rigid body or a member slides here.
     pub across: Option<u64>,
 }
 
 #[derive(Default)]
 pub struct Seams {
-    pub list: Vec<Seam>,
+    pub list: Vec<Seat>,
     /// For each entity that is parted, its cells' ids, each with its side.
     sides: FxHashMap<Key, Vec<(u64, u64)>>,
 }
@@ -93,9 +93,9 @@ impl Seams {
             let filling = joint.map_or(Filling::Material(cell.material as usize), Filling::Interface);
             cuts[index] |= !facet & element.shape().whole();
             if joint.is_some() && both.iter().any(|bank| bank.is_backed) {
-                list.push(Seam { cell: index, facet, filling, across: None });
+                list.push(Seat { cell: index, entity: facet, filling, across: None });
             } else if let Some(other) = both.iter().find(|other| other.claim < own.claim) {
-                list.push(Seam { cell: index, facet, filling, across: Some(other.id) });
+                list.push(Seat { cell: index, entity: facet, filling, across: Some(other.id) });
             }
         }
         Self { list, sides: sides(comm, mesh, &cuts) }

@@ -8,8 +8,8 @@ use model::rank_shares;
 use partition::Comm;
 use rustc_hash::FxHashMap;
 
-use super::topology::{Topology, master_keys};
-use crate::material::Filling;
+use super::layer::{Spot, master_keys};
+use super::topology::Topology;
 
 /// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs about as much as
 /// the interface itself, so there is no such limit. `docs/scaling.md` has the model.
@@ -101,10 +101,8 @@ fn connect(topology: &Topology, mesh: &LocalMesh, items: &[Item]) -> Connectivit
         match item.layer.map(|layer| &topology.layers[layer as usize]) {
             None => named.extend((0..shape.nodes.len()).map(|node| (topology.key(cell, node), is_anchor(node)))),
             Some(layer) => {
-                let far = shape
-                    .nodes_on(layer.entity)
-                    .map(|node| !matches!(layer.filling, Filling::Member(_)) && is_anchor(node));
-                named.extend(layer.keys.iter().copied().zip(shape.nodes_on(layer.entity).map(is_anchor).chain(far)));
+                let is_anchor = |spot: &Spot| matches!(*spot, Spot::Near(node) | Spot::Far(node) if is_anchor(node));
+                named.extend(layer.keys.iter().copied().zip(layer.spots.iter().map(is_anchor)));
             }
         }
         if !topology.leaders.is_empty() {

@@ -5,8 +5,22 @@
 //! goes to them as Tᵀ times it.
 
 use mesh::Point;
+use serde::{Deserialize, Serialize};
 
 pub type Projection = [[f64; 3]; 3];
+
+/// With no support, a restraint is the element's own, and bears no force.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub enum Restraint {
+    Components(Option<u32>, [bool; 3]),
+    Roller {
+        support: Option<u32>,
+        normal: Point,
+        area: f64,
+    },
+    /// Of a support on points or edges, in a body that could yield there.
+    Pin(u32, [bool; 3]),
+}
 
 pub struct Hold {
     pub node: usize,

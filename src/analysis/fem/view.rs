@@ -1,4 +1,4 @@
-//! How a viewer sees the cells. XDMF has no simplices above order 2, so those are cut into linear pieces at their
+//! How a viewer sees the cells. XDMF has no simplices above order 2, so those are cut into linear subcells at their
 //! nodes, where the displacement is then exact.
 
 use std::array::from_fn;
@@ -23,7 +23,7 @@ pub struct Subcell {
 
 pub struct View {
     /// Of each cell.
-    pub pieces: Vec<Subcell>,
+    pub subcells: Vec<Subcell>,
     pub mesh: FieldMesh,
 }
 
@@ -49,7 +49,7 @@ fn lattice_simplices(dim: usize, degree: usize) -> Vec<Vec<Powers>> {
     walks.into_iter().map(oriented).collect()
 }
 
-fn pieces(shape: &Shape, degree: usize, is_continuous: bool) -> Vec<Subcell> {
+fn subcells(shape: &Shape, degree: usize, is_continuous: bool) -> Vec<Subcell> {
     let dim = shape.dim();
     if is_continuous && degree == 2 {
         let ends = (0..=dim).map(|corner| [corner; 2]).chain(edges(dim).iter().copied());
@@ -58,26 +58,26 @@ fn pieces(shape: &Shape, degree: usize, is_continuous: bool) -> Vec<Subcell> {
     }
     let (rule, all) = (quadrature::exact_to(dim, degree), lattice_simplices(dim, degree));
     let scale = shape.points.len() as f64 / all.len() as f64;
-    let piece = |nodes: Vec<Powers>| {
+    let subcell = |nodes: Vec<Powers>| {
         let within = |at: &Barycentric| from_fn(|k| nodes.iter().zip(at).map(|(n, s)| s * n.place(dim)[k]).sum());
         let mean = |point: &Powers| rule.iter().map(|(at, weight)| weight * point.value(&within(at))).sum::<f64>();
         Subcell { shares: shape.points.iter().map(|point| scale * mean(point)).collect(), nodes }
     };
-    all.into_iter().map(piece).collect()
+    all.into_iter().map(subcell).collect()
 }
 
 impl View {
     /// One whole mesh through the element's nodes, with the cells in the order of [`Discretisation::cells`].
     /// # Collective
     pub fn joined(comm: &Comm, space: &Discretisation, mesh: &LocalMesh) -> Self {
-        let mut this = Self::empty(space, mesh, |shape| pieces(shape, shape.nodes[0].powers.degree(), true));
+        let mut this = Self::empty(space, mesh, |shape| subcells(shape, shape.nodes[0].powers.degree(), true));
         let positions = space.node_positions(comm, mesh);
         let numbers = space.node_numbers(comm, |node| positions[node].is_some());
         this.mesh.points =
             positions.into_iter().zip(&space.layout.owned).filter(|p| *p.1).filter_map(|p| p.0).collect();
         let own: Vec<Powers> = space.element.shape().nodes.iter().map(|node| node.powers).collect();
         let places: Vec<_> =
-            this.pieces.iter().flat_map(|piece| &piece.nodes).map(|node| node.position_in(&own)).collect();
+            this.subcells.iter().flat_map(|subcell| &subcell.nodes).map(|node| node.position_in(&own)).collect();
         for (_, pack, lane) in space.cells() {
             this.mesh.connectivity.extend(places.iter().map(|&a| numbers[pack.nodes[a][lane] as usize]));
         }
@@ -87,11 +87,11 @@ impl View {
     /// Cells that share no points, for a field that has no values at nodes and jumps between cells.
     /// # Collective
     pub fn broken(comm: &Comm, space: &Discretisation, mesh: &LocalMesh) -> Self {
-        let mut this = Self::empty(space, mesh, |shape| pieces(shape, shape.points[0].degree(), false));
+        let mut this = Self::empty(space, mesh, |shape| subcells(shape, shape.points[0].degree(), false));
         for (cell, pack, _) in space.cells() {
             let (map, first) = (pack.element.map(&mesh.cells[cell]), this.mesh.points.len());
             this.mesh.points.extend(pack.shape.points.iter().map(|point| map.position(&point.place(mesh.dim))));
-            let nodes = this.pieces.iter().flat_map(|piece| &piece.nodes);
+            let nodes = this.subcells.iter().flat_map(|subcell| &subcell.nodes);
             this.mesh.connectivity.extend(nodes.map(|node| (first + node.position_in(&pack.shape.points)) as u64));
         }
         let offset = comm.offset(this.mesh.points.len() as u64);
@@ -100,9 +100,9 @@ impl View {
     }
 
     fn empty(space: &Discretisation, mesh: &LocalMesh, cut: impl Fn(&Shape) -> Vec<Subcell>) -> Self {
-        let pieces: Vec<_> = cut(space.element.shape());
-        let regions = space.cells().flat_map(|(cell, ..)| std::iter::repeat_n(mesh.cells[cell].region, pieces.len()));
-        let (dim, nodes_per_cell) = (mesh.dim, pieces[0].nodes.len());
-        Self { mesh: FieldMesh { dim, nodes_per_cell, regions: regions.collect(), ..FieldMesh::default() }, pieces }
+        let subcells: Vec<_> = cut(space.element.shape());
+        let regions = space.cells().flat_map(|(cell, ..)| std::iter::repeat_n(mesh.cells[cell].region, subcells.len()));
+        let (dim, nodes_per_cell) = (mesh.dim, subcells[0].nodes.len());
+        Self { mesh: FieldMesh { dim, nodes_per_cell, regions: regions.collect(), ..FieldMesh::default() }, subcells }
     }
 }

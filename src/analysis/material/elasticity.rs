@@ -49,6 +49,18 @@ impl Isotropic {
         combine(self.spherical * (1.0 / 3.0) * trace(tensor), &IDENTITY, self.deviatoric, &deviator(tensor))
     }
 
+    /// The upper triangular U with UᵀU = this map, on so many leading components.
+    pub fn root(self, components: usize) -> Tangent {
+        let (matrix, mut root) = (self.matrix(), Tangent::default());
+        for i in 0..components {
+            for j in i..components {
+                let rest = matrix[i][j] - (0..i).map(|k| root[k][i] * root[k][j]).sum::<f64>();
+                root[i][j] = if i == j { rest.sqrt() } else { rest / root[i][i] };
+            }
+        }
+        root
+    }
+
     pub fn matrix(self) -> Tangent {
         let (normals, size): (&[usize], _) = if self.planar { (&[0, 1], 3) } else { (&[0, 1, 3], 6) };
         let coupling = (self.spherical - self.deviatoric) / normals.len() as f64;

@@ -1,10 +1,18 @@
 //! A criterion as several faces of Mohr and Coulomb's kind, each a bound on the greatest Mohr circle.
 
 use base::tensor::{Tensor, deviator, trace};
+use job::Kind;
 
 use super::measures::{Dissipation, Shear};
-use super::mohr_coulomb::least_dilation;
+use super::plane_stress::invariants;
 use super::spectral::principal_values;
+
+/// Which side of a curved criterion its polygon takes, and by what share of the strength it may miss it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fit {
+    Chords(f64),
+    Tangents(f64),
+}
 
 /// radius + sin · centre ≤ height
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,10 +49,18 @@ pub fn extremes(stress: &Tensor) -> [f64; 2] {
     [major, minor]
 }
 
+/// The tr ε that puts a deviator on the flow cone, for either sign of its middle value.
+pub fn least_dilation(sin: f64, [major, _, minor]: [f64; 3]) -> f64 {
+    6.0 * sin * (major / (3.0 + sin)).max(-minor / (3.0 - sin))
+}
+
 /// `faces` come by rising friction, and `tension` is the cut-off.
 ///
 /// With s = tr ε/Σ|εᵢ|, any mix of two faces whose sines average to s bounds the power by Σ|εᵢ| times its height.
-pub fn dissipation(faces: &[Face], tension: f64, strain: &Tensor) -> Dissipation {
+pub fn dissipation(kind: Kind, faces: &[Face], tension: f64, strain: &Tensor) -> Dissipation {
+    if kind == Kind::PlaneStress {
+        return Dissipation::flowing(plane_power(faces, tension, invariants(strain)));
+    }
     let values = principal_values(&deviator(strain));
     let (dilation, least) = (trace(strain), least_dilation(faces[0].sin, values));
     let slip: f64 = values.iter().map(|value| (value + dilation.max(least) / 3.0).abs()).sum();
@@ -62,7 +78,7 @@ pub fn dissipation(faces: &[Face], tension: f64, strain: &Tensor) -> Dissipation
 
 /// The same within σzz = 0, for the sum and the difference of the principal strains. Every face must be a side of the
 /// polygon, since the best stress is sought among the corners.
-pub fn plane_power(faces: &[Face], tension: f64, [area, shear]: [f64; 2]) -> f64 {
+fn plane_power(faces: &[Face], tension: f64, [area, shear]: [f64; 2]) -> f64 {
     let tension = faces.iter().fold(tension, |least, face| least.min(2.0 * face.height / (1.0 + face.sin)));
     let minor = |major: f64| faces.iter().map(|face| face.least_minor(major)).fold(f64::NEG_INFINITY, f64::max);
     let corner = |pair: &[Face]| {

@@ -1,14 +1,15 @@
 //! A criterion with its elasticity, in one kind of model: all that the solver asks of a material.
 
 use base::lanes::{LANES, Lane};
-use base::tensor::{combine, norm};
+use base::tensor::{Tangent, Tensor, combine, norm};
 use job::{Kind, Material};
 
-use super::drucker_prager::DruckerPrager;
+use super::conic::{Conic, normal};
+use super::criteria::{Criterion, with_criterion};
+use super::elasticity::Elasticity;
+use super::faces::Face;
 use super::measures::{Dissipation, Shear};
-use super::mohr_coulomb::MohrCoulomb;
-use super::plane_stress::invariants;
-use super::{Criterion, Elasticity, Tangent, Tensor, energy};
+use super::projected::Projected;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Law {
@@ -35,6 +36,11 @@ impl Law {
         self.elasticity.hooke(self.kind).inverse().matrix()
     }
 
+    /// The upper triangular U with UᵀU = C⁻¹ on the components that the model uses.
+    pub fn compliance_root(&self) -> Tangent {
+        self.elasticity.hooke(self.kind).inverse().root(self.kind.components())
+    }
+
     /// The same material with no limit on its stress.
     pub fn elastic(self) -> Self {
         Self { criterion: Criterion::Elastic, ..self }
@@ -42,35 +48,41 @@ impl Law {
 
     /// With its admissible stresses multiplied by `times`.
     #[inline]
-    pub fn strengthened(self, times: f64) -> Self {
-        let criterion = match self.criterion {
-            Criterion::Elastic => Criterion::Elastic,
-            Criterion::Energy { gamma } => Criterion::Energy { gamma: times * gamma },
-            Criterion::DruckerPrager { slope, cohesion } => {
-                Criterion::DruckerPrager { slope, cohesion: times * cohesion }
-            }
-            Criterion::MohrCoulomb { sin_friction, strength } => {
-                Criterion::MohrCoulomb { sin_friction, strength: times * strength }
-            }
-        };
-        Self { criterion, ..self }
+    pub fn strengthened(mut self, times: f64) -> Self {
+        with_criterion!(&mut self.criterion, own => *own = own.strengthened(times), else ());
+        self
+    }
+
+    fn in_plane(&self) -> Option<(Face, f64)> {
+        with_criterion!(self.criterion, own => own.in_plane(), else None)
     }
 
     /// The σzz that leaves a shear criterion the most room, for these stresses in the plane.
     pub fn safest_normal_stress(&self, &[xx, yy, xy, ..]: &[Lane; 6]) -> Lane {
-        let slope = if let Criterion::DruckerPrager { slope, .. } = self.criterion { slope } else { 0.0 };
         let radius = ((xx - yy) * (xx - yy) * 0.25 + xy * xy * 0.5).sqrt();
-        (xx + yy) * 0.5 - radius * (slope / (1.0 - slope * slope / 3.0).sqrt())
+        (xx + yy) * 0.5 - radius * self.in_plane().map_or(0.0, |(_, radii)| radii)
     }
 
     /// The steepest free surface of a material with no cohesion, in radians.
     pub fn angle_of_repose(&self) -> Option<f64> {
-        let sine = match self.criterion {
-            Criterion::MohrCoulomb { sin_friction, strength: 0.0 } => sin_friction,
-            Criterion::DruckerPrager { slope, cohesion: 0.0 } => slope / (1.0 - slope * slope / 3.0).sqrt(),
-            _ => return None,
-        };
-        Some(sine.min(1.0).asin())
+        self.in_plane().filter(|(face, _)| face.height == 0.0).map(|(face, _)| face.sin.min(1.0).asin())
+    }
+
+    pub fn conic(&self) -> Conic {
+        let mut conic = Conic::new(self.kind.components());
+        with_criterion!(self.criterion, own => own.add_cones(self.elasticity, self.kind, &mut conic), else ());
+        conic
+    }
+
+    /// With no elasticity, nothing in plane strain depends on σzz but the criterion, so it takes its best value.
+    pub fn rigid_conic(&self) -> Conic {
+        let (mut conic, face) = (Conic::new(3), self.in_plane());
+        if self.kind != Kind::PlaneStrain || (face.is_none() && self.criterion != Criterion::Elastic) {
+            return self.conic();
+        } else if let Some((Face { sin, height }, _)) = face {
+            conic.push_circle((height, normal(-0.5 * sin, -0.5 * sin, 0.0)), 1.0, &[]);
+        }
+        conic
     }
 
     pub fn yields(&self, strain: &Tensor) -> bool {
@@ -103,9 +115,9 @@ impl Law {
     /// Σ in each lane.
     #[inline(always)]
     pub fn stress_in_lanes(&self, strain: &[Lane; 6], stress: &mut [Lane; 6]) {
-        if let (Criterion::DruckerPrager { slope, cohesion }, false) = (self.criterion, self.kind == Kind::PlaneStress)
-        {
-            return DruckerPrager { slope, cohesion }.project_lanes(self.elasticity, strain, stress);
+        let Self { criterion, elasticity, kind } = *self;
+        if with_criterion!(criterion, own => own.project_lanes(elasticity, kind, strain, stress), else false) {
+            return;
         }
         for lane in 0..LANES {
             let own = self.stress(&strain.map(|component| component.0[lane]));
@@ -128,38 +140,12 @@ impl Law {
     /// `None` if the strain is elastic.
     #[inline(always)]
     fn project(&self, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
-        let (elasticity, plane_stress) = (self.elasticity, self.kind == Kind::PlaneStress);
-        let circle = match self.criterion {
-            Criterion::Elastic => return None,
-            Criterion::Energy { gamma } => return energy::project(gamma, elasticity.hooke(self.kind), strain, tangent),
-            Criterion::DruckerPrager { slope, cohesion } => {
-                let cone = DruckerPrager { slope, cohesion };
-                if !plane_stress {
-                    return cone.project(elasticity, strain, tangent);
-                }
-                cone.project_plane(elasticity, invariants(strain))?
-            }
-            Criterion::MohrCoulomb { sin_friction, strength } => {
-                let pyramid = MohrCoulomb { sin_friction, strength };
-                if !plane_stress {
-                    return pyramid.project(elasticity, strain, tangent);
-                }
-                pyramid.project_plane(elasticity, invariants(strain))?
-            }
-        };
-        Some(circle.stress(strain, tangent))
+        with_criterion!(self.criterion, own => own.project(self.elasticity, self.kind, strain, tangent), else None)
     }
 
     pub(super) fn shear(&self, stress: &Tensor) -> Shear {
-        match self.criterion {
-            Criterion::Elastic => Shear { demand: 0.0, friction: 0.0, cohesion: f64::INFINITY },
-            Criterion::Energy { gamma } => {
-                let (scale, compliance) = (self.elasticity.shear.sqrt(), self.elasticity.hooke(self.kind).inverse());
-                Shear { demand: scale * energy::norm(compliance, stress), friction: 0.0, cohesion: scale * gamma }
-            }
-            Criterion::DruckerPrager { slope, cohesion } => DruckerPrager { slope, cohesion }.shear(stress),
-            Criterion::MohrCoulomb { sin_friction, strength } => MohrCoulomb { sin_friction, strength }.shear(stress),
-        }
+        let unlimited = Shear { demand: 0.0, friction: 0.0, cohesion: f64::INFINITY };
+        with_criterion!(self.criterion, own => own.shear(self.elasticity, self.kind, stress), else unlimited)
     }
 
     /// The strength in pure shear; 0 for an elastic or cohesionless material.
@@ -172,28 +158,11 @@ impl Law {
         self.shear(stress).excess()
     }
 
-    /// The support function of the admissible stresses. In plane stress εzz is free, so every strain can flow.
-    pub(super) fn dissipation(&self, strain: &Tensor) -> Dissipation {
-        let plane_stress = self.kind == Kind::PlaneStress;
-        let flowing = |power| Dissipation { power, violation: 0.0 };
-        match self.criterion {
-            Criterion::Elastic => {
-                let squares = strain[..self.kind.components()].iter().map(|component| component * component);
-                Dissipation { power: 0.0, violation: squares.sum::<f64>().sqrt() }
-            }
-            Criterion::Energy { gamma } => flowing(gamma * energy::norm(self.elasticity.hooke(self.kind), strain)),
-            Criterion::DruckerPrager { slope, cohesion } => {
-                let cone = DruckerPrager { slope, cohesion };
-                if plane_stress { flowing(cone.plane_power(invariants(strain))) } else { cone.dissipation(strain) }
-            }
-            Criterion::MohrCoulomb { sin_friction, strength } => {
-                let pyramid = MohrCoulomb { sin_friction, strength };
-                if plane_stress {
-                    flowing(pyramid.plane_power(invariants(strain)))
-                } else {
-                    pyramid.dissipation(strain)
-                }
-            }
-        }
+    /// The support function of the admissible stresses, with σ₁ ≤ any `cut_off`.
+    pub(super) fn dissipation(&self, cut_off: Option<f64>, strain: &Tensor) -> Dissipation {
+        with_criterion!(self.criterion, own => own.dissipation(self.elasticity, self.kind, cut_off, strain), else {
+            let squares = strain[..self.kind.components()].iter().map(|component| component * component);
+            Dissipation { power: 0.0, violation: squares.sum::<f64>().sqrt() }
+        })
     }
 }

@@ -9,7 +9,7 @@ const ON_SURFACE: f64 = 1e-12;
 pub(super) const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// With less friction than this, the apex is so far away that its work would magnify the rounding of tr ε.
-pub(super) const LEAST_FRICTION: f64 = 1e-6;
+pub const LEAST_FRICTION: f64 = 1e-6;
 
 /// For every admissible σ, σ:ε ≤ power + |tr σ/3| · violation; for an elastic material, |σ| · violation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +21,11 @@ pub struct Dissipation {
 }
 
 impl Dissipation {
+    /// Of a strain that obeys the flow rule.
+    pub fn flowing(power: f64) -> Self {
+        Self { power, violation: 0.0 }
+    }
+
     /// From the power on the boundary of the flow cone, and the dilation beyond what that boundary needs.
     /// The apex, at the mean stress cohesion/friction, works on a surplus.
     pub(super) fn of_cone(power: f64, surplus: f64, friction: f64, cohesion: f64) -> Self {

@@ -1,60 +1,47 @@
-//! What fills a block: a material, an interface or a bar. The last two count as thin layers, so that all have a
-//! stress, a strain and a volume.
+//! What fills a block: a material or a member. A member counts as a thin layer, so that all have a stress, a strain and
+//! a volume.
 
 use std::rc::Rc;
 
-use base::tensor::combine;
-use job::{Kind, Strength};
+use base::tensor::{IDENTITY, Tensor, combine, dot};
+use job::{Kind, Material};
 use model::Model;
 
-use super::contact::Contact;
-use super::drucker_prager::DruckerPrager;
-use super::faces::{Face, extremes};
-use super::hoek_brown::Fit;
+use super::conic::{Conic, Spare, Term};
+use super::criteria::{Criterion, polygon};
+use super::elasticity::Elasticity;
+use super::faces::{self, Face, Fit, extremes};
+use super::law::Law;
 use super::measures::{Dissipation, Shear, first_yield};
-use super::plane_stress::invariants;
-use super::{Criterion, Elasticity, IDENTITY, Law, Tensor, faces, hoek_brown};
 
-/// A bar's thickness, as a share of the body's size. It turns the bar's force into a stress.
-pub const BAR_GAUGE: f64 = 0.01;
-
-/// With an index into the model's list of its kind.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Filling {
-    Material(usize),
-    Interface(usize),
-    Member(usize),
+/// The admissible stresses of a member, whose stress is a traction or a few forces.
+pub struct Section {
+    pub components: usize,
+    /// In each, the first term is at least the length of the others, which have no constant part.
+    pub conditions: Vec<Vec<Term>>,
+    /// The support function.
+    pub dissipation: Box<dyn Fn(&Tensor) -> Dissipation>,
+    pub stress_scale: f64,
+    pub has_friction: bool,
 }
 
-impl Filling {
-    /// How many leading components of a `Tensor` its stress has.
-    pub fn components(self, model: &Model) -> usize {
-        match self {
-            Self::Material(_) => model.kind.components(),
-            Self::Interface(index) => Contact::components(&model.ground.interfaces[index], model.kind.dim()),
-            Self::Member(_) => 1,
-        }
-    }
-}
-
-/// What bounds the stress besides the law's criterion.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Bound {
-    None,
-    /// σ₁ ≤ this.
+/// The yield surface.
+#[derive(Clone)]
+enum Surface {
+    /// The law's own.
+    Plain,
+    /// That, and σ₁ ≤ this.
     CutOff(f64),
     /// The faces by rising friction, and the cut-off.
-    Rock(Rc<[Face]>, f64),
-    Contact(Contact),
-    /// The least and the greatest stress.
-    Bar([f64; 2]),
+    Polygon(Rc<[Face]>, f64),
+    Section(Rc<Section>),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Medium {
     /// The elasticity, and the part of the criterion that has a projection.
     pub law: Law,
-    pub(super) bound: Bound,
+    surface: Surface,
     /// Multiplies the admissible stresses.
     scale: f64,
     /// The least share of the law's strength that a point has.
@@ -64,46 +51,23 @@ pub struct Medium {
 impl Medium {
     /// With the strengths divided by `reduction`. Where no stress would be inside the criterion, as at a free surface
     /// of sand, it is given the strength `least`.
-    pub fn new(model: &Model, filling: Filling, reduction: f64, fit: Fit, least: f64) -> Self {
-        let layer = |stiffness: f64| {
-            let young = stiffness * model.materials.iter().map(|material| material.young).fold(0.0, f64::max);
-            Law { criterion: Criterion::Elastic, elasticity: Elasticity::new(young, 0.0), kind: model.kind }
+    pub fn new(material: &Material, kind: Kind, reduction: f64, fit: Fit, least: f64) -> Self {
+        let reduction = if material.options.keeps_strength { 1.0 } else { reduction };
+        let tension = material.options.tensile_strength.map(|tension| (tension / reduction).max(least));
+        let surface = match polygon(&material.strength, reduction, fit) {
+            Some((faces, tip)) => Surface::Polygon(faces.into(), tension.map_or(tip, |tension| tension.min(tip))),
+            None => tension.map_or(Surface::Plain, Surface::CutOff),
         };
-        let (law, bound, is_graded) = match filling {
-            Filling::Interface(index) => {
-                let contact = Contact::new(&model.ground.interfaces[index], model.kind.dim(), reduction, least);
-                (layer(1.0), Bound::Contact(contact), false)
-            }
-            // As stiff as a slice of the whole body.
-            Filling::Member(index) => (
-                layer(1.0 / BAR_GAUGE),
-                Bound::Bar([-least, model.ground.bars[index] / (BAR_GAUGE * model.ground.size)]),
-                false,
-            ),
-            Filling::Material(index) => {
-                let (material, options) = (&model.materials[index], model.materials[index].options);
-                let reduction = if options.keeps_strength { 1.0 } else { reduction };
-                let tension = options.tensile_strength.map(|tension| (tension / reduction).max(least));
-                let bound = match material.strength {
-                    Strength::HoekBrown(rock) => {
-                        let (faces, tip) = hoek_brown::polygon(&rock, reduction, fit);
-                        Bound::Rock(faces.into(), tension.map_or(tip, |tension| tension.min(tip)))
-                    }
-                    _ => tension.map_or(Bound::None, Bound::CutOff),
-                };
-                (
-                    Law::new(&material.with_least_cohesion(least * reduction), model.kind, reduction),
-                    bound,
-                    options.slope.is_some(),
-                )
-            }
-        };
-        Self {
-            law,
-            bound,
-            scale: 1.0,
-            least_grade: if is_graded { (least / law.stress_scale()).min(1.0) } else { 0.0 },
-        }
+        let law = Law::new(&material.with_least_cohesion(least * reduction), kind, reduction);
+        let least_grade = material.options.slope.map_or(0.0, |_| (least / law.stress_scale()).min(1.0));
+        Self { law, surface, scale: 1.0, least_grade }
+    }
+
+    /// Of a member that has `stiffness` times the model's greatest modulus.
+    pub fn of_section(model: &Model, stiffness: f64, section: Section) -> Self {
+        let young = stiffness * model.materials.iter().map(|material| material.young).fold(0.0, f64::max);
+        let law = Law { criterion: Criterion::Elastic, elasticity: Elasticity::new(young, 0.0), kind: model.kind };
+        Self { law, surface: Surface::Section(section.into()), scale: 1.0, least_grade: 0.0 }
     }
 
     /// At a point where `strength` multiplies the law's strength, and `scale` all others.
@@ -113,16 +77,16 @@ impl Medium {
 
     /// Whether the law is all there is, so that its projection serves.
     pub fn has_projection(&self) -> bool {
-        self.bound == Bound::None
+        matches!(self.surface, Surface::Plain)
     }
 
     pub fn is_elastic(&self) -> bool {
         self.has_projection() && self.law.criterion == Criterion::Elastic
     }
 
-    /// Whether the stress is a tensor, and not a traction or a bar's.
+    /// Whether the stress is a tensor, and not a member's.
     pub fn is_continuum(&self) -> bool {
-        !matches!(self.bound, Bound::Contact(_) | Bound::Bar(_))
+        !matches!(self.surface, Surface::Section(_))
     }
 
     /// An equal tension in all directions that the medium has.
@@ -132,52 +96,51 @@ impl Medium {
 
     /// Whether pressure gives it strength that it does not have at rest.
     pub fn has_friction(&self) -> bool {
-        match &self.bound {
-            Bound::None => self.law.yield_excess(&IDENTITY) > self.law.yield_excess(&[0.0; 6]),
-            Bound::CutOff(_) | Bound::Rock(..) => true,
-            Bound::Contact(contact) => contact.tan > 0.0 || contact.tension.is_some(),
-            Bound::Bar(_) => false,
+        match &self.surface {
+            Surface::Plain => self.law.yield_excess(&IDENTITY) > self.law.yield_excess(&[0.0; 6]),
+            Surface::CutOff(_) | Surface::Polygon(..) => true,
+            Surface::Section(section) => section.has_friction,
         }
     }
 
     /// About the strength in shear with no confinement; 0 if it has none, or no limit.
     pub fn stress_scale(&self) -> f64 {
         self.scale
-            * match &self.bound {
-                Bound::None | Bound::CutOff(_) => self.law.stress_scale(),
-                Bound::Rock(faces, _) => {
+            * match &self.surface {
+                Surface::Plain | Surface::CutOff(_) => self.law.stress_scale(),
+                Surface::Polygon(faces, _) => {
                     faces.iter().map(|face| -0.5 * face.least_minor(0.0)).fold(f64::INFINITY, f64::min)
                 }
-                Bound::Contact(contact) => contact.cohesion,
-                Bound::Bar([_, strength]) => *strength,
+                Surface::Section(section) => section.stress_scale,
             }
     }
 
     /// Of the conditions that an admissible stress meets, how many there are.
     fn conditions(&self) -> usize {
-        match &self.bound {
-            Bound::None => 1,
-            Bound::CutOff(_) | Bound::Bar(_) => 2,
-            Bound::Rock(faces, _) => faces.len() + 1,
-            Bound::Contact(contact) => 1 + usize::from(contact.tension.is_some()),
+        match &self.surface {
+            Surface::Plain => 1,
+            Surface::CutOff(_) => 2,
+            Surface::Polygon(faces, _) => faces.len() + 1,
+            Surface::Section(section) => section.conditions.len(),
         }
     }
 
     /// Each condition at a stress, by its number.
     fn shears<'a>(&'a self, stress: &'a Tensor) -> impl Fn(usize) -> Shear + 'a {
-        let circle = if matches!(self.bound, Bound::CutOff(_) | Bound::Rock(..)) { extremes(stress) } else { [0.0; 2] };
-        let at_most = |demand, cohesion| Shear { demand, friction: 0.0, cohesion };
+        let circle =
+            if matches!(self.surface, Surface::CutOff(_) | Surface::Polygon(..)) { extremes(stress) } else { [0.0; 2] };
         move |index| {
-            let shear = match (&self.bound, index) {
-                (Bound::None, _) | (Bound::CutOff(_), 0) => self.law.shear(stress),
-                (Bound::CutOff(tension), _) => Face::cut_off(*tension).shear(circle),
-                (Bound::Rock(faces, tension), _) => {
+            let shear = match (&self.surface, index) {
+                (Surface::Plain, _) | (Surface::CutOff(_), 0) => self.law.shear(stress),
+                (Surface::CutOff(tension), _) => Face::cut_off(*tension).shear(circle),
+                (Surface::Polygon(faces, tension), _) => {
                     faces.get(index).copied().unwrap_or(Face::cut_off(*tension)).shear(circle)
                 }
-                (Bound::Contact(contact), 0) => contact.shear(stress),
-                (Bound::Contact(contact), _) => at_most(stress[0], contact.tension.unwrap_or(f64::INFINITY)),
-                (Bound::Bar([least, _]), 0) => at_most(-stress[0], -least),
-                (Bound::Bar([_, most]), _) => at_most(stress[0], *most),
+                (Surface::Section(section), _) => {
+                    let terms = &section.conditions[index];
+                    let demand = terms[1..].iter().fold(0.0, |length: f64, term| length.hypot(dot(&term.1, stress)));
+                    Shear { demand, friction: dot(&terms[0].1, stress), cohesion: terms[0].0 }
+                }
             };
             Shear { cohesion: self.scale * shear.cohesion, ..shear }
         }
@@ -220,24 +183,47 @@ impl Medium {
 
     /// The support function of the admissible stresses.
     pub fn dissipation(&self, strain: &Tensor) -> Dissipation {
-        let (is_sheet, flowing) = (self.law.kind == Kind::PlaneStress, |power| Dissipation { power, violation: 0.0 });
-        let of_faces = |faces: &[Face], tension| match is_sheet {
-            true => flowing(faces::plane_power(faces, tension, invariants(strain))),
-            false => faces::dissipation(faces, tension, strain),
-        };
-        let Dissipation { power, violation } = match (&self.bound, self.law.criterion) {
-            (Bound::Contact(contact), _) => contact.dissipation(strain),
-            (Bound::Bar([_, most]), _) => flowing(most * strain[0].max(0.0)),
-            (Bound::Rock(faces, tension), _) => of_faces(faces, *tension),
-            (&Bound::CutOff(tension), Criterion::MohrCoulomb { sin_friction, strength }) => {
-                of_faces(&[Face { sin: sin_friction, height: 0.5 * strength }], tension)
-            }
-            (&Bound::CutOff(tension), Criterion::DruckerPrager { slope, cohesion }) => match is_sheet {
-                true => flowing(DruckerPrager { slope, cohesion }.cut_plane_power(tension, invariants(strain))),
-                false => DruckerPrager { slope, cohesion }.cut_dissipation(tension, strain),
-            },
-            _ => self.law.dissipation(strain),
+        let Dissipation { power, violation } = match &self.surface {
+            Surface::Plain => self.law.dissipation(None, strain),
+            Surface::CutOff(tension) => self.law.dissipation(Some(*tension), strain),
+            Surface::Polygon(faces, tension) => faces::dissipation(self.law.kind, faces, *tension, strain),
+            Surface::Section(section) => (section.dissipation)(strain),
         };
         Dissipation { power: self.scale * power, violation: self.scale * violation }
+    }
+
+    /// `of_law` describes the law's own criterion.
+    pub fn conic(&self, of_law: fn(&Law) -> Conic) -> Conic {
+        let (kind, mut conic) = (self.law.kind, of_law(&self.law));
+        conic.graded = conic.rows.len();
+        match &self.surface {
+            Surface::Plain => {}
+            Surface::CutOff(tension) => match conic.major {
+                Some(major) => conic.push_linear((*tension, &[(major, -1.0)])),
+                None => conic.push_principal_bound(kind, 1.0, (*tension, &[])),
+            },
+            // The spares are no less than σ₁ and no more than σ₃.
+            Surface::Polygon(faces, tension) => {
+                conic.spares =
+                    [1.0, 0.0].map(|greatest| Spare { greatest, least: 1.0 - greatest, strength: 0.0 }).into();
+                conic.push_principal_bound(kind, 1.0, (0.0, &[(0, 1.0)]));
+                conic.push_principal_bound(kind, -1.0, (0.0, &[(1, -1.0)]));
+                for Face { sin, height } in faces.iter().copied().chain([Face::cut_off(*tension)]) {
+                    conic.push_linear((height, &[(0, -0.5 * (1.0 + sin)), (1, 0.5 * (1.0 - sin))]));
+                }
+            }
+            Surface::Section(section) => {
+                conic.components = section.components;
+                for terms in &section.conditions {
+                    match terms[..] {
+                        // It has no inside, and always holds.
+                        [(_, row)] if row == [0.0; 6] => {}
+                        [(offset, row)] => conic.push_linear((offset, &Vec::from_iter((0..).zip(row)))),
+                        _ => conic.push_lorentz(terms),
+                    }
+                }
+            }
+        }
+        conic
     }
 }

@@ -6,9 +6,10 @@ use std::f64::consts::SQRT_2;
 use base::lanes::{LANES, Lane};
 use base::tensor::{IDENTITY, combine, dot, norm, trace};
 use fastrand::Rng;
-use job::{Davis, Kind, Material, Soil, Strength};
+use job::{Davis, Kind, Material, Options, Soil, Strength};
 
-use super::measures::{Dissipation, first_yield};
+use super::criteria::{Criterion, MohrCoulomb, SAMPLES};
+use super::measures::first_yield;
 use super::spectral::principal_values;
 use super::*;
 
@@ -18,26 +19,21 @@ const YIELD_STRAIN: f64 = 5e-3;
 
 type Rotation = [[f64; 3]; 3];
 
+fn material(strength: Strength, poisson: f64) -> Material {
+    Material { young: YOUNG, poisson, unit_weight: 0.0, strength, options: Options::default() }
+}
+
 fn law(strength: Strength, poisson: f64, kind: Kind, reduction: f64) -> Law {
-    Law::new(
-        &Material { young: YOUNG, poisson, unit_weight: 0.0, strength, options: Default::default() },
-        kind,
-        reduction,
-    )
+    Law::new(&material(strength, poisson), kind, reduction)
 }
 
 fn soil(cohesion: f64, angle: f64) -> Soil {
     Soil { cohesion, friction_angle: angle, dilation_angle: angle, davis: Davis::B }
 }
 
-/// Calls `check` many times with every law.
-fn for_all(mut check: impl FnMut(&Law, &mut Rng)) {
-    let mut strengths = vec![
-        Strength::Elastic,
-        Strength::Energy { gamma: 0.2 },
-        Strength::VonMises { yield_stress: 10.0 },
-        Strength::Tresca { yield_stress: 10.0 },
-    ];
+/// Calls `check` many times with every criterion.
+fn for_materials(mut check: impl FnMut(Material, Kind, &mut Rng)) {
+    let mut strengths = SAMPLES.to_vec();
     for soil in [soil(5.0, 30.0), soil(0.0, 35.0), soil(5.0, 0.0), soil(5.0, 1e-9), soil(5.0, 1.0), soil(5.0, 75.0)] {
         strengths.extend([Strength::MohrCoulomb(soil), Strength::DruckerPrager(soil)]);
     }
@@ -45,10 +41,15 @@ fn for_all(mut check: impl FnMut(&Law, &mut Rng)) {
     for strength in strengths {
         for kind in [Kind::PlaneStress, Kind::PlaneStrain, Kind::Axisymmetric, Kind::Solid] {
             for poisson in [-0.8, 0.0, 0.3, 0.49] {
-                (0..60).for_each(|_| check(&law(strength, poisson, kind, 1.0), &mut rng));
+                (0..60).for_each(|_| check(material(strength, poisson), kind, &mut rng));
             }
         }
     }
+}
+
+/// The part of each that has a projection.
+fn for_all(mut check: impl FnMut(&Law, &mut Rng)) {
+    for_materials(|material, kind, rng| check(&Law::new(&material, kind, 1.0), rng));
 }
 
 fn signed(rng: &mut Rng) -> f64 {
@@ -224,12 +225,12 @@ fn plane_stress_is_the_solid_with_a_free_thickness() {
 fn dissipation_bounds_all_work_and_equals_that_of_plastic_flow() {
     for_all(|law, rng| {
         let (a, b) = (strain(law, rng), strain(law, rng));
-        let (stress, Dissipation { power, violation }) = (law.stress(&a), law.dissipation(&b));
+        let (stress, Dissipation { power, violation }) = (law.stress(&a), law.dissipation(None, &b));
         let pressure = if law.criterion == Criterion::Elastic { norm(&stress) } else { trace(&stress).abs() / 3.0 };
         assert!(dot(&stress, &b) <= power + pressure * violation + 1e-13 * norm(&stress) * norm(&b), "{law:?} {b:?}");
 
         let plastic = minus(&a, &apply(&law.compliance(), &stress));
-        let Dissipation { power, violation } = law.dissipation(&plastic);
+        let Dissipation { power, violation } = law.dissipation(None, &plastic);
         assert!(violation <= 1e-12 * norm(&a), "{law:?} {a:?}");
         let slack = 1e-11 * (norm(&stress) + law.stress_scale()) * norm(&a);
         assert!((power - dot(&stress, &plastic)).abs() <= slack, "{law:?} {a:?}");
@@ -250,6 +251,37 @@ fn first_yield_ends_on_the_surface() {
             let beyond = combine(1.0, &end, 1e-3 * (1.0 + factor), &increment);
             assert!(excess >= -slack && law.yield_excess(&beyond) > -slack, "{law:?} {start:?} {increment:?}");
         }
+    });
+}
+
+/// The least eigenvalue of h + M x, with the spares at their first values.
+fn depth_in_cones(conic: &Conic, stress: &Tensor) -> f64 {
+    let [greatest, _, least] = principal_values(stress);
+    let spares = conic.spares.iter().map(|own| own.greatest * greatest + own.least * least + own.strength);
+    let x = Vec::from_iter(spares.chain(*stress));
+    let mut rows = conic.rows.iter().map(|(h, m)| h + m.iter().zip(&x).map(|(m, x)| m * x).sum::<f64>());
+    let depth = |&cone: &Cone| match (cone, Vec::from_iter(rows.by_ref().take(cone.rows()))) {
+        (Cone::Lorentz(_), s) => s[0] - s[1..].iter().fold(0.0, |length: f64, &own| length.hypot(own)),
+        (Cone::Semidefinite, s) => principal_values(&from_fn(|k| s[k]))[2],
+        (Cone::Orthant(_), s) => s.into_iter().fold(f64::INFINITY, f64::min),
+    };
+    conic.cones.iter().map(depth).fold(f64::INFINITY, f64::min)
+}
+
+#[test]
+fn the_cones_the_yield_function_and_the_dissipation_are_of_one_set() {
+    for_materials(|mut material, kind, rng| {
+        // In 3D a spare's first value does not allow for a cut-off.
+        let has_cut_off = material.strength.is_shear() && kind != Kind::Solid && rng.bool();
+        material.options.tensile_strength = has_cut_off.then(|| 8.0 * rng.f64());
+        let medium = Medium::new(&material, kind, 1.0, Fit::Chords(1e-2), 0.0);
+        let stress = tensor(kind, 12.0 * rng.f64(), rng);
+        let is_admissible = medium.yield_excess(&stress) <= 0.0;
+        assert_eq!(depth_in_cones(&medium.conic(Law::conic), &stress) > -1e-12, is_admissible, "{material:?} {kind:?}");
+        let strain = tensor(kind, 1.0, rng);
+        let Dissipation { power, violation } = medium.dissipation(&strain);
+        let most = power + norm(&stress) * violation + 1e-12;
+        assert!(!is_admissible || dot(&stress, &strain) <= most, "{material:?} {kind:?}");
     });
 }
 
@@ -287,7 +319,7 @@ fn drucker_prager_dissipates_as_mohr_coulomb_in_plane_strain() {
     let sin = 25f64.to_radians().sin();
     let flow = [1.0 + sin, sin - 1.0, 0.0, 0.0, 0.0, 0.0];
     for strength in [Strength::MohrCoulomb(soil(5.0, 25.0)), Strength::DruckerPrager(soil(5.0, 25.0))] {
-        let Dissipation { power, violation } = law(strength, 0.3, Kind::PlaneStrain, 1.0).dissipation(&flow);
+        let Dissipation { power, violation } = law(strength, 0.3, Kind::PlaneStrain, 1.0).dissipation(None, &flow);
         assert!((power - 10.0 * 25f64.to_radians().cos()).abs() < 1e-13 && violation < 1e-15);
     }
 }
@@ -308,7 +340,7 @@ fn davis_factors_follow_their_definitions() {
         let soil = Soil { cohesion: 6.0, friction_angle: 40.0, dilation_angle, davis };
         let angle = reduced(phi, reduction / factor);
         let criterion = law(Strength::MohrCoulomb(soil), 0.3, Kind::Solid, reduction).criterion;
-        let Criterion::MohrCoulomb { sin_friction, strength } = criterion else { panic!("{criterion:?}") };
+        let Criterion::MohrCoulomb(MohrCoulomb { sin_friction, strength }) = criterion else { panic!("{criterion:?}") };
         assert!((sin_friction - angle.sin()).abs() < 1e-14, "{soil:?}");
         assert!((strength - 12.0 * factor / reduction * angle.cos()).abs() < 1e-13, "{soil:?}");
     }

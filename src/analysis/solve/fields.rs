@@ -12,7 +12,7 @@ use crate::material::{Medium, Tensor, contract, full_tensor, norm};
 
 /// The interior-point iteration never quite reaches the yield surface; a point this close is on it.
 const YIELDED: f64 = 0.99;
-/// A point with this much of the mean share in a piece of its cell is among the piece's own.
+/// A point with this much of the mean share in a subcell of its cell is among the subcell's own.
 const OWN_SHARE: f64 = 1.0 - 1e-9;
 
 /// A state with its strain at each point.
@@ -82,13 +82,13 @@ impl<'a> Sampled<'a> {
 /// Turns values at nodes and points into a viewer's.
 pub struct Canvas {
     /// Of each cell.
-    pub(super) pieces: Vec<Subcell>,
+    pub(super) subcells: Vec<Subcell>,
     mesh: Rc<FieldMesh>,
 }
 
 impl Canvas {
     pub fn new(view: View) -> Self {
-        Self { pieces: view.pieces, mesh: Rc::new(view.mesh) }
+        Self { subcells: view.subcells, mesh: Rc::new(view.mesh) }
     }
 
     pub fn picture(&self, fields: Vec<Field>) -> Picture {
@@ -125,7 +125,7 @@ impl Canvas {
         };
         [
             self.mean(problem, "stress", |_, place| full_tensor(&stress(place))),
-            self.in_pieces(problem, "utilisation", utilisation, largest),
+            self.in_subcells(problem, "utilisation", utilisation, largest),
         ]
     }
 
@@ -138,12 +138,11 @@ impl Canvas {
         (field, longest)
     }
 
-    /// Deals an amount for each of the mesh's cells evenly among its pieces.
+    /// Deals an amount for each of the mesh's cells evenly among its subcells.
     pub fn dealt(&self, problem: &Problem, name: &'static str, amounts: &[f64]) -> Field {
-        let values = problem
-            .space
-            .cells()
-            .flat_map(|(cell, ..)| std::iter::repeat_n(amounts[cell] / self.pieces.len() as f64, self.pieces.len()));
+        let values = problem.space.cells().flat_map(|(cell, ..)| {
+            std::iter::repeat_n(amounts[cell] / self.subcells.len() as f64, self.subcells.len())
+        });
         Field { name, at: record::Place::Cell, components: 1, values: values.collect() }
     }
 
@@ -153,7 +152,7 @@ impl Canvas {
         name: &'static str,
         value: impl Fn(usize, Place) -> [f64; N],
     ) -> Field {
-        self.in_pieces(problem, name, value, |points, shares| {
+        self.in_subcells(problem, name, value, |points, shares| {
             let (mut sums, mut volume) = ([0.0; N], 0.0);
             for ((weight, values), share) in points.iter().zip(shares) {
                 sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * share * value);
@@ -164,7 +163,7 @@ impl Canvas {
     }
 
     /// `value` takes a point's number and place, and `join` the weight and value of a cell's points with their shares.
-    fn in_pieces<const N: usize>(
+    fn in_subcells<const N: usize>(
         &self,
         problem: &Problem,
         name: &'static str,
@@ -174,8 +173,8 @@ impl Canvas {
         let (mut values, mut points) = (Vec::new(), Vec::new());
         for (index, place) in problem.places().enumerate() {
             points.push((place.weight, value(index, place)));
-            if points.len() == self.pieces[0].shares.len() {
-                values.extend(self.pieces.iter().flat_map(|piece| join(&points, &piece.shares)));
+            if points.len() == self.subcells[0].shares.len() {
+                values.extend(self.subcells.iter().flat_map(|subcell| join(&points, &subcell.shares)));
                 points.clear();
             }
         }

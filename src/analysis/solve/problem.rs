@@ -10,8 +10,8 @@ use partition::Comm;
 use super::halt::Halt;
 use super::state::{Place, in_lane};
 use super::system::Probe;
-use crate::fem::{Discretisation, Family, LaneTangent, LaneTensor, Scratch};
-use crate::material::{Filling, Fit, Law, Medium, Tensor, contract};
+use crate::fem::{Discretisation, Family, Filling, LaneTangent, LaneTensor, Scratch};
+use crate::material::{Fit, Law, Medium, Tensor, contract};
 use crate::stop::Interrupt;
 
 /// What every solve of a run shares.
@@ -68,7 +68,11 @@ impl<'a> Problem<'a> {
     /// What fills a block, with the strengths divided by `reduction`. See [`Medium::new`] for `least`.
     pub fn medium(&self, block: usize, reduction: f64, least: f64) -> Medium {
         let fit = if self.space.element.is_continuous() { Fit::Tangents } else { Fit::Chords }(self.context.rock_error);
-        Medium::new(self.context.model, self.space.blocks[block].filling, reduction, fit, least)
+        let model = self.context.model;
+        match &self.space.blocks[block].member {
+            Some(member) => member.medium(model, reduction, fit, least),
+            None => Medium::new(&model.materials[block], model.kind, reduction, fit, least),
+        }
     }
 
     /// By block.

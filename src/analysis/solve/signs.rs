@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use job::{Action, Fix, Material, Strength};
+use job::{Action, Fix, Material};
 use mesh::vector::{dot, length, mean};
 use mesh::{Cell, Point, Role, corners_in};
 use serde::{Deserialize, Serialize};
@@ -51,17 +51,9 @@ impl Touch<'_> {
     }
 }
 
-fn has_friction(material: &Material) -> bool {
-    matches!(material.strength, Strength::MohrCoulomb(_) | Strength::DruckerPrager(_) | Strength::HoekBrown(_))
-}
-
-fn may_be_ground(material: &Material) -> bool {
-    has_friction(material) || matches!(material.strength, Strength::Tresca { .. })
-}
-
-/// Tresca's criterion with no weight is as likely a metal's.
+/// With no friction and no weight it is as likely a metal.
 fn is_ground(material: &Material) -> bool {
-    has_friction(material) || (may_be_ground(material) && material.unit_weight > 0.0)
+    material.strength.is_ground() || (material.strength.may_be_ground() && material.unit_weight > 0.0)
 }
 
 fn touches<'a>(problem: &Problem<'a>, state: &State, motion: &[f64]) -> Vec<Touch<'a>> {
@@ -95,7 +87,7 @@ impl Signs {
     /// # Collective
     pub fn of(problem: &Problem, state: &State, motion: &[f64]) -> Self {
         let (comm, mesh, model) = (problem.comm, problem.mesh, problem.context.model);
-        if !model.materials.iter().any(may_be_ground) {
+        if !model.materials.iter().any(|material| material.strength.may_be_ground()) {
             return Self::default();
         }
         let (touches, mut flow) = (touches(problem, state, motion), vec![0.0; mesh.cells.len()]);
@@ -126,7 +118,7 @@ impl Signs {
             let touching = mesh.cells.iter().zip(&flow).filter(|(cell, _)| {
                 let near = || cell.vertices[..=mesh.dim].iter().copied().flat_map(roles_at);
                 // A slip surface may well begin where a wall meets a support.
-                may_be_ground(material(cell))
+                material(cell).strength.may_be_ground()
                     && near().any(|role| role == support)
                     && !near().any(|role| matches!(role, Role::Rigid(_)))
             });

@@ -1,18 +1,19 @@
-//! The slip on interfaces and the force in bars, in 2D. A viewer has them in the pieces beside these lines, and the
+//! The slip on interfaces and the force in members, in 2D. A viewer has them in the subcells beside these lines, and the
 //! figures put them back on the lines.
 
 use mesh::vector::{distance, dot, middle, minus, plus};
 use mesh::{Point, Role};
 
 use super::camera::Camera;
-use super::pieces::Pieces;
 use super::raster::Raster;
 use super::stage::{Stage, style};
+use super::subcells::Subcells;
+use crate::members::{FIELDS, gauge};
 
 /// The widths of a line with no slip or force, and with all of it.
 const WIDTHS: [f64; 2] = [1.2, 6.0];
 
-/// A part of an interface or a bar.
+/// A part of an interface or a member.
 pub struct Stretch {
     ends: [Point; 2],
     role: Role,
@@ -28,13 +29,13 @@ fn distance_from([from, to]: [Point; 2], point: Point) -> f64 {
     distance(point, plus(from, (dot(minus(point, from), along) / dot(along, along)).clamp(0.0, 1.0), along))
 }
 
-/// For each piece with a value, its edge that is nearest to a line with one of these roles.
+/// For each subcell with a value, its edge that is nearest to a line with one of these roles.
 /// # Collective
-pub fn stretches(stage: &Stage, pieces: &Pieces, field: &str, has_role: fn(Role) -> bool) -> Vec<Stretch> {
-    let Some(values) = pieces.values(field).filter(|_| stage.mesh.dim == 2) else { return Vec::new() };
+pub fn stretches(stage: &Stage, subcells: &Subcells, field: &str, has_role: impl Fn(Role) -> bool) -> Vec<Stretch> {
+    let Some(values) = subcells.values(field).filter(|_| stage.mesh.dim == 2) else { return Vec::new() };
     let lines = stage.comm.all_gather(Vec::from_iter(stage.tagged_lines().filter(|line| has_role(line.1)))).concat();
-    let stretch = |(piece, value)| {
-        let [a, b, c, _] = pieces.corners(piece);
+    let stretch = |(subcell, value)| {
+        let [a, b, c, _] = subcells.corners(subcell);
         let pairs = [[a, b], [b, c], [c, a]].into_iter().flat_map(|ends| {
             lines.iter().map(move |&(line, role)| {
                 (distance_from(line, middle(ends[0], ends[1])), Stretch { ends, role, value })
@@ -42,10 +43,18 @@ pub fn stretches(stage: &Stage, pieces: &Pieces, field: &str, has_role: fn(Role)
         });
         pairs.min_by(|a, b| a.0.total_cmp(&b.0)).map(|nearest| nearest.1)
     };
-    pieces.list.iter().zip(values).filter(|own| own.1 > 0.0).filter_map(stretch).collect()
+    subcells.list.iter().zip(values).filter(|own| own.1 > 0.0).filter_map(stretch).collect()
 }
 
-/// Rigid bodies, interfaces and bars. A line is as wide as its value's share of the largest speed, or of its strength.
+/// # Collective
+pub fn of_members(stage: &Stage, subcells: &Subcells) -> Vec<Stretch> {
+    let field_of = |index: u32| gauge(&stage.model.ground.members[index as usize]).0;
+    let of_field =
+        |&field| stretches(stage, subcells, field, |role| matches!(role, Role::Member(own) if field_of(own) == field));
+    FIELDS.iter().flat_map(of_field).collect()
+}
+
+/// Rigid bodies, interfaces and members. A line is as wide as its value's share of the largest speed, or of its strength.
 pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera, stretches: &[Stretch]) {
     for (ends, role) in stage.tagged_lines() {
         match (role, style(stage.model, role)) {
@@ -55,8 +64,11 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera, stretches: &[S
         }
     }
     for &Stretch { ends, role, value } in stretches {
-        let share =
-            if let Role::Member(index) = role { value / stage.model.ground.bars[index as usize] } else { value };
+        let share = if let Role::Member(index) = role {
+            value / gauge(&stage.model.ground.members[index as usize]).1
+        } else {
+            value
+        };
         Stage::line(raster, camera, ends, width(share), style(stage.model, role).0);
     }
 }

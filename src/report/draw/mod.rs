@@ -8,11 +8,11 @@ mod levels;
 mod marks;
 mod model;
 mod palette;
-mod pieces;
 mod raster;
 mod sheet;
 mod skin;
 mod stage;
+mod subcells;
 mod symbols;
 #[cfg(test)]
 mod tests;

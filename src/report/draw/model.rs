@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use job::{Action, Fix, Job, WaterSource};
+use job::{Action, Fix, Job, Member, WaterSource};
 use maud::{Markup, html};
 use mesh::vector::plus;
 use mesh::{Role, corners_in};
@@ -135,13 +135,20 @@ fn key(stage: &Stage, job: &Job, sheet: &Sheet, camera: &Camera) -> Vec<(Markup,
     entries
 }
 
+/// The kinds of member that the model has, which share a colour.
+pub fn member_nouns(stage: &Stage) -> Option<String> {
+    let mut nouns = Vec::from_iter(stage.model.ground.members.iter().map(Member::noun));
+    nouns.dedup();
+    (!nouns.is_empty()).then(|| nouns.join(" or "))
+}
+
 /// The lines that all figures have.
 pub fn line_key(stage: &Stage, sheet: &Sheet, of_interface: &str) -> Vec<(Markup, String)> {
-    let ground = &stage.model.ground;
+    let (ground, nouns) = (&stage.model.ground, member_nouns(stage).unwrap_or_default());
     let kinds = [
         (ground.rigids.len(), Role::Rigid(0), "rigid body"),
         (ground.interfaces.len(), Role::Interface(0), of_interface),
-        (ground.bars.len(), Role::Member(0), "bar"),
+        (ground.members.len(), Role::Member(0), &nouns),
     ];
     let present = kinds.into_iter().filter(|kind| kind.0 > 0).map(|(_, role, name)| (style(stage.model, role), name));
     let water = water::surface_name(stage).map(|name| ((Hue::WATER, water::LINE_WIDTH), name));

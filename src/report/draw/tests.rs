@@ -5,9 +5,9 @@ use model::record::{Field, FieldMesh, Picture, Place};
 use partition::Comm;
 
 use super::palette::Palette;
-use super::pieces::Pieces;
 use super::raster::Raster;
 use super::skin::Skin;
+use super::subcells::Subcells;
 
 /// The unit square or cube in quadratic cells, with this velocity under a shear of 2 and a pressure of 5.
 fn picture(dim: usize, velocity: impl Fn(Point) -> Point) -> Picture {
@@ -37,7 +37,7 @@ fn picture(dim: usize, velocity: impl Fn(Point) -> Point) -> Picture {
 fn dilating_shear_dissipates_its_shear_stress_times_its_rate() {
     for kind in [Kind::PlaneStrain, Kind::Solid] {
         let picture = picture(kind.dim(), |[_, y, _]| [3.0 * y, y, 0.0]);
-        let rates = Pieces::new(&Comm::solo(), &picture).shear_dissipation(kind, 0.01).unwrap();
+        let rates = Subcells::new(&Comm::solo(), &picture).shear_dissipation(kind, 0.01).unwrap();
         assert!(rates.iter().all(|[rate, _]| (rate - 6.0).abs() < 1e-12), "{rates:?}");
         assert!((rates.iter().map(|[_, volume]| volume).sum::<f64>() - 1.0).abs() < 1e-12);
     }
@@ -46,7 +46,7 @@ fn dilating_shear_dissipates_its_shear_stress_times_its_rate() {
 #[test]
 fn the_noise_in_a_turning_block_is_no_slip() {
     let picture = picture(2, |[x, y, _]| [y * (1.0 + 1e-5), -x, 0.0]);
-    let rates = Pieces::new(&Comm::solo(), &picture).shear_dissipation(Kind::PlaneStrain, 0.01).unwrap();
+    let rates = Subcells::new(&Comm::solo(), &picture).shear_dissipation(Kind::PlaneStrain, 0.01).unwrap();
     assert!(rates.iter().all(|&[rate, _]| rate == 0.0), "{rates:?}");
 }
 
@@ -54,7 +54,7 @@ fn the_noise_in_a_turning_block_is_no_slip() {
 fn a_cut_covers_the_cube_once_also_through_its_nodes() {
     let picture = picture(3, |point| point);
     for place in [0.3, 0.5] {
-        let patches = Pieces::new(&Comm::solo(), &picture).section(1, place);
+        let patches = Subcells::new(&Comm::solo(), &picture).section(1, place);
         let normals = patches.iter().map(|patch| patch.corners).map(|[a, b, c]| cross(minus(b, a), minus(c, a)));
         assert!((normals.map(|normal| 0.5 * dot(normal, normal).sqrt()).sum::<f64>() - 1.0).abs() < 1e-12);
     }

@@ -2,9 +2,8 @@
 
 use std::array::from_fn;
 
-use analysis::material::{Filling, Fit, Medium};
-use job::{Davis, Kind, Material, Order, Rock, Soil, Strength};
-use model::Model;
+use analysis::material::{Fit, Medium};
+use job::{Davis, Kind, Rock, Soil, Strength};
 
 use super::case::{KINDS, STRENGTHS, material};
 use crate::admissible::Admissible;
@@ -22,12 +21,6 @@ fn principal_values_survive_a_rotation_even_when_they_coincide() {
         let tensor = from_fn(|i| apply(&from_fn(|j| from_fn(|k| axes[k][i] * axes[k][j])), values));
         assert!(minus(principal_values(&tensor), values).iter().all(|error| error.abs() < 1e-13));
     }
-}
-
-fn medium(material: Material, kind: Kind, reduction: f64, fit: Fit) -> Medium {
-    let (supports, loads, ground) = Default::default();
-    let model = Model { kind, order: Order::Quadratic, materials: vec![material], supports, loads, ground };
-    Medium::new(&model, Filling::Material(0), reduction, fit, 0.0)
 }
 
 /// In the solver's form and in that of `verify`.
@@ -59,7 +52,7 @@ fn the_solvers_polygons_lie_close_on_either_side_of_rock() {
         let (kind, reduction) = (KINDS[random.usize(..3)], 0.5 + 2.0 * random.f64());
         let (own, [within, round]) = (
             Admissible::new(&material, reduction),
-            [Fit::Chords(1e-3), Fit::Tangents(1e-3)].map(|fit| medium(material, kind, reduction, fit)),
+            [Fit::Chords(1e-3), Fit::Tangents(1e-3)].map(|fit| Medium::new(&material, kind, reduction, fit, 0.0)),
         );
         let (mandel, tensor) = random_tensor(&mut random, kind, 2.0);
         let (exact, outer) = (dissipation(own, kind, &tensor), round.dissipation(&mandel));
@@ -93,7 +86,7 @@ fn the_criteria_agree_with_the_solvers() {
             material.options.tensile_strength = [None, Some(0.0), Some(12.0 * random.f64())][random.usize(..3)];
         }
         let (own, law) =
-            (Admissible::new(&material, reduction), medium(material, kind, reduction, Fit::Tangents(1e-3)));
+            (Admissible::new(&material, reduction), Medium::new(&material, kind, reduction, Fit::Tangents(1e-3), 0.0));
         let (mandel, tensor) = random_tensor(&mut random, kind, 0.0);
         let found = dissipation(own, kind, &tensor);
         let expected = law.dissipation(&mandel);

@@ -1,11 +1,9 @@
 //! The static theorem: a load that an admissible stress balances everywhere is carried.
 
-use model::record::CellTable;
-
 use super::proof::{Attempt, Checked, Proof, attempt};
 use super::standard::{ALLOWANCE_PER_RESIDUAL, GREATEST_ALLOWANCE, LEAST_ALLOWANCE, STRESS_PER_LOAD};
-use crate::fem::{Equilibrium, LaneTensor};
-use crate::material::{BAR_GAUGE, Filling, full_tensor};
+use crate::fem::{Equilibrium, Layer, Pack, Spot};
+use crate::material::full_tensor;
 use crate::solve::halt::Halt;
 use crate::solve::interior::{InteriorPoint, Side};
 use crate::solve::limit::{Missing, Search};
@@ -32,38 +30,24 @@ pub fn prove_lower(problem: &mut Problem, degree: usize, search: &mut Search) ->
     attempt(problem, search, Side::Stress, &|problem, iterate, _| check(problem, iterate, &element, &areas))
 }
 
-/// The force on a rigid body is spread over its boundary, and that at a bar's vertex over its thickness.
+/// The force on a rigid body is spread over its boundary.
 fn add_areas_of_structures(problem: &Problem, element: &Equilibrium, areas: &mut [f64]) {
     let (space, mut nodes) = (&problem.space, Vec::new());
     for (layer, pack, lane) in space.each_layer() {
         let all: Vec<f64> = element.areas(&problem.mesh.cells[layer.cell]).collect();
-        let near =
-            || pack.shape.nodes_on(layer.entity).map(|node| if all[node] > 0.0 { all[node] } else { f64::INFINITY });
-        let far = near().map(|area| {
-            if let Filling::Member(_) = layer.filling { BAR_GAUGE * problem.context.model.ground.size } else { area }
-        });
-        pack.cell_nodes(lane).zip(near().chain(far)).for_each(|(node, area)| areas[node] = area / RESIDUALS_IN_SEAM);
+        for (node, spot) in space.spots_in(pack, lane) {
+            let area = match spot {
+                Spot::Near(own) | Spot::Far(own) => all[own],
+                Spot::Own(own) => own.area,
+            };
+            areas[node] = if area > 0.0 { area / RESIDUALS_IN_SEAM } else { f64::INFINITY };
+        }
     }
     for (pack, lane) in space.lanes().filter(|_| !space.rigid_areas.is_empty()) {
         space.nodes_with_masters(pack, lane, &mut nodes);
         nodes[pack.nodes.len()..]
             .iter()
             .for_each(|&master| areas[master] = space.rigid_areas.iter().copied().fold(f64::INFINITY, f64::min));
-    }
-}
-
-/// The coefficients of the force in each bar, for each edge of each cell.
-fn add_bar_forces(problem: &Problem, stress: &[LaneTensor], first: usize, table: &mut CellTable) {
-    let gauge = BAR_GAUGE * problem.context.model.ground.size;
-    for (layer, pack, lane) in problem.space.each_layer().filter(|own| matches!(own.0.filling, Filling::Member(_))) {
-        let count = pack.weights.len();
-        let row = &mut table.values[layer.cell * table.width + first + layer.entity.trailing_ones() as usize * count..]
-            [..count];
-        row.iter_mut().zip(&stress[pack.points()]).for_each(|(force, stress)| *force = gauge * stress[0].0[lane]);
-        [0, count - 1]
-            .into_iter()
-            .zip(layer.is_anchored)
-            .for_each(|(end, is_anchored)| row[end] *= f64::from(is_anchored));
     }
 }
 
@@ -88,13 +72,14 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
     let excess =
         problem.largest(problem.all_places().map(|place| place.medium(&media).yield_excess(&place.get(&state.stress))));
 
-    let (shape, has_bars) = (space.element.shape(), !problem.context.model.ground.bars.is_empty());
-    let of_stress = STORED_COMPONENTS.len() * shape.points.len();
-    let width = of_stress + if has_bars { 3 * (shape.points[0].degree() + 2) } else { 0 };
-    let (mut values, mut largest) = (vec![0.0; width * problem.mesh.cells.len()], 0.0f64);
+    let (of_cell, mut largest) = (STORED_COMPONENTS.len() * space.element.shape().points.len(), 0.0f64);
+    let store = |layer: &Layer, pack: Pack, lane, columns: &mut [f64]| {
+        layer.member.store_stress(layer, &pack.at_points(&state.stress, lane), columns)
+    };
+    let mut table = space.table(problem.mesh, of_cell, |outputs| outputs.columns[0], store);
     for place in problem.places() {
         let stress = full_tensor(&place.get(&state.stress));
-        let row = &mut values[place.cell * width + place.point * STORED_COMPONENTS.len()..];
+        let row = &mut table.values[place.cell * table.width + place.point * STORED_COMPONENTS.len()..];
         row.iter_mut().zip(STORED_COMPONENTS).for_each(|(value, component)| *value = stress[component]);
         if !element.is_on_axis(&problem.mesh.cells[place.cell], place.point) {
             largest = stress.iter().fold(largest, |most, component| component.abs().max(most));
@@ -106,11 +91,7 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
         _ if loading.sense * carried <= 0.0 => {
             Err(if loading.sense > 0.0 { Missing::Vanishing } else { Missing::Unbounded })
         }
-        true => {
-            let mut table = CellTable { ids: problem.mesh.ids(), width, values };
-            add_bar_forces(problem, &state.stress, of_stress, &mut table);
-            Ok(Proof { bound: carried - allowance * carried.abs(), basis: carried, table, motions: Vec::new() })
-        }
+        true => Ok(Proof { bound: carried - allowance * carried.abs(), basis: carried, table, motions: Vec::new() }),
         false => Err(Missing::Unbalanced(residual)),
     };
     Checked { proof, allowance: allowance - LEAST_ALLOWANCE }

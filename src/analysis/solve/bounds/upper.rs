@@ -4,8 +4,7 @@ use model::record::CellTable;
 
 use super::proof::{Attempt, Checked, Proof, attempt};
 use super::standard::{PRESSURE_MARGIN, ROUNDING};
-use crate::fem::LaneTensor;
-use crate::material::Filling;
+use crate::fem::{LaneTensor, Layer, Pack};
 use crate::solve::driver::Mechanism;
 use crate::solve::halt::Halt;
 use crate::solve::interior::{InteriorPoint, Purpose, Side};
@@ -36,30 +35,21 @@ fn dissipation(problem: &Problem, strain: &[LaneTensor], reduction: f64, pressur
     problem.comm.sum(sums)
 }
 
-/// Each row has the cell's coefficients; with interfaces, those of what lies behind each facet; and with bars, the two
-/// anchors of each edge.
+/// Each row has the cell's coefficients, and then what its members store.
 fn tabulate(problem: &Problem, velocity: &[f64]) -> CellTable {
-    let (space, dim, ground) = (&problem.space, problem.mesh.dim, &problem.context.model.ground);
-    let (shape, facets) = (space.element.shape(), |is_used: bool, each: usize| usize::from(is_used) * (dim + 1) * each);
-    let on_facet = shape.nodes_on(shape.whole() ^ 1).count();
-    let first_anchor = shape.nodes.len() + facets(!ground.interfaces.is_empty(), on_facet);
-    let width = dim * (first_anchor + facets(!ground.bars.is_empty(), 2));
-    let mut values = vec![0.0; width * problem.mesh.cells.len()];
-    for (pack, lane) in space.lanes() {
-        let (first, skipped) = match space.layer(pack, lane).map(|layer| (layer, layer.entity.trailing_ones() as usize))
-        {
-            None => (0, 0),
-            Some((layer, opposite)) if matches!(layer.filling, Filling::Member(_)) => {
-                (first_anchor + 2 * opposite, on_facet)
-            }
-            Some((layer, opposite)) if layer.is_backed => (shape.nodes.len() + on_facet * opposite, on_facet),
-            Some(_) => continue,
-        };
-        let own = pack.cell_nodes(lane).skip(skipped).flat_map(|node| &velocity[node * dim..][..dim]);
-        own.enumerate()
-            .for_each(|(place, &value)| values[pack.items.cells[lane] as usize * width + dim * first + place] = value);
+    let (space, dim) = (&problem.space, problem.mesh.dim);
+    let at_nodes = |pack: Pack, lane| {
+        Vec::from_iter(pack.cell_nodes(lane).flat_map(|node| velocity[node * dim..][..dim].iter().copied()))
+    };
+    let store = |layer: &Layer, pack: Pack, lane, columns: &mut [f64]| {
+        layer.member.store_motion(layer, &at_nodes(pack, lane), columns)
+    };
+    let of_cell = dim * space.element.shape().nodes.len();
+    let mut table = space.table(problem.mesh, of_cell, |outputs| outputs.columns[1], store);
+    for (cell, pack, lane) in space.cells() {
+        table.values[cell * table.width..][..of_cell].copy_from_slice(&at_nodes(pack, lane));
     }
-    CellTable { ids: problem.mesh.ids(), width, values }
+    table
 }
 
 /// # Collective

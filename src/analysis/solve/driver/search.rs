@@ -1,11 +1,10 @@
 //! Where the search for each multiplier's limit begins, and when it has ended.
 
-use job::Strength;
 use serde::{Deserialize, Serialize};
 
 use super::multiplier::{Driver, RANGE};
-use crate::fem::LaneTensor;
-use crate::material::{Filling, IDENTITY, Medium, contract};
+use crate::fem::{Filling, LaneTensor};
+use crate::material::{IDENTITY, Medium, contract};
 use crate::solve::problem::Problem;
 use crate::solve::state::Control;
 
@@ -71,9 +70,8 @@ impl Sizes {
                     .map(|own| tan(own.friction_angle))?,
                 Filling::Material(index) => match model.materials[index].strength {
                     _ if medium.is_elastic() || model.materials[index].options.keeps_strength => return None,
-                    Strength::MohrCoulomb(soil) | Strength::DruckerPrager(soil) => tan(soil.friction_angle),
-                    Strength::HoekBrown(_) => -medium.yield_excess(&IDENTITY.map(|one| -one * stress)) / stress,
-                    _ => 0.0,
+                    own if own.is_curved() => -medium.yield_excess(&IDENTITY.map(|one| -one * stress)) / stress,
+                    own => tan(own.greatest_friction()),
                 },
             };
             Some(medium.stress_scale() / stress + friction)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use base::lanes::Lane;
 
 use crate::fem::Pack;
-use crate::material::{Cone, Conic, Law, MOST_VARIABLES, Medium, Tangent, compliance_root};
+use crate::material::{Cone, Conic, Law, MOST_VARIABLES, Medium, Spare, Tangent};
 
 /// What multiplies h at a point: in the rows of a strength that may vary, and in the others.
 pub type Strength = [Lane; 2];
@@ -75,6 +75,8 @@ pub enum Response {
 
 pub struct Form {
     pub medium: Medium,
+    pub spares: Vec<Spare>,
+    /// How many those are.
     pub spare: usize,
     pub variables: usize,
     pub rows: usize,
@@ -103,10 +105,10 @@ impl Form {
         let medium = medium_at(reduction);
         let law = medium.law;
         let (describe, lead, compliance, compliance_root): (fn(&Law) -> Conic, _, _, _) = match response {
-            Response::Elastic => (Conic::new, 0.0, law.compliance(), compliance_root(&law)),
+            Response::Elastic => (Law::conic, 0.0, law.compliance(), law.compliance_root()),
             Response::Rigid { lead } => {
                 let identity = std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j)));
-                (Conic::of_rigid, lead, Tangent::default(), identity)
+                (Law::rigid_conic, lead, Tangent::default(), identity)
             }
         };
         let at = |change: f64| medium_at(reduction * (sensitivity * change).exp()).conic(describe);
@@ -124,11 +126,13 @@ impl Form {
             slots.push(Slot { cone, rows: rows..rows + cone.rows(), scaling });
             (rows, scaling_len) = (rows + cone.rows(), scaling_len + cone.scaling_len());
         }
-        let (spare, variables) = (conic.spare, conic.spare + conic.components);
+        let (spares, spare) = (conic.spares.clone(), conic.spares.len());
+        let variables = spare + conic.components;
         let [slack, flow] = [conic, at(lead)].map(|conic| Affine::new(conic.rows.into_iter(), conic.graded));
         let turning = f64::from(matches!(response, Response::Elastic));
         Self {
             medium,
+            spares,
             spare,
             variables,
             rows,
@@ -180,7 +184,7 @@ impl Form {
         stress
     }
 
-    /// The same with the σzz that [`Conic::of_rigid`] leaves out.
+    /// The same with the σzz that [`Law::rigid_conic`] leaves out.
     pub fn whole_stress(&self, x: &[Lane]) -> [Lane; 6] {
         let mut stress = self.stress(x);
         if self.medium.is_continuum() && self.variables - self.spare < self.medium.law.kind.components() {

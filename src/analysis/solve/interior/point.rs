@@ -378,20 +378,11 @@ pub fn start(form: &Form, strength: &Strength, stress: &LaneTensor, margin: Lane
     let (s, z) = rest[..2 * form.rows].split_at_mut(form.rows);
     let components = form.variables - form.spare;
     x[form.spare..].copy_from_slice(&stress[..components]);
-    let principal = || super::matrix3::eigen(super::matrix3::from_mandel(stress)).0;
-    if form.spare == 2 {
-        let [a, b, c] = principal();
-        (x[0], x[1]) = (a.max(b).max(c), a.min(b).min(c));
-    } else if form.spare == 1 {
-        // Midway between the least and the greatest value that the two cones allow.
-        let [a, b, c] = principal();
-        let (greatest, least) = (a.max(b).max(c), a.min(b).min(c));
-        form.slack.add_value(strength, x, 1.0, s);
-        let room = (s[6] + s[7] + s[9]) / 3.0;
-        let slope =
-            |column| form.slack.terms.iter().find(|term| (term.0, term.1) == (6, column)).map_or(0.0, |term| term.2);
-        x[0] = (greatest - (room + (least - (a + b + c) / 3.0) * slope(1)) / slope(0)) * 0.5;
-        s.fill(Lane::ZERO);
+    if form.spare > 0 {
+        let [a, b, c] = super::matrix3::eigen(super::matrix3::from_mandel(stress)).0;
+        for (x, spare) in x.iter_mut().zip(&form.spares) {
+            *x = a.max(b).max(c) * spare.greatest + a.min(b).min(c) * spare.least + strength[0] * spare.strength;
+        }
     }
     form.slack.add_value(strength, x, 1.0, s);
     for slot in &form.slots {

@@ -5,17 +5,22 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use base::lanes;
 use base::lanes::Lane;
 use base::tensor::{IDENTITY, Tangent, Tensor, add_square, combine, deviator, dot, norm, trace};
+use job::Kind;
 
-use super::elasticity::{Elasticity, Isotropic};
-use super::measures::{Dissipation, Shear};
-use super::plane_stress::Circle;
-use super::spectral::principal_values;
+use crate::material::conic::{Conic, normal, shear};
+use crate::material::elasticity::{Elasticity, Isotropic};
+use crate::material::faces::Face;
+use crate::material::measures::{Dissipation, Shear};
+use crate::material::plane_stress::{Circle, invariants};
+use crate::material::projected::Projected;
+use crate::material::spectral::principal_values;
 
 /// Newton's method on the ellipse converges from below, in a handful of steps.
 const MAX_ITERATIONS: usize = 50;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DruckerPrager {
+    /// From 0 to below √3/2.
     pub slope: f64,
     pub cohesion: f64,
 }
@@ -27,15 +32,80 @@ struct Ellipse {
     height: f64,
 }
 
-impl DruckerPrager {
-    pub fn shear(self, stress: &Tensor) -> Shear {
+impl Projected for DruckerPrager {
+    #[inline]
+    fn strengthened(self, times: f64) -> Self {
+        Self { cohesion: times * self.cohesion, ..self }
+    }
+
+    fn shear(self, _: Elasticity, _: Kind, stress: &Tensor) -> Shear {
         let demand = FRAC_1_SQRT_2 * norm(&deviator(stress));
         Shear { demand, friction: -self.slope * trace(stress) / 3.0, cohesion: self.cohesion }
     }
 
-    /// Σ, and DΣ if asked; `None` if the strain is elastic.
+    #[inline(always)]
+    fn project(
+        self,
+        elasticity: Elasticity,
+        kind: Kind,
+        strain: &Tensor,
+        tangent: Option<&mut Tangent>,
+    ) -> Option<Tensor> {
+        match kind {
+            Kind::PlaneStress => Some(self.project_plane(elasticity, invariants(strain))?.stress(strain, tangent)),
+            _ => self.project_solid(elasticity, strain, tangent),
+        }
+    }
+
+    /// With no branches: the mean stress and the secant are each the least of their cases.
+    #[inline(always)]
+    fn project_lanes(self, elasticity: Elasticity, kind: Kind, strain: &[Lane; 6], stress: &mut [Lane; 6]) -> bool {
+        if kind == Kind::PlaneStress {
+            return false;
+        }
+        let (Self { slope, cohesion }, Elasticity { bulk, shear }) = (self, elasticity);
+        let [xx, yy, xy, zz, yz, xz] = *strain;
+        let [a, b, c] = [(xx - yy) * (1.0 / 3.0), (yy - zz) * (1.0 / 3.0), (zz - xx) * (1.0 / 3.0)];
+        *stress = [a - c, b - a, xy, c - b, yz, xz];
+        let (size, mut p) = (lanes::dot(stress, stress).sqrt(), (xx + yy + zz) * bulk);
+        if slope > 0.0 {
+            let on_cone = p * shear + (size * (-SQRT_2 * shear) + cohesion) * (bulk * slope);
+            p = p.min(on_cone * (1.0 / (shear + bulk * slope * slope))).min(Lane::splat(cohesion / slope));
+        }
+        // A strain with no deviator gives 0/0 at the apex, which `min` drops.
+        let secant = ((p * -slope + cohesion).max(Lane::ZERO) * SQRT_2 / size).min(Lane::splat(2.0 * shear));
+        for k in 0..6 {
+            stress[k] = stress[k] * secant + p * IDENTITY[k];
+        }
+        true
+    }
+
+    fn dissipation(self, _: Elasticity, kind: Kind, cut_off: Option<f64>, strain: &Tensor) -> Dissipation {
+        match (kind, cut_off) {
+            (Kind::PlaneStress, None) => Dissipation::flowing(self.plane_power(invariants(strain))),
+            (Kind::PlaneStress, Some(tension)) => {
+                Dissipation::flowing(self.cut_plane_power(tension, invariants(strain)))
+            }
+            (_, None) => self.solid_dissipation(strain),
+            (_, Some(tension)) => self.cut_dissipation(tension, strain),
+        }
+    }
+
+    fn add_cones(self, _: Elasticity, _: Kind, conic: &mut Conic) {
+        let (mean, third) = (-self.slope / 3.0, 1.0 / 12f64.sqrt());
+        let others = [(0.0, normal(third, third, -2.0 * third)), shear(4, 1.0), shear(5, 1.0)];
+        conic.push_circle((self.cohesion, normal(mean, mean, mean)), 1.0, &others);
+    }
+
+    fn in_plane(self) -> Option<(Face, f64)> {
+        let section = (1.0 - self.slope * self.slope / 3.0).sqrt();
+        Some((Face { sin: self.slope / section, height: self.cohesion / section }, self.slope / section))
+    }
+}
+
+impl DruckerPrager {
     #[inline]
-    pub fn project(self, elasticity: Elasticity, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
+    fn project_solid(self, elasticity: Elasticity, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
         let (Self { slope, cohesion }, Elasticity { bulk, shear }) = (self, elasticity);
         let distortion = deviator(strain);
         let (squared, trial_p) = (dot(&distortion, &distortion), bulk * trace(strain));
@@ -65,35 +135,16 @@ impl DruckerPrager {
         Some(combine(p, &IDENTITY, secant, &distortion))
     }
 
-    /// The Σ of [`Self::project`] with no branches: the mean stress and the secant are each the least of their cases.
-    #[inline(always)]
-    pub fn project_lanes(self, elasticity: Elasticity, strain: &[Lane; 6], stress: &mut [Lane; 6]) {
-        let (Self { slope, cohesion }, Elasticity { bulk, shear }) = (self, elasticity);
-        let [xx, yy, xy, zz, yz, xz] = *strain;
-        let [a, b, c] = [(xx - yy) * (1.0 / 3.0), (yy - zz) * (1.0 / 3.0), (zz - xx) * (1.0 / 3.0)];
-        *stress = [a - c, b - a, xy, c - b, yz, xz];
-        let (size, mut p) = (lanes::dot(stress, stress).sqrt(), (xx + yy + zz) * bulk);
-        if slope > 0.0 {
-            let on_cone = p * shear + (size * (-SQRT_2 * shear) + cohesion) * (bulk * slope);
-            p = p.min(on_cone * (1.0 / (shear + bulk * slope * slope))).min(Lane::splat(cohesion / slope));
-        }
-        // A strain with no deviator gives 0/0 at the apex, which `min` drops.
-        let secant = ((p * -slope + cohesion).max(Lane::ZERO) * SQRT_2 / size).min(Lane::splat(2.0 * shear));
-        for k in 0..6 {
-            stress[k] = stress[k] * secant + p * IDENTITY[k];
-        }
-    }
-
-    pub fn dissipation(self, strain: &Tensor) -> Dissipation {
+    fn solid_dissipation(self, strain: &Tensor) -> Dissipation {
         let shear = SQRT_2 * norm(&deviator(strain));
         Dissipation::of_cone(self.cohesion * shear, trace(strain) - self.slope * shear, self.slope, self.cohesion)
     }
 
     /// With σ₁ ≤ tension. The best stress then has σ₁ = tension, and less that it is a plane stress.
-    pub fn cut_dissipation(self, tension: f64, strain: &Tensor) -> Dissipation {
+    fn cut_dissipation(self, tension: f64, strain: &Tensor) -> Dissipation {
         let rest = Self { cohesion: self.cohesion - self.slope * tension, ..self };
         if rest.cohesion <= 0.0 {
-            return self.dissipation(strain);
+            return self.solid_dissipation(strain);
         }
         let [_, middle, minor] = principal_values(&deviator(strain));
         let dilation = trace(strain).max(self.slope * SQRT_2 * norm(&deviator(strain)));
@@ -102,7 +153,7 @@ impl DruckerPrager {
     }
 
     /// [`Self::plane_power`] with σ₁ ≤ tension: at the ellipse's best point, or at an end of its chord.
-    pub fn cut_plane_power(self, tension: f64, [area, shear]: [f64; 2]) -> f64 {
+    fn cut_plane_power(self, tension: f64, [area, shear]: [f64; 2]) -> f64 {
         let Ellipse { aspect, middle, height } = self.ellipse();
         let (room, size) = (tension - middle, (area * area / aspect + shear * shear).sqrt());
         if height * (area / aspect + shear) <= room * size {
@@ -124,7 +175,7 @@ impl DruckerPrager {
 
     /// The projection within σzz = 0; `None` if the strain is elastic.
     #[inline]
-    pub fn project_plane(self, elasticity: Elasticity, [area, shear]: [f64; 2]) -> Option<Circle> {
+    fn project_plane(self, elasticity: Elasticity, [area, shear]: [f64; 2]) -> Option<Circle> {
         let (bulk, rigidity) = (elasticity.plane_bulk(), elasticity.shear);
         let (trial_centre, trial_radius) = (bulk * area, rigidity * shear);
         let capacity = self.cohesion - 2.0 / 3.0 * self.slope * trial_centre;
@@ -157,7 +208,7 @@ impl DruckerPrager {
     }
 
     /// The support function within σzz = 0.
-    pub fn plane_power(self, [area, shear]: [f64; 2]) -> f64 {
+    fn plane_power(self, [area, shear]: [f64; 2]) -> f64 {
         let Ellipse { aspect, middle, height } = self.ellipse();
         middle * area + height * (area * area / aspect + shear * shear).sqrt()
     }

@@ -1,16 +1,20 @@
 //! The hexagonal pyramid (1 + sin φ) σ₁ − (1 − sin φ) σ₃ ≤ strength. Tresca has no friction.
 
-use base::tensor::{Tangent, Tensor, add_square, combine, deviator, dot, trace};
+use base::tensor::{IDENTITY, Tangent, Tensor, add_square, combine, deviator, dot, trace};
+use job::Kind;
 
-use super::elasticity::Elasticity;
-use super::measures::{Dissipation, ROUNDING, Shear};
-use super::plane_stress::Circle;
-use super::spectral::{Spectrum, principal_values};
+use crate::material::conic::{Cone, Conic, Spare, normal};
+use crate::material::elasticity::Elasticity;
+use crate::material::faces::{self, Face, extremes, least_dilation};
+use crate::material::measures::{Dissipation, ROUNDING, Shear};
+use crate::material::plane_stress::{Circle, invariants};
+use crate::material::projected::Projected;
+use crate::material::spectral::{Spectrum, principal_values};
 
 /// Principal values, in descending order.
 type Principal = [f64; 3];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MohrCoulomb {
     pub sin_friction: f64,
     pub strength: f64,
@@ -30,21 +34,78 @@ struct Slide {
     stiffness: f64,
 }
 
-/// The tr ε that puts a deviator on the flow cone, for either sign of its middle value.
-pub fn least_dilation(sin: f64, [major, _, minor]: Principal) -> f64 {
-    6.0 * sin * (major / (3.0 + sin)).max(-minor / (3.0 - sin))
+impl Projected for MohrCoulomb {
+    #[inline]
+    fn strengthened(self, times: f64) -> Self {
+        Self { strength: times * self.strength, ..self }
+    }
+
+    fn shear(self, _: Elasticity, _: Kind, stress: &Tensor) -> Shear {
+        self.face().shear(extremes(stress))
+    }
+
+    #[inline(always)]
+    fn project(
+        self,
+        elasticity: Elasticity,
+        kind: Kind,
+        strain: &Tensor,
+        tangent: Option<&mut Tangent>,
+    ) -> Option<Tensor> {
+        match kind {
+            Kind::PlaneStress => Some(self.project_plane(elasticity, invariants(strain))?.stress(strain, tangent)),
+            _ => self.project_solid(elasticity, strain, tangent),
+        }
+    }
+
+    /// The flow cone is tr ε ≥ sin φ Σ|εᵢ|.
+    fn dissipation(self, _: Elasticity, kind: Kind, cut_off: Option<f64>, strain: &Tensor) -> Dissipation {
+        if let Some(tension) = cut_off {
+            return faces::dissipation(kind, &[self.face()], tension, strain);
+        } else if kind == Kind::PlaneStress {
+            let powers = self.polygon().map(|corner| dot(&corner, &invariants(strain)));
+            return Dissipation::flowing(powers.into_iter().fold(0.0, f64::max));
+        }
+        let (Face { sin, height }, values) = (self.face(), principal_values(&deviator(strain)));
+        let least = least_dilation(sin, values);
+        let power = height * values.iter().map(|value| (value + least / 3.0).abs()).sum::<f64>();
+        Dissipation::of_cone(power, trace(strain) - least, sin, height)
+    }
+
+    fn add_cones(self, _: Elasticity, kind: Kind, conic: &mut Conic) {
+        let Self { sin_friction: sin, strength } = self;
+        // With σzz a principal stress, one cone for each choice of the greatest and the least.
+        if kind != Kind::Solid {
+            // At 90° rows would vanish, and the cones must keep their sizes whatever λ is.
+            let sin = sin.min(1.0 - 1e-12);
+            let (greatest, least) = (0.5 * (1.0 + sin), 0.5 * (1.0 - sin));
+            for (mean, zz, size) in [(-sin, 0.0, 1.0), (-greatest, least, greatest), (least, -greatest, least)] {
+                conic.push_circle((0.5 * strength, normal(0.5 * mean, 0.5 * mean, zz)), size, &[]);
+            }
+            return;
+        }
+        // t I − σ ⪰ 0 and (1 − sin φ) σ + (strength − (1 + sin φ) t) I ⪰ 0. The spare t starts midway between the two.
+        let half = 0.5 / (1.0 + sin);
+        conic.spares.push(Spare { greatest: 0.5, least: half * (1.0 - sin), strength: half * strength });
+        conic.major = Some(0);
+        for (offset, of_spare, of_stress) in [(0.0, 1.0, -1.0), (strength, -1.0 - sin, 1.0 - sin)] {
+            let terms = [0, 1, 2, 3, 4, 5].map(|k| [(0, of_spare * IDENTITY[k]), (1 + k, of_stress)]);
+            conic.push(Cone::Semidefinite, &[0, 1, 2, 3, 4, 5].map(|k| (offset * IDENTITY[k], &terms[k][..])));
+        }
+    }
+
+    fn in_plane(self) -> Option<(Face, f64)> {
+        Some((self.face(), 0.0))
+    }
 }
 
 impl MohrCoulomb {
-    pub fn shear(self, stress: &Tensor) -> Shear {
-        let [major, _, minor] = principal_values(stress);
-        let friction = -self.sin_friction * 0.5 * (major + minor);
-        Shear { demand: 0.5 * (major - minor), friction, cohesion: 0.5 * self.strength }
+    fn face(self) -> Face {
+        Face { sin: self.sin_friction, height: 0.5 * self.strength }
     }
 
-    /// Σ, and DΣ if asked; `None` if the strain is elastic.
     #[inline]
-    pub fn project(self, elasticity: Elasticity, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
+    fn project_solid(self, elasticity: Elasticity, strain: &Tensor, tangent: Option<&mut Tangent>) -> Option<Tensor> {
         let (sin, rigidity) = (self.sin_friction, 2.0 * elasticity.shear);
         let (distortion, mean) = (deviator(strain), elasticity.bulk * trace(strain));
         // Within the inscribed circular cone no principal values are needed.
@@ -113,15 +174,6 @@ impl MohrCoulomb {
         Some(Landing { stress: combine(1.0, &foot, upwards, &edge.direction), slides: [Some(edge), None] })
     }
 
-    /// The flow cone is tr ε ≥ sin φ Σ|εᵢ|.
-    pub fn dissipation(self, strain: &Tensor) -> Dissipation {
-        let sin = self.sin_friction;
-        let values = principal_values(&deviator(strain));
-        let least = least_dilation(sin, values);
-        let power = 0.5 * self.strength * values.iter().map(|value| (value + least / 3.0).abs()).sum::<f64>();
-        Dissipation::of_cone(power, trace(strain) - least, sin, 0.5 * self.strength)
-    }
-
     /// The corners of the section by σzz = 0 as [centre, radius]: biaxial and uniaxial tension, then uniaxial
     /// and biaxial compression.
     fn polygon(self) -> [[f64; 2]; 4] {
@@ -132,7 +184,7 @@ impl MohrCoulomb {
 
     /// The projection within σzz = 0; `None` if the strain is elastic.
     #[inline]
-    pub fn project_plane(self, elasticity: Elasticity, [area, shear]: [f64; 2]) -> Option<Circle> {
+    fn project_plane(self, elasticity: Elasticity, [area, shear]: [f64; 2]) -> Option<Circle> {
         let (sin, moduli) = (self.sin_friction, [elasticity.plane_bulk(), elasticity.shear]);
         let trial = [moduli[0] * area, moduli[1] * shear];
         let (major, minor) = ((trial[0] + trial[1]).max(0.0), (trial[0] - trial[1]).min(0.0));
@@ -161,10 +213,5 @@ impl MohrCoulomb {
         // A corner is nearer than the one before it if the foot on their side lies past the middle.
         let nearest = alongs.iter().take_while(|&&along| along > 0.5).count();
         Some(circle(corners[nearest], [0.0; 2], 0.0))
-    }
-
-    /// The support function within σzz = 0.
-    pub fn plane_power(self, invariants: [f64; 2]) -> f64 {
-        self.polygon().iter().map(|corner| dot(corner, &invariants)).fold(0.0, f64::max)
     }
 }

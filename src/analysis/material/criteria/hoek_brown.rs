@@ -3,17 +3,10 @@
 
 use job::Rock;
 
-use super::faces::Face;
+use crate::material::faces::{Face, Fit};
 
 /// The last corner lies at a confinement of this many times σci. `docs/verify.md` states it.
 const CONFINEMENT: f64 = 10.0;
-
-/// Which side of a curved criterion its polygon takes, and by what share of the strength it may miss it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fit {
-    Chords(f64),
-    Tangents(f64),
-}
 
 /// The faces by rising friction, and the strength under equal tension, which no λ changes.
 pub fn polygon(rock: &Rock, reduction: f64, fit: Fit) -> (Vec<Face>, f64) {

@@ -16,25 +16,25 @@ const EIGHTHS: [[usize; 4]; 8] =
     [[0, 4, 6, 7], [4, 1, 5, 8], [6, 5, 2, 9], [7, 8, 9, 3], [6, 8, 4, 5], [6, 8, 5, 9], [6, 8, 9, 7], [6, 8, 7, 4]];
 
 #[derive(Clone, Copy)]
-pub struct Piece {
+pub struct Subcell {
     /// A triangle repeats its first.
     nodes: [usize; 4],
     /// The row of the fields in cells.
     cell: usize,
 }
 
-/// A triangle to paint in the colour of a piece.
+/// A triangle to paint in the colour of a subcell.
 pub struct Patch {
     pub corners: [Point; 3],
     pub normal: Point,
-    pub piece: usize,
+    pub subcell: usize,
 }
 
-pub struct Pieces<'a> {
+pub struct Subcells<'a> {
     picture: &'a Picture,
     /// The place and the velocity of this rank's own nodes, and then of those that it borrows.
     nodes: Vec<[Point; 2]>,
-    pub list: Vec<Piece>,
+    pub list: Vec<Subcell>,
 }
 
 fn field<'a>(picture: &'a Picture, name: &str, at: Place) -> Option<&'a Field> {
@@ -63,7 +63,7 @@ fn borrow_nodes(comm: &Comm, connectivity: &[u64], nodes: &mut Vec<[Point; 2]>) 
     connectivity.iter().map(place).collect()
 }
 
-impl<'a> Pieces<'a> {
+impl<'a> Subcells<'a> {
     /// # Collective
     pub fn new(comm: &Comm, picture: &'a Picture) -> Self {
         let (mesh, motion) = (&picture.mesh, field(picture, "mechanism", Place::Node));
@@ -78,29 +78,29 @@ impl<'a> Pieces<'a> {
         };
         let cells = connectivity.chunks(mesh.nodes_per_cell).enumerate();
         let list = cells
-            .flat_map(|(cell, own)| parts.iter().map(move |part| Piece { nodes: part.map(|node| own[node]), cell }));
+            .flat_map(|(cell, own)| parts.iter().map(move |part| Subcell { nodes: part.map(|node| own[node]), cell }));
         Self { picture, list: list.collect(), nodes }
     }
 
     #[inline]
-    pub fn corners(&self, piece: &Piece) -> [Point; 4] {
-        piece.nodes.map(|node| self.nodes[node][0])
+    pub fn corners(&self, subcell: &Subcell) -> [Point; 4] {
+        subcell.nodes.map(|node| self.nodes[node][0])
     }
 
     /// The place and the velocity.
-    pub fn centre(&self, piece: &Piece) -> [Point; 2] {
-        from_fn(|which| mean(piece.nodes[..=self.picture.mesh.dim].iter().map(|&node| self.nodes[node][which])))
+    pub fn centre(&self, subcell: &Subcell) -> [Point; 2] {
+        from_fn(|which| mean(subcell.nodes[..=self.picture.mesh.dim].iter().map(|&node| self.nodes[node][which])))
     }
 
-    /// A field with one value to a cell, by piece.
+    /// A field with one value to a cell, by subcell.
     pub fn values(&self, name: &str) -> Option<Vec<f64>> {
         let field = field(self.picture, name, Place::Cell)?;
-        Some(self.list.iter().map(|piece| field.values[piece.cell]).collect())
+        Some(self.list.iter().map(|subcell| field.values[subcell.cell]).collect())
     }
 
     /// The velocity's gradient by rows, and the area or volume.
-    fn gradient(&self, piece: &Piece, kind: Kind) -> ([Point; 3], f64) {
-        let (dim, [origin, rest @ ..]) = (kind.dim(), piece.nodes.map(|node| self.nodes[node]));
+    fn gradient(&self, subcell: &Subcell, kind: Kind) -> ([Point; 3], f64) {
+        let (dim, [origin, rest @ ..]) = (kind.dim(), subcell.nodes.map(|node| self.nodes[node]));
         let edges: [Point; 3] = from_fn(|i| if i < dim { minus(rest[i][0], origin[0]) } else { [0.0, 0.0, 1.0] });
         let areas: [Point; 3] = from_fn(|i| cross(edges[(i + 1) % 3], edges[(i + 2) % 3]));
         let determinant = dot(edges[0], areas[0]);
@@ -109,18 +109,19 @@ impl<'a> Pieces<'a> {
         };
         let mut gradient: [Point; 3] = from_fn(row);
         if kind == Kind::Axisymmetric {
-            let [place, velocity] = self.centre(piece);
+            let [place, velocity] = self.centre(subcell);
             gradient[2][2] = velocity[0] / place[0];
         }
         (gradient, determinant.abs() / if dim == 2 { 2.0 } else { 6.0 })
     }
 
-    /// By piece, σᴰ : ε(v) and the area or volume. Unlike the whole dissipation, c cot φ tr ε, it does not vanish in sand.
-    /// A piece that strains at less than `least_rate` is rigid.
+    /// By subcell, σᴰ : ε(v) and the area or volume. Unlike the whole dissipation, c cot φ tr ε, it does not vanish in sand.
+    /// A subcell that strains at less than `least_rate` is rigid.
     pub fn shear_dissipation(&self, kind: Kind, least_rate: f64) -> Option<Vec<[f64; 2]>> {
         let stresses = field(self.picture, "stress", Place::Cell)?;
-        let of_piece = |piece: &Piece| {
-            let (stress, (gradient, volume)) = (&stresses.values[9 * piece.cell..][..9], self.gradient(piece, kind));
+        let of_subcell = |subcell: &Subcell| {
+            let (stress, (gradient, volume)) =
+                (&stresses.values[9 * subcell.cell..][..9], self.gradient(subcell, kind));
             let strain: [f64; 9] = from_fn(|at| 0.5 * (gradient[at / 3][at % 3] + gradient[at % 3][at / 3]));
             let contracted = |other: &[f64]| strain.iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
             let trace = |tensor: &[f64]| tensor[0] + tensor[4] + tensor[8];
@@ -132,33 +133,33 @@ impl<'a> Pieces<'a> {
                 volume,
             ]
         };
-        Some(self.list.iter().map(of_piece).collect())
+        Some(self.list.iter().map(of_subcell).collect())
     }
 
     /// The triangles of a 2D mesh.
     pub fn flat(&self) -> Vec<Patch> {
-        let patch = |(piece, own)| {
+        let patch = |(subcell, own)| {
             let [a, b, c, _] = self.corners(own);
-            Patch { corners: [a, b, c], normal: [0.0; 3], piece }
+            Patch { corners: [a, b, c], normal: [0.0; 3], subcell }
         };
         self.list.iter().enumerate().map(patch).collect()
     }
 
-    /// The faces that no other piece of this rank shares. Those that are not on the boundary lie behind it.
+    /// The faces that no other subcell of this rank shares. Those that are not on the boundary lie behind it.
     pub fn surface(&self) -> Vec<Patch> {
         let mut open = FxHashMap::default();
-        for (index, piece) in self.list.iter().enumerate() {
+        for (index, subcell) in self.list.iter().enumerate() {
             for opposite in 0..4 {
-                let mut face = [1, 2, 3].map(|step| piece.nodes[(opposite + step) % 4]);
+                let mut face = [1, 2, 3].map(|step| subcell.nodes[(opposite + step) % 4]);
                 face.sort_unstable();
                 if open.remove(&face).is_none() {
-                    open.insert(face, (index, piece.nodes[opposite]));
+                    open.insert(face, (index, subcell.nodes[opposite]));
                 }
             }
         }
-        let patch = |(face, (piece, inside)): ([usize; 3], (usize, usize))| {
+        let patch = |(face, (subcell, inside)): ([usize; 3], (usize, usize))| {
             let corners = face.map(|node| self.nodes[node][0]);
-            Patch { corners, normal: normal_away(corners, self.nodes[inside][0]), piece }
+            Patch { corners, normal: normal_away(corners, self.nodes[inside][0]), subcell }
         };
         open.into_iter().map(patch).collect()
     }
@@ -166,9 +167,13 @@ impl<'a> Pieces<'a> {
     /// Where the plane at this place on an axis cuts the tetrahedra.
     pub fn section(&self, axis: usize, place: f64) -> Vec<Patch> {
         let mut patches = Vec::new();
-        for (piece, corners) in self.list.iter().map(|piece| self.corners(piece)).enumerate() {
+        for (subcell, corners) in self.list.iter().map(|subcell| self.corners(subcell)).enumerate() {
             let strip = zero_set(corners, corners.map(|corner| corner[axis] - place));
-            patches.extend(strip.windows(3).map(|own| Patch { corners: from_fn(|i| own[i]), normal: [0.0; 3], piece }));
+            patches.extend(strip.windows(3).map(|own| Patch {
+                corners: from_fn(|i| own[i]),
+                normal: [0.0; 3],
+                subcell,
+            }));
         }
         patches
     }
