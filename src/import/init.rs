@@ -6,7 +6,7 @@ use base::failure::Failure;
 use job::FORMAT;
 use mesh::{Group, Mesh};
 use model::geometry::{Extent, Frame};
-use model::{geometry, mesh_lines};
+use model::mesh_lines;
 
 use super::deck_job;
 use super::deck_job::quoted;
@@ -43,11 +43,11 @@ fn end_plane(frame: &Frame, axis: usize, at: f64) -> String {
 fn end_layer(mesh: &Mesh, frame: &Frame, end: f64) -> String {
     let up = mesh.dim - 1;
     let depth = |facet| {
-        let Extent { low, high } = Extent::of_members(mesh, [facet]);
+        let Extent { low, high } = Extent::of_entities(mesh, [facet]);
         (high[up] - end).max(end - low[up])
     };
-    let thinnest = geometry::outer_facets(mesh).min_by(|&a, &b| depth(a).total_cmp(&depth(b)));
-    let Extent { low, high } = Extent::of_members(mesh, thinnest);
+    let thinnest = mesh.outer_facets().min_by(|&a, &b| depth(a).total_cmp(&depth(b)));
+    let Extent { low, high } = Extent::of_entities(mesh, thinnest);
     let [from, to] = [low[up].min(end), high[up].max(end)].map(|height| frame.coordinate(height));
     if from == to { end_plane(frame, up, end) } else { format!("{{ {} = [{from:?}, {to:?}] }}", frame.name(up)) }
 }

@@ -20,7 +20,7 @@ use super::tree::{Block, block_starts, spread};
 const SHIFT: f64 = 1e-12;
 
 /// What a subdomain's vectors have on the unknowns that it shares with another, or with itself.
-struct Piece {
+struct Overlap {
     block: Block,
     is_own: bool,
     shared: Vec<usize>,
@@ -35,16 +35,16 @@ fn select<'a>(rows: &[usize], columns: impl Iterator<Item = &'a [f64]>, room: &'
 }
 
 /// (Rᵢ Z)ᵀ Sᵢ (Rᵢ Z), from Sᵢ in full.
-fn term(schur: &Square, pieces: &[Piece], [columns, images]: &mut [Vec<f64>; 2]) -> Square {
+fn term(schur: &Square, overlaps: &[Overlap], [columns, images]: &mut [Vec<f64>; 2]) -> Square {
     let (size, mut term) = (schur.size(), Square::default());
-    let starts = block_starts(&pieces.iter().map(|piece| piece.block).collect::<Vec<_>>());
-    term.resize(starts[pieces.len()]);
-    // Each piece meets itself and the narrower ones, which need ever fewer rows of Sᵢ.
-    let mut order: Vec<usize> = (0..pieces.len()).collect();
-    order.sort_by_key(|&index| pieces[index].shared.len());
+    let starts = block_starts(&overlaps.iter().map(|overlap| overlap.block).collect::<Vec<_>>());
+    term.resize(starts[overlaps.len()]);
+    // Each overlap meets itself and the narrower ones, which need ever fewer rows of Sᵢ.
+    let mut order: Vec<usize> = (0..overlaps.len()).collect();
+    order.sort_by_key(|&index| overlaps[index].shared.len());
     let (mut rows, mut places) = (Vec::new(), vec![None; size]);
     for (done, &wide) in order.iter().enumerate() {
-        let Piece { shared, vectors, .. } = &pieces[wide];
+        let Overlap { shared, vectors, .. } = &overlaps[wide];
         let is_whole = shared.len() == size;
         for &row in shared {
             places[row].get_or_insert_with(|| {
@@ -61,7 +61,7 @@ fn term(schur: &Square, pieces: &[Piece], [columns, images]: &mut [Vec<f64>; 2])
         let target = MatMut::from_column_major_slice_mut(image, rows.len(), vectors.ncols());
         matmul(target, Accum::Replace, part, vectors, 1.0, Par::Seq);
         for &narrow in &order[..=done] {
-            let Piece { shared, vectors: tests, .. } = &pieces[narrow];
+            let Overlap { shared, vectors: tests, .. } = &overlaps[narrow];
             let wanted: Vec<usize> =
                 shared.iter().filter_map(|&row| if is_whole { Some(row) } else { places[row] }).collect();
             let image = select(&wanted, image.chunks_exact(rows.len()), columns);
@@ -69,8 +69,8 @@ fn term(schur: &Square, pieces: &[Piece], [columns, images]: &mut [Vec<f64>; 2])
             let target = term.view_mut().submatrix_mut(
                 starts[high],
                 starts[low],
-                pieces[high].block.size,
-                pieces[low].block.size,
+                overlaps[high].block.size,
+                overlaps[low].block.size,
             );
             let target = if narrow == high { target } else { target.transpose_mut() };
             matmul(target, Accum::Replace, tests.transpose(), image, 1.0, Par::Seq);
@@ -80,35 +80,35 @@ fn term(schur: &Square, pieces: &[Piece], [columns, images]: &mut [Vec<f64>; 2])
     term
 }
 
-/// For each subdomain, the pieces of its own `basis` and its neighbours' that are not empty, in their blocks' order.
+/// For each subdomain, the overlaps of its own `basis` and its neighbours' that are not empty, in their blocks' order.
 /// # Collective
-fn pieces(comm: &Comm, layout: &Layout, bases: &[MatRef<f64>]) -> Vec<Vec<Piece>> {
+fn overlaps(comm: &Comm, layout: &Layout, bases: &[MatRef<f64>]) -> Vec<Vec<Overlap>> {
     let (first, mut spreads) = (layout.first_subdomain, vec![1; bases.len()]);
     for links in layout.halo.links().chunk_by(|a, b| a.part == b.part) {
         spreads[links[0].part - first] = spread(comm, links.iter().map(|link| link.other_rank));
     }
-    let mut pieces: Vec<Vec<Piece>> = bases.iter().map(|_| Vec::new()).collect();
+    let mut overlaps: Vec<Vec<Overlap>> = bases.iter().map(|_| Vec::new()).collect();
     layout.halo.exchange(
         comm,
-        &mut pieces,
+        &mut overlaps,
         |_, link, out| {
             let shared = layout.shared_unknowns(link);
             out.push(spreads[link.part - first] as f64);
             bases[link.part - first].col_iter().for_each(|vector| out.extend(shared.iter().map(|&row| vector[row])));
         },
-        |pieces, link, values| {
+        |overlaps, link, values| {
             let [spread, values @ ..] = values else { return };
             if !values.is_empty() {
                 let shared = layout.shared_unknowns(link);
                 let size = values.len() / shared.len();
                 let block = Block { spread: *spread as usize, key: key_of([link.other as u64]), size };
                 let vectors = MatRef::from_column_major_slice(values, shared.len(), size).to_owned();
-                pieces[link.part - first].push(Piece { block, is_own: link.other == link.part, shared, vectors });
+                overlaps[link.part - first].push(Overlap { block, is_own: link.other == link.part, shared, vectors });
             }
         },
     );
-    pieces.iter_mut().for_each(|pieces| pieces.sort_unstable_by_key(|piece| piece.block));
-    pieces
+    overlaps.iter_mut().for_each(|overlaps| overlaps.sort_unstable_by_key(|overlap| overlap.block));
+    overlaps
 }
 
 pub struct Coarse {
@@ -128,22 +128,23 @@ impl Coarse {
         bases: &[MatRef<f64>],
         room: &mut Square,
     ) -> Result<Self, MetisError> {
-        let pieces = pieces(comm, layout, bases);
-        let blocks: Vec<Vec<Block>> = pieces.iter().map(|all| all.iter().map(|piece| piece.block).collect()).collect();
+        let overlaps = overlaps(comm, layout, bases);
+        let blocks: Vec<Vec<Block>> =
+            overlaps.iter().map(|all| all.iter().map(|overlap| overlap.block).collect()).collect();
         let mut direct = comm.agree(Direct::new(comm, &blocks))?;
         let mut buffers = Default::default();
-        let term = |(subdomain, pieces): (&Cholesky, &Vec<Piece>)| {
+        let term = |(subdomain, overlaps): (&Cholesky, &Vec<Overlap>)| {
             let (size, lower) = subdomain.schur();
             room.copy_lower(MatRef::from_column_major_slice(lower, size, size));
             room.mirror();
-            term(room, pieces, &mut buffers)
+            term(room, overlaps, &mut buffers)
         };
-        let terms: Vec<_> = subdomains.iter().zip(&pieces).map(term).collect();
+        let terms: Vec<_> = subdomains.iter().zip(&overlaps).map(term).collect();
         direct.factorise(comm, terms.iter().map(Square::values), &mut Pivots::above(0.1 * SHIFT));
         let (mut own, mut size) = (Vec::new(), 0);
-        for piece in pieces.iter().flatten() {
-            own.extend(piece.is_own.then_some(size..size + piece.block.size));
-            size += piece.block.size;
+        for overlap in overlaps.iter().flatten() {
+            own.extend(overlap.is_own.then_some(size..size + overlap.block.size));
+            size += overlap.block.size;
         }
         Ok(Self { direct, own, vectors: std::array::from_fn(|_| vec![0.0; size]) })
     }

@@ -126,6 +126,10 @@ impl LocalMesh {
         self.cells.iter().map(|cell| cell.id).collect()
     }
 
+    pub fn tags(&self) -> impl Iterator<Item = (&Cell, &Tag)> {
+        self.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag)))
+    }
+
     /// This rank's cells, joined where they share a facet.
     pub fn cell_graph(&self) -> Graph {
         Graph::from_edges(self.cells.len(), &self.facets().joined).in_dimension(self.dim)

@@ -2,7 +2,8 @@
 
 use job::Listing;
 
-use super::Point;
+use super::local::{Point, corners_in, whole_cell};
+use super::vector::{cross, dot, length, mean, minus, unit};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mesh {
@@ -23,6 +24,74 @@ pub struct Mesh {
 
 impl Mesh {
     pub const NO_CELL: u32 = u32::MAX;
+
+    pub fn whole_cells(&self) -> impl Iterator<Item = Entity> {
+        (0..self.cells.len() as u32).map(|cell| Entity { cell, corners: whole_cell(self.dim) })
+    }
+
+    /// The entities of dimension `dim` of every cell, so that a shared one comes more than once.
+    pub fn entities(&self, dim: usize) -> impl Iterator<Item = Entity> {
+        self.whole_cells().flat_map(Entity::parts).filter(move |entity| entity.dim() == dim)
+    }
+
+    pub fn outer_facets(&self) -> impl Iterator<Item = Entity> {
+        self.entities(self.dim - 1).filter(|&facet| self.is_outer(facet))
+    }
+
+    #[inline]
+    pub fn vertices(&self, entity: Entity) -> impl Iterator<Item = u32> + Clone {
+        corners_in(entity.corners).map(move |corner| self.cells[entity.cell as usize][corner])
+    }
+
+    #[inline]
+    pub fn corners(&self, entity: Entity) -> impl Iterator<Item = Point> + Clone {
+        self.vertices(entity).map(|vertex| self.points[vertex as usize])
+    }
+
+    /// The same for every cell that names the entity.
+    pub fn identity(&self, entity: Entity) -> [u32; 4] {
+        let mut key = [u32::MAX; 4];
+        key.iter_mut().zip(self.vertices(entity)).for_each(|(place, vertex)| *place = vertex);
+        key.sort_unstable();
+        key
+    }
+
+    pub fn is_outer(&self, facet: Entity) -> bool {
+        self.neighbours[facet.cell as usize][facet.corners.trailing_ones() as usize] == Self::NO_CELL
+    }
+
+    /// The same facet, named through the cell behind it.
+    pub fn other_side(&self, facet: Entity) -> Option<Entity> {
+        let cell = self.neighbours[facet.cell as usize][facet.corners.trailing_ones() as usize];
+        let vertices = self.cells.get(cell as usize)?;
+        let shared = (0..=self.dim).filter(|&corner| self.vertices(facet).any(|own| own == vertices[corner]));
+        Some(Entity { cell, corners: shared.fold(0, |bits, corner| bits | 1 << corner) })
+    }
+
+    /// The unit normal of the flat facet, out of its cell.
+    pub fn normal(&self, facet: Entity) -> Point {
+        let mut corners = [[0.0; 3]; 3];
+        corners.iter_mut().zip(self.corners(facet)).for_each(|(place, point)| *place = point);
+        let across = if self.dim == 2 { [0.0, 0.0, 1.0] } else { unit(minus(corners[2], corners[0])) };
+        let normal = unit(cross(unit(minus(corners[1], corners[0])), across));
+        let inside = self.points[self.cells[facet.cell as usize][facet.corners.trailing_ones() as usize] as usize];
+        if dot(normal, minus(inside, corners[0])) > 0.0 { normal.map(|x| -x) } else { normal }
+    }
+
+    /// The length, area or volume of a straight-sided entity. A vertex has the size 1.
+    pub fn size(&self, entity: Entity) -> f64 {
+        let corners: Vec<Point> = self.corners(entity).collect();
+        match Vec::from_iter(corners[1..].iter().map(|&corner| minus(corner, corners[0])))[..] {
+            [a] => length(a),
+            [a, b] => length(cross(a, b)) / 2.0,
+            [a, b, c] => dot(cross(a, b), c).abs() / 6.0,
+            _ => 1.0,
+        }
+    }
+
+    pub fn centroid(&self, entity: Entity) -> Point {
+        mean(self.corners(entity))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -105,4 +174,24 @@ pub struct Entity {
     pub cell: u32,
     /// Bit i is set if the cell's corner i belongs to the entity.
     pub corners: u8,
+}
+
+impl Entity {
+    #[inline]
+    pub fn dim(self) -> usize {
+        self.corners.count_ones() as usize - 1
+    }
+
+    /// Itself, and all that it is made of.
+    #[inline]
+    pub fn parts(self) -> impl Iterator<Item = Self> {
+        (1..=self.corners)
+            .filter(move |corners| corners & !self.corners == 0)
+            .map(move |corners| Self { corners, ..self })
+    }
+
+    /// The vertices or edges at which a facet meets others.
+    pub fn ridges(self) -> impl Iterator<Item = Self> {
+        corners_in(self.corners).map(move |corner| Self { corners: self.corners ^ 1 << corner, ..self })
+    }
 }

@@ -31,6 +31,7 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let model = Model { kind, order: job.order, materials: own, supports: fixes, loads: actions, ground };
     let mut binding =
         Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore: Default::default() };
+    ground::warn_of_tight_drains(&binder, &binding);
     ground::check_interfaces(&binder, &binding)?;
     ground::press_both_sides(&binder, &mut binding)?;
     wedges::doubt_dilation(&binder, &binding);

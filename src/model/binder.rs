@@ -5,8 +5,7 @@ use job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
 use mesh::{Entity, Mesh, Point};
 
 use super::error::ModelError;
-use super::geometry;
-use super::geometry::{Extent, Frame, counted, dimension};
+use super::geometry::{Extent, Frame, counted};
 use super::physics::Load;
 use super::select::{Picked, Purpose, distinct, label, pick};
 
@@ -22,35 +21,29 @@ impl Binder<'_> {
     fn pick(&self, key: &str, selection: &Selection, purpose: Purpose) -> Result<Vec<Picked>, ModelError> {
         let picks =
             pick(self.mesh, &self.frame, selection, purpose).map_err(|problem| ModelError::new(key, problem))?;
-        for (picked, caveat) in
-            picks.iter().flat_map(|picked| picked.caveats.iter().map(move |caveat| (picked, caveat)))
-        {
-            raise(
-                Topic::Place,
-                format!("{}: {key}: the group {} {}", self.job.path.display(), picked.label, caveat.text),
-            );
+        for Picked { label, caveats, .. } in &picks {
+            caveats.iter().for_each(|own| self.doubt(Topic::Place, key, format!("the group {label} {}", own.text)));
         }
         for picked in picks.iter().filter(|picked| picked.cut_facets > 0) {
-            raise(
-                Topic::Place,
-                format!(
-                    "{}: {key}: {} ends inside {} and so covers only {}; put mesh nodes where it ends",
-                    self.job.path.display(),
-                    picked.label,
-                    counted(self.mesh, picked.cut_facets, self.mesh.dim - 1),
-                    self.place(picked.top_members()),
-                ),
-            );
+            let (label, cut) = (&picked.label, counted(self.mesh, picked.cut_facets, self.mesh.dim - 1));
+            let place = self.place(picked.top_entities());
+            let text = format!("{label} ends inside {cut} and so covers only {place}; put mesh nodes where it ends");
+            self.doubt(Topic::Place, key, text);
         }
         Ok(picks)
+    }
+
+    /// Logs what is worth knowing, but is not refused.
+    pub fn warn(&self, key: &str, text: String) {
+        tracing::warn!("{}: {key}: {text}", self.job.path.display());
     }
 
     pub fn doubt(&self, topic: Topic, key: &str, text: String) {
         raise(topic, format!("{}: {key}: {text}", self.job.path.display()));
     }
 
-    pub fn place(&self, members: impl IntoIterator<Item = Entity>) -> String {
-        self.frame.extent(Extent::of_members(self.mesh, members))
+    pub fn place(&self, entities: impl IntoIterator<Item = Entity>) -> String {
+        self.frame.extent(Extent::of_entities(self.mesh, entities))
     }
 
     /// A group with no tag is known by its place in the list, from 1.
@@ -61,12 +54,12 @@ impl Binder<'_> {
     /// The smallest group of cells that each cell is in.
     fn smallest_groups(&self) -> Vec<Option<u32>> {
         let Mesh { groups, dim, cells, .. } = self.mesh;
-        let of_cells = |&index: &usize| groups[index].members.iter().all(|&member| dimension(member) == *dim);
+        let of_cells = |&index: &usize| groups[index].members.iter().all(|&entity| entity.dim() == *dim);
         let mut by_size: Vec<_> = (0..groups.len()).filter(of_cells).collect();
         by_size.sort_by_key(|&index| groups[index].members.len());
         let mut smallest = vec![None; cells.len()];
         for index in by_size.into_iter().rev() {
-            groups[index].members.iter().for_each(|member| smallest[member.cell as usize] = Some(index as u32));
+            groups[index].members.iter().for_each(|entity| smallest[entity.cell as usize] = Some(index as u32));
         }
         smallest
     }
@@ -82,8 +75,8 @@ impl Binder<'_> {
             let key = format!("material.{index}.region");
             for picked in self.pick(&key, region, Purpose::Region)? {
                 let other = |cell: &Entity| Some(materials[cell.cell as usize]).filter(|&owner| owner < index as u32);
-                if let Some(owner) = picked.top_members().find_map(|cell| other(&cell)) {
-                    let twice: Vec<_> = picked.top_members().filter(|cell| other(cell) == Some(owner)).collect();
+                if let Some(owner) = picked.top_entities().find_map(|cell| other(&cell)) {
+                    let twice: Vec<_> = picked.top_entities().filter(|cell| other(cell) == Some(owner)).collect();
                     let problem = format!(
                         "the region {} shares {} with material.{owner}, at {}; a cell cannot have two materials, so \
                          name regions that do not overlap",
@@ -93,7 +86,7 @@ impl Binder<'_> {
                     );
                     return Err(ModelError::new(key, problem));
                 }
-                for cell in picked.top_members().map(|member| member.cell as usize) {
+                for cell in picked.top_entities().map(|entity| entity.cell as usize) {
                     materials[cell] = index as u32;
                     groups[cell] = picked.group.map(|group| group as u32).or(groups[cell]);
                 }
@@ -108,11 +101,11 @@ impl Binder<'_> {
     }
 
     fn check_all_assigned(&self, materials: &[u32], groups: &[Option<u32>]) -> Result<(), ModelError> {
-        let bare: Vec<_> = geometry::cells(self.mesh).filter(|m| materials[m.cell as usize] == UNASSIGNED).collect();
+        let bare: Vec<_> = self.mesh.whole_cells().filter(|m| materials[m.cell as usize] == UNASSIGNED).collect();
         if bare.is_empty() {
             return Ok(());
         }
-        let mut homes: Vec<_> = bare.iter().map(|member| groups[member.cell as usize]).collect();
+        let mut homes: Vec<_> = bare.iter().map(|entity| groups[entity.cell as usize]).collect();
         homes.sort_unstable();
         homes.dedup();
         let name = |home: &Option<u32>| match *home {
@@ -129,11 +122,7 @@ impl Binder<'_> {
     }
 
     /// The facets of a selection that must have them; `cure` ends the message if it does not.
-    fn facets(&self, key: &str, selection: &Selection, cure: &str) -> Result<Vec<Entity>, ModelError> {
-        self.facets_for(Purpose::Boundary, key, selection, cure)
-    }
-
-    pub fn facets_for(
+    pub fn facets(
         &self,
         purpose: Purpose,
         key: &str,
@@ -146,18 +135,18 @@ impl Binder<'_> {
             let problem = format!("this needs {facets}, but {}; {cure}", self.content(picked));
             return Err(ModelError::new(key, problem));
         }
-        Ok(distinct(self.mesh, picks.iter().flat_map(Picked::top_members)))
+        Ok(distinct(self.mesh, picks.iter().flat_map(Picked::top_entities)))
     }
 
     fn content(&self, picked: &Picked) -> String {
-        format!("{} holds {}", picked.label, counted(self.mesh, picked.top_members().count(), picked.dim))
+        format!("{} holds {}", picked.label, counted(self.mesh, picked.top_entities().count(), picked.dim))
     }
 
     pub fn support(&self, index: usize, entry: &SupportEntry) -> Result<(Fix, Vec<Entity>), ModelError> {
         let key = format!("support.{index}.boundary");
         let Fix::Components(written) = entry.fix else {
             let cure = "name a boundary, or fix components in place of \"normal\"";
-            return Ok((Fix::Normal, self.facets(&key, &entry.boundary, cure)?));
+            return Ok((Fix::Normal, self.facets(Purpose::Boundary, &key, &entry.boundary, cure)?));
         };
         let mut held = [false; 3];
         for axis in (0..3).filter(|&axis| written[axis]) {
@@ -184,17 +173,17 @@ impl Binder<'_> {
         let slope = self.slope(&format!("load.{index}.pressure"), entry.slope.as_ref())?;
         let key = format!("load.{index}.boundary");
         let cure = "name a boundary, or use `force` for a load on edges or points";
-        let members = match (action, &entry.boundary) {
+        let entities = match (action, &entry.boundary) {
             (Action::Gravity(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
-            (Action::Traction(_), Some(boundary)) => self.facets(&key, boundary, cure)?,
+            (Action::Traction(_), Some(boundary)) => self.facets(Purpose::Boundary, &key, boundary, cure)?,
             // A position may pick an interface's inner facets.
             (Action::Pressure(_), Some(boundary)) if !self.job.ground.interfaces.is_empty() => {
-                self.facets_for(Purpose::Sheet, &key, boundary, cure)?
+                self.facets(Purpose::Sheet, &key, boundary, cure)?
             }
-            (Action::Pressure(_), Some(boundary)) => self.facets(&key, boundary, cure)?,
+            (Action::Pressure(_), Some(boundary)) => self.facets(Purpose::Boundary, &key, boundary, cure)?,
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,
         };
-        Ok((Load { action, slope, scaled: entry.scaled }, members))
+        Ok((Load { action, slope, scaled: entry.scaled }, entities))
     }
 
     /// One that the job leaves out is zero.
@@ -235,7 +224,7 @@ impl Binder<'_> {
             let (first, second) = (self.content(&pair[0]), self.content(&pair[1]));
             format!("the force cannot be spread evenly, as {first} and {second}; give each a [[load]] of its own")
         } else {
-            return Ok(distinct(self.mesh, picks.iter().flat_map(Picked::top_members)));
+            return Ok(distinct(self.mesh, picks.iter().flat_map(Picked::top_entities)));
         };
         Err(ModelError::new(key, problem))
     }

@@ -1,7 +1,7 @@
 //! A model, and where on the whole mesh each of its parts applies.
 
 use job::{Job, Joint};
-use mesh::{Entity, Role};
+use mesh::{Entity, Mesh, Role};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::physics::Model;
@@ -18,7 +18,7 @@ pub struct Binding {
     pub loads: Vec<Vec<Entity>>,
     /// The facets of each rigid body, interface, member, head and seepage face, each once.
     pub sheets: Vec<(Role, Vec<Entity>)>,
-    /// By `geometry::identity`: the interface on each facet that has one, and the facets that members lie on.
+    /// By [`Mesh::identity`]: the interface on each facet that has one, and the facets that members lie on.
     pub joints: FxHashMap<[u32; 4], Joint>,
     pub on_members: FxHashSet<[u32; 4]>,
     pub shore: Shore,
@@ -38,6 +38,12 @@ pub struct Shore {
 impl Binding {
     pub fn facets(&self, role: Role) -> &[Entity] {
         self.sheets.iter().find(|sheet| sheet.0 == role).map_or(&[], |sheet| &sheet.1)
+    }
+
+    /// The facets of all sheets of some kind, by [`Mesh::identity`].
+    pub fn identities(&self, mesh: &Mesh, counts: fn(Role) -> bool) -> FxHashSet<[u32; 4]> {
+        let facets = self.sheets.iter().filter(|sheet| counts(sheet.0)).flat_map(|sheet| &sheet.1);
+        facets.map(|&facet| mesh.identity(facet)).collect()
     }
 
     /// Those of rigid bodies and tight interfaces.

@@ -4,14 +4,13 @@ use std::array::from_fn;
 
 use base::doubt::Topic;
 use job::{Action, Joint, Kind, MOTION_NAMES};
-use mesh::vector::{cross, dot, length, mean, minus, plus};
+use mesh::vector::{cross, dot, length, minus, plus};
 use mesh::{Entity, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
-use super::geometry;
 use super::geometry::Extent;
 use super::physics::{Load, Rigid};
 use super::restraint::{Restraint, for_each_restraint};
@@ -49,10 +48,10 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
     let (mut owners, mut holds) = (FxHashMap::default(), Vec::from_iter((0..count).map(|_| Vec::new())));
     for body in 0..count {
         let facets = binding.facets(Role::Rigid(body as u32)).iter();
-        let bonded = facets.filter(|&&facet| !binding.joints.contains_key(&geometry::identity(mesh, facet)));
-        for vertex in bonded.flat_map(|&facet| geometry::vertices(mesh, facet)) {
+        let bonded = facets.filter(|&&facet| !binding.joints.contains_key(&mesh.identity(facet)));
+        for vertex in bonded.flat_map(|&facet| mesh.vertices(facet)) {
             if let Some(other) = owners.insert(vertex, body).filter(|&other| other != body) {
-                let place = binder.frame.extent(Extent::EMPTY.with(mesh.points[vertex as usize]));
+                let place = binder.frame.point(mesh.points[vertex as usize]);
                 let problem = format!(
                     "the body shares a node with rigid.{other}, at {place}; make them one body, or leave a gap"
                 );
@@ -66,9 +65,9 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
         }
     });
     let mut rollers = Rollers::default();
-    for &facet in binding.supports.iter().flatten().filter(|&&member| geometry::dimension(member) + 1 == mesh.dim) {
-        for vertex in geometry::vertices(mesh, facet).filter(|vertex| owners.contains_key(vertex)) {
-            rollers.entry(vertex).or_default().push(geometry::normal(mesh, facet));
+    for &facet in binding.supports.iter().flatten().filter(|&&entity| entity.dim() + 1 == mesh.dim) {
+        for vertex in mesh.vertices(facet).filter(|vertex| owners.contains_key(vertex)) {
+            rollers.entry(vertex).or_default().push(mesh.normal(facet));
         }
     }
     (0..count).map(|body| rigid(binder, binding, body, &holds[body], &rollers)).collect()
@@ -79,8 +78,7 @@ pub fn bind(binder: &Binder, binding: &Binding) -> Result<Vec<Rigid>, ModelError
 fn is_of_symmetry(binder: &Binder, binding: &Binding, body: usize, hold: &Restraint, rollers: &Rollers) -> bool {
     let is_along = |vector: Point| length(cross(vector, hold.direction)) <= SQUARE * length(vector);
     let lies_in_plane = |&facet: &Entity| {
-        geometry::vertices(binder.mesh, facet).any(|own| own == hold.vertex)
-            && is_along(geometry::normal(binder.mesh, facet))
+        binder.mesh.vertices(facet).any(|own| own == hold.vertex) && is_along(binder.mesh.normal(facet))
     };
     let is_mirrored = |load: &Load| match load.action {
         Action::Rigid { body: own, force, moment } if own == body => {
@@ -105,7 +103,7 @@ fn rigid(
     let (mesh, kind, key) = (binder.mesh, binding.model.kind, format!("rigid.{body}"));
     let gauge = Gauge {
         middle: centroid(binder, facets),
-        size: 0.5 * Extent::of_members(mesh, facets.iter().copied()).diagonal(),
+        size: 0.5 * Extent::of_entities(mesh, facets.iter().copied()).diagonal(),
     };
     let centre =
         entry.centre.as_ref().map_or(Ok(gauge.middle), |centre| binder.vector(&format!("{key}.centre"), centre))?;
@@ -131,7 +129,7 @@ fn rigid(
     let mut explained = Span(held.0.clone());
     let [mirrored, pinned] = [mirrors, others].map(|holds| {
         let beyond: Vec<_> = holds.into_iter().filter(|hold| explained.add(row(hold))).collect();
-        beyond.first().map(|hold| binder.frame.extent(Extent::EMPTY.with(mesh.points[hold.vertex as usize])))
+        beyond.first().map(|hold| binder.frame.point(mesh.points[hold.vertex as usize]))
     });
     holds.iter().for_each(|hold| _ = held.add(row(hold)));
     if let Some(place) = pinned {
@@ -141,17 +139,17 @@ fn rigid(
         );
         binder.doubt(Topic::HeldRigidBody, &key, text);
     } else if let Some(place) = mirrored {
-        tracing::warn!(
-            "{}: {key}: a roller touches the body at {place} and holds it there, beyond what `fix` says, as a plane of \
-             symmetry does. If it is none, give the body an [[interface]]",
-            binder.job.path.display()
+        let text = format!(
+            "a roller touches the body at {place} and holds it there, beyond what `fix` says, as a plane of symmetry \
+             does. If it is none, give the body an [[interface]]"
         );
+        binder.warn(&key, text);
     }
     let mut touched = Span(held.0.clone());
     for &facet in facets {
-        let is_smooth = binding.joints.get(&geometry::identity(mesh, facet)).is_some_and(Joint::is_smooth);
-        let directions = if is_smooth { vec![geometry::normal(mesh, facet)] } else { (0..3).map(unit).collect() };
-        for point in geometry::points(mesh, facet) {
+        let is_smooth = binding.joints.get(&mesh.identity(facet)).is_some_and(Joint::is_smooth);
+        let directions = if is_smooth { vec![mesh.normal(facet)] } else { (0..3).map(unit).collect() };
+        for point in mesh.corners(facet) {
             directions.iter().for_each(|&direction| _ = touched.add(gauge.row(point, direction)));
         }
     }
@@ -188,10 +186,10 @@ fn refuse_idle_parts(binding: &Binding, body: usize, kind: Kind) -> Result<(), M
 }
 
 fn centroid(binder: &Binder, facets: &[Entity]) -> Point {
-    let origin = mean(Vec::from_iter(geometry::points(binder.mesh, facets[0])).into_iter());
+    let origin = binder.mesh.centroid(facets[0]);
     let (mut moment, mut total) = ([0.0; 3], 0.0);
     for &facet in facets {
-        let (size, middle) = geometry::size_and_middle(binder.mesh, facet);
+        let (size, middle) = (binder.mesh.size(facet), binder.mesh.centroid(facet));
         (moment, total) = (plus(moment, size, minus(middle, origin)), total + size);
     }
     plus(origin, 1.0 / total, moment)

@@ -9,7 +9,6 @@ use mesh::vector::{cross, distance, dot, length, mean, measure, middle, plus, un
 use mesh::{Mesh, Point, Role, edges, least_jacobian};
 
 use super::binding::{Binding, entry_of};
-use super::geometry;
 use super::geometry::{Extent, Frame};
 use super::panels::{Panel, around, edges_of, panels};
 use super::quadric::{Curve, Quadric};
@@ -42,7 +41,7 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
     for (entries, are_interfaces) in [(rollers, false), (interfaces, true)] {
         let facets = entries.iter().flat_map(|entry| entry.1).copied();
         // A bar carries no force round a bend.
-        let facets = distinct(mesh, facets.filter(|&own| !binding.on_members.contains(&geometry::identity(mesh, own))));
+        let facets = distinct(mesh, facets.filter(|&own| !binding.on_members.contains(&mesh.identity(own))));
         let panels = panels(mesh, &facets);
         let fits = Vec::from_iter((0..panels.len()).map(|index| fit(mesh, &panels, index)));
         let curved = panels.iter().zip(&fits).filter(|(panel, fit)| panel.is_curved || fit.is_some());
@@ -52,7 +51,7 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
             are_interfaces && mesh.dim == 2 && job.analysis.gap.is_some() && fits.iter().all(Option::is_none);
         let first = entries.iter().find(|entry| curved.first().is_some_and(|facet| entry.1.contains(facet)));
         if let Some(&(role, _)) = first.filter(|_| keeps_facets || (job.analysis.bounds && !is_refined_away)) {
-            let (path, place) = (job.path.display(), Frame::of(mesh).extent(Extent::of_members(mesh, curved)));
+            let (path, place) = (job.path.display(), Frame::of(mesh).extent(Extent::of_entities(mesh, curved)));
             let doubt = format!(
                 "{path}: {}: the surface is curved at {place}, and its flat facets interlock, so no bound holds for it; ask \
                  for an estimate, which slides on the smooth surface, with accuracy = 0.01 and no gap or bounds under \
@@ -98,10 +97,6 @@ fn knots(mesh: &Mesh, panels: &[Panel], chosen: &BTreeSet<usize>) -> Vec<Point> 
     points
 }
 
-fn centre(mesh: &Mesh, panel: &Panel) -> Point {
-    geometry::size_and_middle(mesh, panel.facets[0]).1
-}
-
 /// The surface that a flat panel stands for, if it is a curve's.
 fn fit(mesh: &Mesh, panels: &[Panel], index: usize) -> Option<Quadric> {
     let (panel, near) = (&panels[index], around(panels, index, FITTED_PANELS[mesh.dim - 2]));
@@ -109,7 +104,8 @@ fn fit(mesh: &Mesh, panels: &[Panel], index: usize) -> Option<Quadric> {
     if panel.is_curved || near.len() < LEAST_PANELS + usize::from(!is_even) {
         return None;
     }
-    let (origin, closest) = (centre(mesh, panel), around(panels, index, FITTED_PANELS[mesh.dim - 2] / 2 + 1));
+    let (origin, closest) =
+        (mesh.centroid(panel.facets[0]), around(panels, index, FITTED_PANELS[mesh.dim - 2] / 2 + 1));
     if Quadric::roughness(&knots(mesh, panels, &closest), origin, panel.normal) > MOST_ROUGHNESS {
         return None;
     }
@@ -122,10 +118,10 @@ fn fit(mesh: &Mesh, panels: &[Panel], index: usize) -> Option<Quadric> {
 fn curve(mesh: &Mesh, panels: &[Panel], patch: &BTreeSet<usize>) -> Option<Curve> {
     let (first, points) =
         (&panels[*patch.first().filter(|_| patch.len() >= LEAST_PANELS)?], knots(mesh, panels, patch));
-    let surface = Quadric::through(&points, centre(mesh, first), first.normal);
+    let surface = Quadric::through(&points, mesh.centroid(first.facets[0]), first.normal);
     let width = |&index: &usize| {
         let own = &panels[index];
-        let apart = |&other: &usize| distance(centre(mesh, own), centre(mesh, &panels[other]));
+        let apart = |&other: &usize| distance(mesh.centroid(own.facets[0]), mesh.centroid(panels[other].facets[0]));
         own.neighbours.iter().map(apart).fold(f64::INFINITY, f64::min)
     };
     let size = patch.iter().map(width).sum::<f64>() / patch.len() as f64;

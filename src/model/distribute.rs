@@ -7,7 +7,6 @@ use mesh::{Cell, Entity, Mesh, Point, Role, Tag, edges};
 use partition::{Graph, MetisError};
 
 use super::binding::Binding;
-use super::geometry::other_side;
 
 /// An edge whose middle node is within this share of its length from its middle is straight.
 const STRAIGHT: f64 = 1e-10;
@@ -38,9 +37,9 @@ impl Plan {
         let supports = binding.supports.into_iter().zip((0..).map(Role::Support));
         let loads = binding.loads.into_iter().zip((0..).map(Role::Load));
         let all = supports.chain(loads).chain(binding.sheets.into_iter().map(|(role, facets)| (facets, role)));
-        let mut tags: Vec<_> = all.flat_map(|(members, role)| members.into_iter().map(move |m| (m, role))).collect();
+        let mut tags: Vec<_> = all.flat_map(|(entities, role)| entities.into_iter().map(move |m| (m, role))).collect();
         let joints = tags.iter().filter(|tag| matches!(tag.1, Role::Interface(_)));
-        tags.extend(Vec::from_iter(joints.filter_map(|&(facet, role)| Some((other_side(&mesh, facet)?, role)))));
+        tags.extend(Vec::from_iter(joints.filter_map(|&(facet, role)| Some((mesh.other_side(facet)?, role)))));
         tags.extend(binding.shore.tags);
         tags.sort_unstable();
         Ok(Self { mesh, materials: binding.materials, regions: binding.regions, tags, cells_of_rank })
@@ -64,8 +63,8 @@ impl Plan {
             }
             is_curved.then(|| Box::new(midpoints))
         };
-        let from_here = &self.tags[self.tags.partition_point(|(member, _)| member.cell < cell)..];
-        let own = from_here.iter().take_while(|(member, _)| member.cell == cell);
+        let from_here = &self.tags[self.tags.partition_point(|(entity, _)| entity.cell < cell)..];
+        let own = from_here.iter().take_while(|(entity, _)| entity.cell == cell);
         Cell {
             id: cell.into(),
             vertices: vertices.map(u64::from),
@@ -73,7 +72,7 @@ impl Plan {
             midpoints: mesh.midpoints.get(index).and_then(curved),
             material: self.materials[index],
             region: self.regions[index],
-            tags: own.map(|&(member, role)| Tag { corners: member.corners, role }).collect(),
+            tags: own.map(|&(entity, role)| Tag { corners: entity.corners, role }).collect(),
             water: None,
             origin: None,
             ancestor: None,

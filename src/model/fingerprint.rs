@@ -8,7 +8,6 @@ use mesh::{Entity, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
 use super::binding::{Binding, entry_of};
-use super::geometry;
 use super::geometry::Frame;
 use super::physics::{Ground, Model, Source, Water};
 use super::table::WaterTable;
@@ -40,7 +39,7 @@ impl Fingerprint {
         // Adding zero turns -0 into 0.
         let coordinates = mesh.points.iter().chain(midpoints).flatten().map(|x| (x + 0.0).to_bits());
         let cells = mesh.cells.iter().flatten().map(|&vertex| u64::from(vertex));
-        let place = |members: &[Entity]| hash(members.iter().flat_map(|&m| geometry::identity(mesh, m)).map(u64::from));
+        let place = |members: &[Entity]| hash(members.iter().flat_map(|&m| mesh.identity(m)).map(u64::from));
         let mut places = BTreeMap::new();
         places.insert("the materials' regions".into(), hash(binding.materials.iter().map(|&index| index.into())));
         for (section, parts) in [("support", &binding.supports), ("load", &binding.loads)] {
@@ -84,10 +83,8 @@ impl Fingerprint {
 
 /// The tight facets that seepage would otherwise cross.
 fn barriers(mesh: &Mesh, binding: &Binding) -> Vec<Entity> {
-    let open = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Head(_) | Role::SeepageFace));
-    let open: BTreeSet<_> = open.flat_map(|sheet| &sheet.1).map(|&facet| geometry::identity(mesh, facet)).collect();
-    let is_crossed =
-        |&facet: &Entity| !geometry::is_outer(mesh, facet) || open.contains(&geometry::identity(mesh, facet));
+    let open = binding.identities(mesh, |role| matches!(role, Role::Head(_) | Role::SeepageFace));
+    let is_crossed = |&facet: &Entity| !mesh.is_outer(facet) || open.contains(&mesh.identity(facet));
     binding.tight_facets().filter(|facet| !open.is_empty() && is_crossed(facet)).collect()
 }
 

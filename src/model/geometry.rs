@@ -1,10 +1,10 @@
-//! Points, boxes and mesh entities, and how messages show them in the mesh file's own axes.
+//! Boxes, and how messages show places in the mesh file's own axes.
 
 use std::array::from_fn;
 
 use base::digits::rounded;
 use job::AXIS_NAMES;
-use mesh::vector::{cross, dot, length, middle, minus, unit};
+use mesh::vector::{length, middle, minus};
 use mesh::{Entity, Mesh, Point};
 
 /// The smallest box around some points.
@@ -25,8 +25,8 @@ impl Extent {
         mesh.points.iter().copied().fold(Self::EMPTY, Self::with)
     }
 
-    pub fn of_members(mesh: &Mesh, members: impl IntoIterator<Item = Entity>) -> Self {
-        members.into_iter().flat_map(|member| points(mesh, member)).fold(Self::EMPTY, Self::with)
+    pub fn of_entities(mesh: &Mesh, entities: impl IntoIterator<Item = Entity>) -> Self {
+        entities.into_iter().flat_map(|entity| mesh.corners(entity)).fold(Self::EMPTY, Self::with)
     }
 
     pub fn centre(&self) -> Point {
@@ -36,72 +36,13 @@ impl Extent {
     pub fn diagonal(&self) -> f64 {
         length(minus(self.high, self.low))
     }
-}
 
-pub fn whole_cell(mesh: &Mesh, cell: usize) -> Entity {
-    Entity { cell: cell as u32, corners: mesh::whole_cell(mesh.dim) }
-}
-
-pub fn cells(mesh: &Mesh) -> impl Iterator<Item = Entity> {
-    (0..mesh.cells.len()).map(|cell| whole_cell(mesh, cell))
-}
-
-/// The entities of dimension `dim` of every cell, so that a shared one comes more than once.
-pub fn entities(mesh: &Mesh, dim: usize) -> impl Iterator<Item = Entity> {
-    cells(mesh)
-        .flat_map(|whole| (1..=whole.corners).map(move |corners| Entity { corners, ..whole }))
-        .filter(move |&member| dimension(member) == dim)
-}
-
-pub fn outer_facets(mesh: &Mesh) -> impl Iterator<Item = Entity> {
-    entities(mesh, mesh.dim - 1).filter(|&facet| is_outer(mesh, facet))
-}
-
-pub fn dimension(member: Entity) -> usize {
-    member.corners.count_ones() as usize - 1
-}
-
-pub fn vertices(mesh: &Mesh, member: Entity) -> impl Iterator<Item = u32> {
-    (0..4).filter(move |corner| member.corners >> corner & 1 == 1).map(move |i| mesh.cells[member.cell as usize][i])
-}
-
-pub fn points(mesh: &Mesh, member: Entity) -> impl Iterator<Item = Point> {
-    vertices(mesh, member).map(|vertex| mesh.points[vertex as usize])
-}
-
-/// The same for every cell that names the entity.
-pub fn identity(mesh: &Mesh, member: Entity) -> [u32; 4] {
-    let mut key = [u32::MAX; 4];
-    key.iter_mut().zip(vertices(mesh, member)).for_each(|(place, vertex)| *place = vertex);
-    key.sort_unstable();
-    key
-}
-
-fn opposite_corner(facet: Entity) -> usize {
-    facet.corners.trailing_ones() as usize
-}
-
-pub fn is_outer(mesh: &Mesh, facet: Entity) -> bool {
-    mesh.neighbours[facet.cell as usize][opposite_corner(facet)] == Mesh::NO_CELL
-}
-
-/// The same facet, named through the cell behind it.
-pub fn other_side(mesh: &Mesh, facet: Entity) -> Option<Entity> {
-    let cell =
-        Some(mesh.neighbours[facet.cell as usize][opposite_corner(facet)]).filter(|&cell| cell != Mesh::NO_CELL)?;
-    let shared =
-        (0..=mesh.dim).filter(|&corner| vertices(mesh, facet).any(|own| own == mesh.cells[cell as usize][corner]));
-    Some(Entity { cell, corners: shared.fold(0, |bits, corner| bits | 1 << corner) })
-}
-
-/// The unit normal of the flat facet, out of its cell.
-pub fn normal(mesh: &Mesh, facet: Entity) -> Point {
-    let mut corners = [[0.0; 3]; 3];
-    corners.iter_mut().zip(points(mesh, facet)).for_each(|(place, point)| *place = point);
-    let across = if mesh.dim == 2 { [0.0, 0.0, 1.0] } else { unit(minus(corners[2], corners[0])) };
-    let normal = unit(cross(unit(minus(corners[1], corners[0])), across));
-    let inside = mesh.points[mesh.cells[facet.cell as usize][opposite_corner(facet)] as usize];
-    if dot(normal, minus(inside, corners[0])) > 0.0 { normal.map(|x| -x) } else { normal }
+    /// With a margin of this share of its diagonal, as far as `whole` reaches.
+    pub fn padded(&self, share: f64, whole: &Self) -> Self {
+        let margin = share * self.diagonal();
+        let low = from_fn(|k| (self.low[k] - margin).max(whole.low[k]));
+        Self { low, high: from_fn(|k| (self.high[k] + margin).min(whole.high[k])) }
+    }
 }
 
 /// "3 faces", "1 cell".
@@ -185,21 +126,13 @@ impl Frame {
         (0..self.dim).map(range).collect::<Vec<_>>().join(", ")
     }
 
+    pub fn point(&self, point: Point) -> String {
+        self.extent(Extent::EMPTY.with(point))
+    }
+
     /// "(0, 1.5)", to three digits of `scale`.
     pub fn tuple(&self, point: Point, scale: f64) -> String {
         let parts: Vec<_> = (0..self.dim).map(|axis| rounded(point[axis], scale, 3).to_string()).collect();
         format!("({})", parts.join(", "))
     }
-}
-
-/// The length, area or volume of a straight-sided entity, and its centroid. A vertex has the size 1.
-pub fn size_and_middle(mesh: &Mesh, member: Entity) -> (f64, Point) {
-    let corners: Vec<Point> = points(mesh, member).collect();
-    let size = match Vec::from_iter(corners[1..].iter().map(|&corner| minus(corner, corners[0])))[..] {
-        [a] => length(a),
-        [a, b] => length(cross(a, b)) / 2.0,
-        [a, b, c] => dot(cross(a, b), c).abs() / 6.0,
-        _ => 1.0,
-    };
-    (size, mesh::vector::mean(corners.into_iter()))
 }

@@ -8,8 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
 use super::error::ModelError;
-use super::geometry;
-use super::geometry::{Extent, counted};
+use super::geometry::counted;
 use super::physics::{Ground, STRAIGHT_BAR};
 use super::select::Purpose;
 
@@ -46,7 +45,7 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<Sheets, ModelError> {
     let sheets = wanted.into_iter().map(|(role, selection)| Ok((role, sheet(binder, kind, role, selection)?)));
     let sheets: Vec<Sheet> = sheets.collect::<Result<_, ModelError>>()?;
     refuse_overlaps(binder, &sheets)?;
-    let (identity, mut on_members) = (|&facet: &Entity| geometry::identity(binder.mesh, facet), FxHashSet::default());
+    let (identity, mut on_members) = (|&facet: &Entity| binder.mesh.identity(facet), FxHashSet::default());
     for (sheet, (_, member)) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).zip(&entries.members) {
         on_members.extend(sheet.1.iter().map(identity));
         match member {
@@ -60,7 +59,6 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<Sheets, ModelError> {
         interfaces.push(joint);
         joints.extend(sheet.1.iter().map(|facet| (identity(facet), joint)));
     }
-    warn_of_tight_drains(binder, &sheets);
     let (members, size) = (entries.members.iter().map(|own| own.1.clone()).collect(), binder.frame.size);
     Ok(Sheets { sheets, joints, on_members, ground: Ground { interfaces, members, size, ..Ground::default() } })
 }
@@ -90,8 +88,8 @@ fn key_of(job: &Job, role: Role) -> String {
 
 fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Result<Vec<Entity>, ModelError> {
     let cure = "it must lie on the sides of cells, so embed it in the mesh, or draw it as a [[geometry.line]]";
-    let facets = binder.facets_for(Purpose::Sheet, &key_of(binder.job, role), selection, cure)?;
-    let is_axis = |&facet: &Entity| geometry::points(binder.mesh, facet).all(|point| point[0] == 0.0);
+    let facets = binder.facets(Purpose::Sheet, &key_of(binder.job, role), selection, cure)?;
+    let is_axis = |&facet: &Entity| binder.mesh.corners(facet).all(|point| point[0] == 0.0);
     if kind == Kind::Axisymmetric && facets.iter().any(is_axis) {
         return Err(ModelError::new(
             key_of(binder.job, role),
@@ -107,7 +105,7 @@ fn refuse_overlaps(binder: &Binder, sheets: &[Sheet]) -> Result<(), ModelError> 
     for (role, facets) in sheets {
         let class = std::mem::discriminant(if let Role::Member(_) = role { &Role::Rigid(0) } else { role });
         for &facet in facets {
-            if let Some(first) = owners.insert((class, geometry::identity(binder.mesh, facet)), *role) {
+            if let Some(first) = owners.insert((class, binder.mesh.identity(facet)), *role) {
                 let problem = format!(
                     "{} lies there too, at {}; they must not overlap",
                     entry_of(binder.job, first),
@@ -120,25 +118,20 @@ fn refuse_overlaps(binder: &Binder, sheets: &[Sheet]) -> Result<(), ModelError> 
     Ok(())
 }
 
-fn warn_of_tight_drains(binder: &Binder, sheets: &[Sheet]) {
-    let facets = |test: fn(&Role) -> bool| sheets.iter().filter(move |sheet| test(&sheet.0)).flat_map(|sheet| &sheet.1);
-    let identity = |&facet: &Entity| geometry::identity(binder.mesh, facet);
-    let rigid: FxHashSet<_> = facets(|role| matches!(role, Role::Rigid(_))).map(identity).collect();
-    let drains = facets(|role| *role == Role::SeepageFace).copied();
-    let covered: Vec<_> = drains.filter(|facet| rigid.contains(&identity(facet))).collect();
+pub fn warn_of_tight_drains(binder: &Binder, binding: &Binding) {
+    let rigid = binding.identities(binder.mesh, |role| matches!(role, Role::Rigid(_)));
+    let drains = binding.facets(Role::SeepageFace).iter().copied();
+    let covered: Vec<_> = drains.filter(|&facet| rigid.contains(&binder.mesh.identity(facet))).collect();
     if !covered.is_empty() {
-        tracing::warn!(
-            "{}: water.seepage_face: a rigid body is tight, so no water leaves at {}",
-            binder.job.path.display(),
-            binder.place(covered)
-        );
+        let text = format!("a rigid body is tight, so no water leaves at {}", binder.place(covered));
+        binder.warn("water.seepage_face", text);
     }
 }
 
 fn warn_of_bends(binder: &Binder, (role, edges): &Sheet) {
     let mut directions: FxHashMap<u32, Vec<Point>> = FxHashMap::default();
     for &edge in edges {
-        let ends: Vec<_> = geometry::vertices(binder.mesh, edge).zip(geometry::points(binder.mesh, edge)).collect();
+        let ends: Vec<_> = binder.mesh.vertices(edge).zip(binder.mesh.corners(edge)).collect();
         for (from, to) in [(ends[0], ends[1]), (ends[1], ends[0])] {
             directions.entry(from.0).or_default().push(unit(minus(to.1, from.1)));
         }
@@ -146,45 +139,34 @@ fn warn_of_bends(binder: &Binder, (role, edges): &Sheet) {
     let bends =
         directions.iter().filter(|(_, own)| matches!(own[..], [a, b] if length(plus(a, 1.0, b)) > STRAIGHT_BAR));
     if let Some(&vertex) = bends.map(|bend| bend.0).min() {
-        tracing::warn!(
-            "{}: {}: the bar bends at {}, and carries no force round a bend, as it would cut into the ground there",
-            binder.job.path.display(),
-            key_of(binder.job, *role),
-            binder.frame.extent(Extent::EMPTY.with(binder.mesh.points[vertex as usize]))
+        let place = binder.frame.point(binder.mesh.points[vertex as usize]);
+        let text = format!(
+            "the bar bends at {place}, and carries no force round a bend, as it would cut into the ground there"
         );
+        binder.warn(&key_of(binder.job, *role), text);
     }
 }
 
 /// An interface bears no load but a pressure within it, and on the outline it needs something to touch.
 pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelError> {
-    if binding.model.ground.interfaces.is_empty() {
+    let (mesh, mut loaded) = (binder.mesh, FxHashMap::default());
+    if binding.joints.is_empty() {
         return Ok(());
     }
-    let structures = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_)));
-    let backing = binding.supports.iter().chain(structures.map(|sheet| &sheet.1)).flatten();
-    let backed: FxHashSet<_> = backing.map(|&member| geometry::identity(binder.mesh, member)).collect();
-    let loaded = binding
-        .loads
-        .iter()
-        .enumerate()
-        .flat_map(|(index, members)| members.iter().map(move |&member| (member, index)));
-    let is_within = |&(member, index): &(Entity, usize)| {
-        matches!(binding.model.loads[index].action, Action::Pressure(_)) && !geometry::is_outer(binder.mesh, member)
-    };
-    let loaded: FxHashMap<_, _> = loaded
-        .filter(|own| !is_within(own))
-        .map(|(member, index)| (geometry::identity(binder.mesh, member), index))
-        .collect();
+    let mut backed = binding.identities(mesh, |role| matches!(role, Role::Rigid(_)));
+    backed.extend(binding.supports.iter().flatten().map(|&entity| mesh.identity(entity)));
+    for (index, (load, entities)) in binding.model.loads.iter().zip(&binding.loads).enumerate() {
+        let is_within = |entity| matches!(load.action, Action::Pressure(_)) && !mesh.is_outer(entity);
+        loaded.extend(entities.iter().filter(|&&own| !is_within(own)).map(|&own| (mesh.identity(own), index)));
+    }
     for (role, facets) in binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))) {
-        if let Some(load) = facets.iter().find_map(|&facet| loaded.get(&geometry::identity(binder.mesh, facet))) {
+        if let Some(load) = facets.iter().find_map(|&facet| loaded.get(&mesh.identity(facet))) {
             let problem = format!(
                 "load.{load} lies on the interface, and it is not plain on which side; load a rigid body instead"
             );
             return Err(ModelError::new(key_of(binder.job, *role), problem));
         }
-        let is_bare = |facet: &Entity| {
-            geometry::is_outer(binder.mesh, *facet) && !backed.contains(&geometry::identity(binder.mesh, *facet))
-        };
+        let is_bare = |facet: &Entity| mesh.is_outer(*facet) && !backed.contains(&mesh.identity(*facet));
         let bare: Vec<_> = facets.iter().copied().filter(is_bare).collect();
         if !bare.is_empty() {
             let problem = format!(
@@ -204,9 +186,8 @@ pub fn press_both_sides(binder: &Binder, binding: &mut Binding) -> Result<(), Mo
     let (mesh, joints) = (binder.mesh, &binding.joints);
     for (index, (load, facets)) in binding.model.loads.iter().zip(&mut binding.loads).enumerate() {
         let Action::Pressure(_) = load.action else { continue };
-        let behind: Vec<_> = facets.iter().filter_map(|&facet| geometry::other_side(mesh, facet)).collect();
-        let solid: Vec<_> =
-            behind.iter().copied().filter(|&own| !joints.contains_key(&geometry::identity(mesh, own))).collect();
+        let behind: Vec<_> = facets.iter().filter_map(|&facet| mesh.other_side(facet)).collect();
+        let solid: Vec<_> = behind.iter().copied().filter(|&own| !joints.contains_key(&mesh.identity(own))).collect();
         if !solid.is_empty() {
             let problem = format!(
                 "a pressure has no direction inside the body, and the boundary has {} there, at {}; name an outer \
@@ -230,7 +211,7 @@ pub fn materials(binder: &Binder, of_cells: &[u32]) -> Result<Vec<Material>, Mod
             Some(&[all]) => Some([all; 3]),
             Some(each) => Some(binder.vector(&format!("material.{index}.permeability"), each)?),
         };
-        let cells = geometry::cells(binder.mesh).filter(|cell| of_cells[cell.cell as usize] == index);
+        let cells = binder.mesh.whole_cells().filter(|cell| of_cells[cell.cell as usize] == index);
         graded(binder, material, index, entry.slope.as_ref(), cells)
     };
     binder.job.materials.iter().zip(0..).map(material).collect()
@@ -249,14 +230,14 @@ fn graded(
     let key = format!("material.{index}.{name}");
     let Some(slope) = binder.slope(&key, slope)? else { return Ok(material) };
     let values: Vec<_> =
-        cells.flat_map(|cell| geometry::points(binder.mesh, cell)).map(|at| (*value + slope.gain(at), at)).collect();
+        cells.flat_map(|cell| binder.mesh.corners(cell)).map(|at| (*value + slope.gain(at), at)).collect();
     let by_value = |a: &&(f64, Point), b: &&(f64, Point)| a.0.total_cmp(&b.0);
     let Some((&(least, weakest), &(most, at))) = values.iter().min_by(by_value).zip(values.iter().max_by(by_value))
     else {
         return Ok(material);
     };
     if least < -NOISE * most.abs() || (most <= 0.0 && !has_friction) {
-        let place = binder.frame.extent(Extent::EMPTY.with(weakest));
+        let place = binder.frame.point(weakest);
         let problem = format!(
             "the field falls to {} at {place}, and a strength must be positive; check its gradient and `at`",
             least as f32

@@ -7,7 +7,6 @@ use mesh::{Entity, Mesh, Point};
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
-use super::geometry;
 
 /// A component below this share of a load is rounding noise.
 const NOISE: f64 = 1e-6;
@@ -25,29 +24,23 @@ pub fn doubt_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
         return;
     }
     let holds = holds(mesh, binding);
-    for (index, (load, members)) in binding.model.loads.iter().zip(&binding.loads).enumerate() {
-        let is_held = |&member: &Entity| {
-            let hold = holds[&geometry::identity(mesh, member)];
+    for (index, (load, entities)) in binding.model.loads.iter().zip(&binding.loads).enumerate() {
+        let is_held = |&entity: &Entity| {
+            let hold = holds[&mesh.identity(entity)];
             let is_along = |direction: Point| {
                 let noise = NOISE * length(direction);
                 (0..3).all(|axis| hold.components[axis] || direction[axis].abs() <= noise)
-                    || hold.is_roller && length(cross(direction, geometry::normal(mesh, member))) <= noise
+                    || hold.is_roller && length(cross(direction, mesh.normal(entity))) <= noise
             };
             match load.action {
-                Action::Pressure(_) => is_along(geometry::normal(mesh, member)),
+                Action::Pressure(_) => is_along(mesh.normal(entity)),
                 Action::Traction(vector) | Action::Force(vector) => length(vector) > 0.0 && is_along(vector),
                 Action::Gravity(_) | Action::Rigid { .. } => false,
             }
         };
-        if !members.is_empty() && members.iter().all(is_held) {
-            raise(
-                Topic::IdleLoad,
-                format!(
-                    "{}: load.{index}: the supports hold all that this load acts on, so it has no effect; check its \
-                 boundary and its direction",
-                    job.path.display()
-                ),
-            );
+        if !entities.is_empty() && entities.iter().all(is_held) {
+            let text = "the supports hold all that this load acts on, so it has no effect; check its boundary and its direction";
+            raise(Topic::IdleLoad, format!("{}: load.{index}: {text}", job.path.display()));
         }
     }
 }
@@ -55,17 +48,14 @@ pub fn doubt_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
 /// Of each entity that bears a load.
 fn holds(mesh: &Mesh, binding: &Binding) -> FxHashMap<[u32; 4], Hold> {
     let loaded = binding.loads.iter().flatten();
-    let mut holds: FxHashMap<_, Hold> =
-        loaded.map(|&member| (geometry::identity(mesh, member), Hold::default())).collect();
-    for (fix, members) in binding.model.supports.iter().zip(&binding.supports) {
-        for &member in members {
-            for corners in (1..=member.corners).filter(|corners| corners & !member.corners == 0) {
-                let Some(hold) = holds.get_mut(&geometry::identity(mesh, Entity { corners, ..member })) else {
-                    continue;
-                };
+    let mut holds: FxHashMap<_, Hold> = loaded.map(|&entity| (mesh.identity(entity), Hold::default())).collect();
+    for (fix, entities) in binding.model.supports.iter().zip(&binding.supports) {
+        for &entity in entities {
+            for part in entity.parts() {
+                let Some(hold) = holds.get_mut(&mesh.identity(part)) else { continue };
                 match fix {
                     Fix::Components(held) => (0..3).for_each(|axis| hold.components[axis] |= held[axis]),
-                    Fix::Normal => hold.is_roller |= corners == member.corners,
+                    Fix::Normal => hold.is_roller |= part == entity,
                 }
             }
         }

@@ -8,7 +8,6 @@ use mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
 use super::error::ModelError;
-use super::geometry::outer_facets;
 
 const KIB: f64 = 1024.0;
 /// A rank numbers its unknowns with 32 bits.
@@ -74,7 +73,7 @@ pub struct Estimate {
 impl Estimate {
     pub fn new(mesh: &Mesh, order: Order, refine: u32) -> Self {
         let (mut vertices, count) = (mesh.points.len() as f64, mesh.cells.len() as f64);
-        let facets = ((mesh.dim + 1) as f64 * count + outer_facets(mesh).count() as f64) / 2.0;
+        let facets = ((mesh.dim + 1) as f64 * count + mesh.outer_facets().count() as f64) / 2.0;
         // In 3D, Euler's formula gives the edges; it is off by one for each hole or further piece.
         let (mut edges, mut triangles, mut tetrahedra) =
             if mesh.dim == 2 { (facets, count, 0.0) } else { (vertices + facets - count - 1.0, facets, count) };

@@ -1,10 +1,9 @@
 //! The outer facets of the whole mesh: how they join, and what lies straight above and below them.
 
 use mesh::vector::{minus, plus};
-use mesh::{Entity, Mesh, Point, corners_in};
+use mesh::{Entity, Mesh, Point};
 use rustc_hash::FxHashMap;
 
-use super::geometry;
 use super::geometry::Extent;
 
 /// A facet is looked at from this share of the body's size in front of it.
@@ -25,15 +24,15 @@ pub struct Face {
 /// `up` is the vertical axis and its sign.
 pub fn faces(mesh: &Mesh, size: f64, up: (usize, f64)) -> Vec<Face> {
     let face = |facet: Entity| {
-        let normal = geometry::normal(mesh, facet);
-        let outside = plus(geometry::size_and_middle(mesh, facet).1, IN_FRONT * size, normal);
+        let normal = mesh.normal(facet);
+        let outside = plus(mesh.centroid(facet), IN_FRONT * size, normal);
         Face { facet, normal, outside, neighbours: Vec::new(), has_roof: false, has_floor: false }
     };
-    let (mut faces, mut ridges) = (Vec::from_iter(geometry::outer_facets(mesh).map(face)), FxHashMap::default());
+    let (mut faces, mut ridges) = (Vec::from_iter(mesh.outer_facets().map(face)), FxHashMap::default());
     for index in 0..faces.len() {
         let facet = faces[index].facet;
-        for ridge in corners_in(facet.corners).map(|corner| Entity { corners: facet.corners ^ 1 << corner, ..facet }) {
-            let earlier: &mut Vec<usize> = ridges.entry(geometry::identity(mesh, ridge)).or_default();
+        for ridge in facet.ridges() {
+            let earlier: &mut Vec<usize> = ridges.entry(mesh.identity(ridge)).or_default();
             for &other in &*earlier {
                 faces[index].neighbours.push((other, ridge));
                 faces[other].neighbours.push((index, ridge));
@@ -52,7 +51,7 @@ fn plumb(mesh: &Mesh, faces: &mut [Face], (axis, sign): (usize, f64)) {
     let square = |point: Point| plan.map(|k| ((point[k] - low[k]) / (high[k] - low[k]) * count) as usize);
     let mut squares: FxHashMap<[usize; 2], Vec<Entity>> = FxHashMap::default();
     for face in faces.iter().filter(|face| face.normal[axis] != 0.0) {
-        let Extent { low, high } = Extent::of_members(mesh, [face.facet]);
+        let Extent { low, high } = Extent::of_entities(mesh, [face.facet]);
         let [first, last] = [low, high].map(square);
         for own in (first[0]..=last[0]).flat_map(|row| (first[1]..=last[1]).map(move |column| [row, column])) {
             squares.entry(own).or_default().push(face.facet);
@@ -61,7 +60,7 @@ fn plumb(mesh: &Mesh, faces: &mut [Face], (axis, sign): (usize, f64)) {
     for face in faces {
         for &facet in squares.get(&square(face.outside)).into_iter().flatten() {
             let mut corners = [[0.0; 3]; 3];
-            corners.iter_mut().zip(geometry::points(mesh, facet)).for_each(|(own, at)| *own = minus(at, face.outside));
+            corners.iter_mut().zip(mesh.corners(facet)).for_each(|(own, at)| *own = minus(at, face.outside));
             let ([a, b, c], area) = (corners, |p: Point, q: Point| p[plan[0]] * q[plan[1]] - p[plan[1]] * q[plan[0]]);
             let shares =
                 if mesh.dim == 2 { [b[plan[0]], -a[plan[0]], 0.0] } else { [area(b, c), area(c, a), area(a, b)] };

@@ -4,9 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use mesh::vector::{cross, distance, dot, length, middle, minus, unit};
-use mesh::{EDGES, Entity, Mesh, Point, corners_in};
-
-use super::geometry;
+use mesh::{EDGES, Entity, Mesh, Point};
 
 /// In radians: less of a kink or of a bulge is the rounding of coordinates.
 const FLAT: f64 = 1e-3;
@@ -55,19 +53,14 @@ pub fn edges_of(mesh: &Mesh, facet: Entity) -> impl Iterator<Item = ([u32; 2], P
 fn is_curved(mesh: &Mesh, facet: Entity) -> bool {
     edges_of(mesh, facet).any(|(ends, node)| {
         let [a, b] = ends.map(|end| mesh.points[end as usize]);
-        8.0 * dot(minus(node, a), geometry::normal(mesh, facet)).abs() > FLAT * distance(a, b)
+        8.0 * dot(minus(node, a), mesh.normal(facet)).abs() > FLAT * distance(a, b)
     })
-}
-
-/// The vertices or edges at which a facet meets others.
-fn ridges(facet: Entity) -> impl Iterator<Item = Entity> {
-    corners_in(facet.corners).map(move |corner| Entity { corners: facet.corners ^ 1 << corner, ..facet })
 }
 
 /// The unit vector from a ridge into its facet.
 fn inward(mesh: &Mesh, facet: Entity, ridge: Entity) -> Point {
-    let ends = Vec::from_iter(geometry::points(mesh, ridge));
-    let way = minus(geometry::size_and_middle(mesh, facet).1, ends[0]);
+    let ends = Vec::from_iter(mesh.corners(ridge));
+    let way = minus(mesh.centroid(facet), ends[0]);
     let along = ends.get(1).map_or([0.0, 0.0, 1.0], |&end| minus(end, ends[0]));
     unit(cross(cross(along, way), along))
 }
@@ -75,22 +68,21 @@ fn inward(mesh: &Mesh, facet: Entity, ridge: Entity) -> Point {
 pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
     let mut meeting: BTreeMap<_, Vec<(usize, Entity)>> = BTreeMap::new();
     for (index, &facet) in facets.iter().enumerate() {
-        ridges(facet)
-            .for_each(|ridge| meeting.entry(geometry::identity(mesh, ridge)).or_default().push((index, ridge)));
+        facet.ridges().for_each(|ridge| meeting.entry(mesh.identity(ridge)).or_default().push((index, ridge)));
     }
     let (mut panels, mut panel_of) = (Vec::new(), vec![usize::MAX; facets.len()]);
     for seed in 0..facets.len() {
         if panel_of[seed] != usize::MAX {
             continue;
         }
-        let (normal, curved) = (geometry::normal(mesh, facets[seed]), is_curved(mesh, facets[seed]));
+        let (normal, curved) = (mesh.normal(facets[seed]), is_curved(mesh, facets[seed]));
         let (mut front, mut own) = (vec![seed], Vec::new());
         panel_of[seed] = panels.len();
         while let Some(index) = front.pop() {
             own.push(facets[index]);
-            let others = ridges(facets[index]).flat_map(|ridge| &meeting[&geometry::identity(mesh, ridge)]);
+            let others = facets[index].ridges().flat_map(|ridge| &meeting[&mesh.identity(ridge)]);
             for &(other, _) in others.filter(|_| !curved) {
-                let is_in_plane = length(cross(geometry::normal(mesh, facets[other]), normal)) < FLAT;
+                let is_in_plane = length(cross(mesh.normal(facets[other]), normal)) < FLAT;
                 if panel_of[other] == usize::MAX && is_in_plane && !is_curved(mesh, facets[other]) {
                     panel_of[other] = panels.len();
                     front.push(other);
@@ -117,7 +109,7 @@ pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
         if pair[0] == pair[1] || curved[0] != curved[1] || cosine <= SMOOTH_COSINES[usize::from(curved[0])] {
             return None;
         }
-        let origin = geometry::size_and_middle(mesh, ridge).1;
+        let origin = mesh.centroid(ridge);
         let widths = [0, 1].map(|side| {
             let knots = panels[pair[side]].knots.iter().map(|&knot| mesh.points[knot as usize]);
             knots.map(|knot| dot(minus(knot, origin), ways[side])).fold(0.0, f64::max)
@@ -141,7 +133,7 @@ pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
     {
         for (own, other) in [(kink.narrow, kink.wide), (kink.wide, kink.narrow)] {
             panels[own].neighbours.insert(other);
-            panels[own].knots.extend(geometry::vertices(mesh, kink.ridge));
+            panels[own].knots.extend(mesh.vertices(kink.ridge));
             panels[own].unevenness = panels[own].unevenness.max(kink.ratio);
         }
     }
@@ -152,7 +144,7 @@ pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
 fn corners(mesh: &Mesh, facets: &[Entity]) -> BTreeSet<u32> {
     let mut angles: BTreeMap<u32, f64> = BTreeMap::new();
     for &facet in facets {
-        let all = Vec::from_iter(geometry::vertices(mesh, facet));
+        let all = Vec::from_iter(mesh.vertices(facet));
         for &vertex in &all {
             let towards = |&other: &u32| unit(minus(mesh.points[other as usize], mesh.points[vertex as usize]));
             *angles.entry(vertex).or_default() +=

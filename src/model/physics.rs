@@ -111,5 +111,13 @@ pub struct Load {
     pub scaled: bool,
 }
 
+impl Load {
+    /// What its slope adds to a pressure at a place.
+    #[inline]
+    pub fn gain(&self, place: Point) -> f64 {
+        self.slope.map_or(0.0, |slope| slope.gain(place))
+    }
+}
+
 /// Two edges of a bar that meet within this angle of a straight line pass its force on.
 pub const STRAIGHT_BAR: f64 = 1e-4;

@@ -4,16 +4,16 @@ use job::{Action, Job};
 use mesh::{Entity, Mesh};
 
 use super::binding::{Binding, entry_of};
-use super::geometry::{Extent, Frame, counted, dimension};
+use super::geometry::{Extent, Frame, counted};
 use super::memory::{Estimate, in_units, round_bytes};
+use super::resultants;
 use super::select::label;
-use super::{geometry, resultants};
 
-/// "12 edges, x = 0, y = 1 to 10", counting the members of the highest dimension.
-fn size_and_extent(mesh: &Mesh, frame: &Frame, members: &[Entity]) -> String {
-    let Some(dim) = members.iter().map(|&member| dimension(member)).max() else { return "empty".into() };
-    let count = members.iter().filter(|&&member| dimension(member) == dim).count();
-    format!("{}, {}", counted(mesh, count, dim), frame.extent(Extent::of_members(mesh, members.iter().copied())))
+/// "12 edges, x = 0, y = 1 to 10", counting the entities of the highest dimension.
+fn size_and_extent(mesh: &Mesh, frame: &Frame, entities: &[Entity]) -> String {
+    let Some(dim) = entities.iter().map(|&entity| entity.dim()).max() else { return "empty".into() };
+    let count = entities.iter().filter(|&&entity| entity.dim() == dim).count();
+    format!("{}, {}", counted(mesh, count, dim), frame.extent(Extent::of_entities(mesh, entities.iter().copied())))
 }
 
 /// Lines that describe the mesh and each of its groups.
@@ -36,13 +36,13 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
     lines.extend(mesh_lines(mesh, &frame));
     lines.push("Where the job applies:".into());
     let mut regions = vec![Vec::new(); job.materials.len()];
-    geometry::cells(mesh).zip(&binding.materials).for_each(|(cell, &material)| regions[material as usize].push(cell));
+    mesh.whole_cells().zip(&binding.materials).for_each(|(cell, &material)| regions[material as usize].push(cell));
     for (section, parts) in [("material", &regions), ("support", &binding.supports), ("load", &binding.loads)] {
-        for (index, members) in parts.iter().enumerate() {
-            let place = match job.loads.get(index).filter(|_| members.is_empty()).map(|load| &load.action) {
+        for (index, entities) in parts.iter().enumerate() {
+            let place = match job.loads.get(index).filter(|_| entities.is_empty()).map(|load| &load.action) {
                 Some(Action::Rigid { body, .. }) => format!("rigid.{body}"),
                 Some(_) => "gravity".into(),
-                None => size_and_extent(mesh, &frame, members),
+                None => size_and_extent(mesh, &frame, entities),
             };
             lines.push(format!("  {:12}  {place}", format!("{section}.{index}")));
         }

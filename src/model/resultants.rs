@@ -8,7 +8,6 @@ use mesh::vector::{length, middle, plus};
 use mesh::{Entity, Mesh, Point, edges};
 
 use super::binding::Binding;
-use super::geometry;
 use super::geometry::Frame;
 use super::physics::Source;
 use super::table::WaterTable;
@@ -30,9 +29,9 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
         format!("({})", Vec::from_iter(parts).join(", "))
     };
     let mut lines = vec![format!("Resultants{scope}:")];
-    for (index, (load, members)) in model.loads.iter().zip(&binding.loads).enumerate() {
+    for (index, (load, entities)) in model.loads.iter().zip(&binding.loads).enumerate() {
         let over_facets = |density: &dyn Fn(Entity, Point) -> Point| {
-            members.iter().fold([0.0; 3], |sum, &facet| {
+            entities.iter().fold([0.0; 3], |sum, &facet| {
                 let (area, centroid) = swept(mesh, model.kind, facet);
                 plus(sum, area, density(facet, centroid))
             })
@@ -41,9 +40,9 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
             Action::Force(force) | Action::Rigid { force, .. } => force,
             Action::Gravity(gravity) => gravity.map(|g| g * weight),
             Action::Traction(traction) => over_facets(&|_, _| traction),
-            Action::Pressure(pressure) => over_facets(&|facet, at| {
-                geometry::normal(mesh, facet).map(|n| -n * (pressure + load.slope.map_or(0.0, |slope| slope.gain(at))))
-            }),
+            Action::Pressure(pressure) => {
+                over_facets(&|facet, at| mesh.normal(facet).map(|n| -n * (pressure + load.gain(at))))
+            }
         };
         let moment = match load.action {
             Action::Rigid { moment, .. } if frame.dim == 2 => format!(", moment {}", moment[2]),
@@ -63,25 +62,25 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
 
 /// The area of a facet or of its ring, and the point at which a linear function has its mean there.
 fn swept(mesh: &Mesh, kind: Kind, facet: Entity) -> (f64, Point) {
-    let (size, centre) = geometry::size_and_middle(mesh, facet);
+    let (size, centre) = (mesh.size(facet), mesh.centroid(facet));
     if kind != Kind::Axisymmetric || centre[0] == 0.0 {
         return (if kind == Kind::Axisymmetric { 0.0 } else { size }, centre);
     }
     let towards = |sum, end: Point| plus(sum, (2.0 * centre[0] + end[0]) / (6.0 * centre[0]), end);
-    (TAU * centre[0] * size, geometry::points(mesh, facet).fold([0.0; 3], towards))
+    (TAU * centre[0] * size, mesh.corners(facet).fold([0.0; 3], towards))
 }
 
 fn weight(mesh: &Mesh, binding: &Binding) -> f64 {
     let (model, table) = (&binding.model, binding.model.ground.water.as_ref().and_then(WaterTable::new));
     let of_cell = |cell: Entity| {
         let material = &model.materials[binding.materials[cell.cell as usize] as usize];
-        let (size, centre) = geometry::size_and_middle(mesh, cell);
+        let (size, centre) = (mesh.size(cell), mesh.centroid(cell));
         let wet = table.as_ref().filter(|_| material.options.saturated_unit_weight.is_some());
-        let wet = wet.map_or(0.0, |table| wet_share(table, geometry::points(mesh, cell).collect(), HALVINGS));
+        let wet = wet.map_or(0.0, |table| wet_share(table, mesh.corners(cell).collect(), HALVINGS));
         let turn = if model.kind == Kind::Axisymmetric { TAU * centre[0] } else { 1.0 };
         turn * size * (wet * material.weight(true) + (1.0 - wet) * material.weight(false))
     };
-    geometry::cells(mesh).map(of_cell).sum()
+    mesh.whole_cells().map(of_cell).sum()
 }
 
 fn wet_share(table: &WaterTable, corners: Vec<Point>, halvings: u32) -> f64 {

@@ -9,12 +9,11 @@ use std::collections::BTreeMap;
 
 use base::doubt::{Topic, raise};
 use job::Kind;
-use mesh::vector::{cross, dot, length, minus, plus, unit};
+use mesh::vector::{AXES, cross, dot, length, minus, plus, unit};
 use mesh::{Mesh, Point, Role};
 
 use super::binding::Binding;
 use super::error::ModelError;
-use super::geometry;
 use super::geometry::{Extent, Frame, counted};
 use super::physics::{Rigid, velocity_at};
 use super::restraint::{Restraint, for_each_restraint};
@@ -27,7 +26,6 @@ const SLIDING: f64 = 0.5;
 const SINGULAR: f64 = 1e-12;
 /// The most pieces that may hold one another only through hinges.
 const MAX_LINKAGE: usize = 100;
-const AXES: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// Three translations, then three rotations about a piece's centre, in units of its diagonal.
 pub type Motion = [f64; 6];
@@ -130,21 +128,19 @@ pub fn check_supports(mesh: &Mesh, binding: &Binding) -> Result<(), ModelError> 
             format!(
                 "parts of the mesh are joined only at {joint}, such as at {}; the force that passes there depends on the \
              size of the cells. If the parts should act as one, make them share facets",
-                frame.extent(Extent::EMPTY.with(mesh.points[vertex as usize]))
+                frame.point(mesh.points[vertex as usize])
             ),
         );
     }
     for (rigid, index) in binding.model.ground.rigids.iter().zip(0..) {
         let facets = binding.facets(Role::Rigid(index));
-        for (facet, vertex) in
-            facets.iter().flat_map(|&facet| geometry::vertices(mesh, facet).map(move |own| (facet, own)))
-        {
+        for (facet, vertex) in facets.iter().flat_map(|&facet| mesh.vertices(facet).map(move |own| (facet, own))) {
             let joined = hinges.entry(vertex).or_insert_with(|| vec![piece_of[facet.cell as usize] as usize]);
             if !joined.contains(&pieces.len()) {
                 joined.push(pieces.len());
             }
         }
-        pieces.push(Piece::of_rigid(rigid, Extent::of_members(mesh, facets.iter().copied())));
+        pieces.push(Piece::of_rigid(rigid, Extent::of_entities(mesh, facets.iter().copied())));
     }
     for (&vertex, joined) in &hinges {
         joined.iter().for_each(|&piece| pieces[piece].hinges.push(vertex));
@@ -166,7 +162,10 @@ fn find_pieces(mesh: &Mesh) -> (Vec<u32>, Vec<Piece>) {
         piece_of[seed] = pieces.len() as u32;
         while let Some(cell) = front.pop() {
             piece.cells += 1;
-            piece.extent = geometry::points(mesh, geometry::whole_cell(mesh, cell)).fold(piece.extent, Extent::with);
+            piece.extent = mesh.cells[cell][..=mesh.dim]
+                .iter()
+                .map(|&own| mesh.points[own as usize])
+                .fold(piece.extent, Extent::with);
             for &next in mesh.neighbours[cell][..=mesh.dim].iter().filter(|&&next| next != Mesh::NO_CELL) {
                 if std::mem::replace(&mut piece_of[next as usize], pieces.len() as u32) == u32::MAX {
                     front.push(next as usize);

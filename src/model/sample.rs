@@ -1,7 +1,7 @@
 //! The few cells that decide whether the loads do any work.
 
 use job::{Action, Fix};
-use mesh::{Entity, Mesh};
+use mesh::Mesh;
 
 use super::binding::Binding;
 
@@ -11,22 +11,17 @@ pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
     let Binding { model, materials, supports, loads, sheets, .. } = binding;
     let vertices = |cell: u32| mesh.cells[cell as usize][..=mesh.dim].iter().map(|&vertex| vertex as usize);
     let mut may_be_held = vec![[false; 3]; mesh.points.len()];
-    for (fix, members) in model.supports.iter().zip(supports) {
+    for (fix, entities) in model.supports.iter().zip(supports) {
         let held = if let Fix::Components(held) = *fix { held } else { [true; 3] };
-        for &Entity { cell, corners } in members {
-            for (_, vertex) in vertices(cell).enumerate().filter(|(corner, _)| corners >> corner & 1 == 1) {
-                (0..3).for_each(|k| may_be_held[vertex][k] |= held[k]);
-            }
+        for vertex in entities.iter().flat_map(|&entity| mesh.vertices(entity)) {
+            (0..3).for_each(|k| may_be_held[vertex as usize][k] |= held[k]);
         }
     }
 
     let mut is_chosen = vec![false; mesh.cells.len()];
     let all = 0..mesh.cells.len() as u32;
-    loads
-        .iter()
-        .chain(sheets.iter().map(|sheet| &sheet.1))
-        .flatten()
-        .for_each(|member| is_chosen[member.cell as usize] = true);
+    let loaded = loads.iter().chain(sheets.iter().map(|sheet| &sheet.1));
+    loaded.flatten().for_each(|entity| is_chosen[entity.cell as usize] = true);
     for load in &model.loads {
         let Action::Gravity(gravity) = load.action else { continue };
         let heavy = all.clone().filter(|&cell| model.materials[materials[cell as usize] as usize].unit_weight != 0.0);
@@ -39,8 +34,8 @@ pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
 
     let mut is_loaded = vec![false; mesh.points.len()];
     all.clone().filter(|&cell| is_chosen[cell as usize]).flat_map(vertices).for_each(|vertex| is_loaded[vertex] = true);
-    for member in supports.iter().flatten() {
-        is_chosen[member.cell as usize] |= vertices(member.cell).any(|vertex| is_loaded[vertex]);
+    for entity in supports.iter().flatten() {
+        is_chosen[entity.cell as usize] |= vertices(entity.cell).any(|vertex| is_loaded[vertex]);
     }
     all.filter(|&cell| is_chosen[cell as usize]).collect()
 }

@@ -6,8 +6,7 @@ use mesh::{Caveat, Entity, Group, Mesh, Misfit};
 use rustc_hash::FxHashSet;
 use unicode_normalization::UnicodeNormalization;
 
-use super::geometry;
-use super::geometry::{Extent, Frame, counted, dimension};
+use super::geometry::{Extent, Frame, counted};
 
 /// A position picks what lies within this share of the mesh's diagonal from it.
 const POSITION_TOLERANCE: f64 = 1e-6;
@@ -39,14 +38,14 @@ pub struct Picked {
 }
 
 impl Picked {
-    pub fn top_members(&self) -> impl Iterator<Item = Entity> {
-        self.members.iter().copied().filter(|&member| dimension(member) == self.dim)
+    pub fn top_entities(&self) -> impl Iterator<Item = Entity> {
+        self.members.iter().copied().filter(|&member| member.dim() == self.dim)
     }
 }
 
 /// Each entity once, named through its lowest cell, in an order that does not depend on the order given.
 pub fn distinct(mesh: &Mesh, members: impl IntoIterator<Item = Entity>) -> Vec<Entity> {
-    let mut keyed: Vec<_> = members.into_iter().map(|member| (geometry::identity(mesh, member), member)).collect();
+    let mut keyed: Vec<_> = members.into_iter().map(|member| (mesh.identity(member), member)).collect();
     keyed.sort_unstable();
     keyed.dedup_by_key(|entry| entry.0);
     keyed.into_iter().map(|entry| entry.1).collect()
@@ -187,11 +186,11 @@ fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Entity>, p
     let (dim, members, mut caveats) = (group.dim, group.members.clone(), group.caveats.clone());
     match purpose {
         Purpose::Region => lower.clear(),
-        Purpose::Boundary | Purpose::Sheet => lower.extend(members.iter().filter(|&&member| dimension(member) < dim)),
+        Purpose::Boundary | Purpose::Sheet => lower.extend(members.iter().filter(|&&member| member.dim() < dim)),
         Purpose::Nodes => caveats.retain(|caveat| caveat.misfit != Misfit::Surplus),
     }
     caveats.retain(|caveat| caveat.misfit != Misfit::Overhang || purpose == Purpose::Boundary);
-    let used = members.iter().copied().filter(|&member| dimension(member) == dim).collect();
+    let used = members.iter().copied().filter(|&member| member.dim() == dim).collect();
     caveats.extend(left_out(mesh, used, lower));
     // A support that holds less only lowers the result, and each cell must have a material anyway.
     if matches!(purpose, Purpose::Nodes | Purpose::Region) {
@@ -204,16 +203,16 @@ fn of_group(mesh: &Mesh, group: &Group, label: String, mut lower: Vec<Entity>, p
 fn left_out(mesh: &Mesh, used: Vec<Entity>, lower: Vec<Entity>) -> Option<Caveat> {
     let mut lost = lower;
     if !lost.is_empty() {
-        let covered: FxHashSet<_> = used.iter().flat_map(|&member| geometry::vertices(mesh, member)).collect();
-        lost.retain(|&member| geometry::vertices(mesh, member).any(|vertex| !covered.contains(&vertex)));
+        let covered: FxHashSet<_> = used.iter().flat_map(|&member| mesh.vertices(member)).collect();
+        lost.retain(|&member| mesh.vertices(member).any(|vertex| !covered.contains(&vertex)));
     }
-    let dim = lost.iter().map(|&member| dimension(member)).max()?;
-    let count = lost.iter().filter(|&&member| dimension(member) == dim).count();
+    let dim = lost.iter().map(|&member| member.dim()).max()?;
+    let count = lost.iter().filter(|&&member| member.dim() == dim).count();
     Some(Caveat::new(format!(
         "counts only with its {}, and loses {} at {}; give those a group of their own",
-        counted(mesh, used.len(), dimension(*used.first()?)),
+        counted(mesh, used.len(), used.first()?.dim()),
         counted(mesh, count, dim),
-        Frame::of(mesh).extent(Extent::of_members(mesh, lost))
+        Frame::of(mesh).extent(Extent::of_entities(mesh, lost))
     )))
 }
 
@@ -229,15 +228,15 @@ fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpo
     let within = |value: f64, [from, to]: [f64; 2]| value >= from - slack && value <= to + slack;
     let inside: Vec<bool> =
         mesh.points.iter().map(|point| ranges.iter().all(|&(axis, range)| within(point[axis], range))).collect();
-    let covered = |member: &Entity| geometry::vertices(mesh, *member).all(|vertex| inside[vertex as usize]);
+    let covered = |member: &Entity| mesh.vertices(*member).all(|vertex| inside[vertex as usize]);
 
     let mut members: Vec<_> = match purpose {
-        Purpose::Region => geometry::cells(mesh).filter(covered).collect(),
-        Purpose::Boundary | Purpose::Nodes | Purpose::Sheet => geometry::outer_facets(mesh).filter(covered).collect(),
+        Purpose::Region => mesh.whole_cells().filter(covered).collect(),
+        Purpose::Boundary | Purpose::Nodes | Purpose::Sheet => mesh.outer_facets().filter(covered).collect(),
     };
     for dim in (0..if purpose == Purpose::Sheet { mesh.dim } else { 2 }).rev() {
         if members.is_empty() && purpose != Purpose::Region {
-            members = distinct(mesh, geometry::entities(mesh, dim).filter(covered));
+            members = distinct(mesh, mesh.entities(dim).filter(covered));
         }
     }
     let Some(&first) = members.first() else {
@@ -247,7 +246,7 @@ fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpo
     };
 
     let is_cut = |facet: &Entity| {
-        let Extent { low, high } = Extent::of_members(mesh, [*facet]);
+        let Extent { low, high } = Extent::of_entities(mesh, [*facet]);
         let overlaps = |&(axis, range): &(usize, [f64; 2])| {
             let reaches_in = range[0] < range[1] && high[axis] > range[0] + slack && low[axis] < range[1] - slack;
             reaches_in || within(low[axis], range) && within(high[axis], range)
@@ -256,6 +255,6 @@ fn by_position(mesh: &Mesh, frame: &Frame, ranges: &[Option<[f64; 2]>; 3], purpo
     };
     // Any box cuts the facets that run out of it, so only a patch of a plane is worth a warning.
     let is_patch = purpose != Purpose::Region && ranges.iter().any(|(_, [from, to])| from == to);
-    let cut_facets = if is_patch { geometry::outer_facets(mesh).filter(is_cut).count() } else { 0 };
-    Ok(Picked { label, dim: dimension(first), members, group: None, cut_facets, caveats: Vec::new() })
+    let cut_facets = if is_patch { mesh.outer_facets().filter(is_cut).count() } else { 0 };
+    Ok(Picked { label, dim: first.dim(), members, group: None, cut_facets, caveats: Vec::new() })
 }

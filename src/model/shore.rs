@@ -9,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::binder::Binder;
 use super::binding::{Binding, Shore};
 use super::error::ModelError;
+use super::outline;
 use super::outline::{Face, spread};
 use super::physics::{Source, Water};
 use super::select::Purpose;
 use super::table::WaterTable;
-use super::{geometry, outline};
 
 /// A point within this share of the body's size of a level lies on it.
 pub const LEVEL_NOISE: f64 = 1e-6;
@@ -44,19 +44,19 @@ pub fn held_facets(mesh: &Mesh, binding: &Binding) -> Facets {
     let mut fixed: FxHashMap<_, [bool; 3]> = FxHashMap::default();
     let contacts = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_)));
     let supports = binding.model.supports.iter().zip(&binding.supports);
-    for (fix, members) in supports.chain(contacts.map(|sheet| (&Fix::Normal, &sheet.1))) {
+    for (fix, entities) in supports.chain(contacts.map(|sheet| (&Fix::Normal, &sheet.1))) {
         let axes = if let Fix::Components(axes) = *fix { axes } else { [true; 3] };
-        for &member in members {
-            let own = fixed.entry(geometry::identity(mesh, member)).or_default();
+        for &entity in entities {
+            let own = fixed.entry(mesh.identity(entity)).or_default();
             *own = std::array::from_fn(|k| own[k] || axes[k]);
         }
     }
     let is_held = |&facet: &Entity| {
-        let (axes, normal) = (fixed.get(&geometry::identity(mesh, facet)), geometry::normal(mesh, facet));
+        let (axes, normal) = (fixed.get(&mesh.identity(facet)), mesh.normal(facet));
         axes.is_some_and(|axes| (0..3).all(|k| axes[k] || normal[k].abs() <= SQUARE))
-            || (binding.model.kind == Kind::Axisymmetric && geometry::points(mesh, facet).all(|point| point[0] == 0.0))
+            || (binding.model.kind == Kind::Axisymmetric && mesh.corners(facet).all(|point| point[0] == 0.0))
     };
-    geometry::outer_facets(mesh).filter(is_held).map(|facet| geometry::identity(mesh, facet)).collect()
+    mesh.outer_facets().filter(is_held).map(|facet| mesh.identity(facet)).collect()
 }
 
 struct Survey<'a> {
@@ -74,19 +74,17 @@ pub fn find(binder: &Binder, binding: &Binding, water: &Water) -> Result<Shore, 
     let faces = outline::faces(mesh, binder.frame.size, (water.axis, -water.gravity.signum()));
     let named = |key: &str, selection: &Option<Selection>| {
         let Some(selection) = selection else { return Ok(Facets::default()) };
-        let facets = binder.facets_for(Purpose::Boundary, key, selection, "name a boundary")?;
-        if facets.iter().all(|&facet| !geometry::is_outer(mesh, facet)) {
+        let facets = binder.facets(Purpose::Boundary, key, selection, "name a boundary")?;
+        if facets.iter().all(|&facet| !mesh.is_outer(facet)) {
             return Err(ModelError::new(key, "this lies inside the body, and water stands only on the outline"));
         }
-        Ok(facets.into_iter().map(|facet| geometry::identity(mesh, facet)).collect())
+        Ok(facets.into_iter().map(|facet| mesh.identity(facet)).collect())
     };
     let (dry, flooded) = (named("water.dry", &entry.dry)?, named("water.flooded", &entry.flooded)?);
-    let rigids = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_))).flat_map(|sheet| &sheet.1);
-    let (rigid, held) =
-        (Facets::from_iter(rigids.map(|&own| geometry::identity(mesh, own))), held_facets(mesh, binding));
+    let (rigid, held) = (binding.identities(mesh, |role| matches!(role, Role::Rigid(_))), held_facets(mesh, binding));
     let (mut covers, mut names) = (Vec::new(), Vec::new());
     for Face { facet, .. } in &faces {
-        let is_in = |set: &Facets| set.contains(&geometry::identity(mesh, *facet));
+        let is_in = |set: &Facets| set.contains(&mesh.identity(*facet));
         covers.push(match (is_in(&rigid), is_in(&held)) {
             (true, _) => Cover::Rigid,
             (false, true) => Cover::Held,
@@ -176,11 +174,11 @@ impl Survey<'_> {
     fn under_table(&self, table: &WaterTable, is_one_level: bool) -> Result<Shore, ModelError> {
         let (mesh, faces, is_closed) = (self.binder.mesh, &self.faces, self.cavities());
         let depths = |face: usize, part: Entity| {
-            geometry::points(mesh, part).map(move |point| table.depth_beside(point, faces[face].outside))
+            mesh.corners(part).map(move |point| table.depth_beside(point, faces[face].outside))
         };
         let is_under = |face: usize, part: Entity| depths(face, part).any(|depth| depth > self.noise);
         let is_wet = |face: usize| {
-            let middle = geometry::size_and_middle(mesh, faces[face].facet).1;
+            let middle = mesh.centroid(faces[face].facet);
             is_under(face, faces[face].facet) || table.depth_beside(middle, faces[face].outside) > self.noise
         };
         let least_depth = |face: usize| depths(face, faces[face].facet).fold(f64::INFINITY, f64::min);
@@ -236,8 +234,8 @@ impl Survey<'_> {
     /// Water stands on each head's boundary, and on the rigid bodies that hold it there.
     fn under_heads(&self, binding: &Binding, levels: &[f64]) -> Result<Shore, ModelError> {
         let (mesh, faces) = (self.binder.mesh, &self.faces);
-        let identity = |face: usize| geometry::identity(mesh, faces[face].facet);
-        let facets_of = |role: Role| binding.facets(role).iter().map(|&facet| geometry::identity(mesh, facet));
+        let identity = |face: usize| mesh.identity(faces[face].facet);
+        let facets_of = |role: Role| binding.facets(role).iter().map(|&facet| mesh.identity(facet));
         let of_head = |head: u32| facets_of(Role::Head(head)).map(move |facet| (facet, head));
         let given: FxHashMap<_, _> = (0..levels.len() as u32).flat_map(of_head).collect();
         let drains: Facets = facets_of(Role::SeepageFace).collect();
@@ -253,7 +251,7 @@ impl Survey<'_> {
         }
         let level = |head: u32| levels[head as usize];
         let is_under = |head: u32, part: Entity| {
-            geometry::points(mesh, part).any(|point| self.water.depth(level(head), point[self.water.axis]) > self.noise)
+            mesh.corners(part).any(|point| self.water.depth(level(head), point[self.water.axis]) > self.noise)
         };
         let bears = |face: usize| self.covers[face] != Cover::Held && self.names[face] != Named::Dry;
         let mut has_water: Vec<bool> = (0..faces.len()).map(|face| heads[face].is_some() && bears(face)).collect();

@@ -13,7 +13,7 @@ use super::physics::{Source, Water};
 use super::shore::LEVEL_NOISE;
 use super::smoothing::smoothed;
 use super::table::WaterTable;
-use super::{geometry, shore, up};
+use super::{shore, up};
 
 /// From peat to ore, the heaviest ground weighs this many times as much as water.
 const SPECIFIC_GRAVITY: std::ops::RangeInclusive<f64> = 1.0..=5.0;
@@ -118,16 +118,16 @@ fn doubt_levels(binder: &Binder, binding: &Binding, water: &Water) {
     let is_under = |level: f64, point: Point| water.depth(level, point[water.axis]) > noise;
     // Seepage may wet all that lies below its highest level.
     let is_wet = |&cell: &Entity| {
-        let centre = geometry::size_and_middle(mesh, cell).1;
-        geometry::points(mesh, cell).chain([centre]).any(|point| match &table {
+        let centre = mesh.centroid(cell);
+        mesh.corners(cell).chain([centre]).any(|point| match &table {
             Some(table) => table.depth_beside(point, centre) > noise,
             None => levels.iter().any(|&level| is_under(level, point)),
         })
     };
     let wetted: FxHashSet<u32> =
-        geometry::cells(mesh).filter(is_wet).map(|cell| binding.materials[cell.cell as usize]).collect();
+        mesh.whole_cells().filter(is_wet).map(|cell| binding.materials[cell.cell as usize]).collect();
     let enters = |(&level, head): (&f64, u32)| {
-        let mut points = binding.facets(Role::Head(head)).iter().flat_map(|&facet| geometry::points(mesh, facet));
+        let mut points = binding.facets(Role::Head(head)).iter().flat_map(|&facet| mesh.corners(facet));
         points.any(|point| water.depth(level, point[water.axis]) >= 0.0)
     };
     let cure = format!(
@@ -157,12 +157,13 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
     let Source::Profile(across, points) = &water.source else { return Ok(()) };
     let (mesh, noise, height) = (binder.mesh, LEVEL_NOISE * binder.frame.size, |at: f64| -water.depth(0.0, at));
     for step in points.windows(2).filter(|pair| pair[0][0] == pair[1][0]) {
-        let tight: FxHashSet<_> = binding.tight_facets().map(|facet| geometry::identity(mesh, facet)).collect();
+        let tight: FxHashSet<_> = binding.tight_facets().map(|facet| mesh.identity(facet)).collect();
         let (held, levels) = (shore::held_facets(mesh, binding), [step[0][1], step[1][1]].map(height));
         let (low, high, mut top, mut is_bare) = (levels[0].min(levels[1]), levels[0].max(levels[1]), None, false);
-        for cell in geometry::cells(mesh) {
+        for cell in mesh.whole_cells() {
             // How far each corner is from the step's plane, and its height.
-            let corners: Vec<_> = geometry::points(mesh, cell)
+            let corners: Vec<_> = mesh
+                .corners(cell)
                 .map(|point| (point[*across] - step[0][0], height(point[water.axis])))
                 .map(|(offset, height)| (if offset.abs() > noise { offset } else { 0.0 }, height))
                 .collect();
@@ -171,14 +172,14 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
             let mut section: Vec<f64> =
                 crossing.filter(|[a, b]| a.0 * b.0 < 0.0).map(|[a, b]| a.1 + (b.1 - a.1) * a.0 / (a.0 - b.0)).collect();
             let facet = (on_plane.count_ones() as usize == mesh.dim).then_some(Entity { corners: on_plane, ..cell });
-            let is_in = |set: &FxHashSet<_>| facet.is_some_and(|own| set.contains(&geometry::identity(mesh, own)));
+            let is_in = |set: &FxHashSet<_>| facet.is_some_and(|own| set.contains(&mesh.identity(own)));
             if (section.is_empty() && facet.is_none()) || (is_in(&held) && !is_in(&tight)) {
                 continue;
             }
             section.extend(corners_in(on_plane).map(|corner| corners[corner].1));
             let [from, to] = [f64::min, f64::max].map(|pick| section.iter().copied().fold(section[0], pick));
             // On a free face the two waters meet at any depth.
-            let is_free = facet.is_some_and(|own| geometry::is_outer(mesh, own));
+            let is_free = facet.is_some_and(|own| mesh.is_outer(own));
             is_bare |= !is_in(&tight) && from < high - noise && (is_free || to > low + noise);
             top = Some(top.map_or(to, |top: f64| top.max(to)));
         }

@@ -5,29 +5,26 @@ use std::collections::BTreeMap;
 
 use base::doubt::Topic;
 use mesh::vector::dot;
-use mesh::{Entity, Point, Role, corners_in};
-use rustc_hash::{FxHashMap, FxHashSet};
+use mesh::{Entity, Point, Role};
+use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
 use super::binding::Binding;
-use super::geometry;
 
 /// Facets within 10° of one plane are one joint.
 const ONE_PLANE: f64 = 0.985;
 
 pub fn doubt_dilation(binder: &Binder, binding: &Binding) {
     let (mesh, joints) = (binder.mesh, &binding.model.ground.interfaces);
-    let rigids = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_))).flat_map(|sheet| &sheet.1);
-    let on_rigid: FxHashSet<_> = rigids.map(|&facet| geometry::identity(mesh, facet)).collect();
+    let on_rigid = binding.identities(mesh, |role| matches!(role, Role::Rigid(_)));
     let mut at_edges: FxHashMap<_, Vec<(usize, Point)>> = FxHashMap::default();
     let mut meetings: BTreeMap<usize, Vec<Entity>> = BTreeMap::new();
     for index in (0..joints.len()).filter(|&index| mesh.dim == 3 && joints[index].friction_angle > 0.0) {
         let facets = binding.facets(Role::Interface(index as u32)).iter();
-        for &facet in facets.filter(|&&facet| !on_rigid.contains(&geometry::identity(mesh, facet))) {
-            let normal = geometry::normal(mesh, facet);
-            for edge in corners_in(facet.corners).map(|corner| Entity { corners: facet.corners ^ 1 << corner, ..facet })
-            {
-                let earlier = at_edges.entry(geometry::identity(mesh, edge)).or_default();
+        for &facet in facets.filter(|&&facet| !on_rigid.contains(&mesh.identity(facet))) {
+            let normal = mesh.normal(facet);
+            for edge in facet.ridges() {
+                let earlier = at_edges.entry(mesh.identity(edge)).or_default();
                 for &(other, _) in earlier.iter().filter(|other| dot(other.1, normal).abs() < ONE_PLANE) {
                     [other, index].into_iter().for_each(|own| meetings.entry(own).or_default().push(edge));
                 }

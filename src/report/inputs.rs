@@ -7,7 +7,6 @@ use super::tables::table;
 use super::words;
 use super::words::number;
 
-const FREEDOMS: [&str; 6] = ["x", "y", "z", "rx", "ry", "rz"];
 const NOT_REDUCED: &str = "not reduced";
 
 pub fn inputs(job: &Job) -> Markup {
@@ -121,7 +120,7 @@ fn water(WaterEntry { unit_weight, source, dry, flooded }: &WaterEntry) -> Marku
 
 fn structures(GroundEntries { rigids, interfaces, members, .. }: &GroundEntries) -> Markup {
     let rigids = rigids.iter().enumerate().map(|(index, rigid)| {
-        let held = Vec::from_iter(FREEDOMS.into_iter().zip(rigid.fix).filter(|own| own.1).map(|own| own.0));
+        let held = Vec::from_iter(job::MOTION_NAMES.into_iter().zip(rigid.fix).filter(|own| own.1).map(|own| own.0));
         let held = if held.is_empty() { "nothing".into() } else { held.join(", ") };
         let centre = rigid.centre.as_deref().map_or("its centroid".into(), words::vector);
         [format!("R{index}"), words::name(&rigid.name), words::selection(&rigid.boundary), held, centre]

@@ -3,13 +3,12 @@
 use std::array::from_fn;
 
 use linear::{Symbolic, Values};
+use mesh::vector::AXES;
 
-use super::supports::{Projection, Supports};
+use super::supports::Supports;
 
 /// The part of a matrix between two nodes, by rows.
 pub type Entries = [[f64; 3]; 3];
-
-const IDENTITY: Projection = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 pub struct Assembly<'a> {
     pub(super) supports: &'a Supports,
@@ -35,7 +34,7 @@ impl Assembly<'_> {
     fn sources(&self, node: usize) -> [Option<(usize, Entries)>; 2] {
         match self.supports.follower(node) {
             Some(follower) => [0, 1].map(|half| Some((follower.masters[half], follower.shares[half]))),
-            None => [Some((node, *self.supports.projection(node).unwrap_or(&IDENTITY))), None],
+            None => [Some((node, *self.supports.projection(node).unwrap_or(&AXES))), None],
         }
     }
 
@@ -58,11 +57,8 @@ impl Assembly<'_> {
             let masters = self.supports.follower(a).into_iter().flat_map(|follower| follower.masters);
             for node in masters.chain([a]) {
                 let Some(free) = self.supports.projection(node) else { continue };
-                self.add_below(
-                    node,
-                    node,
-                    from_fn(|i| from_fn(|j| size.unwrap_or(1.0) * (IDENTITY[i][j] - free[i][j]))),
-                );
+                let spring = from_fn(|i| from_fn(|j| size.unwrap_or(1.0) * (AXES[i][j] - free[i][j])));
+                self.add_below(node, node, spring);
             }
         }
     }

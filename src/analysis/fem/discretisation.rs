@@ -116,7 +116,8 @@ impl Discretisation {
             });
             let (cells, first_unknowns) = (own.map(|item| item.cell), [lanes[0], lanes[LANES - 1]].map(first_unknown));
             let layers = own[0].layer.map(|_| own.map(|item| item.layer.unwrap_or(0)));
-            self.items.push(Items { block, index, count: chunk.len(), cells, layers, first_point, first_unknowns });
+            let count = chunk.len();
+            self.items.push(Items { block, index, count, cells, layers, first_point, first_unknowns });
         }
         self.subdomains.push(first_pack..self.items.len());
     }

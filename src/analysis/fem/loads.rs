@@ -1,7 +1,7 @@
 //! Consistent nodal forces.
 
 use job::Action;
-use mesh::vector::{dot, plus};
+use mesh::vector::{dot, length, plus};
 use mesh::{Cell, LocalMesh, Point, Role, Wetness, corners_in};
 use model::{Load, Model, Screw};
 use partition::{Comm, Key};
@@ -32,7 +32,7 @@ pub fn extents(
     index: impl Fn(Role) -> Option<u32>,
 ) -> Vec<f64> {
     let (rules, mut sums) = ([0, 1, 2, 3].map(|dim| quadrature::exact_to(dim, EXTENT_DEGREE)), vec![0.0; count]);
-    for (cell, tag) in mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))) {
+    for (cell, tag) in mesh.tags() {
         let Some(index) = index(tag.role) else { continue };
         let rule = &rules[tag.corners.count_ones() as usize - 1];
         let points = element.map(cell).points_on(tag.corners, rule, element.shape().is_revolved());
@@ -61,10 +61,6 @@ fn on_rigid_bodies(model: &Model) -> impl Iterator<Item = (bool, usize, Vec<f64>
     })
 }
 
-fn pressure_at(load: &Load, pressure: f64, place: Point) -> f64 {
-    pressure + load.slope.map_or(0.0, |slope| slope.gain(place))
-}
-
 /// The sums of the scaled and of the fixed loads' sizes, as stresses. Gravity's is the weight of the longest column.
 /// # Collective
 pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisation, extents: &[f64]) -> [f64; 2] {
@@ -72,7 +68,6 @@ pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisatio
     let reach = |sign: f64| comm.max([0, 1, 2].map(|k| corners().map(|at| sign * at[k]).fold(f64::MIN, f64::max)));
     let largest =
         |values: &mut dyn Iterator<Item = f64>| comm.max([values.fold(0.0, |most, value| value.abs().max(most))])[0];
-    let length = |vector: Point| dot(vector, vector).sqrt();
     let heaviest = model.materials.iter().flat_map(|own| [own.weight(false), own.weight(true)]).fold(0.0, f64::max);
     let column = heaviest * length(plus(reach(1.0), 1.0, reach(-1.0)));
     let wet = mesh.cells.iter().filter_map(|cell| cell.water.as_deref());
@@ -80,7 +75,7 @@ pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisatio
     let mut pressures = vec![0.0f64; model.loads.len()];
     for (cell, (index, entity)) in mesh.cells.iter().flat_map(|cell| loads_on(cell).map(move |own| (cell, own))) {
         if let load @ Load { action: Action::Pressure(pressure), .. } = &model.loads[index] {
-            let sizes = corners_in(entity).map(|corner| pressure_at(load, *pressure, cell.corners[corner]).abs());
+            let sizes = corners_in(entity).map(|corner| (pressure + load.gain(cell.corners[corner])).abs());
             pressures[index] = sizes.fold(pressures[index], f64::max);
         }
     }
@@ -159,7 +154,7 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
             match load.action {
                 Action::Traction(traction) => own.add(entity, |_| traction),
                 Action::Pressure(pressure) => {
-                    own.press(entity, |at| pressure_at(load, pressure, element.map(cell).position(at)))
+                    own.press(entity, |at| pressure + load.gain(element.map(cell).position(at)))
                 }
                 Action::Force(total) => own.add(entity, |_| total.map(|component| component / extents[index])),
                 Action::Gravity(gravity) => own.add(entity, |_| {

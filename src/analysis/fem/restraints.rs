@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use job::{Fix, Strength};
-use mesh::vector::{dot, plus, unit};
+use mesh::vector::{AXES, dot, plus, unit};
 use mesh::{Cell, LocalMesh, Point, Role, corners_in};
 use model::{Model, velocity_at};
 use partition::{Comm, Key, pooled};
@@ -29,20 +29,16 @@ const SMOOTH: Angles = Angles { smooth_cosine: 0.866, least_sine: 0.087 };
 /// The bounds are those of the polyhedron, in which every facet holds its own normal.
 const EXACT: Angles = Angles { smooth_cosine: 2.0, least_sine: 5e-13 };
 
-fn axis(k: usize) -> Point {
-    from_fn(|i| f64::from(i == k))
-}
-
 fn hold(node: usize, dim: usize, restraints: &[Restraint], angles: Angles) -> Hold {
     let (mut directions, mut surfaces) = (Vec::new(), Vec::<(Option<u32>, Point)>::new());
     let mut pins = Vec::new();
     for restraint in restraints {
         match *restraint {
             Restraint::Pin(support, fixed) => {
-                pins.extend((0..dim).filter(|&k| fixed[k]).map(|k| (Some(support), axis(k))))
+                pins.extend((0..dim).filter(|&k| fixed[k]).map(|k| (Some(support), AXES[k])))
             }
             Restraint::Components(support, fixed) => {
-                directions.extend((0..dim).filter(|&k| fixed[k]).map(|k| (support, axis(k))))
+                directions.extend((0..dim).filter(|&k| fixed[k]).map(|k| (support, AXES[k])))
             }
             // Weighting by area lets no volume through a faceted surface.
             Restraint::Roller { support, normal, area } => {
@@ -53,7 +49,7 @@ fn hold(node: usize, dim: usize, restraints: &[Restraint], angles: Angles) -> Ho
             }
         }
     }
-    let mut free: Projection = from_fn(|k| if k < dim { axis(k) } else { [0.0; 3] });
+    let mut free: Projection = from_fn(|k| if k < dim { AXES[k] } else { [0.0; 3] });
     let (mut count, mut takers, mut first_pin) = (0, Vec::new(), 0);
     directions.extend(surfaces.into_iter().map(|own| (own.0, unit(own.1))));
     for (index, &(support, direction)) in directions.iter().chain(&pins).enumerate() {
@@ -78,23 +74,16 @@ fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<
             && ends.clone().next().is_none()
             && model.materials[cell.material as usize].strength != Strength::Elastic;
         let ends = ends.map(|corner| (anchor_key(cell.vertices[corner]), Powers([0; 4]).raised(corner)));
-        for (key, powers) in
-            topology.touched(cell, tag.corners).map(|(key, node)| (key, nodes[node].powers)).chain(ends)
-        {
-            let at = powers.place(map.dim);
-            given.push((
-                key,
-                match model.supports[support as usize] {
-                    Fix::Components(fixed) if is_pin => Restraint::Pin(support, fixed),
-                    Fix::Components(fixed) => Restraint::Components(Some(support), fixed),
-                    Fix::Normal => {
-                        let (normal, area) =
-                            (map.true_normal(&model.ground.curves, tag.corners, &at), map.measure(tag.corners, &at));
-                        Restraint::Roller { support: Some(support), normal, area }
-                    }
-                },
-            ));
-        }
+        let touched = topology.touched(cell, tag.corners).map(|(key, node)| (key, nodes[node].powers));
+        let restraint = |at| match model.supports[support as usize] {
+            Fix::Components(fixed) if is_pin => Restraint::Pin(support, fixed),
+            Fix::Components(fixed) => Restraint::Components(Some(support), fixed),
+            Fix::Normal => {
+                let normal = map.true_normal(&model.ground.curves, tag.corners, &at);
+                Restraint::Roller { support: Some(support), normal, area: map.measure(tag.corners, &at) }
+            }
+        };
+        given.extend(touched.chain(ends).map(|(key, powers)| (key, restraint(powers.place(map.dim)))));
     }
 }
 
@@ -140,12 +129,8 @@ fn tie(
             supports.hold(Hold { node, free: Projection::default(), takers: Vec::new(), first_pin: 0, follower });
             for (half, master) in masters.into_iter().enumerate() {
                 if supports.projection(master).is_none() {
-                    supports.hold(hold(
-                        master,
-                        dim,
-                        &[Restraint::Components(None, from_fn(|j| motion(half, j).is_none()))],
-                        EXACT,
-                    ));
+                    let idle = Restraint::Components(None, from_fn(|j| motion(half, j).is_none()));
+                    supports.hold(hold(master, dim, &[idle], EXACT));
                 }
             }
         }

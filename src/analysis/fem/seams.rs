@@ -75,11 +75,8 @@ impl Seams {
             return Self::default();
         }
         let tears = if element.is_continuous() { tears(comm, mesh) } else { FxHashMap::default() };
-        let all = mesh
-            .cells
-            .iter()
-            .enumerate()
-            .flat_map(|(index, cell)| facets(mesh.dim).map(move |facet| (index, cell, facet)));
+        let of_cell = |(index, cell)| facets(mesh.dim).map(move |facet| (index, cell, facet));
+        let all = mesh.cells.iter().enumerate().flat_map(of_cell);
         let is_parted = |&(_, cell, facet): &(usize, &Cell, u8)| {
             interface_on(cell, facet).is_some()
                 || corners_in(facet).any(|corner| tears.contains_key(&cell.vertices[corner]))

@@ -92,7 +92,7 @@ impl<'a> Topology<'a> {
     /// # Collective
     fn find_leaders(&self, comm: &Comm, mesh: &LocalMesh) -> FxHashMap<Key, u32> {
         let (mut given, mut vertices) = (Vec::new(), Vec::new());
-        for (cell, tag) in mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))) {
+        for (cell, tag) in mesh.tags() {
             let Role::Rigid(body) = tag.role else { continue };
             let corners = corners_in(tag.corners).map(|corner| cell.vertices[corner]);
             let anchors = corners.clone().filter(|vertex| self.anchors.contains_key(vertex)).map(anchor_key);
@@ -115,7 +115,7 @@ impl<'a> Topology<'a> {
 /// # Collective
 fn anchors(comm: &Comm, mesh: &LocalMesh) -> Anchors {
     let mut given = Vec::new();
-    for (cell, tag) in mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))) {
+    for (cell, tag) in mesh.tags() {
         let counts = matches!(tag.role, Role::Member(_) | Role::Support(_) | Role::Rigid(_));
         for corner in corners_in(tag.corners).filter(|_| counts) {
             let next = corners_in(tag.corners ^ 1 << corner).next();

@@ -4,12 +4,10 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use base::tensor::{Tensor, combine, deviator, dot, full_tensor, norm, trace};
-use mesh::vector::cross;
+use mesh::vector::{AXES, cross};
 use vecmath::{vec2_normalized, vec3_normalized};
 
 type Vector = [f64; 3];
-
-const AXES: [Vector; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// In descending order.
 pub fn principal_values(tensor: &Tensor) -> [f64; 3] {

@@ -196,12 +196,7 @@ fn at_nodes(problem: &Problem, name: &'static str, unknowns: &[f64]) -> Field {
             .map(|own| pack.element.displacement(&problem.mesh.cells[cell], &values, own).unwrap_or_default())
             .collect()
     });
-    let values = nodes
-        .into_iter()
-        .zip(&problem.space.layout.owned)
-        .filter(|node| *node.1)
-        .filter_map(|node| node.0)
-        .flatten()
-        .collect();
+    let owned = nodes.into_iter().zip(&problem.space.layout.owned).filter(|node| *node.1);
+    let values = owned.filter_map(|node| node.0).flatten().collect();
     Field { name, at: record::Place::Node, components: 3, values }
 }

@@ -21,12 +21,8 @@ impl Canvas {
                     .iter()
                     .map(move |subcell| mesh.cells[cell].pore_pressure(&middle(mesh.dim, &subcell.nodes)))
             };
-            fields.push(Field {
-                name: "pore_pressure",
-                at: Place::Cell,
-                components: 1,
-                values: problem.space.cells().flat_map(of_cell).collect(),
-            });
+            let values = problem.space.cells().flat_map(of_cell).collect();
+            fields.push(Field { name: "pore_pressure", at: Place::Cell, components: 1, values });
         }
         for outputs in problem.space.outputs() {
             let unit = if outputs.is_motion { longest } else { Some(1.0) };

@@ -78,14 +78,9 @@ pub fn load_on_bare_sand(Context { comm, model, .. }: Context, mesh: &LocalMesh)
         Load { action: Action::Traction(force) | Action::Force(force), .. } => length(force) > 0.0,
         _ => false,
     };
-    let (mut given, tags) =
-        (Vec::new(), mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))));
-    let loaded = tags.filter(|own| matches!(own.1.role, Role::Load(_)));
-    let loaded = at_vertices(
-        comm,
-        mesh,
-        loaded.flat_map(|(cell, tag)| corners_in(tag.corners).map(|own| (cell.vertices[own], ()))),
-    );
+    let (mut given, loaded) = (Vec::new(), mesh.tags().filter(|own| matches!(own.1.role, Role::Load(_))));
+    let vertices = loaded.flat_map(|(cell, tag)| corners_in(tag.corners).map(|own| (cell.vertices[own], ())));
+    let loaded = at_vertices(comm, mesh, vertices);
     for (cell, outer) in mesh.cells.iter().zip(mesh.outer_facets(comm)) {
         for (ridge, [a, b]) in edges(mesh.dim).iter().map(|&[a, b]| (whole ^ 1 << a ^ 1 << b, [a, b])) {
             if corners_in(ridge).any(|corner| !loaded.contains_key(&cell.vertices[corner])) {

@@ -6,6 +6,8 @@ pub use vecmath::{vec3_cross as cross, vec3_dot as dot, vec3_len as length, vec3
 
 use crate::Point;
 
+pub const AXES: [Point; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+
 /// a + factor b
 #[inline]
 pub fn plus(a: Point, factor: f64, b: Point) -> Point {

@@ -1,51 +1,22 @@
 //! Parallel projections from the body to a panel, in the figure's units with y downwards.
 
-use std::array::from_fn;
-
 use mesh::Point;
-use mesh::vector::{cross, distance, dot, middle, minus, plus, try_unit};
+use mesh::vector::{AXES, cross, dot, minus, plus, try_unit};
+use model::geometry::Extent;
 use partition::Comm;
 
 /// Keeps the widest line inside the panel.
 const BORDER: f64 = 4.0;
 
-/// A box along the axes.
-#[derive(Clone, Copy, Debug)]
-pub struct Extent {
-    pub low: Point,
-    pub high: Point,
-}
-
-impl Extent {
-    /// Around the points of all ranks.
-    /// # Collective
-    pub fn of(comm: &Comm, points: impl Iterator<Item = Point>) -> Self {
-        let widen =
-            |most: [f64; 6], point: Point| from_fn(|k| most[k].max(if k < 3 { -point[k] } else { point[k - 3] }));
-        let most = comm.max(points.fold([f64::NEG_INFINITY; 6], widen));
-        Self { low: from_fn(|k| -most[k]), high: from_fn(|k| most[k + 3]) }
-    }
-
-    pub fn diagonal(&self) -> f64 {
-        distance(self.low, self.high)
-    }
-
-    /// With a margin of this share of its diagonal, as far as `whole` reaches.
-    pub fn padded(&self, share: f64, whole: &Self) -> Self {
-        let margin = share * self.diagonal();
-        Self {
-            low: from_fn(|k| (self.low[k] - margin).max(whole.low[k])),
-            high: from_fn(|k| (self.high[k] + margin).min(whole.high[k])),
-        }
-    }
+/// Around the points of all ranks.
+/// # Collective
+pub fn extent_of(comm: &Comm, points: impl Iterator<Item = Point>) -> Extent {
+    let Extent { low, high } = points.fold(Extent::EMPTY, Extent::with);
+    Extent { low: comm.max(low.map(|x| -x)).map(|x| -x), high: comm.max(high) }
 }
 
 pub fn unit_or_zero(vector: Point) -> Point {
     try_unit(vector).unwrap_or_default()
-}
-
-pub fn along(axis: usize) -> Point {
-    from_fn(|k| f64::from(k == axis))
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +37,7 @@ pub struct Camera {
 impl Camera {
     /// Face on to the plane of two axes.
     pub fn flat(extent: &Extent, axes: [usize; 2], room: [f64; 2]) -> Self {
-        Self { axes: Some(axes), ..Self::oblique(extent, cross(along(axes[0]), along(axes[1])), along(axes[1]), room) }
+        Self { axes: Some(axes), ..Self::oblique(extent, cross(AXES[axes[0]], AXES[axes[1]]), AXES[axes[1]], room) }
     }
 
     pub fn oblique(extent: &Extent, eye: Point, upwards: Point, room: [f64; 2]) -> Self {
@@ -76,16 +47,7 @@ impl Camera {
         let spans = [right, up].map(|direction| dot(direction.map(f64::abs), sides));
         let scale = (room[0] / spans[0]).min(room[1] / spans[1]);
         let size = spans.map(|span| (scale * span + 2.0 * BORDER).ceil());
-        Self {
-            centre: middle(extent.low, extent.high),
-            right,
-            up,
-            eye,
-            scale,
-            diagonal: extent.diagonal(),
-            size,
-            axes: None,
-        }
+        Self { centre: extent.centre(), right, up, eye, scale, diagonal: extent.diagonal(), size, axes: None }
     }
 
     /// Across, down, and the nearness from 0 to 1, which a flat camera leaves at 0.

@@ -5,9 +5,10 @@ use job::AXIS_NAMES;
 use maud::{Markup, html};
 use mesh::vector::{distance, dot, measure};
 use mesh::{Point, Role};
+use model::geometry::Extent;
 use model::record::Picture;
 
-use super::camera::{Camera, Extent};
+use super::camera::{Camera, extent_of};
 use super::layers::Stretch;
 use super::levels::{LogScale, quantiles};
 use super::model::{line_key, member_nouns};
@@ -79,7 +80,7 @@ pub fn mechanism(stage: &Stage, picture: &Picture) -> Option<(Markup, Option<Cut
     let stretches = &layers::stretches(stage, subcells, "slip", |role| matches!(role, Role::Interface(_)));
     let active = subcells.list.iter().zip(&hues).filter(|(_, hue)| **hue != Hue::RESTING);
     let close =
-        Extent::of(comm, active.flat_map(|(subcell, _)| subcells.corners(subcell))).padded(CLOSE_UP[0], &stage.extent);
+        extent_of(comm, active.flat_map(|(subcell, _)| subcells.corners(subcell))).padded(CLOSE_UP[0], &stage.extent);
     let extent = if close.diagonal() < CLOSE_UP[1] * stage.extent.diagonal() { close } else { stage.extent };
     let cut = (stage.mesh.dim == 3).then(|| cut_through(stage, &centres, &weights));
 

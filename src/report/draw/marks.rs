@@ -2,13 +2,13 @@
 
 use job::{Action, Fix};
 use maud::{Markup, html};
-use mesh::vector::{distance, dot, minus, plus};
+use mesh::vector::{AXES, distance, dot, minus, plus};
 use mesh::{Cell, Point, Role, Tag, corners_in};
 use model::Load;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::camera::{Camera, along, unit_or_zero};
+use super::camera::{Camera, unit_or_zero};
 use super::palette::Palette;
 use super::raster::Raster;
 use super::skin::outward;
@@ -71,9 +71,7 @@ fn samples(camera: &Camera, cell: &Cell, tag: &Tag, spacing: f64) -> Vec<Point> 
 
 fn force(load: &Load, point: Point, outward: Point) -> Point {
     match load.action {
-        Action::Pressure(value) => {
-            outward.map(|part| -part * (value + load.slope.map_or(0.0, |slope| slope.gain(point))))
-        }
+        Action::Pressure(value) => outward.map(|part| -part * (value + load.gain(point))),
         Action::Traction(force) | Action::Force(force) | Action::Gravity(force) | Action::Rigid { force, .. } => force,
     }
 }
@@ -98,7 +96,7 @@ fn on_rigid_body(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, 
 pub fn collect(stage: &Stage, camera: &Camera) -> Vec<Mark> {
     let ([spacing, _], dim) = (SPACINGS[stage.mesh.dim - 2], stage.mesh.dim);
     let mut nearest = FxHashMap::<_, Mark>::default();
-    for (cell, tag) in stage.tags() {
+    for (cell, tag) in stage.mesh.tags() {
         // In 3D a supported face is striped instead.
         if class(tag.role).is_none()
             || (matches!(tag.role, Role::Support(_)) && dim == 3 && tag.corners.count_ones() > 2)
@@ -107,10 +105,9 @@ pub fn collect(stage: &Stage, camera: &Camera) -> Vec<Mark> {
         }
         let outward = outward(cell, dim, tag.corners);
         for point in samples(camera, cell, tag, spacing) {
-            let force = if let Role::Load(index) = tag.role {
-                force(&stage.model.loads[index as usize], point, outward)
-            } else {
-                [0.0; 3]
+            let force = match tag.role {
+                Role::Load(index) => force(&stage.model.loads[index as usize], point, outward),
+                _ => [0.0; 3],
             };
             let mark = Mark { role: tag.role, at: camera.project(point), outward, force };
             let kept = nearest.entry((class(tag.role), [0, 1].map(|k| (mark.at[k] / spacing) as i32))).or_insert(mark);
@@ -138,26 +135,20 @@ pub fn draw(stage: &Stage, camera: &Camera, raster: &Raster, palette: &Palette, 
         }
         let largest = own.iter().fold(0.0, |most, mark| dot(mark.force, mark.force).sqrt().max(most));
         // A rigid body and its interface share their line, and a load acts at its middle.
-        let labelled = kept.len()
-            * match own[0].role {
-                Role::Rigid(_) => 1,
-                Role::Interface(_) => 3,
-                _ => 2,
-            }
-            / 4;
+        let quarters = match own[0].role {
+            Role::Rigid(_) => 1,
+            Role::Interface(_) => 3,
+            _ => 2,
+        };
         for (index, mark) in kept.iter().enumerate() {
             let (symbol, beside, colour) = mark.symbol(stage, camera, palette, largest);
             parts.push(symbol);
-            labels.extend(
-                label(mark.role).filter(|_| index == labelled).map(|words| symbols::label(beside, &colour, &words)),
-            );
+            let words = label(mark.role).filter(|_| index == kept.len() * quarters / 4);
+            labels.extend(words.map(|words| symbols::label(beside, &colour, &words)));
         }
     }
-    parts.extend(
-        (0..MOST_NAMED)
-            .zip(&stage.model.loads)
-            .filter_map(|(index, load)| on_rigid_body(stage, camera, palette, index, load)),
-    );
+    let loads = (0..MOST_NAMED).zip(&stage.model.loads);
+    parts.extend(loads.filter_map(|(index, load)| on_rigid_body(stage, camera, palette, index, load)));
     parts.extend(labels);
     html! { @for part in parts { (part) } }
 }
@@ -171,7 +162,7 @@ impl Mark {
                 let (fix, dim) = (stage.model.supports[index as usize], stage.mesh.dim);
                 let held = Vec::from_iter((0..dim).filter(|&axis| matches!(fix, Fix::Components(held) if held[axis])));
                 let towards = if let [axis] = held[..] {
-                    along(axis).map(|part| part.copysign(self.outward[axis]))
+                    AXES[axis].map(|part| part.copysign(self.outward[axis]))
                 } else {
                     self.outward
                 };

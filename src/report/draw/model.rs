@@ -4,10 +4,10 @@ use std::array::from_fn;
 
 use job::{Action, Fix, Job, Member, WaterSource};
 use maud::{Markup, html};
-use mesh::vector::plus;
+use mesh::vector::{AXES, plus};
 use mesh::{Role, corners_in};
 
-use super::camera::{Camera, along, unit_or_zero};
+use super::camera::{Camera, unit_or_zero};
 use super::marks::{ARROW_LENGTH, MOST_NAMED};
 use super::palette::{Hue, Palette, Rgb};
 use super::raster::Raster;
@@ -82,7 +82,7 @@ fn paint(stage: &Stage, camera: &Camera) -> Raster {
         let (hue, width) = style(stage.model, role);
         Stage::line(&mut raster, camera, ends, width, hue);
     }
-    for (cell, tag) in stage.tags().filter(|_| !is_flat) {
+    for (cell, tag) in stage.mesh.tags().filter(|_| !is_flat) {
         let [a, b, c] = Vec::from_iter(corners_in(tag.corners))[..] else { continue };
         let (hue, lift) = match tag.role {
             Role::Support(index) => (support_hue(index as usize), 0.2 * LIFT),
@@ -91,7 +91,7 @@ fn paint(stage: &Stage, camera: &Camera) -> Raster {
         };
         for corners in triangles(cell, [a, b, c]) {
             let light = camera.light(normal_away(corners, cell.centroid(3)));
-            raster.hatch(corners.map(|corner| plus(camera.project(corner), lift, along(2))), hue.lit(light));
+            raster.hatch(corners.map(|corner| plus(camera.project(corner), lift, AXES[2])), hue.lit(light));
         }
         // A joint inside the body shows only where it comes out.
         if let Role::Interface(_) = tag.role {

@@ -2,9 +2,10 @@
 
 use job::AXIS_NAMES;
 use maud::{Markup, html};
+use mesh::vector::AXES;
 use output::Axis;
 
-use super::camera::{Camera, along};
+use super::camera::Camera;
 use super::palette::{Hue, LEVELS, Palette};
 use super::raster::Raster;
 use super::symbols;
@@ -148,7 +149,7 @@ fn rulers(camera: &Camera, axes: [usize; 2], margin: f64) -> Markup {
 fn triad(camera: &Camera, origin: Place) -> Markup {
     html! {
         @for (axis, name) in AXIS_NAMES.iter().enumerate() {
-            @let at = |length| symbols::step(origin, length, camera.direction(along(axis)));
+            @let at = |length| symbols::step(origin, length, camera.direction(AXES[axis]));
             (symbols::arrow([origin, at(18.0)], "#555"))
             (symbols::label(at(25.0), "#555", name))
         }

@@ -1,11 +1,12 @@
 //! What all figures of one report share: the body, the views of it, and its outline.
 
-use mesh::vector::plus;
-use mesh::{Cell, LocalMesh, Point, Role, Tag};
+use mesh::vector::{AXES, plus};
+use mesh::{LocalMesh, Point, Role};
 use model::Model;
+use model::geometry::Extent;
 use partition::Comm;
 
-use super::camera::{Camera, Extent, along};
+use super::camera::{Camera, extent_of};
 use super::palette::Hue;
 use super::raster::Raster;
 use super::skin::{Skin, segments, zero_set};
@@ -45,7 +46,7 @@ impl<'a> Stage<'a> {
     /// # Collective
     pub fn new(comm: &'a Comm, model: &'a Model, mesh: &'a LocalMesh, density: f64) -> Self {
         let skin = Skin::new(comm, mesh);
-        let extent = Extent::of(comm, skin.faces.iter().flat_map(|face| face.corners));
+        let extent = extent_of(comm, skin.faces.iter().flat_map(|face| face.corners));
         let [greatest_pore] = comm.max([skin.faces.iter().flat_map(|face| face.pore).fold(0.0, f64::max)]);
         Self { comm, model, mesh, skin, extent, greatest_pore, density }
     }
@@ -64,7 +65,7 @@ impl<'a> Stage<'a> {
         let vertical = self.vertical();
         let sense = self.model.ground.up.map_or(1.0, |up| up.1);
         let (up, level) =
-            (along(vertical).map(|part| sense * part), plus(along((vertical + 1) % 3), 0.7, along((vertical + 2) % 3)));
+            (AXES[vertical].map(|part| sense * part), plus(AXES[(vertical + 1) % 3], 0.7, AXES[(vertical + 2) % 3]));
         let eyes =
             [plus(level, 0.65, up), plus(level.map(|part| -part), if is_second_above { 0.65 } else { -0.65 }, up)];
         eyes.map(|eye| Camera::oblique(&self.extent, eye, up, OBLIQUE_ROOM))
@@ -81,13 +82,9 @@ impl<'a> Stage<'a> {
         self.skin.outline.iter().for_each(|&ends| Self::line(raster, camera, ends, 1.0, Hue::INK));
     }
 
-    pub(super) fn tags(&self) -> impl Iterator<Item = (&'a Cell, &'a Tag)> {
-        self.mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag)))
-    }
-
     /// The tagged edges, in halves where they are curved.
     pub(super) fn tagged_lines(&self) -> impl Iterator<Item = ([Point; 2], Role)> {
-        self.tags().filter(|(_, tag)| tag.corners.count_ones() == 2).flat_map(|(cell, tag)| {
+        self.mesh.tags().filter(|(_, tag)| tag.corners.count_ones() == 2).flat_map(|(cell, tag)| {
             let ends = [tag.corners.trailing_zeros(), tag.corners.ilog2()].map(|corner| corner as usize);
             segments(cell, ends).into_iter().map(|ends| (ends, tag.role))
         })

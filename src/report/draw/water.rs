@@ -1,12 +1,13 @@
 //! Water: the line of its surface, the ponds on the ground, and the figure of the pore pressure.
 
 use maud::{Markup, html};
-use mesh::vector::{mean, minus, plus};
+use mesh::vector::{AXES, mean, minus, plus};
 use mesh::{LocalMesh, Point, Role, corners_in};
+use model::geometry::Extent;
 use model::{Source, Water, WaterTable};
 use output::Axis;
 
-use super::camera::{Camera, Extent, along};
+use super::camera::{Camera, extent_of};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
 use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
@@ -23,19 +24,11 @@ const DAMP: f64 = 1e-3;
 /// In 2D, the water over each edge that it stands on: the edge, and the surface above its ends.
 pub fn ponds(mesh: &LocalMesh, water: &Water) -> Vec<[[Point; 2]; 2]> {
     let mut ponds = Vec::new();
-    for (cell, wetness) in mesh.cells.iter().filter_map(|cell| Some((cell, cell.water.as_ref()?))) {
-        for tag in cell.tags.iter().filter(|tag| tag.role == Role::Pond) {
-            if let [a, b] = Vec::from_iter(corners_in(tag.corners))[..] {
-                let above = |end: usize| {
-                    plus(
-                        cell.corners[end],
-                        -wetness.standing[end] / (water.unit_weight * water.gravity.signum()),
-                        along(water.axis),
-                    )
-                };
-                ponds.push([[a, b].map(|end| cell.corners[end]), [a, b].map(above)]);
-            }
-        }
+    for (cell, tag) in mesh.tags().filter(|(_, tag)| tag.role == Role::Pond) {
+        let (Some(wetness), &[a, b]) = (&cell.water, &Vec::from_iter(corners_in(tag.corners))[..]) else { continue };
+        let height = |end: usize| -wetness.standing[end] / (water.unit_weight * water.gravity.signum());
+        let above = |end: usize| plus(cell.corners[end], height(end), AXES[water.axis]);
+        ponds.push([[a, b].map(|end| cell.corners[end]), [a, b].map(above)]);
     }
     ponds
 }
@@ -46,7 +39,7 @@ pub fn flooded(stage: &Stage) -> Extent {
     let body = stage.extent;
     let Some(water) = &stage.model.ground.water else { return body };
     let surface = ponds(stage.mesh, water).into_iter().flat_map(|[_, surface]| surface);
-    let all = Extent::of(stage.comm, surface.chain([body.low, body.high]));
+    let all = extent_of(stage.comm, surface.chain([body.low, body.high]));
     body.padded(DEEPEST_POND, &all)
 }
 
@@ -58,18 +51,14 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera) {
         [[a, b, c], [b, c, d]].into_iter().for_each(|corners| raster.triangle(corners, Hue::POND.plain()));
         Stage::line(raster, camera, surface, LINE_WIDTH, Hue::WATER);
     }
-    if let Some(table) = WaterTable::new(water) {
-        for face in &stage.skin.faces {
-            let depths = face.corners.map(|point| table.depth_beside(point, mean(face.corners.into_iter())));
-            if let [from, to] = zero_set(face.corners, depths)[..] {
-                Stage::line(raster, camera, [from, to], LINE_WIDTH, Hue::WATER);
-            }
-        }
-    } else if let Source::Seepage(_) = water.source {
-        for face in &stage.skin.faces {
-            if let [from, to] = zero_set(face.corners, face.pore.map(|pore| pore - DAMP * stage.greatest_pore))[..] {
-                Stage::line(raster, camera, [from, to], LINE_WIDTH, Hue::WATER);
-            }
+    let table = WaterTable::new(water);
+    for face in stage.skin.faces.iter().filter(|_| water.source != Source::None) {
+        let depths = match &table {
+            Some(table) => face.corners.map(|point| table.depth_beside(point, mean(face.corners.into_iter()))),
+            None => face.pore.map(|pore| pore - DAMP * stage.greatest_pore),
+        };
+        if let [from, to] = zero_set(face.corners, depths)[..] {
+            Stage::line(raster, camera, [from, to], LINE_WIDTH, Hue::WATER);
         }
     }
 }
@@ -113,7 +102,7 @@ pub fn pore_pressure(stage: &Stage) -> Option<Markup> {
             // Each band is painted over the one before, a little nearer.
             for band in first..=last {
                 let hue = band.checked_sub(1).map_or(Hue::RESTING, Hue::level);
-                let lifted = |corner: usize| plus(rest[corner].0, 2e-5 * band as f64, along(2));
+                let lifted = |corner: usize| plus(rest[corner].0, 2e-5 * band as f64, AXES[2]);
                 (2..rest.len()).for_each(|end| raster.triangle([0, end - 1, end].map(lifted), hue.lit(light)));
                 rest = at_least(&rest, (band as f64 / LEVELS as f64).max(DAMP));
             }

@@ -152,14 +152,8 @@ impl Change {
     pub fn new(forms: &[Form]) -> Self {
         let count = forms.iter().map(|form| form.rows).max().unwrap_or(0);
         let [s, scaled_s, scaled_z, spare_rows] = [(); 4].map(|()| vec![Lane::ZERO; count]);
-        Self {
-            x: NO_VARIABLES,
-            s,
-            scaled_s,
-            scaled_z,
-            spare_rows,
-            columns: vec![Lane::ZERO; (count + 6) * MOST_VARIABLES],
-        }
+        let columns = vec![Lane::ZERO; (count + 6) * MOST_VARIABLES];
+        Self { x: NO_VARIABLES, s, scaled_s, scaled_z, spare_rows, columns }
     }
 }
 
