@@ -91,10 +91,8 @@ fn sheet(binder: &Binder, kind: Kind, role: Role, selection: &Selection) -> Resu
     let facets = binder.facets(Purpose::Sheet, &key_of(binder.job, role), selection, cure)?;
     let is_axis = |&facet: &Entity| binder.mesh.corners(facet).all(|point| point[0] == 0.0);
     if kind == Kind::Axisymmetric && facets.iter().any(is_axis) {
-        return Err(ModelError::new(
-            key_of(binder.job, role),
-            "this lies on the axis, which has no area; leave the axis out",
-        ));
+        let problem = "this lies on the axis, which has no area; leave the axis out";
+        return Err(ModelError::new(key_of(binder.job, role), problem));
     }
     Ok(facets)
 }

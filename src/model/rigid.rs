@@ -162,10 +162,8 @@ fn find_pieces(mesh: &Mesh) -> (Vec<u32>, Vec<Piece>) {
         piece_of[seed] = pieces.len() as u32;
         while let Some(cell) = front.pop() {
             piece.cells += 1;
-            piece.extent = mesh.cells[cell][..=mesh.dim]
-                .iter()
-                .map(|&own| mesh.points[own as usize])
-                .fold(piece.extent, Extent::with);
+            let corners = mesh.cells[cell][..=mesh.dim].iter().map(|&own| mesh.points[own as usize]);
+            piece.extent = corners.fold(piece.extent, Extent::with);
             for &next in mesh.neighbours[cell][..=mesh.dim].iter().filter(|&&next| next != Mesh::NO_CELL) {
                 if std::mem::replace(&mut piece_of[next as usize], pieces.len() as u32) == u32::MAX {
                     front.push(next as usize);
@@ -264,10 +262,8 @@ impl Assembly<'_> {
                 let point = self.mesh.points[*vertex as usize];
                 for axis in AXES {
                     let (own, other) = (piece.row(point, axis), self.pieces[linkage[partner]].row(point, axis));
-                    let opening: Vec<_> = places(slot)
-                        .map(|(place, i)| (place, own[i]))
-                        .chain(places(partner).map(|(place, i)| (place, -other[i])))
-                        .collect();
+                    let of_partner = places(partner).map(|(place, i)| (place, -other[i]));
+                    let opening = Vec::from_iter(places(slot).map(|(place, i)| (place, own[i])).chain(of_partner));
                     for &(row, a) in &opening {
                         opening.iter().for_each(|&(column, b)| form[row][column] += a * b);
                     }

@@ -162,11 +162,9 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
         let (low, high, mut top, mut is_bare) = (levels[0].min(levels[1]), levels[0].max(levels[1]), None, false);
         for cell in mesh.whole_cells() {
             // How far each corner is from the step's plane, and its height.
-            let corners: Vec<_> = mesh
-                .corners(cell)
-                .map(|point| (point[*across] - step[0][0], height(point[water.axis])))
-                .map(|(offset, height)| (if offset.abs() > noise { offset } else { 0.0 }, height))
-                .collect();
+            let snapped = |offset: f64| if offset.abs() > noise { offset } else { 0.0 };
+            let from_step = |point: Point| (snapped(point[*across] - step[0][0]), height(point[water.axis]));
+            let corners: Vec<_> = mesh.corners(cell).map(from_step).collect();
             let on_plane = (0..corners.len()).fold(0u8, |bits, i| bits | u8::from(corners[i].0 == 0.0) << i);
             let crossing = edges(mesh.dim).iter().map(|ends| ends.map(|end| corners[end]));
             let mut section: Vec<f64> =

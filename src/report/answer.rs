@@ -64,11 +64,8 @@ fn of_bounds(summary: &Summary) -> Vec<String> {
              that by {widening}, which is an estimate."
         )
     }));
-    sentences.extend(
-        summary
-            .discharge
-            .map(|_| "The bounds are for the computed pore pressure, whose own error they leave out.".into()),
-    );
+    let of_seepage = "The bounds are for the computed pore pressure, whose own error they leave out.";
+    sentences.extend(summary.discharge.map(|_| of_seepage.into()));
     sentences
 }
 

@@ -93,11 +93,8 @@ fn materials(entries: &[MaterialEntry]) -> Markup {
             poisson,
         ]
     });
-    table(
-        "Materials",
-        ["", "Region", "Criterion", "Strength", "Unit weight", "Saturated", "ru", "Permeability", "E", "ν"],
-        rows,
-    )
+    let columns = ["", "Region", "Criterion", "Strength", "Unit weight", "Saturated", "ru", "Permeability", "E", "ν"];
+    table("Materials", columns, rows)
 }
 
 fn water(WaterEntry { unit_weight, source, dry, flooded }: &WaterEntry) -> Markup {

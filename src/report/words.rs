@@ -31,10 +31,8 @@ pub fn vector(values: &[f64]) -> String {
 }
 
 pub fn points<P: AsRef<[f64]>>(points: &[P]) -> String {
-    clipped(
-        &Vec::from_iter(points.iter().take(LONGEST_LIST).map(|point| vector(point.as_ref()))).join(" "),
-        LONGEST_LIST,
-    )
+    let shown = Vec::from_iter(points.iter().take(LONGEST_LIST).map(|point| vector(point.as_ref())));
+    clipped(&shown.join(" "), LONGEST_LIST)
 }
 
 pub fn selection(Selection(selectors): &Selection) -> String {

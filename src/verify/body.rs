@@ -161,10 +161,8 @@ impl<'a> Simplex<'a> {
 
     /// The pore pressure there.
     pub fn pore(&self, shares: [f64; 4]) -> f64 {
-        self.stored
-            .water
-            .as_ref()
-            .map_or(0.0, |water| water.pore.iter().zip(shares).map(|(pore, share)| pore * share).sum())
+        let Some(water) = &self.stored.water else { return 0.0 };
+        water.pore.iter().zip(shares).map(|(pore, share)| pore * share).sum()
     }
 
     pub fn pore_gradient(&self) -> Vector {
@@ -299,10 +297,9 @@ impl<'a> Body<'a> {
                         Role::Member(index) => facet.member = Some((own, index as usize)),
                         Role::Pond => {
                             let standing = cell.water.as_ref().map_or([0.0; 4], |water| water.standing);
-                            side.tractions
-                                .iter_mut()
-                                .zip(standing)
-                                .for_each(|(own, pressure)| own.add(times(-pressure, side.outward), false));
+                            for (own, pressure) in side.tractions.iter_mut().zip(standing) {
+                                own.add(times(-pressure, side.outward), false);
+                            }
                         }
                         _ => {}
                     }
@@ -339,11 +336,8 @@ impl<'a> Body<'a> {
         let (load, mut resultant) = (self.model.loads[index], ZERO);
         if let Action::Gravity(gravity) = load.action {
             for cell in &mut self.cells {
-                let force = times(
-                    self.model.materials[cell.stored.material as usize]
-                        .weight(cell.stored.water.as_ref().is_some_and(|water| water.is_saturated)),
-                    gravity,
-                );
+                let is_saturated = cell.stored.water.as_ref().is_some_and(|water| water.is_saturated);
+                let force = times(self.model.materials[cell.stored.material as usize].weight(is_saturated), gravity);
                 cell.body_force.add(force, load.scaled);
                 resultant = plus(resultant, cell.volume, force);
             }
@@ -409,10 +403,8 @@ impl<'a> Body<'a> {
         let (model, all) = (self.model, |count: usize, role: fn(u32) -> Role| (0..count as u32).map(role));
         let structures =
             all(model.ground.rigids.len(), Role::Rigid).chain(all(model.ground.interfaces.len(), Role::Interface));
-        all(model.supports.len(), Role::Support)
-            .chain(all(model.loads.len(), Role::Load))
-            .chain(structures)
-            .chain(all(model.ground.members.len(), Role::Member))
+        let conditions = all(model.supports.len(), Role::Support).chain(all(model.loads.len(), Role::Load));
+        conditions.chain(structures).chain(all(model.ground.members.len(), Role::Member))
     }
 
     pub fn facets_of(&self, role: Role) -> impl Iterator<Item = &Facet> {

@@ -51,12 +51,8 @@ pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault>
         let allowance = claim.pressure_allowance;
         let pressures =
             upper::Pressures { allowance, format_1_stress: claim.degrees.is_none().then_some(largest_stress) };
-        report.push(upper::check(
-            &Mechanism::read(body, table, degrees.mechanism, &claim.motions)?,
-            claim.goal,
-            upper,
-            &pressures,
-        )?);
+        let mechanism = Mechanism::read(body, table, degrees.mechanism, &claim.motions)?;
+        report.push(upper::check(&mechanism, claim.goal, upper, &pressures)?);
         allowances.push(format!("a pressure of at least {allowance:.1e} allowed for misses of the flow rule"));
     }
     if let (Some(lower), Some(upper)) = (claim.lower, claim.upper) {

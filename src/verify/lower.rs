@@ -150,11 +150,8 @@ fn yield_excess(body: &Body, stress: &Stress, reduction: f64, mut worst: Worst) 
     for (cell, tensors) in body.cells.iter().zip(&stress.coefficients) {
         for (tensor, index) in tensors.iter().zip(body.basis.indices(stress.degree)) {
             let grade = grade(body.material(cell), cell.mix(body.coefficient_shares(cell, index)));
-            worst.note(
-                criteria[cell.stored.material as usize].graded(grade).excess(tensor),
-                cell.stored.id,
-                cell.point(index),
-            );
+            let excess = criteria[cell.stored.material as usize].graded(grade).excess(tensor);
+            worst.note(excess, cell.stored.id, cell.point(index));
         }
     }
     worst

@@ -63,12 +63,8 @@ impl<'a> Mechanism<'a> {
     /// The coefficients of one side's cell on a facet.
     pub fn on_side(&self, facet: &Facet, side: usize) -> Vec<Vector> {
         let side = &facet.sides[side];
-        self.body
-            .basis
-            .places_on(&side.corners, self.degree)
-            .into_iter()
-            .map(|place| self.coefficients[side.cell][place])
-            .collect()
+        let places = self.body.basis.places_on(&side.corners, self.degree);
+        places.into_iter().map(|place| self.coefficients[side.cell][place]).collect()
     }
 
     /// Those of what acts on that side: the cell's own, unless an interface lies between. The table lists the latter
@@ -112,10 +108,8 @@ impl<'a> Mechanism<'a> {
 
     fn rigid_velocity(&self, rigid: usize, points: &[Vector]) -> Vector {
         let velocities = self.body.rigid_velocities(rigid, points);
-        velocities
-            .into_iter()
-            .zip(&self.amplitudes[rigid])
-            .fold(ZERO, |sum, (velocity, &amplitude)| plus(sum, amplitude, velocity))
+        let motions = velocities.into_iter().zip(&self.amplitudes[rigid]);
+        motions.fold(ZERO, |sum, (velocity, &amplitude)| plus(sum, amplitude, velocity))
     }
 
     /// How far the supports and the rigid bodies are disobeyed. A body's free motions allow for the supports at its

@@ -60,19 +60,13 @@ pub fn powers(mechanism: &Mechanism, reduction: f64, allowance: f64) -> Powers {
     let body = mechanism.body;
     let pressure =
         |material| allowance.max(PRESSURE_MARGIN * Admissible::new(material, reduction.max(1.0)).shear_strength());
-    let criteria = body
-        .model
-        .materials
-        .iter()
-        .map(|material| (Admissible::new(material, reduction), pressure(material)))
-        .collect();
+    let criteria = body.model.materials.iter().map(|own| (Admissible::new(own, reduction), pressure(own))).collect();
     let account =
         Account { body, mechanism, reduction, allowance, criteria, turn: if body.is_revolved() { TAU } else { 1.0 } };
     let mut sum = Powers::default();
-    body.cells
-        .iter()
-        .zip(&mechanism.coefficients)
-        .for_each(|(cell, velocities)| account.add_cell(cell, velocities, &mut sum));
+    for (cell, velocities) in body.cells.iter().zip(&mechanism.coefficients) {
+        account.add_cell(cell, velocities, &mut sum);
+    }
     body.facets.values().for_each(|facet| account.add_facet(facet, &mut sum));
     sum.dissipated += mechanism.members.dissipated;
     for (rigid, amplitudes) in mechanism.amplitudes.iter().enumerate() {
@@ -109,11 +103,8 @@ impl Account<'_> {
         for axis in (0..body.dim).filter(|_| cell.stored.water.is_some()) {
             let slope =
                 body.basis.polynomial(degree, |place| velocities[place][axis]).derivative(&cell.gradients, axis);
-            let work = slope
-                .coefficients
-                .iter()
-                .zip(indices)
-                .map(|(slope, index)| slope * cell.pore(centroid_shares(index, &all)));
+            let pores = indices.iter().map(|index| cell.pore(centroid_shares(index, &all)));
+            let work = slope.coefficients.iter().zip(pores).map(|(slope, pore)| slope * pore);
             sum.fixed += self.turn * cell.size / indices.len() as f64 * work.sum::<f64>();
         }
     }
@@ -122,12 +113,8 @@ impl Account<'_> {
     fn on_side(&self, facet: &Facet, side: usize) -> Vec<(f64, [f64; 4])> {
         let (basis, degree, corners) = (&self.body.basis, self.mechanism.degree, &facet.sides[side].corners);
         let places = basis.places_on(corners, degree);
-        places
-            .iter()
-            .map(|&place| {
-                (self.turn * facet.size / places.len() as f64, centroid_shares(&basis.indices(degree)[place], corners))
-            })
-            .collect()
+        let weight = self.turn * facet.size / places.len() as f64;
+        places.iter().map(|&place| (weight, centroid_shares(&basis.indices(degree)[place], corners))).collect()
     }
 
     fn add_facet(&self, facet: &Facet, sum: &mut Powers) {

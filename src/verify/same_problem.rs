@@ -73,10 +73,8 @@ fn measures(body: &Body) -> Vec<(String, Measure)> {
     let section: f64 = body.cells.iter().map(|cell| cell.size).sum();
     let curved = (0..body.model.materials.len() as u32)
         .map(|own| gauge.volume(|cell| body.cells[cell].stored.material == own).slack);
-    all.push((
-        "the integral of the pore pressure".into(),
-        Measure { value: pore, slack: most * section * curved.sum::<f64>() / whole.value },
-    ));
+    let slack = most * section * curved.sum::<f64>() / whole.value;
+    all.push(("the integral of the pore pressure".into(), Measure { value: pore, slack }));
     all
 }
 

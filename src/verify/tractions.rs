@@ -49,10 +49,8 @@ impl<'a> Tractions<'a> {
         let (body, cell) = (self.body, &self.body.cells[side.cell]);
         let place = body.basis.places_on(&side.corners, self.stress.degree)[on_facet];
         let shares = body.coefficient_shares(cell, &body.basis.indices(self.stress.degree)[place]);
-        (
-            plus(apply(&self.stress.coefficients[side.cell][place], side.outward), -cell.pore(shares), side.outward),
-            shares,
-        )
+        let effective = apply(&self.stress.coefficients[side.cell][place], side.outward);
+        (plus(effective, -cell.pore(shares), side.outward), shares)
     }
 
     /// The applied traction less σn of the one or two cells, for each coefficient.
@@ -74,12 +72,8 @@ impl<'a> Tractions<'a> {
                     let wetter = if facet.is_backed { own } else { body.wetter_side(facet) };
                     let effective =
                         plus(traction, body.cells[facet.sides[wetter].cell].pore(sides[wetter].1), side.outward);
-                    self.excess.note(
-                        Friction::new(&body.model.ground.interfaces[joint], self.reduction)
-                            .excess(effective, side.outward),
-                        id,
-                        point,
-                    );
+                    let friction = Friction::new(&body.model.ground.interfaces[joint], self.reduction);
+                    self.excess.note(friction.excess(effective, side.outward), id, point);
                 }
             }
             let Some((_, rigid)) = facet.rigid else {

@@ -74,11 +74,8 @@ fn check_allowance(body: &Body, largest_load: f64, reduction: f64, pressures: &P
     let needed = match pressures.format_1_stress {
         None => PRESSURE_MARGIN * largest_load,
         Some(stress) => {
-            let strengths = body
-                .model
-                .materials
-                .iter()
-                .map(|material| Admissible::new(material, reduction.max(1.0)).shear_strength());
+            let strength = |material| Admissible::new(material, reduction.max(1.0)).shear_strength();
+            let strengths = body.model.materials.iter().map(strength);
             largest_load.max(PRESSURE_MARGIN * strengths.fold(stress, f64::max))
         }
     };

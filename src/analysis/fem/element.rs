@@ -19,10 +19,8 @@ impl Node {
     /// Its name, which all cells that have the entity agree on. The entity is not the whole cell.
     pub fn key(self, cell: &Cell) -> Key {
         let mut corners = [(0, 0); 3];
-        corners
-            .iter_mut()
-            .zip(corners_in(self.entity))
-            .for_each(|(own, c)| *own = (cell.vertices[c], self.powers.0[c]));
+        let named = corners_in(self.entity).map(|corner| (cell.vertices[corner], self.powers.0[corner]));
+        corners.iter_mut().zip(named).for_each(|(place, own)| *place = own);
         corners.sort_unstable();
         let mut key = cell.key(self.entity);
         key[3] = corners.iter().fold(0, |code, &(_, power)| code << 8 | u64::from(power));

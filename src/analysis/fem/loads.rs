@@ -192,10 +192,8 @@ pub fn free_parts(comm: &Comm, model: &Model, space: &Discretisation, keys: &[Ke
         for (key, work) in master_keys(body as u32).into_iter().zip(work.chunks(dim)) {
             let own = space.supports.held.iter().find(|hold| keys[hold.node] == key && space.layout.owned[hold.node]);
             let Some(hold) = own else { continue };
-            forces[usize::from(is_fixed)][hold.node * dim..]
-                .iter_mut()
-                .zip(work)
-                .for_each(|(force, work)| *force += work);
+            let on_master = &mut forces[usize::from(is_fixed)][hold.node * dim..];
+            on_master.iter_mut().zip(work).for_each(|(force, work)| *force += work);
         }
     }
     for force in &mut forces {

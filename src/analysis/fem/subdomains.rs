@@ -81,11 +81,8 @@ pub fn divide_cells(comm: &Comm, mesh: &LocalMesh, split: Split) -> Result<Vec<V
     let parts =
         if count == 1 { Ok(vec![0; mesh.cells.len()]) } else { mesh.cell_graph().partition(&vec![1.0; count], None) };
     let mut subdomains = vec![Vec::new(); count];
-    comm.agree(parts)
-        .map_err(Failure::run)?
-        .into_iter()
-        .zip(0..)
-        .for_each(|(part, cell)| subdomains[part as usize].push(cell));
+    let parts = comm.agree(parts).map_err(Failure::run)?;
+    parts.into_iter().zip(0..).for_each(|(part, cell)| subdomains[part as usize].push(cell));
     subdomains.retain(|cells| !cells.is_empty());
     Ok(subdomains)
 }

@@ -105,10 +105,8 @@ impl<'a> Topology<'a> {
             self.element.shape().nodes_on(bits).map(move |node| self.key(cell, node))
         });
         let wanted = near.chain(self.layers.iter().flat_map(|layer| layer.keys.iter().copied()));
-        pooled(comm, given, wanted)
-            .into_iter()
-            .filter_map(|(key, bodies)| Some((key, bodies.into_iter().min()?)))
-            .collect()
+        let found = pooled(comm, given, wanted);
+        found.into_iter().filter_map(|(key, bodies)| Some((key, bodies.into_iter().min()?))).collect()
     }
 }
 

@@ -86,10 +86,6 @@ fn plane_power(faces: &[Face], tension: f64, [area, shear]: [f64; 2]) -> f64 {
         (pair[0].height + (1.0 - pair[0].sin) * centre).max(0.0).min(tension)
     };
     let power = |major: f64| 0.5 * (major * (area + shear) + minor(major) * (area - shear));
-    faces
-        .windows(2)
-        .map(corner)
-        .chain([0.0, tension])
-        .map(power)
-        .fold((tension * area).max(minor(0.0) * area), f64::max)
+    let majors = faces.windows(2).map(corner).chain([0.0, tension]);
+    majors.map(power).fold((tension * area).max(minor(0.0) * area), f64::max)
 }

@@ -126,10 +126,8 @@ pub fn utilisation(stage: &Stage, picture: &Picture, cut: Option<Cut>) -> Option
     let stretches = &layers::of_members(stage, subcells);
     let mut sheet = Painting { subcells, hues, motion: None, extent: stage.extent, cut, stretches }
         .draw(stage, Palette::ramp(&COOL));
-    sheet.scale(
-        "utilisation: stress over strength",
-        &[0.0, 0.25, 0.5, 0.75, 1.0].map(|share| (share, share.to_string())),
-    );
+    let ticks = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| (share, share.to_string()));
+    sheet.scale("utilisation: stress over strength", &ticks);
     if let Some(nouns) = member_nouns(stage) {
         let stroke = sheet.stroke(style(stage.model, Role::Member(0)));
         sheet.key(vec![(stroke, format!("{nouns}, wider where its force is greater"))]);

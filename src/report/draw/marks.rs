@@ -63,10 +63,8 @@ fn samples(camera: &Camera, cell: &Cell, tag: &Tag, spacing: f64) -> Vec<Point> 
     let length = |other: Point| distance(camera.project(a), camera.project(other));
     let parts = (length(b).max(length(c)) / spacing).ceil().max(1.0) as usize;
     let steps = (0..=parts).flat_map(|i| (0..=if corners.len() > 2 { parts - i } else { 0 }).map(move |j| [i, j]));
-    steps
-        .map(|own| own.map(|count| count as f64 / parts as f64))
-        .map(|[s, t]| plus(plus(a, s, minus(b, a)), t, minus(c, a)))
-        .collect()
+    let shares = steps.map(|own| own.map(|count| count as f64 / parts as f64));
+    shares.map(|[s, t]| plus(plus(a, s, minus(b, a)), t, minus(c, a))).collect()
 }
 
 fn force(load: &Load, point: Point, outward: Point) -> Point {
@@ -171,10 +169,8 @@ impl Mark {
             }
             Role::Load(_) => {
                 let size = dot(self.force, self.force).sqrt();
-                let (direction, length) = (
-                    camera.direction(unit_or_zero(self.force)),
-                    if size > 0.0 { ARROW_LENGTH * size / largest } else { 0.0 },
-                );
+                let direction = camera.direction(unit_or_zero(self.force));
+                let length = if size > 0.0 { ARROW_LENGTH * size / largest } else { 0.0 };
                 // The arrow stays outside the body: one that pulls starts on it, and one that pushes ends there.
                 let sense = if dot(self.force, self.outward) > 0.0 { 1.0 } else { -1.0 };
                 let far = step(at, sense * length, direction);

@@ -80,10 +80,7 @@ impl Palette {
             let brightness = 1.0 - (1.0 - DARKEST) * f64::from(shade) / f64::from(SHADES - 1);
             colour.map(|part| (f64::from(part) * brightness) as u8)
         };
-        FIXED
-            .iter()
-            .chain(&self.0)
-            .flat_map(|&colour| (0..SHADES).flat_map(move |shade| shaded(colour, shade)))
-            .collect()
+        let hues = FIXED.iter().chain(&self.0);
+        hues.flat_map(|&colour| (0..SHADES).flat_map(move |shade| shaded(colour, shade))).collect()
     }
 }

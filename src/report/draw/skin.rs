@@ -84,14 +84,10 @@ impl Skin {
             let [a, b, c] = [1, 2, 3].map(|step| (opposite + step) % 4);
             let normal_of =
                 |corners| if mesh.dim == 3 { normal_away(corners, cell.corners[opposite]) } else { [0.0, 0.0, 1.0] };
-            let (parts, [p, q, r]) = (
-                triangles(cell, [a, b, c]),
-                [a, b, c].map(|corner| cell.water.as_ref().map_or(0.0, |own| own.pore[corner])),
-            );
-            let (pores, nodes) = (
-                [p, q, r, p.midpoint(q), q.midpoint(r), r.midpoint(p)],
-                if parts.len() == 1 { &[[0, 1, 2]][..] } else { &QUARTERS },
-            );
+            let parts = triangles(cell, [a, b, c]);
+            let [p, q, r] = [a, b, c].map(|corner| cell.water.as_ref().map_or(0.0, |own| own.pore[corner]));
+            let pores = [p, q, r, p.midpoint(q), q.midpoint(r), r.midpoint(p)];
+            let nodes = if parts.len() == 1 { &[[0, 1, 2]][..] } else { &QUARTERS };
             skin.faces.extend(parts.into_iter().zip(nodes).map(|(corners, nodes)| Face {
                 corners,
                 normal: normal_of(corners),

@@ -117,10 +117,8 @@ impl Element for Kinematic {
     }
 
     fn lever(&self, cell: &Cell, node: Node) -> (f64, Barycentric) {
-        (
-            if self.shape.is_revolved() { node.powers.radius(&cell.corners) } else { 1.0 },
-            node.powers.place(self.shape.dim()),
-        )
+        let scale = if self.shape.is_revolved() { node.powers.radius(&cell.corners) } else { 1.0 };
+        (scale, node.powers.place(self.shape.dim()))
     }
 
     fn held(&self, cell: &Cell, node: Node) -> [bool; 3] {

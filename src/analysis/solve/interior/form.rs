@@ -116,10 +116,8 @@ impl Form {
         let weakening = (sensitivity != 0.0).then(|| {
             let slope = |a: f64, b: f64| (a - b) / (2.0 * DIFFERENCE);
             let differences = at(DIFFERENCE).rows.into_iter().zip(at(-DIFFERENCE).rows);
-            Affine::new(
-                differences.map(|(a, b)| (slope(a.0, b.0), std::array::from_fn(|k| slope(a.1[k], b.1[k])))),
-                conic.graded,
-            )
+            let rows = differences.map(|(a, b)| (slope(a.0, b.0), std::array::from_fn(|k| slope(a.1[k], b.1[k]))));
+            Affine::new(rows, conic.graded)
         });
         for &cone in &conic.cones {
             let scaling = scaling_len..scaling_len + cone.scaling_len();
