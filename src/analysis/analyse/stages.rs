@@ -103,7 +103,8 @@ impl<'a, 'o> Stages<'a, 'o> {
             // With no target the job asks about this mesh, but a least load's bounds are still the body's.
             false => Some(if analysis.goal.seeks_least() { Standing::Marginal } else { Standing::Stands }),
         };
-        if is_collapse && followed.progress.is_propped && analysis.goal == Goal::LimitLoad && !analysis.has_target() {
+        let seeks_greatest = !analysis.goal.reduces_strength() && !analysis.goal.seeks_least();
+        if is_collapse && followed.progress.is_propped && seeks_greatest && !analysis.has_target() {
             self.summary.least_load = Some(solve::least_of_mesh(&mut problem, analysis.tolerance)?);
         }
         if is_collapse || !followed.progress.path.is_empty() {

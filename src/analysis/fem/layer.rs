@@ -117,7 +117,7 @@ pub trait Member {
     fn medium(&self, model: &Model, reduction: f64, fit: Fit, least: f64) -> Medium;
 
     /// The nodes of each layer that this entity of a cell carries. All layers have as many nodes, and as many points.
-    fn layers(&self, shape: &Shape, cell: &Cell, entity: u8, anchors: &Anchors) -> Vec<Vec<Spot>>;
+    fn layers(&self, model: &Model, shape: &Shape, cell: &Cell, entity: u8, anchors: &Anchors) -> Vec<Vec<Spot>>;
 
     /// Appends each point, with a row of B for each node and component.
     fn tabulate(&self, model: &Model, element: &dyn Element, cell: &Cell, layer: &Layer, table: &mut Tabulated);

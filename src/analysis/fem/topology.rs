@@ -79,7 +79,7 @@ impl<'a> Topology<'a> {
                 (Spot::Own(own), _) => own.key,
             };
             for (block, (_, member)) in (model.materials.len()..).zip(&members).filter(|own| own.1.0 == filling) {
-                for spots in member.layers(self.element.shape(), cell, entity, &self.anchors) {
+                for spots in member.layers(model, self.element.shape(), cell, entity, &self.anchors) {
                     let (keys, member) = (spots.iter().map(key).collect(), member.clone());
                     layers.push(Layer { cell: index, entity, block, filling, member, spots, keys, is_backed });
                 }

@@ -32,14 +32,16 @@ impl Bar {
 }
 
 /// A force passes along edges that continue one another, and into what they end at, but not round a bend.
-fn restraint(meeting: &[(Role, Point)]) -> Restraint {
+fn restraint(model: &Model, meeting: &[(Role, Point)]) -> Restraint {
+    let is_bar =
+        |role| matches!(role, Role::Member(own) if matches!(model.ground.members[own as usize], job::Member::Bar(_)));
     match *meeting {
-        [(Role::Member(_), a), (Role::Member(_), b)] if length(plus(a, 1.0, b)) <= STRAIGHT_BAR => {
+        _ if meeting.len() > 2 || !meeting.iter().all(|own| is_bar(own.0)) => Restraint::Components(None, [false; 3]),
+        [(_, a), (_, b)] if length(plus(a, 1.0, b)) <= STRAIGHT_BAR => {
             let [x, y, _] = unit(if a < b { minus(a, b) } else { minus(b, a) });
             Restraint::Roller { support: None, normal: [-y, x, 0.0], area: 1.0 }
         }
-        [_] | [(Role::Member(_), _), (Role::Member(_), _)] => LOOSE,
-        _ => Restraint::Components(None, [false; 3]),
+        _ => LOOSE,
     }
 }
 
@@ -65,10 +67,10 @@ impl Member for Bar {
     }
 
     /// The nodes on the edge, then its two anchors.
-    fn layers(&self, shape: &Shape, cell: &Cell, edge: u8, anchors: &Anchors) -> Vec<Vec<Spot>> {
+    fn layers(&self, model: &Model, shape: &Shape, cell: &Cell, edge: u8, anchors: &Anchors) -> Vec<Vec<Spot>> {
         let anchor = |corner: usize| {
             let (vertex, at) = (cell.vertices[corner], std::array::from_fn(|own| f64::from(own == corner)));
-            let (key, restraint) = (anchor_key(vertex), restraint(&anchors[&vertex]));
+            let (key, restraint) = (anchor_key(vertex), restraint(model, &anchors[&vertex]));
             Spot::Own(Box::new(OwnNode { key, at, restraint, area: self.thickness }))
         };
         vec![shape.nodes_on(edge).map(Spot::Far).chain(corners_in(edge).map(anchor)).collect()]

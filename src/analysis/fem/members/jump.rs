@@ -89,7 +89,7 @@ impl Member for Jump {
         }
     }
 
-    fn layers(&self, shape: &Shape, _: &Cell, facet: u8, _: &Anchors) -> Vec<Vec<Spot>> {
+    fn layers(&self, _: &Model, shape: &Shape, _: &Cell, facet: u8, _: &Anchors) -> Vec<Vec<Spot>> {
         vec![shape.nodes_on(facet).map(Spot::Near).chain(shape.nodes_on(facet).map(Spot::Far)).collect()]
     }
 
