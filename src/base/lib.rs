@@ -5,7 +5,6 @@ pub mod doubt;
 pub mod failure;
 pub mod lanes;
 pub mod phase;
-pub mod settings;
 pub mod tensor;
 pub mod testing;
 pub mod text;

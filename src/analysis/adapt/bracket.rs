@@ -13,6 +13,13 @@ use super::scout::{Scouted, scout};
 use super::track::{Found, Task};
 use crate::solve::{Ending, Halt, Missing};
 
+/// With no target, the bounds are solved to this share of the job's tolerance.
+const OF_TOLERANCE: f64 = 0.3;
+/// Each bound is expected to gain at least this share of the gap, so that a plateau gets its turn.
+const LEAST_GAIN: f64 = 0.05;
+/// A side is stagnant once so many of its solves have closed less than `LEAST_PROGRESS` of the gap.
+const PATIENCE: usize = 4;
+const LEAST_PROGRESS: f64 = 0.02;
 /// In axisymmetry, equilibrium under a weight needs a quadratic r σ.
 const LEAST_REVOLVED_ORDER: usize = 3;
 /// A first mesh with n cells along each axis is taken to have an error of this over n.
@@ -100,7 +107,7 @@ impl Bracket<'_, '_> {
         let (goal, refiner) = (self.refiner.goal(side.question), &mut *self.refiner);
         let tolerance = match self.target.error {
             Some(target) => refiner.tolerance(error, target),
-            None => refiner.context.settings.rounds.of_tolerance * refiner.analysis.tolerance,
+            None => OF_TOLERANCE * refiner.analysis.tolerance,
         };
         let mut task = refiner.task(tolerance, error / 2.0);
         if side.is_shown() {
@@ -176,7 +183,7 @@ impl Bracket<'_, '_> {
         // One round's gain is erratic, so the one before it counts too.
         let before = self.progress(side, 2).map_or(0.0, |both| both / 3.0);
         let gain = self.progress(side, 1).map_or(1.0, |last| last.max(before));
-        gain.max(self.refiner.context.settings.rounds.least_gain) / cost
+        gain.max(LEAST_GAIN) / cost
     }
 
     fn is_slow(&self, side: Name) -> bool {
@@ -185,11 +192,10 @@ impl Bracket<'_, '_> {
 
     /// Whether a side has had its chances. While one bound is missing, the other has nothing to work for.
     fn is_stagnant(&self, side: Name) -> bool {
-        let settings = &self.refiner.context.settings.rounds;
         match self.best(side) {
-            None => self.refiner.rounds.at(side).history.solves.len() > 2 * settings.patience,
+            None => self.refiner.rounds.at(side).history.solves.len() > 2 * PATIENCE,
             Some(_) if self.gap().is_none() => true,
-            Some(_) => self.progress(side, settings.patience).is_some_and(|share| share < settings.least_progress),
+            Some(_) => self.progress(side, PATIENCE).is_some_and(|share| share < LEAST_PROGRESS),
         }
     }
 

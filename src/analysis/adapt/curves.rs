@@ -12,6 +12,12 @@ use crate::fem::{Filling, Map, thickness};
 use crate::material::norm;
 use crate::solve::{Context, Place, Problem, State};
 
+/// A curved edge is split while it bulges by more than this share of its cell. In 3D each split costs more cells.
+const BEND_IN_2D: f64 = 0.1;
+const BEND_IN_3D: f64 = 0.3;
+const MOST_STRAIGHTENINGS: usize = 24;
+/// In degrees. Cells on a curved boundary of ground are made no flatter than this for the sake of its slip lines.
+const FLATTEST_SLIP: f64 = 25.0;
 /// Covers the terms of higher order.
 const SAFETY: f64 = 2.0;
 /// With more [`interlock`] a stress gives no bound, since a part that the facets hold might slide much faster.
@@ -29,18 +35,18 @@ fn most_bent(dim: usize, cell: &Cell) -> Option<(f64, usize)> {
 /// mesh in 2D that `is_for_stress` also gets room for it to turn at each new kink.
 /// # Collective
 pub fn straighten(
-    Context { comm, model, settings, .. }: Context,
+    Context { comm, model, .. }: Context,
     mut mesh: LocalMesh,
     is_for_stress: bool,
 ) -> Result<LocalMesh, Failure> {
-    let (dim, settings) = (mesh.dim, &settings.rounds);
+    let (dim, most_bend) = (mesh.dim, if mesh.dim == 2 { BEND_IN_2D } else { BEND_IN_3D });
     // With friction, a stress that must turn across an edge steeper than the slip lines loses much of its strength.
     let widest = |cell: &Cell| match model.materials[cell.material as usize].strength.greatest_friction() {
         0.0 => f64::INFINITY,
-        friction => (45.0 - friction / 2.0).max(settings.flattest_slip).to_radians(),
+        friction => (45.0 - friction / 2.0).max(FLATTEST_SLIP).to_radians(),
     };
-    for _ in 0..settings.most_straightenings {
-        let worst = mesh.cells.iter().map(|cell| most_bent(dim, cell).filter(|bent| bent.0 > settings.bend[dim - 2]));
+    for _ in 0..MOST_STRAIGHTENINGS {
+        let worst = mesh.cells.iter().map(|cell| most_bent(dim, cell).filter(|bent| bent.0 > most_bend));
         let of_cell =
             |bent: Option<(f64, usize)>| (0..edges(dim).len()).map(move |edge| bent.is_some_and(|bent| bent.1 == edge));
         let mut marks: Vec<bool> = worst.flat_map(of_cell).collect();

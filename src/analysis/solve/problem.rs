@@ -21,7 +21,6 @@ pub struct Context<'a> {
     pub stop: &'a dyn Interrupt,
     pub model: &'a Model,
     pub split: Split,
-    pub settings: &'a base::settings::Settings,
     /// The share of the strength by which a polygon may miss Hoek and Brown's envelope.
     pub rock_error: f64,
 }
@@ -31,7 +30,7 @@ impl<'a> Context<'a> {
         // Each face costs time, so the polygon is only as close as the target needs.
         let target = job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min);
         let rock_error = target.map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
-        Self { comm, stop, model, split: job.solver.split, settings: base::settings::SETTINGS, rock_error }
+        Self { comm, stop, model, split: job.solver.split, rock_error }
     }
 }
 

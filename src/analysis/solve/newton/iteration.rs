@@ -41,10 +41,6 @@ const RESPONSE_TOLERANCE: f64 = 0.1;
 const STEP_TOLERANCE: f64 = 0.03;
 /// BFGS skips a secant with less curvature than this share of the decrement.
 const LEAST_CURVATURE: f64 = 1e-8;
-/// The line search ends where the slope is this share of the first.
-const FLAT_SLOPE: f64 = 0.3;
-const MOST_TRIALS: usize = 20;
-const LONGEST_STEP: f64 = 8.0;
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -330,7 +326,8 @@ impl Newton {
         forces: &mut [f64],
         state: &mut State,
     ) -> f64 {
-        let length = self.line_search(problem, laws, &search, forces, state);
+        self.points.aim(problem, &search.step);
+        let length = self.points.line_search(problem, laws, dot(forces, &search.step), search.decrement, state);
         add_scaled(&mut state.displacement, length, &search.step);
         self.points.advance(length);
         let mut force = forces.to_vec();
@@ -339,41 +336,6 @@ impl Newton {
         let curvature = problem.work(&force, &search.step);
         if curvature > LEAST_CURVATURE * search.decrement.abs() {
             self.secants.push(Secant { step: search.step, force, curvature });
-        }
-        length
-    }
-
-    /// About where the energy's slope along the step, which needs only Σ, is zero. Leaves the stress there.
-    /// # Collective
-    fn line_search(
-        &mut self,
-        problem: &Problem,
-        laws: &[Law],
-        search: &Search,
-        forces: &[f64],
-        state: &mut State,
-    ) -> f64 {
-        let before = dot(forces, &search.step);
-        self.points.aim(problem, &search.step);
-        // Slopes are in units of the first one, which is −1.
-        let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
-        for trial in 0.. {
-            let gain = self.points.evaluate(&problem.space, laws, length, &mut state.stress) - before;
-            let slope = problem.comm.sum([gain])[0] / search.decrement - 1.0;
-            let is_far = high.is_none() && slope < 0.0 && length >= LONGEST_STEP;
-            if slope.abs() <= FLAT_SLOPE || trial == MOST_TRIALS || slope.is_nan() || is_far {
-                break;
-            }
-            if slope < 0.0 {
-                low = (length, slope);
-            } else {
-                high = Some((length, slope));
-            }
-            // By the secant, kept clear of the ends since the slope has kinks.
-            length = match high {
-                Some(high) => low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1)).clamp(0.2, 0.7),
-                None => length * (1.0 / (1.0 + slope)).clamp(1.2, 3.0),
-            };
         }
         length
     }

@@ -1,4 +1,4 @@
-//! Newton's strains at the quadrature points, and the stresses and tangents that follow from them.
+//! Newton's strains at the quadrature points, and what follows from them: stresses, tangents and the line search.
 
 use base::lanes::{LANES, Lane, dot};
 use multiversion::multiversion;
@@ -6,10 +6,14 @@ use multiversion::multiversion;
 use crate::fem::{Discretisation, LaneTangent, LaneTensor, Pack};
 use crate::material::{Law, Tensor, contract};
 use crate::solve::problem::Problem;
-use crate::solve::state::{in_lane, set_lane};
+use crate::solve::state::{State, in_lane, set_lane};
 
 /// The share of the earlier steps that still counts in a point's motion.
 const MOTION_MEMORY: f64 = 0.5;
+/// The line search ends where the slope is this share of the first.
+const FLAT_SLOPE: f64 = 0.3;
+const MOST_TRIALS: usize = 20;
+const LONGEST_STEP: f64 = 8.0;
 
 /// Each by pack and point.
 #[derive(Default)]
@@ -39,6 +43,33 @@ impl Points {
     /// Sets the stresses Σ(ε + length · δε), and returns this rank's part of their work on δε.
     pub fn evaluate(&self, space: &Discretisation, laws: &[Law], length: f64, stress: &mut [LaneTensor]) -> f64 {
         evaluate(self, space, laws, length, stress)
+    }
+
+    /// About where the energy's slope along δε, which needs only Σ, is zero. Leaves the stress there. At the start the
+    /// slope is −`decrement`, and this rank's stresses do `work` on δε.
+    /// # Collective
+    pub fn line_search(&self, problem: &Problem, laws: &[Law], work: f64, decrement: f64, state: &mut State) -> f64 {
+        // Slopes are in units of the first one, which is −1.
+        let (mut low, mut high, mut length) = ((0.0, -1.0), None::<(f64, f64)>, 1.0);
+        for trial in 0.. {
+            let gain = self.evaluate(&problem.space, laws, length, &mut state.stress) - work;
+            let slope = problem.comm.sum([gain])[0] / decrement - 1.0;
+            let is_far = high.is_none() && slope < 0.0 && length >= LONGEST_STEP;
+            if slope.abs() <= FLAT_SLOPE || trial == MOST_TRIALS || slope.is_nan() || is_far {
+                break;
+            }
+            if slope < 0.0 {
+                low = (length, slope);
+            } else {
+                high = Some((length, slope));
+            }
+            // By the secant, kept clear of the ends since the slope has kinks.
+            length = match high {
+                Some(high) => low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1)).clamp(0.2, 0.7),
+                None => length * (1.0 / (1.0 + slope)).clamp(1.2, 3.0),
+            };
+        }
+        length
     }
 
     /// ε += length · δε.
