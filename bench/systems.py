@@ -39,7 +39,7 @@ def export(job: Path, name: str, settings: Mapping[str, object], indices: list[i
     shutil.rmtree(directory)
     solve(job, name, settings, flags=["--export-systems", directory, "--export-only", ",".join(map(str, indices))])
     return [
-        Exported(directory / f"system-{k['index']}", k["factor_seconds"] + k["solve_seconds"])
+        Exported(directory / f"system-{k['index']}", k["factorisation_seconds"] + k["solve_seconds"])
         for k in json.loads((directory / "timings.json").read_text())
     ]
 

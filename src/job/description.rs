@@ -140,7 +140,6 @@ pub struct Material {
     pub poisson: f64,
     pub unit_weight: f64,
     pub strength: Strength,
-    #[serde(default)]
     pub options: Options,
 }
 

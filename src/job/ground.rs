@@ -51,10 +51,8 @@ pub struct Joint {
     /// Strength reduction leaves it alone.
     pub keeps_strength: bool,
     /// Seepage does not cross it.
-    #[serde(default)]
     pub is_tight: bool,
     /// If it is written, and then equal to the friction angle.
-    #[serde(default)]
     pub dilation_angle: Option<f64>,
 }
 

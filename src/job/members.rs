@@ -1,6 +1,6 @@
 //! The members: their parameters, their sections and their keys.
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
 use super::selection::Selection;
@@ -8,7 +8,7 @@ use super::tree::Table;
 use super::values::selection;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(remote = "Self", rename_all = "snake_case")]
+#[serde(rename_all = "snake_case")]
 pub enum Member {
     /// With its tensile strength, a force per unit thickness.
     Bar(f64),
@@ -48,33 +48,5 @@ impl Member {
         match self {
             Self::Bar(strength) => strength.to_string(),
         }
-    }
-}
-
-/// Stores have a bar as its bare strength. Messages between ranks do not describe themselves, so there it is named.
-impl Serialize for Member {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Bar(strength) if serializer.is_human_readable() => strength.serialize(serializer),
-            _ => Self::serialize(self, serializer),
-        }
-    }
-}
-
-impl<'de> Deserialize<'de> for Member {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged)]
-        enum Stored {
-            Bare(f64),
-            Named(#[serde(with = "Member")] Member),
-        }
-        if !deserializer.is_human_readable() {
-            return Self::deserialize(deserializer);
-        }
-        Ok(match Stored::deserialize(deserializer)? {
-            Stored::Bare(strength) => Self::Bar(strength),
-            Stored::Named(member) => member,
-        })
     }
 }

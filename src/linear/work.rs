@@ -13,11 +13,9 @@ pub struct Work {
     pub krylov_max: u64,
     pub coarse_unknowns: usize,
     /// On all ranks.
-    #[serde(default)]
     pub replaced_pivots: u64,
     pub flops: f64,
     pub assembly_seconds: f64,
-    #[serde(rename = "factor_seconds")]
     pub factorisation_seconds: f64,
     pub preconditioner_seconds: f64,
     pub solve_seconds: f64,

@@ -19,15 +19,13 @@ pub struct Certificate {
     pub upper: Option<f64>,
     /// What the mechanism's rounding errors against the flow rule are taken to work against.
     pub pressure_allowance: f64,
+    /// Whether that is measured by the largest stress, and not by the loads. Then neither bound can be replaced alone.
+    pub allowance_follows_stress: bool,
     pub rounds: Vec<Round>,
-    /// `None` in format 1.
-    #[serde(default)]
-    pub degrees: Option<Degrees>,
+    pub degrees: Degrees,
     /// Of the lower and of the upper bound. They were moved outwards by this, which no check relies on.
-    #[serde(default)]
     pub faceting: [Faceting; 2],
     /// In the mechanism, the amplitude of each free motion of each rigid body.
-    #[serde(default)]
     pub motions: Vec<Vec<f64>>,
 }
 

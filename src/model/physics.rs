@@ -15,7 +15,6 @@ pub struct Model {
     pub materials: Vec<Material>,
     pub supports: Vec<Fix>,
     pub loads: Vec<Load>,
-    #[serde(default)]
     pub ground: Ground,
 }
 
@@ -24,15 +23,12 @@ pub struct Ground {
     pub water: Option<Water>,
     pub rigids: Vec<Rigid>,
     pub interfaces: Vec<Joint>,
-    #[serde(rename = "bars")]
     pub members: Vec<Member>,
     /// The diagonal of the body's box.
     pub size: f64,
     /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.
-    #[serde(default)]
     pub up: Option<(usize, f64)>,
     /// Only the estimate follows them.
-    #[serde(default)]
     pub curves: Vec<Curve>,
 }
 
@@ -76,7 +72,6 @@ pub struct Water {
     pub gravity: f64,
     pub source: Source,
     /// What the cells follow in place of a table of very many points.
-    #[serde(default)]
     pub smoothed: Option<Source>,
 }
 
@@ -105,7 +100,6 @@ pub enum Source {
 pub struct Load {
     pub action: Action<[f64; 3]>,
     /// Of a pressure.
-    #[serde(default)]
     pub slope: Option<Slope<Point>>,
     /// Whether ζ multiplies it.
     pub scaled: bool,

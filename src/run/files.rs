@@ -55,7 +55,7 @@ impl<'a> Files<'a> {
             start.pictures = files.rounds.recall_pictures();
         }
         if files.resumed.is_some() && to.job.analysis.bounds {
-            start.bounds = files.rounds.finished_in_format_1(&loaded.mesh)?;
+            start.bounds = files.rounds.final_bounds(&loaded.mesh)?;
         }
         Ok((files, start))
     }

@@ -9,6 +9,8 @@ mod files;
 mod path_files;
 mod round_files;
 mod solve;
+#[cfg(test)]
+mod stored_names;
 mod system_files;
 mod watchdog;
 mod water_files;

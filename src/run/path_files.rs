@@ -23,7 +23,7 @@ const UNFINISHED: &str = "unfinished";
 const UNSYNCED: Duration = Duration::from_secs(5);
 
 #[derive(Serialize, Deserialize)]
-struct Header<P> {
+pub struct Header<P> {
     fingerprint: Fingerprint,
     /// The key of `[continuation]` that the job used.
     plan: String,
@@ -31,7 +31,6 @@ struct Header<P> {
     position: P,
     series: SeriesIndex,
     /// Of the tables.
-    #[serde(default)]
     checksum: Option<u64>,
 }
 

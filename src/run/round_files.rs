@@ -27,7 +27,7 @@ const UPPER: [&str; 2] = ["mesh", "mechanism"];
 const LEAST_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+pub struct Header {
     fingerprint: Fingerprint,
     tracks: Vec<TrackHeader>,
     brackets: Vec<Round>,
@@ -105,7 +105,7 @@ impl<'a> RoundFiles<'a> {
             });
         }
         if let Some((store, certificate)) = self.certificate()?
-            && let Some(degrees) = certificate.degrees
+            && let Certificate { degrees, allowance_follows_stress: false, .. } = certificate
         {
             let bound = |[mesh, table]: [&str; 2], (bound, basis), degree, faceting| -> Result<Bound, Failure> {
                 let mesh = store.mesh(comm, mesh)?;
@@ -153,14 +153,14 @@ impl<'a> RoundFiles<'a> {
         Ok(Some((store, certificate)))
     }
 
-    /// Bounds in format 1, if they are all that the job asks for. They know nothing of curves.
+    /// Bounds that the rounds cannot go on from, if they are all that the job asks for. They know nothing of curves.
     /// # Collective
-    pub fn finished_in_format_1(&self, mesh: &LocalMesh) -> Result<Option<Certificate>, Failure> {
+    pub fn final_bounds(&self, mesh: &LocalMesh) -> Result<Option<Certificate>, Failure> {
         let is_curved = self.to.comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some()));
         let suffices = |certificate: &Certificate| {
             let gap = gap_of([certificate.lower, certificate.upper]);
             let is_close = gap.is_some_and(|gap| self.to.job.analysis.gap.is_none_or(|wanted| gap <= wanted));
-            certificate.degrees.is_none() && is_close && !is_curved
+            certificate.allowance_follows_stress && is_close && !is_curved
         };
         Ok(self.certificate()?.map(|(_, certificate)| certificate).filter(suffices))
     }
@@ -178,7 +178,8 @@ impl<'a> RoundFiles<'a> {
             upper,
             pressure_allowance: pressure.unwrap_or(0.0),
             rounds: rounds.brackets.clone(),
-            degrees: Some(Degrees { stress, mechanism }),
+            degrees: Degrees { stress, mechanism },
+            allowance_follows_stress: false,
             faceting: bounds.map(|bound| bound.map(|bound| bound.faceting).unwrap_or_default()),
             motions: bounds[1].map(|bound| bound.proof.motions.clone()).unwrap_or_default(),
         };

@@ -14,11 +14,10 @@ const NAME: &str = "water";
 const MESH: &str = "mesh";
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+pub struct Header {
     fingerprint: Fingerprint,
     discharge: Option<f64>,
     /// On each rigid body.
-    #[serde(default)]
     thrusts: Vec<Screw>,
 }
 

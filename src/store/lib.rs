@@ -14,6 +14,7 @@ mod pages;
 mod store;
 mod store_format;
 mod stored_mesh;
+mod upgrade;
 
 pub use arrays::Durability;
 pub use checksum::checksum_of_tables;

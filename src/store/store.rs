@@ -16,7 +16,7 @@ use super::directory::Directory;
 use super::h5::{cause, even_share, read_rows, read_text};
 use super::store_format::{KIND, VERSION};
 use super::stored_mesh::MeshColumns;
-use super::{h5, stored_mesh};
+use super::{h5, stored_mesh, upgrade};
 
 impl Directory {
     /// Writes `NAME.h5`. The root's header is the one stored, as JSON, so a number in it that may not be finite must be
@@ -55,7 +55,8 @@ impl Directory {
 pub struct Store {
     path: PathBuf,
     file: hdf5::File,
-    header: String,
+    version: u32,
+    header: serde_json::Value,
 }
 
 impl Store {
@@ -67,15 +68,15 @@ impl Store {
         if comm.on_root(is_absent) {
             return Ok(None);
         }
-        comm.agree(Self::read(&path)).map(Some)
+        comm.agree(Self::read(&path, name)).map(Some)
     }
 
-    fn read(path: &Path) -> Result<Self, Failure> {
+    fn read(path: &Path, name: &str) -> Result<Self, Failure> {
         let unreadable = |error: hdf5::Error| damaged(path, cause(&error));
         let file = h5::without_locks().open(path).map_err(unreadable)?;
         let format = read_text(&file, "format").unwrap_or_default();
-        match format.strip_prefix(KIND).and_then(|version| version.parse::<u32>().ok()) {
-            Some(1..=VERSION) => {}
+        let version = match format.strip_prefix(KIND).and_then(|version| version.parse::<u32>().ok()) {
+            Some(version @ 1..=VERSION) => version,
             Some(newer) if newer > VERSION => {
                 return Err(Failure::Input(format!(
                     "{} has format {newer}, and this limitload-mpi reads formats up to {VERSION}; \
@@ -84,9 +85,11 @@ impl Store {
                 )));
             }
             _ => return Err(damaged(path, "it has no limitload-mpi format mark")),
-        }
+        };
         let header = read_text(&file, "header").map_err(unreadable)?;
-        Ok(Self { path: path.to_owned(), file, header })
+        let header = upgrade::header(version, name, &header)
+            .map_err(|error| damaged(path, format!("in its header, {error}")))?;
+        Ok(Self { path: path.to_owned(), file, version, header })
     }
 
     pub fn damaged(&self, reason: impl Display) -> Failure {
@@ -95,13 +98,14 @@ impl Store {
 
     /// The same on every rank, as is the error.
     pub fn header<H: DeserializeOwned>(&self) -> Result<H, Failure> {
-        serde_json::from_str(&self.header).map_err(|error| damaged(&self.path, format!("in its header, {error}")))
+        H::deserialize(&self.header).map_err(|error| damaged(&self.path, format!("in its header, {error}")))
     }
 
     /// An even share of the named mesh's cells, in the order in which they were stored.
     /// # Collective
     pub fn mesh(&self, comm: &Comm, name: &str) -> Result<LocalMesh, Failure> {
-        stored_mesh::read(comm, &self.file, name).map_err(|reason| damaged(&self.path, reason))
+        stored_mesh::read(comm, &self.file, upgrade::mesh_name(self.version, name))
+            .map_err(|reason| damaged(&self.path, reason))
     }
 
     /// The rows of the cells with these ids, in this order.
@@ -111,7 +115,7 @@ impl Store {
         let rows = comm.agree(share).and_then(|share| {
             look_up(comm, share, ids).map_err(|id| format!("table {table} has no row for cell {id}"))
         });
-        rows.map_err(|reason| damaged(&self.path, reason))
+        rows.map(|rows| upgrade::table(self.version, table, rows)).map_err(|reason| damaged(&self.path, reason))
     }
 
     fn share_of(&self, comm: &Comm, table: &str) -> hdf5::Result<CellTable> {

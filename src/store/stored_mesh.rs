@@ -125,7 +125,7 @@ fn read_share(comm: &Comm, file: &hdf5::File, name: &str) -> hdf5::Result<LocalM
     let material: Vec<u32> = read_rows(file, &path("material"), rows.clone(), 1)?;
     let region: Vec<i64> = read_rows(file, &path("region"), rows.clone(), 1)?;
     let tags: Vec<u64> = read_rows(file, &path("tags"), rows.clone(), tag_width)?;
-    // Formats 1 and 2 knew no water.
+    // A dry mesh need not have the dataset.
     let is_wet = file.link_exists(&path("water")) && shape(file, &path("water"))?[1] > 0;
     let water: Vec<f64> = if is_wet { read_rows(file, &path("water"), rows, WATER_WIDTH)? } else { Vec::new() };
 

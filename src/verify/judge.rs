@@ -50,7 +50,7 @@ pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault>
     if let (Some(upper), Some(body), Some(Field { table, .. })) = (claim.upper, &upper_body, mechanism) {
         let allowance = claim.pressure_allowance;
         let pressures =
-            upper::Pressures { allowance, format_1_stress: claim.degrees.is_none().then_some(largest_stress) };
+            upper::Pressures { allowance, largest_stress: claim.allowance_follows_stress.then_some(largest_stress) };
         let mechanism = Mechanism::read(body, table, degrees.mechanism, &claim.motions)?;
         report.push(upper::check(&mechanism, claim.goal, upper, &pressures)?);
         allowances.push(format!("a pressure of at least {allowance:.1e} allowed for misses of the flow rule"));

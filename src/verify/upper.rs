@@ -14,8 +14,8 @@ const SUPPORT_SLIP: f64 = 1e-12;
 pub struct Pressures {
     /// The least at which a violation of the flow rule is charged.
     pub allowance: f64,
-    /// The largest stored stress component, to which format 1 ties the allowance.
-    pub format_1_stress: Option<f64>,
+    /// The largest stored stress component, if the allowance follows it.
+    pub largest_stress: Option<f64>,
 }
 
 /// Checks that a mechanism fails at `upper`, a load factor or a strength reduction. Gives the lines of the report.
@@ -71,7 +71,7 @@ pub fn check(mechanism: &Mechanism, goal: Goal, upper: f64, pressures: &Pressure
 /// Rounding keeps a mechanism from obeying the flow rule exactly. The bound still holds if no pressure at
 /// collapse exceeds what that is charged at, so the allowance must be far above the loads.
 fn check_allowance(body: &Body, largest_load: f64, reduction: f64, pressures: &Pressures) -> Result<(), Fault> {
-    let needed = match pressures.format_1_stress {
+    let needed = match pressures.largest_stress {
         None => PRESSURE_MARGIN * largest_load,
         Some(stress) => {
             let strength = |material| Admissible::new(material, reduction.max(1.0)).shear_strength();

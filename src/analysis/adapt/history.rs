@@ -13,19 +13,15 @@ pub struct Solved {
     /// Of one iteration, in a measure that does not depend on the ranks or the machine.
     pub cost: f64,
     pub value: Option<f64>,
-    #[serde(default)]
     pub tolerance: f64,
     /// The work of the fixed loads on the mechanism, if they drive it, per unit of that of the others.
-    #[serde(default)]
     pub preload: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct History {
-    #[serde(default)]
     pub question: Question,
     pub quantity: Quantity,
-    #[serde(default)]
     pub body: Body,
     /// Present for a scout.
     pub stronger: Option<Stronger>,
@@ -44,10 +40,8 @@ pub struct History {
     /// How many have been sent; `None` until the first one's body is known.
     pub scouts: Option<usize>,
     /// Whether one has started from the lower bound's mesh.
-    #[serde(default)]
     pub has_followed_stress: bool,
     /// The estimate of each other mechanism that was followed to the target, with its error.
-    #[serde(default)]
     pub rivals: Vec<[f64; 2]>,
 }
 

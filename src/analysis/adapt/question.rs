@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 use crate::fem::{Discretisation, Family};
 use crate::solve::Loading;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Question {
     /// The job's own goal.
-    #[default]
     Job,
     /// Whether the body stands at ζ = 0: the limit of the fixed loads alone, beside 1.
     FixedLoads,
@@ -56,10 +55,9 @@ impl Quantity {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Body {
-    #[default]
     Own,
     /// Stronger where the known mechanisms flow.
     Scout,

@@ -33,7 +33,6 @@ const MOST_OVERLAP: f64 = 0.3;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Stronger {
     interfaces: Vec<usize>,
-    #[serde(rename = "bars")]
     members: Vec<usize>,
 }
 

@@ -15,7 +15,6 @@ pub enum Control {
     /// does not: a soil with no cohesion collapses with no work done.
     Rate(f64),
     /// ζ or λ itself.
-    #[serde(rename = "Factor")]
     Multiplier(f64),
 }
 

@@ -17,7 +17,6 @@ pub struct Timing {
     /// Of the factorisation, from 0.
     pub index: u64,
     /// Without assembly.
-    #[serde(rename = "factor_seconds")]
     pub factorisation_seconds: f64,
     pub solve_seconds: f64,
     pub krylov: u64,

@@ -31,7 +31,7 @@ impl Case {
     }
 
     pub fn set_stress(&mut self, stress: impl Fn(Vector) -> [f64; 6]) {
-        let degree = self.claim.degrees.map_or(1, |degrees| degrees.stress);
+        let degree = self.claim.degrees.stress;
         let is_revolved = self.claim.model.kind == Kind::Axisymmetric;
         self.stress = table(&self.mesh, degree, |points| {
             let radius = blossom(points, |[r, ..]| [r])[0];
@@ -43,7 +43,7 @@ impl Case {
     }
 
     pub fn set_mechanism(&mut self, velocity: impl Fn(Vector) -> Vector) {
-        let (degree, kind) = (self.claim.degrees.map_or(2, |degrees| degrees.mechanism), self.claim.model.kind);
+        let (degree, kind) = (self.claim.degrees.mechanism, self.claim.model.kind);
         let stored = |x: Vector| times(if kind == Kind::Axisymmetric { x[0] } else { 1.0 }, velocity(x));
         self.mechanism = table(&self.mesh, degree, |points| blossom(points, stored)[..kind.dim()].to_vec());
     }
@@ -170,7 +170,8 @@ pub fn block_of(strength: Strength, kind: Kind, degrees: Option<Degrees>, start:
         upper: None,
         pressure_allowance: 1e4,
         rounds,
-        degrees,
+        allowance_follows_stress: degrees.is_none(),
+        degrees: degrees.unwrap_or(Degrees { stress: 1, mechanism: 2 }),
         faceting: Default::default(),
         motions: Vec::new(),
     };

@@ -66,7 +66,7 @@ fn a_cylinder_and_a_tube_have_their_limit_for_every_degree_and_criterion() {
 fn other_degrees_are_damage() {
     let block = block(TRESCA, Kind::PlaneStrain);
     for (stress, mechanism) in [(0, 2), (4, 2), (1, 1), (1, 5), (usize::MAX, 2), (2, 2), (1, 3)] {
-        assert_eq!(verdict(&block, |e| e.claim.degrees = degrees(stress, mechanism)), "damaged");
+        assert_eq!(verdict(&block, |e| e.claim.degrees = Degrees { stress, mechanism }), "damaged");
     }
     assert_eq!(verdict(&block_of(TRESCA, Kind::Axisymmetric, degrees(1, 2), 0.0), |_| ()), "damaged");
 }

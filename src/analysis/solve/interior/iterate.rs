@@ -43,18 +43,14 @@ pub enum Locking {
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Scalars {
     pub control: Control,
-    #[serde(rename = "factor")]
     pub multiplier: f64,
     /// The most that the last step's directions and residuals moved the multiplier by, over the root of the gap then.
     pub drift: f64,
     /// What is left of the proximal term's first strength.
-    #[serde(rename = "matrix_theta")]
     pub proximity: f64,
     /// What the last step would have changed the multiplier by in full.
-    #[serde(default, rename = "creep")]
     pub last_change: f64,
     /// The least cohesion that a soil is given for now.
-    #[serde(default)]
     pub cohesion: f64,
     /// The share of the first primal and dual residuals that is left.
     pub infeasibility: [f64; 2],

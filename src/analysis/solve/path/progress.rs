@@ -17,7 +17,6 @@ pub struct Scales {
     /// The root mean square of that stress.
     pub unit_stress: f64,
     /// The ζ or λ at which the elastic stress is about as large as the strength.
-    #[serde(rename = "factor")]
     pub guess: f64,
     /// The least and the greatest multiplier that count as a finite limit.
     pub range: [f64; 2],
@@ -28,11 +27,7 @@ pub struct Scales {
 /// A solve that a stop cut short. A resumed run that asks for the same point goes on from the stored iterate.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Interrupted {
-    Newton {
-        control: Control,
-        #[serde(rename = "factor")]
-        multiplier: f64,
-    },
+    Newton { control: Control, multiplier: f64 },
     InteriorPoint(Scalars),
 }
 
@@ -42,10 +37,8 @@ pub struct Progress {
     pub path: Vec<PathPoint>,
     pub scales: Option<Scales>,
     /// Known once the fixed loads are carried.
-    #[serde(default)]
     pub(super) sizes: Option<Sizes>,
     /// Whether the body stands only under its scaled loads, so that it has no path.
-    #[serde(default)]
     pub is_propped: bool,
     pub(super) work_origin: f64,
     pub(super) has_sought_proportional: bool,
