@@ -35,7 +35,9 @@ impl Mesh {
     }
 
     pub fn outer_facets(&self) -> impl Iterator<Item = Entity> {
-        self.entities(self.dim - 1).filter(|&facet| self.is_outer(facet))
+        let has_one = |cell: &Entity| self.neighbours[cell.cell as usize][..=self.dim].contains(&Self::NO_CELL);
+        let parts = self.whole_cells().filter(has_one).flat_map(Entity::parts);
+        parts.filter(|&facet| facet.dim() + 1 == self.dim && self.is_outer(facet))
     }
 
     #[inline]
@@ -56,6 +58,7 @@ impl Mesh {
         key
     }
 
+    #[inline]
     pub fn is_outer(&self, facet: Entity) -> bool {
         self.neighbours[facet.cell as usize][facet.corners.trailing_ones() as usize] == Self::NO_CELL
     }
@@ -80,8 +83,10 @@ impl Mesh {
 
     /// The length, area or volume of a straight-sided entity. A vertex has the size 1.
     pub fn size(&self, entity: Entity) -> f64 {
-        let corners: Vec<Point> = self.corners(entity).collect();
-        match Vec::from_iter(corners[1..].iter().map(|&corner| minus(corner, corners[0])))[..] {
+        let (mut corners, mut sides) = (self.corners(entity), [[0.0; 3]; 3]);
+        let first = corners.next().unwrap_or_default();
+        sides.iter_mut().zip(corners).for_each(|(side, corner)| *side = minus(corner, first));
+        match sides[..entity.dim()] {
             [a] => length(a),
             [a, b] => length(cross(a, b)) / 2.0,
             [a, b, c] => dot(cross(a, b), c).abs() / 6.0,

@@ -41,6 +41,7 @@ impl Body {
     }
 
     /// In the solver's axes.
+    #[inline]
     pub fn point(&self, node: u32) -> Point {
         let point = self.raw.points[node as usize];
         if self.dim == 3 { point } else { [point[self.axes[0]], point[self.axes[1]], 0.0] }

@@ -81,6 +81,7 @@ impl RawMesh {
         self.shapes.len() as u32
     }
 
+    #[inline]
     pub fn element(&self, index: u32) -> Element<'_> {
         let index = index as usize;
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);

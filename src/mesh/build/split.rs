@@ -150,6 +150,7 @@ fn cone(raw: &RawMesh, element: Element, apex: u32, pieces: &mut Vec<Simplex>) {
     }
 }
 
+#[inline]
 fn corners(body: &Body, piece: &Simplex) -> [Point; 4] {
     std::array::from_fn(|i| if i <= body.dim { body.point(piece[i]) } else { [0.0; 3] })
 }
