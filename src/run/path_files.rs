@@ -16,7 +16,7 @@ use store::{Durability, Store, checksum_of_tables};
 use super::destination::Destination;
 
 const NAME: &str = "checkpoint";
-const TRAIL: &str = "trail";
+const LAST: &str = "trail";
 const END: &str = "end";
 const UNFINISHED: &str = "unfinished";
 /// For so long a run has little to lose, and waiting for the disk would take much of its time.
@@ -84,12 +84,12 @@ impl<'a> PathFiles<'a> {
         let on_cells = move |ids: &[u64]| {
             let table = |name| store.table(comm, name, ids);
             let (end, unfinished) = (position.end.map(|_| table(END)), position.unfinished.map(|_| table(UNFINISHED)));
-            let (trail, end, unfinished) = (table(TRAIL)?, end.transpose()?, unfinished.transpose()?);
-            let found = checksum_of_tables(comm, [&trail].into_iter().chain(&end).chain(&unfinished));
+            let (last, end, unfinished) = (table(LAST)?, end.transpose()?, unfinished.transpose()?);
+            let found = checksum_of_tables(comm, [&last].into_iter().chain(&end).chain(&unfinished));
             if checksum.is_some_and(|checksum| checksum != found) {
                 return Err(store.damaged("its tables fail the checksum"));
             }
-            Ok(Snapshot { position, trail, end, unfinished })
+            Ok(Snapshot { position, last, end, unfinished })
         };
         Ok(Some((steps, Box::new(on_cells))))
     }
@@ -97,7 +97,7 @@ impl<'a> PathFiles<'a> {
     /// # Collective
     fn save(
         &mut self,
-        Snapshot { position, trail, end, unfinished }: &Snapshot,
+        Snapshot { position, last, end, unfinished }: &Snapshot,
         picture: Option<(&Picture, f64)>,
     ) -> Result<(), Failure> {
         let Destination { comm, directory, job, fingerprint } = self.to;
@@ -105,7 +105,7 @@ impl<'a> PathFiles<'a> {
             self.series.append(comm, directory, &picture.mesh, time, &picture.fields)?;
         }
         let (fingerprint, plan) = (fingerprint.clone(), plan_name(job).to_owned());
-        let tables = [(TRAIL, Some(trail)), (END, end.as_ref()), (UNFINISHED, unfinished.as_ref())];
+        let tables = [(LAST, Some(last)), (END, end.as_ref()), (UNFINISHED, unfinished.as_ref())];
         let tables: Vec<_> = tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect();
         let checksum = Some(checksum_of_tables(comm, tables.iter().map(|table| table.1)));
         let header = Header { fingerprint, plan, position, series: self.series.index(), checksum };

@@ -121,15 +121,15 @@ impl Path<'_, '_> {
                 unfinished: interrupted.as_ref().map(|solve| solve.0),
                 work: problem.solver.work,
             },
-            trail: last.to_table(problem, &[&self.slope]),
+            last: last.to_table(problem, &[&self.slope]),
             end: end.as_ref().map(|end| end.to_table(problem, &[])),
             unfinished: interrupted.as_ref().map(|solve| solve.1.clone()),
         }
     }
 
     /// `None` if the snapshot is of other elements.
-    pub fn restore(&mut self, Snapshot { position, trail, end, unfinished }: Snapshot) -> Option<()> {
-        self.last = State::from_table(self.problem, position.trail, &trail, &mut [&mut self.slope])?;
+    pub fn restore(&mut self, Snapshot { position, last, end, unfinished }: Snapshot) -> Option<()> {
+        self.last = State::from_table(self.problem, position.trail, &last, &mut [&mut self.slope])?;
         if let Some((scalars, table)) = position.end.zip(end) {
             self.end = Some(State::from_table(self.problem, scalars, &table, &mut [])?);
         }

@@ -61,7 +61,7 @@ pub struct Position {
 /// A path under way, in a form that does not depend on the partition.
 pub struct Snapshot {
     pub position: Position,
-    pub trail: CellTable,
+    pub last: CellTable,
     pub end: Option<CellTable>,
     pub unfinished: Option<CellTable>,
 }
