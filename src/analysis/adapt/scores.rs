@@ -165,12 +165,14 @@ fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
 /// # Collective
 fn of_stress(problem: &Problem, state: &State, reduction: f64, skips_surface: bool) -> Vec<f64> {
     let (matrix, dim) = (&smoothed(problem, 1.0), problem.mesh.dim);
-    let skips = |medium: &Medium| skips_surface && medium.yield_excess(&[0.0; 6]) == 0.0;
+    let singular = mesh::opposite_singularities(problem.comm, problem.mesh);
+    let skips = |medium: &Medium| medium.yield_excess(&[0.0; 6]) == 0.0;
     let (skips, surface) = (Vec::from_iter(problem.media(reduction).iter().map(skips)), free_vertices(problem));
     dealt(problem, state, |sample| {
         let (shape, Cell { corners, vertices, .. }) = (sample.pack.shape, sample.cell);
+        let is_held = !skips_surface && singular[sample.index * edges(dim).len()..][..edges(dim).len()].contains(&true);
         let is_skipped = |at: &Powers| {
-            skips[sample.pack.block()] && corners_in(at.support()).all(|own| surface.contains_key(&vertices[own]))
+            skips[sample.pack.block()] && !is_held && corners_in(at.support()).all(|own| surface.contains_key(&vertices[own]))
         };
         let kept =
             sample.strain.iter().zip(&shape.points).map(|(&own, at)| if is_skipped(at) { [0.0; 6] } else { own });

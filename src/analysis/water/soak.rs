@@ -42,10 +42,10 @@ struct Soaker<'a> {
 }
 
 /// # Collective
-pub fn soak(comm: &Comm, model: &Model, water: &Water, mut mesh: LocalMesh, split: Split) -> Result<Soaked, Failure> {
+pub fn soak(comm: &Comm, model: &Model, water: &Water, mut mesh: LocalMesh, split: Split, target: f64) -> Result<Soaked, Failure> {
     let (soaker, mut discharge) = (Soaker { comm, model, water, dim: mesh.dim }, None);
     if let Source::Seepage(levels) = &water.source {
-        let flow = seepage::solve(comm, model, water, levels, mesh, split)?;
+        let flow = seepage::resolve(comm, model, water, levels, mesh, split, 0.3 * target)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
         discharge = Some(flow.discharge);
         mesh = soaker.below_free_surface(flow.mesh, &flow.depths);
@@ -132,7 +132,7 @@ impl Soaker<'_> {
         }
         let depth = |cell: &Cell, at: &Barycentric| Some(cell.pore_pressure(at) - raise);
         let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
-        let signed = self.field(&mesh, &depth, 0.0, SEEPAGE_TOLERANCE, f64::MIN_POSITIVE.sqrt());
+        let signed = self.field(&mesh, &depth, 0.0, std::env::var("ST").map_or(SEEPAGE_TOLERANCE, |v| v.parse().unwrap()), f64::MIN_POSITIVE.sqrt());
         mesh = signed.with(&pressure).follow(self.comm, mesh).0;
         for cell in &mut mesh.cells {
             self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);

@@ -53,7 +53,11 @@ pub fn add_fans(comm: &Comm, mesh: LocalMesh, widest: f64) -> LocalMesh {
 /// By cell and edge: whether it lies opposite a place where the stress may depend on the direction of approach.
 /// # Collective
 pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh) -> Vec<bool> {
-    edges_opposite(comm, mesh, |hinge| hinge.is_singular() || hinge.is_kink())
+    let k = |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
+    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| angle_opposite(mesh.dim, cell, ends)));
+    let (least, inner) = (k("ANG", 0.0).to_radians(), k("INNER", 1.0) > 0.0);
+    let test: fn(&Hinge) -> bool = if inner { |hinge| hinge.is_singular() || hinge.is_kink() } else { |hinge| hinge.on_boundary && (hinge.is_singular() || hinge.is_kink()) };
+    edges_opposite(comm, mesh, test).into_iter().zip(all).map(|(own, angle)| own && angle > least).collect()
 }
 
 /// Halves the edges that leave a tip, up to `levels` times: where the boundary is re-entrant, or a support, a rigid body

@@ -4,7 +4,8 @@
 
 mod equations;
 mod network;
+mod refinement;
 mod solution;
 mod walls;
 
-pub use solution::solve;
+pub use refinement::resolve;

@@ -1,11 +1,9 @@
-//! The seepage of a job. It is solved on a finer mesh than the one that then carries its pressure.
-
-use std::array::from_fn;
+//! The seepage on one mesh.
 
 use base::failure::Failure;
 use job::Split;
 use linear::Solver;
-use mesh::{Cell, LocalMesh, Role, corners_in, refine_uniformly};
+use mesh::{LocalMesh, Role, corners_in};
 use model::{Model, Water};
 use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
@@ -25,14 +23,6 @@ pub struct Flow {
     pub steps: usize,
 }
 
-/// # Collective
-fn refined(comm: &Comm, mut mesh: LocalMesh, least_cells: u64) -> LocalMesh {
-    while comm.total(mesh.cells.len() as u64) < least_cells {
-        mesh = refine_uniformly(comm, mesh);
-    }
-    mesh
-}
-
 /// `levels` are those of the heads.
 /// # Collective
 pub fn solve(
@@ -43,18 +33,11 @@ pub fn solve(
     mesh: LocalMesh,
     split: Split,
 ) -> Result<Flow, Failure> {
-    // The fewest cells that carry the pressure and on which it is solved, and the halvings at the toe of a wall.
-    let (to_carry, to_solve, toe_levels) = if mesh.dim == 2 { (300, 6000, 4) } else { (800, 20_000, 2) };
-    let (mut mesh, size) = (refined(comm, mesh, to_carry), model.ground.size);
-    let plain = comm.total(mesh.cells.len() as u64);
-    for _ in 0..toe_levels {
-        mesh = walls::refine_toes(comm, model, mesh);
-    }
-    let fine = refined(comm, mesh.clone(), to_solve * comm.total(mesh.cells.len() as u64) / plain);
-    let names = walls::nodes(comm, model, &fine);
-    let (network, mut solver) = Network::new(comm, model, water, &fine, &names, split)?;
+    let size = model.ground.size;
+    let names = walls::nodes(comm, model, &mesh);
+    let (network, mut solver) = Network::new(comm, model, water, &mesh, &names, split)?;
     let tops: Vec<f64> = levels.iter().map(|&level| -water.depth(0.0, level)).collect();
-    let roles = open_nodes(model, &network, &fine, &names, &tops);
+    let roles = open_nodes(model, &network, &mesh, &names, &tops);
     let condition = |(role, height): (&Option<Role>, &f64)| match *role {
         Some(Role::Head(head)) if tops[head as usize] >= *height => Condition::Under(tops[head as usize] - height),
         Some(_) => Condition::Face,
@@ -78,19 +61,7 @@ pub fn solve(
     let discharge = sources.map(through).sum();
     let depths = continued(&equations, &mut solver, size)?;
     let by_name: FxHashMap<Key, f64> = equations.network.keys.iter().copied().zip(depths).collect();
-    // A cell's descendants follow one another, and those at a corner are on its side of any wall.
-    let count = fine.cells.len() / mesh.cells.len().max(1);
-    let of_cell = |(index, cell): (usize, &Cell)| {
-        let corners =
-            (index * count..(index + 1) * count).flat_map(|child| (0..=mesh.dim).map(move |own| (child, own)));
-        from_fn(|i| {
-            let found = corners
-                .clone()
-                .find(|&(child, own)| i <= mesh.dim && fine.cells[child].vertices[own] == cell.vertices[i]);
-            found.map_or(0.0, |(child, own)| by_name[&names[child][own]])
-        })
-    };
-    let depths = mesh.cells.iter().enumerate().map(of_cell).collect();
+    let depths = names.iter().map(|corners| corners.map(|name| by_name[&name])).collect();
     Ok(Flow { mesh, depths, discharge, steps })
 }
 
