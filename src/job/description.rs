@@ -233,6 +233,11 @@ impl Analysis {
         self.bounds || self.accuracy.is_some()
     }
 
+    /// The least relative error that is asked for.
+    pub fn target(&self) -> Option<f64> {
+        self.gap.into_iter().chain(self.accuracy).reduce(f64::min)
+    }
+
     /// Whether the mesh is refined until a target is met.
     #[inline]
     pub fn has_target(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Closes the bracket. The effort goes to the bound that gains more for its cost.
 
-use base::digits::{percent, significant};
+use base::digits::{percent, place, significant};
 use base::failure::Failure;
 use base::phase::PROGRESS;
 use job::Kind;
@@ -9,6 +9,7 @@ use tracing::{debug, info};
 
 use super::question::{Name, Quantity, Question, Target};
 use super::rounds::Refiner;
+use super::scores::peak;
 use super::scout::{Scouted, scout};
 use super::track::{Found, Task};
 use crate::solve::{Ending, Halt, Missing};
@@ -26,6 +27,8 @@ const LEAST_REVOLVED_ORDER: usize = 3;
 const FIRST_ERROR: f64 = 5.0;
 /// Once two rounds of each bound have closed less than this share of the gap, the upper may have the wrong mechanism.
 const SLOW: f64 = 0.25;
+/// A cell with fewer times the mean score does not stand out.
+const PEAK: f64 = 5.0;
 
 struct Bracket<'r, 'a> {
     refiner: &'r mut Refiner<'a>,
@@ -199,6 +202,22 @@ impl Bracket<'_, '_> {
         }
     }
 
+    /// A bound that is locked has its scores in a few cells, and one that has converged has them even. So the higher
+    /// peak shows which is held back, and where.
+    /// # Collective
+    fn stuck(&self, names: [&str; 2]) -> Option<String> {
+        let (comm, is_one_missing) = (self.refiner.context.comm, self.gap().is_none());
+        let peaks = self.sides.into_iter().zip(names).filter_map(|(side, name)| {
+            let track = self.refiner.rounds.at(side);
+            let scores = track.scores.as_ref().filter(|_| !is_one_missing || self.best(side).is_none())?;
+            Some((peak(comm, &track.mesh, &scores.values), name))
+        });
+        let ((height, at), name) = peaks.max_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
+        let near = place(&at[..self.refiner.mesh.dim]);
+        (height > PEAK).then(|| format!("the {name} bound is held back most near {near}"))
+    }
+
+    /// # Collective
     fn shortfall(&self, is_capped: bool) -> Halt {
         let is_reversed = self.refiner.sense(self.target.question) < 0.0;
         let names = if is_reversed { ["upper", "lower"] } else { ["lower", "upper"] };
@@ -207,7 +226,7 @@ impl Bracket<'_, '_> {
             let which = if self.best(side).is_some() { "the last mesh gave" } else { "there is" };
             Some(format!("{which} no {name} bound, since {reason}"))
         });
-        let reasons = reasons.collect::<Vec<_>>().join("; ");
+        let reasons = Vec::from_iter(reasons.chain(self.stuck(names))).join("; ");
         let (verb, known) = match self.gap().map(percent) {
             None => ("ended", format!("with the bracket incomplete: {reasons}")),
             Some(gap) if reasons.is_empty() => ("stopped closing the bracket", format!("at a gap of {gap}")),

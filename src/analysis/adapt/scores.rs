@@ -125,7 +125,7 @@ fn dealt(problem: &Problem, state: &State, of_cell: impl Fn(&Sample) -> (f64, Ve
 pub fn of_solution(problem: &Problem, state: &State, reduction: f64, error: f64) -> Vec<f64> {
     let mut scores = match problem.space.element.is_continuous() {
         true => of_velocity(problem, state),
-        false => of_stress(problem, state, reduction, error < FAR_OFF),
+        false => of_stress(problem, state, reduction, error >= FAR_OFF),
     };
     add_layers(problem, state, &mut scores);
     spread(problem.comm, problem.mesh, &mut scores);
@@ -161,18 +161,20 @@ fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
 /// edges far from the flow, which builds fans and frees a cell whose stress is locked in one value.
 ///
 /// Where a surface with no tensile strength is free, equilibrium alone puts the stress on the cone. Its multipliers there
-/// have no bound and mean nothing, so they are left out if `skips_surface`.
+/// have no bound and mean nothing, so they are left out. While the bound `is_far_off` they count at singular places.
 /// # Collective
-fn of_stress(problem: &Problem, state: &State, reduction: f64, skips_surface: bool) -> Vec<f64> {
+fn of_stress(problem: &Problem, state: &State, reduction: f64, is_far_off: bool) -> Vec<f64> {
     let (matrix, dim) = (&smoothed(problem, 1.0), problem.mesh.dim);
     let singular = mesh::opposite_singularities(problem.comm, problem.mesh);
     let skips = |medium: &Medium| medium.yield_excess(&[0.0; 6]) == 0.0;
     let (skips, surface) = (Vec::from_iter(problem.media(reduction).iter().map(skips)), free_vertices(problem));
     dealt(problem, state, |sample| {
         let (shape, Cell { corners, vertices, .. }) = (sample.pack.shape, sample.cell);
-        let is_held = !skips_surface && singular[sample.index * edges(dim).len()..][..edges(dim).len()].contains(&true);
+        let is_held = is_far_off && singular[sample.index * edges(dim).len()..][..edges(dim).len()].contains(&true);
         let is_skipped = |at: &Powers| {
-            skips[sample.pack.block()] && !is_held && corners_in(at.support()).all(|own| surface.contains_key(&vertices[own]))
+            skips[sample.pack.block()]
+                && !is_held
+                && corners_in(at.support()).all(|own| surface.contains_key(&vertices[own]))
         };
         let kept =
             sample.strain.iter().zip(&shape.points).map(|(&own, at)| if is_skipped(at) { [0.0; 6] } else { own });
@@ -253,6 +255,17 @@ fn spread(comm: &Comm, mesh: &LocalMesh, scores: &mut [f64]) {
             *score = (1.0 - SPREAD) * *score + SPREAD * handed * share;
         }
     }
+}
+
+/// The cell with the highest score: how many times the mean that is, and its centroid.
+/// # Collective
+pub fn peak(comm: &Comm, mesh: &LocalMesh, scores: &[f64]) -> (f64, Point) {
+    let by_cell = scores.chunks(edges(mesh.dim).len()).map(|own| own.iter().sum::<f64>());
+    let higher = |a: (f64, Point), b: (f64, Point)| if b > a { b } else { a };
+    let own = by_cell.zip(mesh.cells.iter().map(|cell| cell.centroid(mesh.dim))).fold(Default::default(), higher);
+    let (score, place) = comm.all_gather(own).into_iter().fold(own, higher);
+    let [total, cells] = comm.sum([scores.iter().sum(), mesh.cells.len() as f64]);
+    (score * cells / total, place)
 }
 
 /// The greatest level such that the items whose `keys` lie below it have `weights` of no more than `spared` in all.

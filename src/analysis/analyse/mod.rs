@@ -119,7 +119,9 @@ fn soak(comm: &Comm, job: &Job, loaded: &mut Loaded, earlier: Option<Soaked>) ->
     let soaked = match earlier {
         Some(earlier) if !earlier.thrusts.is_empty() || !water::has_walls(comm, mesh) => earlier,
         _ => {
-            let (fresh, doubts) = doubt::gather(|| water::soak(comm, model, water, mesh.clone(), job.solver.split, 0.01));
+            let (fresh, doubts) = doubt::gather(|| {
+                water::soak(comm, model, water, mesh.clone(), job.solver.split, job.analysis.target())
+            });
             let fresh = fresh?;
             accepted.extend(doubt::settle(&doubts, &job.accept)?);
             accepted.sort_unstable();

@@ -28,8 +28,7 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(comm: &'a Comm, stop: &'a dyn Interrupt, model: &'a Model, job: &Job) -> Self {
         // Each face costs time, so the polygon is only as close as the target needs.
-        let target = job.analysis.gap.into_iter().chain(job.analysis.accuracy).reduce(f64::min);
-        let rock_error = target.map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
+        let rock_error = job.analysis.target().map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
         Self { comm, stop, model, split: job.solver.split, rock_error }
     }
 }

@@ -15,8 +15,11 @@ use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
 
-/// How closely the cells follow a computed free surface, which is no more exact, as a share of the greatest pressure.
-const SEEPAGE_TOLERANCE: f64 = 2e-3;
+/// The share of the job's target by which the cells may miss a seepage's pressure. The limit of a dam moved by up to
+/// twice that.
+const OF_TARGET: f64 = 0.15;
+/// The target that stands for none.
+const USUAL_TARGET: f64 = 0.01;
 /// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
 const INSET: f64 = 4e-3;
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
@@ -41,14 +44,23 @@ struct Soaker<'a> {
     dim: usize,
 }
 
+/// `target` is the relative error that the limit may have.
 /// # Collective
-pub fn soak(comm: &Comm, model: &Model, water: &Water, mut mesh: LocalMesh, split: Split, target: f64) -> Result<Soaked, Failure> {
+pub fn soak(
+    comm: &Comm,
+    model: &Model,
+    water: &Water,
+    mut mesh: LocalMesh,
+    split: Split,
+    target: Option<f64>,
+) -> Result<Soaked, Failure> {
     let (soaker, mut discharge) = (Soaker { comm, model, water, dim: mesh.dim }, None);
     if let Source::Seepage(levels) = &water.source {
-        let flow = seepage::resolve(comm, model, water, levels, mesh, split, 0.3 * target)?;
+        let tolerance = OF_TARGET * target.unwrap_or(USUAL_TARGET);
+        let flow = seepage::resolve(comm, model, water, levels, mesh, split, tolerance)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
         discharge = Some(flow.discharge);
-        mesh = soaker.below_free_surface(flow.mesh, &flow.depths);
+        mesh = soaker.below_free_surface(flow.mesh, &flow.depths, tolerance);
     } else if let Some(table) = WaterTable::new(water) {
         mesh = soaker.below_table(mesh, &table);
     }
@@ -125,14 +137,14 @@ impl Soaker<'_> {
     /// `depths` are by cell and corner, and negative above the surface. Cells hand on no negative pressure when they
     /// are split, so they hold them raised meanwhile.
     /// # Collective
-    fn below_free_surface(&self, mut mesh: LocalMesh, depths: &[[f64; 4]]) -> LocalMesh {
+    fn below_free_surface(&self, mut mesh: LocalMesh, depths: &[[f64; 4]], tolerance: f64) -> LocalMesh {
         let raise = 2.0 * self.comm.max([depths.iter().flatten().fold(0.0, |most, depth| (-depth).max(most))])[0];
         for (cell, depths) in mesh.cells.iter_mut().zip(depths) {
             cell.water = Some(Box::new(Wetness { pore: depths.map(|depth| depth + raise), ..Wetness::default() }));
         }
         let depth = |cell: &Cell, at: &Barycentric| Some(cell.pore_pressure(at) - raise);
         let pressure = |cell: &Cell, at: &Barycentric| depth(cell, at).map(|depth| depth.max(0.0));
-        let signed = self.field(&mesh, &depth, 0.0, std::env::var("ST").map_or(SEEPAGE_TOLERANCE, |v| v.parse().unwrap()), f64::MIN_POSITIVE.sqrt());
+        let signed = self.field(&mesh, &depth, 0.0, tolerance, f64::MIN_POSITIVE.sqrt());
         mesh = signed.with(&pressure).follow(self.comm, mesh).0;
         for cell in &mut mesh.cells {
             self.saturate(cell, signed.at_corners(self.dim, cell).unwrap_or_default(), signed.tolerance);

@@ -25,6 +25,8 @@ const STRAIGHT: u64 = 10;
 const RE_ENTRANT: u64 = 205 * DEGREE;
 /// The most by which grading multiplies the cells, as it would where the whole boundary is a staircase.
 const GRADED_GROWTH: u64 = 3;
+/// In degrees. Narrower cells in a fan make each later split along it dear.
+const NEEDLE: f64 = 5.0;
 /// Neighbouring fans cut into one another, so one needs a few more passes than its angle asks for.
 const MOST_BISECTIONS: usize = 8;
 
@@ -50,14 +52,14 @@ pub fn add_fans(comm: &Comm, mesh: LocalMesh, widest: f64) -> LocalMesh {
     mesh
 }
 
-/// By cell and edge: whether it lies opposite a place where the stress may depend on the direction of approach.
+/// By cell and edge: whether it lies opposite a place of the boundary where the stress may depend on the direction of
+/// approach, and the cell's angle there is worth dividing.
 /// # Collective
 pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh) -> Vec<bool> {
-    let k = |name: &str, default: f64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
-    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| angle_opposite(mesh.dim, cell, ends)));
-    let (least, inner) = (k("ANG", 0.0).to_radians(), k("INNER", 1.0) > 0.0);
-    let test: fn(&Hinge) -> bool = if inner { |hinge| hinge.is_singular() || hinge.is_kink() } else { |hinge| hinge.on_boundary && (hinge.is_singular() || hinge.is_kink()) };
-    edges_opposite(comm, mesh, test).into_iter().zip(all).map(|(own, angle)| own && angle > least).collect()
+    let singular = edges_opposite(comm, mesh, |hinge| hinge.on_boundary && (hinge.is_singular() || hinge.is_kink()));
+    let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
+    let is_wide = |(cell, ends)| angle_opposite(mesh.dim, cell, ends).to_degrees() > NEEDLE;
+    all.zip(singular).map(|(edge, is_singular)| is_singular && is_wide(edge)).collect()
 }
 
 /// Halves the edges that leave a tip, up to `levels` times: where the boundary is re-entrant, or a support, a rigid body

@@ -18,8 +18,9 @@ use crate::fem::Map;
 
 /// The most cells that are made to carry the pressure.
 const MOST_CELLS: u64 = 50_000;
-/// The range of a pass's growth. Linear cells leave an error that falls like their number^(−2/dim).
-const GROWTH: [f64; 2] = [1.5, 4.0];
+/// A pass aims this many times below the tolerance, and multiplies the cells by at most the next.
+const MARGIN: f64 = 1.5;
+const MOST_GROWTH: f64 = 4.0;
 
 /// The flow on a mesh whose linear pressures miss it by at most `tolerance` of the mean pressure.
 /// # Collective
@@ -33,14 +34,12 @@ pub fn resolve(
     tolerance: f64,
 ) -> Result<Flow, Failure> {
     // The fewest cells on which it is solved, and the halvings at the toe of a wall.
-    let (dim, (least_cells, toe_levels)) = (mesh.dim, if mesh.dim == 2 { (k("LEAST", 4000.0) as u64, 4) } else { (20_000, 2) });
-    let tolerance = k("WANT", tolerance);
+    let (dim, (least_cells, toe_levels)) = (mesh.dim, if mesh.dim == 2 { (4000, 4) } else { (20_000, 2) });
     for _ in 0..toe_levels {
         mesh = refine_toes(comm, model, mesh);
     }
     loop {
         let mut fine = refine_uniformly(comm, mesh.clone());
-        if k("TWICE", 0.0) > 0.0 { fine = refine_uniformly(comm, fine); }
         while comm.total(fine.cells.len() as u64) < least_cells {
             fine = refine_uniformly(comm, fine);
         }
@@ -50,7 +49,8 @@ pub fn resolve(
         let mut pressure = 0.0;
         for (index, cell) in mesh.cells.iter().enumerate() {
             let children = index * count..(index + 1) * count;
-            let (corners, [misfit, own]) = compare(dim, cell, &flow.mesh.cells[children.clone()], &flow.depths[children]);
+            let (corners, [misfit, own]) =
+                compare(dim, cell, &flow.mesh.cells[children.clone()], &flow.depths[children]);
             let lengths = edges(dim).iter().map(|&[a, b]| distance(cell.corners[a], cell.corners[b]).powi(4));
             let all: f64 = lengths.clone().sum();
             scores.extend(lengths.map(|length| misfit * length / all));
@@ -66,18 +66,19 @@ pub fn resolve(
         if error <= tolerance || cells >= MOST_CELLS as f64 {
             return Ok(Flow { mesh, depths, ..flow });
         }
-        let growth = (GROWTH[0] * error / tolerance).powf(dim as f64 / 2.0).min(GROWTH[1]);
+        // The error falls like h², and the last term leaves room for all cells round an edge.
+        let growth = (MARGIN * error / tolerance).powf(dim as f64 / 2.0).min(MOST_GROWTH);
         mesh = split_by_score(comm, mesh, &scores, &vec![false; scores.len()], (growth * cells) as u64 + 32);
     }
 }
 
-fn k(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
-
 /// A cell's pressure heads at its corners, from those of its children; and the integrals of what their linear function
 /// misses, and of the head itself. The children at a corner are on the cell's side of any wall.
 fn compare(dim: usize, cell: &Cell, children: &[Cell], depths: &[[f64; 4]]) -> ([f64; 4], [f64; 2]) {
-    let nodes = || children.iter().zip(depths).flat_map(|(child, depths)| (0..=dim).map(move |own| (child, own, depths[own])));
-    let at_corner = |corner: usize| nodes().find(|(child, own, _)| corner <= dim && child.vertices[*own] == cell.vertices[corner]);
+    let nodes =
+        || children.iter().zip(depths).flat_map(|(child, depths)| (0..=dim).map(move |own| (child, own, depths[own])));
+    let at_corner =
+        |corner: usize| nodes().find(|(child, own, _)| corner <= dim && child.vertices[*own] == cell.vertices[corner]);
     let corners = from_fn(|corner| at_corner(corner).map_or(0.0, |node| node.2));
     let (slopes, volume) = Map::straight(dim, cell).slopes(&[0.0; 4]);
     let weight = volume / (children.len() * (dim + 1)) as f64;
