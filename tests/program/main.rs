@@ -8,6 +8,7 @@ mod bad_input;
 mod blocks;
 mod bounds;
 mod cases;
+mod closing;
 mod cluster;
 mod command;
 mod curves;
