@@ -20,7 +20,7 @@ pub fn check(job: &Job, ranks: usize, output: Option<&Path>) -> Result<String, F
     let mut mesh = LocalMesh { dim: model.kind.dim(), cells: plan.cells(0) };
     // Seepage takes a solve, so the picture has only its heads.
     if let Some(own) = model.ground.water.as_ref().filter(|own| !matches!(own.source, Source::Seepage(_))) {
-        mesh = analysis::water::soak(&comm, &model, own, mesh, Default::default(), None)?.mesh;
+        mesh = analysis::water::soak(&comm, job, &model, own, mesh)?.mesh;
     }
     let page = report::of_model(Subject { comm: &comm, job, model: &model, mesh: &mesh }, &logging::warnings());
     // Under a name of its own, so that an earlier run keeps its report.

@@ -17,6 +17,8 @@ const MESH: &str = "mesh";
 pub struct Header {
     fingerprint: Fingerprint,
     discharge: Option<f64>,
+    /// That which a seepage was refined for.
+    target: Option<f64>,
     /// On each rigid body.
     thrusts: Vec<Screw>,
 }
@@ -24,9 +26,14 @@ pub struct Header {
 /// # Collective
 pub fn restore(Destination { comm, directory, job, fingerprint }: Destination) -> Result<Option<Soaked>, Failure> {
     let Some(store) = Store::open(comm, directory.path(), NAME)? else { return Ok(None) };
-    let Header { fingerprint: earlier, discharge, thrusts } = store.header()?;
+    let Header { fingerprint: earlier, discharge, target, thrusts } = store.header()?;
     if !fingerprint.changes_from(&earlier).is_empty() {
         return Ok(None);
+    }
+    if job.analysis.target().zip(target).is_some_and(|(now, before)| now < before) {
+        return Err(Failure::input(
+            "cannot resume: the seepage was refined for a wider target; start again with --fresh",
+        ));
     }
     let mesh = rebalance(comm, store.mesh(comm, MESH)?, &rank_shares(comm.size(), job.solver.split.subdomains))?;
     Ok(Some(Soaked { mesh, discharge, thrusts }))
@@ -35,6 +42,7 @@ pub fn restore(Destination { comm, directory, job, fingerprint }: Destination) -
 /// # Collective
 pub fn save(to: Destination, model: &Model, mesh: &LocalMesh, discharge: Option<f64>) -> Result<(), Failure> {
     let thrusts = model.ground.rigids.iter().map(|rigid| rigid.water).collect();
-    let header = Header { fingerprint: to.fingerprint.clone(), discharge, thrusts };
+    let target = discharge.and(to.job.analysis.target());
+    let header = Header { fingerprint: to.fingerprint.clone(), discharge, target, thrusts };
     to.directory.save(to.comm, NAME, &header, &[(MESH, mesh)], &[], Durability::AtOnce)
 }

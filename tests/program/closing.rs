@@ -14,18 +14,18 @@ fn soil(more: &str) -> Job {
     job.load("gravity = [0, -1]").set("analysis.type=strength_reduction")
 }
 
-/// A load at the corner of a block with no tensile strength goes to the far end of its base in a strut.
+/// An inclined load on a block with no tensile strength goes to its base in a strut.
 fn strut(kind: &str) -> Job {
     let job = Job::drawn(kind, &[[0., 0.], [2., 0.], [2., 1.], [0., 1.]]);
     let job = job.material("criterion = 'tresca'; yield_stress = 1; tensile_strength = 0");
     job.support("{ y = 0 }", if kind == "solid" { "xyz" } else { "xy" })
 }
 
-/// The strut is 0.2 cos 45° wide, and bears the compressive strength.
+/// The strut bears the compressive strength, and its section is the loaded one times 1/√1.25.
 #[test]
 fn a_strut_crosses_a_block_with_no_tensile_strength() {
-    let job = strut("plane_stress").load("boundary = { x = [0, 0.2], y = 1 }; traction = [1, -1]");
-    check_each([1, 3], |ranks| drop(job.assert_brackets(0.5, 0.02, ranks)));
+    let job = strut("plane_stress").load("boundary = { x = [0.4, 0.6], y = 1 }; traction = [0.5, -1]");
+    check_each([1, 3], |ranks| drop(job.assert_brackets(0.8, 0.02, ranks)));
 }
 
 #[test]
@@ -48,7 +48,8 @@ fn many_small_loads_have_a_lower_bound_near_that_of_their_mean() {
         job.load(&format!("boundary = {{ x = [{from}, {}], y = 20 }}; pressure = 9", from + 0.03))
     };
     let (strips, _) = (0..40).fold(soil(""), strip).set("analysis.gap=0.02").bracket(2);
-    let (mean, _) = soil("").load("boundary = { x = [41, 43], y = 20 }; pressure = 5.4").set("analysis.gap=0.02").bracket(1);
+    let (mean, _) =
+        soil("").load("boundary = { x = [41, 43], y = 20 }; pressure = 5.4").set("analysis.gap=0.02").bracket(1);
     assert!(strips[0] < mean[1] && mean[0] < strips[1], "{strips:?} and {mean:?} do not overlap");
 }
 
@@ -60,14 +61,19 @@ fn a_footing_is_tried_to_both_sides() {
     let base = "boundary = { x = [-1.2, 1.2], y = 0 }";
     let job = job.entry("rigid", &format!("name = 'footing'; {base}")).support("{ y = -9.6 }", "xy");
     let job = job.entry("interface", &format!("{base}; cohesion = 5.3; friction_angle = 23; tensile_strength = 0"));
-    let job = job.load("boundary = [{ x = [1.2, 19.2], y = 0 }, { x = [-19.2, -1.2], y = 0 }]; pressure = 10; scaled = false");
-    let job = job.load("gravity = [0, -1]; scaled = false").load("rigid = 'footing'; force = [0, -100]; moment = -19.2");
-    job.support("[{ x = -19.2 }, { x = 19.2 }]", "x").set("analysis.gap=0.03").set("analysis.max_cells=9000").bracket(2);
+    let job = job
+        .load("boundary = [{ x = [1.2, 19.2], y = 0 }, { x = [-19.2, -1.2], y = 0 }]; pressure = 10; scaled = false");
+    let job =
+        job.load("gravity = [0, -1]; scaled = false").load("rigid = 'footing'; force = [0, -100]; moment = -19.2");
+    job.support("[{ x = -19.2 }, { x = 19.2 }]", "x")
+        .set("analysis.gap=0.03")
+        .set("analysis.max_cells=9000")
+        .bracket(2);
 }
 
 #[test]
 fn a_bracket_that_ends_open_names_the_bound_and_the_place() {
     let job = strut("solid").set("geometry.extrude=0.3").set("analysis.gap=0.01").set("analysis.max_cells=900");
-    let run = job.load("boundary = { x = [0, 0.2], y = 1 }; traction = [1, -1, 0]").run(2).ended("failed");
+    let run = job.load("boundary = { x = [0.4, 0.6], y = 1 }; traction = [0.5, -1, 0]").run(2).ended("failed");
     assert!(run.stderr.contains("the lower bound is held back most near (0."), "{run}");
 }

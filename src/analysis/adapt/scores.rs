@@ -224,7 +224,7 @@ fn add_layers(problem: &Problem, state: &State, scores: &mut [f64]) {
         let length = |&[a, b]: &[usize; 2]| {
             f64::from(layer.entity >> a & layer.entity >> b & 1) * distance(corners[a], corners[b])
         };
-        let total: f64 = all.iter().map(length).sum();
+        let total = all.iter().map(length).sum::<f64>().max(f64::MIN_POSITIVE);
         scores[layer.cell * all.len()..]
             .iter_mut()
             .zip(all)

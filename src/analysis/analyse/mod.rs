@@ -119,9 +119,7 @@ fn soak(comm: &Comm, job: &Job, loaded: &mut Loaded, earlier: Option<Soaked>) ->
     let soaked = match earlier {
         Some(earlier) if !earlier.thrusts.is_empty() || !water::has_walls(comm, mesh) => earlier,
         _ => {
-            let (fresh, doubts) = doubt::gather(|| {
-                water::soak(comm, model, water, mesh.clone(), job.solver.split, job.analysis.target())
-            });
+            let (fresh, doubts) = doubt::gather(|| water::soak(comm, job, model, water, mesh.clone()));
             let fresh = fresh?;
             accepted.extend(doubt::settle(&doubts, &job.accept)?);
             accepted.sort_unstable();

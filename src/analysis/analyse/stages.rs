@@ -125,6 +125,8 @@ impl<'a, 'o> Stages<'a, 'o> {
         match &own {
             _ if !job.analysis.has_rounds() => return own,
             Ok(Ending::Converged | Ending::StandsAlone) => {}
+            // Its elements are softer than a bound's, and may fall apart where the body has no tensile strength.
+            Ok(Ending::NoCapacity) if job.analysis.gap.is_some() => {}
             Ok(Ending::Unbounded) => {
                 self.troubles.push("the job's own mesh has no finite limit, which may only mean that it locks".into())
             }
@@ -157,10 +159,14 @@ impl<'a, 'o> Stages<'a, 'o> {
         let mut outcome = refinement::refine(&mut refiner, self.standing, needs_bounds, &mut least);
         let Refiner { rounds, mesh_seconds, .. } = refiner;
         outcome = self.observer.tell(|observer| observer.rounds_ended(model, &rounds)).map_err(Halt::from).and(outcome);
-        // If no mesh had a mechanism, the first answer stands.
+        // If no mesh had a mechanism, or none carried a load, the first answer stands.
         let has_mechanism = rounds.upper.is_some() || rounds.estimates.iter().any(|round| round.limit.is_some());
-        if matches!((&own, &outcome), (Ok(Ending::Unbounded), Err(Halt::Failed(_) | Halt::GaveUp(_)))) && !has_mechanism
-        {
+        let is_unrefuted = match own {
+            Ok(Ending::Unbounded) => !has_mechanism,
+            Ok(Ending::NoCapacity) => rounds.lower.is_none(),
+            _ => false,
+        };
+        if is_unrefuted && matches!(outcome, Err(Halt::Failed(_) | Halt::GaveUp(_))) {
             outcome = own;
         }
         (self.ledger.work, self.ledger.mesh) = (rounds.work, self.ledger.mesh + mesh_seconds);

@@ -3,7 +3,7 @@
 use base::digits::{percent, significant};
 use base::doubt::{Topic, raise};
 use base::failure::Failure;
-use job::Split;
+use job::Job;
 use mesh::{Cell, LocalMesh, Point, Wetness, rebalance, split_at_roots};
 use model::{Model, Screw, Source, WATER_DETAIL, Water, WaterTable, rank_shares, water_tolerance};
 use partition::Comm;
@@ -15,11 +15,8 @@ use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
 
-/// The share of the job's target by which the cells may miss a seepage's pressure. The limit of a dam moved by up to
-/// twice that.
-const OF_TARGET: f64 = 0.15;
-/// The target that stands for none.
-const USUAL_TARGET: f64 = 0.01;
+/// How closely the cells follow a computed free surface, at the least, as a share of the greatest pressure.
+const FREE_SURFACE: f64 = 2e-3;
 /// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
 const INSET: f64 = 4e-3;
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
@@ -44,20 +41,12 @@ struct Soaker<'a> {
     dim: usize,
 }
 
-/// `target` is the relative error that the limit may have.
 /// # Collective
-pub fn soak(
-    comm: &Comm,
-    model: &Model,
-    water: &Water,
-    mut mesh: LocalMesh,
-    split: Split,
-    target: Option<f64>,
-) -> Result<Soaked, Failure> {
+pub fn soak(comm: &Comm, job: &Job, model: &Model, water: &Water, mut mesh: LocalMesh) -> Result<Soaked, Failure> {
     let (soaker, mut discharge) = (Soaker { comm, model, water, dim: mesh.dim }, None);
     if let Source::Seepage(levels) = &water.source {
-        let tolerance = OF_TARGET * target.unwrap_or(USUAL_TARGET);
-        let flow = seepage::resolve(comm, model, water, levels, mesh, split, tolerance)?;
+        let tolerance = seepage::tolerance(job, mesh.dim).map_or(FREE_SURFACE, |own| own.min(FREE_SURFACE));
+        let flow = seepage::resolve(comm, job, model, water, levels, mesh)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
         discharge = Some(flow.discharge);
         mesh = soaker.below_free_surface(flow.mesh, &flow.depths, tolerance);
@@ -68,7 +57,11 @@ pub fn soak(
         mesh = soaker.by_ratio(mesh);
     }
     let (mesh, thrusts) = ponds::fill(comm, model, water, mesh);
-    Ok(Soaked { mesh: rebalance(comm, mesh, &rank_shares(comm.size(), split.subdomains))?, discharge, thrusts })
+    Ok(Soaked {
+        mesh: rebalance(comm, mesh, &rank_shares(comm.size(), job.solver.split.subdomains))?,
+        discharge,
+        thrusts,
+    })
 }
 
 type Value<'a> = &'a dyn Fn(&Cell, &Barycentric) -> Option<f64>;

@@ -133,7 +133,7 @@ impl Hinge {
     /// The hinge opposite the edge from corner i to corner j. The facets opposite these corners meet in it.
     fn of(dim: usize, cell: &Cell, outer: u8, [i, j]: [usize; 2]) -> Self {
         let edge = 1 << i | 1 << j;
-        let touching = cell.tags.iter().filter(|tag| tag.corners | edge == (2 << dim) - 1);
+        let touching = cell.tags.iter().filter(|tag| tag.corners | edge == crate::whole_cell(dim));
         let unpaired = |roles, tag: &Tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role));
         let holds = touching.clone().filter(|tag| matches!(tag.role, Role::Support(_) | Role::Rigid(_)));
         Self {

@@ -8,4 +8,4 @@ mod refinement;
 mod solution;
 mod walls;
 
-pub use refinement::resolve;
+pub use refinement::{resolve, tolerance};

@@ -1,13 +1,13 @@
-//! The seepage is solved on a finer mesh than the one that carries its pressure. Their difference shows where that one
-//! is too coarse, and both are refined there until it is small beside the job's target.
+//! The seepage is solved on a finer mesh than the one that carries its pressure, and both are refined until their
+//! difference is small. They are refined uniformly, since obtuse cells spoil the solve, and grading saved no cells.
 
 use std::array::from_fn;
 
 use base::digits::percent;
 use base::failure::Failure;
-use job::Split;
-use mesh::vector::{distance, dot, minus};
-use mesh::{Cell, LocalMesh, edges, refine_uniformly, split_by_score};
+use job::Job;
+use mesh::vector::{dot, minus};
+use mesh::{Cell, LocalMesh, refine_uniformly};
 use model::{Model, Water};
 use partition::Comm;
 use tracing::{debug, warn};
@@ -17,58 +17,59 @@ use super::walls::refine_toes;
 use crate::fem::Map;
 
 /// The most cells that are made to carry the pressure.
-const MOST_CELLS: u64 = 50_000;
-/// A pass aims this many times below the tolerance, and multiplies the cells by at most the next.
-const MARGIN: f64 = 1.5;
-const MOST_GROWTH: f64 = 4.0;
+const MOST_CELLS: u64 = 100_000;
 
-/// The flow on a mesh whose linear pressures miss it by at most `tolerance` of the mean pressure.
+/// The share of the mean pressure by which the cells may miss it. The limit of a dam moved by up to twice that. In 3D
+/// the next level has eight times the cells.
+pub fn tolerance(job: &Job, dim: usize) -> Option<f64> {
+    job.analysis.target().map(|target| target * if dim == 2 { 0.15 } else { 0.3 })
+}
+
+/// # Collective
+fn refined(comm: &Comm, mut mesh: LocalMesh, least_cells: u64) -> LocalMesh {
+    while comm.total(mesh.cells.len() as u64) < least_cells {
+        mesh = refine_uniformly(comm, mesh);
+    }
+    mesh
+}
+
+/// `levels` are those of the heads.
 /// # Collective
 pub fn resolve(
     comm: &Comm,
+    job: &Job,
     model: &Model,
     water: &Water,
     levels: &[f64],
-    mut mesh: LocalMesh,
-    split: Split,
-    tolerance: f64,
+    mesh: LocalMesh,
 ) -> Result<Flow, Failure> {
-    // The fewest cells on which it is solved, and the halvings at the toe of a wall.
-    let (dim, (least_cells, toe_levels)) = (mesh.dim, if mesh.dim == 2 { (4000, 4) } else { (20_000, 2) });
-    for _ in 0..toe_levels {
-        mesh = refine_toes(comm, model, mesh);
-    }
+    // The fewest cells that carry the pressure and on which it is solved, and the halvings at the toe of a wall.
+    let (dim, (to_carry, to_solve, toe_levels)) =
+        (mesh.dim, if mesh.dim == 2 { (300, 6000, 4) } else { (800, 20_000, 2) });
+    let (mut plain, wanted) = (refined(comm, mesh, to_carry), tolerance(job, dim).unwrap_or(f64::INFINITY));
+    // A finer mesh is the user's check, so it asks for the error that it would leave.
+    let tolerance = wanted * 0.25f64.powi(job.mesh.refine as i32);
     loop {
-        let mut fine = refine_uniformly(comm, mesh.clone());
-        while comm.total(fine.cells.len() as u64) < least_cells {
-            fine = refine_uniformly(comm, fine);
-        }
-        let flow = solve(comm, model, water, levels, fine, split)?;
+        let mesh = (0..toe_levels).fold(plain.clone(), |mesh, _| refine_toes(comm, model, mesh));
+        let [plain_cells, cells] = [&plain, &mesh].map(|own| comm.total(own.cells.len() as u64));
+        let is_judged = wanted.is_finite() && cells <= MOST_CELLS;
+        let fine = refined(comm, mesh.clone(), (to_solve * cells / plain_cells).max(cells + u64::from(is_judged)));
+        let flow = solve(comm, model, water, levels, fine, job.solver.split)?;
         // A cell's descendants follow one another.
-        let (count, mut depths, mut scores) = (flow.mesh.cells.len() / mesh.cells.len().max(1), Vec::new(), Vec::new());
-        let mut pressure = 0.0;
-        for (index, cell) in mesh.cells.iter().enumerate() {
-            let children = index * count..(index + 1) * count;
-            let (corners, [misfit, own]) =
-                compare(dim, cell, &flow.mesh.cells[children.clone()], &flow.depths[children]);
-            let lengths = edges(dim).iter().map(|&[a, b]| distance(cell.corners[a], cell.corners[b]).powi(4));
-            let all: f64 = lengths.clone().sum();
-            scores.extend(lengths.map(|length| misfit * length / all));
-            depths.push(corners);
-            pressure += own;
-        }
-        let [misfit, pressure, cells] = comm.sum([scores.iter().sum(), pressure, mesh.cells.len() as f64]);
+        let count = (flow.mesh.cells.len() / mesh.cells.len().max(1)).max(1);
+        let families = mesh.cells.iter().zip(flow.mesh.cells.chunks(count)).zip(flow.depths.chunks(count));
+        let (depths, parts): (Vec<_>, Vec<_>) =
+            families.map(|((cell, children), depths)| compare(dim, cell, children, depths)).unzip();
+        let [misfit, pressure] = comm.sum([0, 1].map(|k| parts.iter().map(|part| part[k]).sum()));
         let error = misfit / pressure.max(f64::MIN_POSITIVE);
         debug!("seepage: {cells} cells miss the pressure by {error:.1e}");
-        if error > tolerance && cells >= MOST_CELLS as f64 {
-            warn!("the cells miss the seepage's pressure by {}, which the target does not allow for", percent(error));
-        }
-        if error <= tolerance || cells >= MOST_CELLS as f64 {
+        if error <= tolerance || cells << dim > MOST_CELLS {
+            if error > wanted {
+                warn!("the cells miss the seepage's pressure by {}, which is too much for the target", percent(error));
+            }
             return Ok(Flow { mesh, depths, ..flow });
         }
-        // The error falls like h², and the last term leaves room for all cells round an edge.
-        let growth = (MARGIN * error / tolerance).powf(dim as f64 / 2.0).min(MOST_GROWTH);
-        mesh = split_by_score(comm, mesh, &scores, &vec![false; scores.len()], (growth * cells) as u64 + 32);
+        plain = refine_uniformly(comm, plain);
     }
 }
 
