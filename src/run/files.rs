@@ -44,7 +44,9 @@ impl<'a> Files<'a> {
         let mut files =
             Self { to, options, stop, path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None };
         let mut start = Start::default();
-        if options.resume {
+        if options.resume && water_files::is_too_coarse(to)? {
+            info!("the narrower target needs a finer seepage, so the run starts again");
+        } else if options.resume {
             phase::enter(PREPARING);
             start.water = if loaded.model.ground.water.is_some() { water_files::restore(to)? } else { None };
             (files.resumed, start.path) = files.path.restore()?.unzip();

@@ -26,17 +26,21 @@ pub struct Header {
 /// # Collective
 pub fn restore(Destination { comm, directory, job, fingerprint }: Destination) -> Result<Option<Soaked>, Failure> {
     let Some(store) = Store::open(comm, directory.path(), NAME)? else { return Ok(None) };
-    let Header { fingerprint: earlier, discharge, target, thrusts } = store.header()?;
+    let Header { fingerprint: earlier, discharge, thrusts, .. } = store.header()?;
     if !fingerprint.changes_from(&earlier).is_empty() {
         return Ok(None);
     }
-    if job.analysis.target().zip(target).is_some_and(|(now, before)| now < before) {
-        return Err(Failure::input(
-            "cannot resume: the seepage was refined for a wider target; start again with --fresh",
-        ));
-    }
     let mesh = rebalance(comm, store.mesh(comm, MESH)?, &rank_shares(comm.size(), job.solver.split.subdomains))?;
     Ok(Some(Soaked { mesh, discharge, thrusts }))
+}
+
+/// Whether the stored run is this job's, but has a seepage that was refined for a wider target.
+/// # Collective
+pub fn is_too_coarse(Destination { comm, directory, job, fingerprint }: Destination) -> Result<bool, Failure> {
+    let Some(store) = Store::open(comm, directory.path(), NAME)? else { return Ok(false) };
+    let Header { fingerprint: earlier, target, .. } = store.header()?;
+    let is_narrower = job.analysis.target().zip(target).is_some_and(|(now, before)| now < before);
+    Ok(is_narrower && fingerprint.changes_from(&earlier).is_empty())
 }
 
 /// # Collective

@@ -162,10 +162,8 @@ fn bad_water_is_refused_by_its_key() {
 fn the_seepage_is_refined_with_the_target() {
     let job = Job::from_file(&crate::common::checkout("jobs/dam.toml")).set("output.fields=none");
     let [(rough, coarse), (close, fine)] = [0.01, 0.002].map(|gap| {
-        let job = job.set(&format!("analysis.gap={gap}"));
-        let (bracket, run) = job.option("--fresh").bracket(2);
+        let (bracket, run) = job.set(&format!("analysis.gap={gap}")).option("--resume").bracket(2);
         (bracket, run.number("cells"))
     });
     assert!(fine > 2.0 * coarse && rough[0] < close[0] && close[1] < rough[1], "{rough:?} {coarse} {close:?} {fine}");
-    job.set("analysis.gap=0.001").option("--resume").run(1).assert_refused(&["seepage", "--fresh"]);
 }
