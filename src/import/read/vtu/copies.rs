@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use kd_tree::KdMap;
+use mesh::Point;
 use mesh::build::RawMesh;
-use mesh::vector::distance;
-use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
+use mesh::vector::{distance, dot};
 use rustc_hash::FxHashMap;
 use tracing::{info, warn};
 
@@ -17,6 +17,9 @@ const NEAR: f64 = 0.02;
 const COLLAPSED: f64 = 1e-4;
 /// Fewer parts than this, of different sizes, are bodies of their own.
 const FEWEST_PATCHES: usize = 4;
+/// Orthonormal axes to search along. A k-d tree is slow if many points share a coordinate, as all do in a plane mesh.
+const SKEW: [Point; 3] =
+    [[1.0 / 3.0, 2.0 / 3.0, 2.0 / 3.0], [2.0 / 3.0, 1.0 / 3.0, -2.0 / 3.0], [2.0 / 3.0, -2.0 / 3.0, 1.0 / 3.0]];
 
 /// `pieces` has the nodes of each piece.
 pub fn join_copies(raw: &mut RawMesh, pieces: &[Range<u32>]) {
@@ -92,14 +95,16 @@ fn for_each_place(raw: &RawMesh, mut visit: impl FnMut(&mut [u32])) {
             reaches[node as usize] = Some(reaches[node as usize].map_or(reach, |own| own.min(reach)));
         }
     }
+    let skewed = |node: u32| SKEW.map(|axis| dot(axis, point(node)));
     // The tree cannot order NaN. Building the mesh refuses such a node.
-    let is_placed = |&node: &u32| reaches[node as usize].is_some() && point(node).iter().all(|x| x.is_finite());
-    let nodes = (0..raw.points.len() as u32).filter(is_placed).map(|node| GeomWithData::new(point(node), node));
-    let (tree, mut copies) = (RTree::bulk_load(nodes.collect()), Vec::new());
-    for node in 0..raw.points.len() as u32 {
+    let is_placed = |&node: &u32| reaches[node as usize].is_some() && skewed(node).iter().all(|x| x.is_finite());
+    let nodes = Vec::from_iter((0..raw.points.len() as u32).filter(is_placed));
+    let tree = KdMap::build_by_ordered_float(nodes.iter().map(|&node| (skewed(node), node)).collect());
+    let mut copies = Vec::new();
+    for node in nodes {
         let Some(reach) = reaches[node as usize] else { continue };
-        let [low, high] = [-reach, reach].map(|offset| point(node).map(|x| x + offset));
-        let near = tree.locate_in_envelope(AABB::from_corners(low, high)).map(|other| other.data);
+        let within = [-reach, reach].map(|offset| skewed(node).map(|x| x + offset));
+        let near = tree.within(&within).into_iter().map(|other| other.1);
         copies.clear();
         copies.extend(near.filter(|&other| {
             reaches[other as usize].take_if(|own| distance(point(other), point(node)) <= own.min(reach)).is_some()
