@@ -6,11 +6,21 @@ use std::path::{Path, PathBuf};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, Subcommand};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Subcommand)]
 pub enum Command {
+    /// Print a job: for a mesh's groups, or the translation of a whole deck
+    Init {
+        /// A Gmsh (.msh), Abaqus or CalculiX (.inp), XDMF (.xdmf) or VTK (.vtu) mesh
+        mesh: PathBuf,
+    },
+    /// Recheck the bounds stored in a result directory
+    Verify {
+        /// The results of a job with analysis.bounds = true
+        #[arg(value_name = "DIR")]
+        directory: PathBuf,
+    },
+    #[command(skip)]
     Solve(SolveOptions),
-    Init { mesh: PathBuf },
-    Verify { directory: PathBuf },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -74,22 +84,7 @@ struct Arguments {
     #[arg(long, hide = true, value_delimiter = ',')]
     export_only: Vec<u64>,
     #[command(subcommand)]
-    tool: Option<Tool>,
-}
-
-#[derive(Subcommand)]
-enum Tool {
-    /// Print a job: for a mesh's groups, or the translation of a whole deck
-    Init {
-        /// A Gmsh (.msh), Abaqus or CalculiX (.inp), XDMF (.xdmf) or VTK (.vtu) mesh
-        mesh: PathBuf,
-    },
-    /// Recheck the bounds stored in a result directory
-    Verify {
-        /// The results of a job with analysis.bounds = true
-        #[arg(value_name = "DIR")]
-        directory: PathBuf,
-    },
+    tool: Option<Command>,
 }
 
 /// `args` starts with the program's name. `--help` and `--version` come back as errors with exit code 0.
@@ -102,8 +97,7 @@ pub fn parse(args: impl IntoIterator<Item = OsString>) -> Result<Command, clap::
     let Arguments { job, output, settings, resume, fresh, check, export_systems, export_only, tool } =
         Arguments::try_parse_from(&args).map_err(advised)?;
     match (tool, job) {
-        (Some(Tool::Init { mesh }), _) => Ok(Command::Init { mesh }),
-        (Some(Tool::Verify { directory }), _) => Ok(Command::Verify { directory }),
+        (Some(tool), _) => Ok(tool),
         (None, Some(job)) => {
             if let Some(advice) = job.to_str().filter(|_| !job.exists()).and_then(|verb| for_verb(verb, "JOB")) {
                 return Err(Arguments::command().error(ErrorKind::InvalidSubcommand, advice));

@@ -54,36 +54,25 @@ pub fn bracket(summary: &Summary) -> String {
         colour,
     };
     let curves = vec![curve(|round| round.upper, RED), curve(|round| round.lower, GREEN)];
-    let levels: Vec<_> = bound_levels(summary).collect();
     let cells: Vec<_> = summary.rounds.iter().map(|round| round.cells as f64).collect();
-    let heights = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]);
     let gap = summary.gap.map(|gap| format!(": gap {} %", significant(100.0 * gap, 3, f64::ceil)));
-    let chart = Chart {
-        title: format!("Bounds under refinement{}", gap.unwrap_or_default()),
-        x_label: "cells",
-        y_label: factor_name(summary),
-        x: Axis::spanning(&cells, 5.0),
-        y: Axis::linear(heights.chain(levels.iter().map(|level| level.value))),
-        curves,
-        levels,
-    };
-    chart.render()
+    let title = format!("Bounds under refinement{}", gap.unwrap_or_default());
+    against_cells(summary, title, &cells, curves, bound_levels(summary).collect())
 }
 
 /// The limit of each round's mesh against its cells.
 pub fn estimates(summary: &Summary) -> String {
     let points = summary.estimates.iter().filter_map(|round| Some([round.cells as f64, round.limit?]));
     let (points, last) = (Vec::from_iter(points), summary.estimates.last().and_then(|last| last.extrapolated));
-    let chart = Chart {
-        title: "The estimate under refinement".to_owned(),
-        x_label: "cells",
-        y_label: factor_name(summary),
-        x: Axis::spanning(&Vec::from_iter(points.iter().map(|point| point[0])), 5.0),
-        y: Axis::linear(points.iter().map(|point| point[1]).chain(last)),
-        curves: vec![Curve { points, colour: BLUE }],
-        levels: Vec::from_iter(level("extrapolated", last, f64::round, BLACK)),
-    };
-    chart.render()
+    let cells = Vec::from_iter(points.iter().map(|point| point[0]));
+    let levels = Vec::from_iter(level("extrapolated", last, f64::round, BLACK));
+    against_cells(summary, "The estimate under refinement".into(), &cells, vec![Curve { points, colour: BLUE }], levels)
+}
+
+fn against_cells(summary: &Summary, title: String, cells: &[f64], curves: Vec<Curve>, levels: Vec<Level>) -> String {
+    let heights = curves.iter().flat_map(|curve| &curve.points).map(|point| point[1]);
+    let (x, y) = (Axis::spanning(cells, 5.0), Axis::linear(heights.chain(levels.iter().map(|level| level.value))));
+    Chart { title, x_label: "cells", y_label: factor_name(summary), x, y, curves, levels }.render()
 }
 
 fn is_reduction(summary: &Summary) -> bool {

@@ -12,7 +12,7 @@ use partition::Comm;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde::{Deserialize, Serialize};
 use store::Directory;
-use store::arrays::{Array, ArrayFile, Durability, Span, Values};
+use store::arrays::{Array, ArrayFile, Durability, Span};
 use store::keeper::Keeper;
 
 use super::growing::GrowingText;
@@ -176,18 +176,15 @@ impl WrittenMesh {
         let (nodes, cells) = (Span::new(comm, mesh.points.len()), Span::new(comm, mesh.regions.len()));
         let ranks = vec![comm.rank() as i64; cells.rows];
         let arrays = &[
-            Array::new("points", nodes, 3, Values::Real(mesh.points.as_flattened())),
+            Array::new("points", nodes, 3, mesh.points.as_flattened()),
             // Viewers have no unsigned 64-bit type.
-            Array::new("connectivity", cells, nodes_per_cell, Values::Signed(bytemuck::cast_slice(&mesh.connectivity))),
-            Array::new("region", cells, 1, Values::Signed(&mesh.regions)),
-            Array::new("rank", cells, 1, Values::Signed(&ranks)),
+            Array::new::<i64>("connectivity", cells, nodes_per_cell, bytemuck::cast_slice(&mesh.connectivity)),
+            Array::new("region", cells, 1, &mesh.regions),
+            Array::new("rank", cells, 1, &ranks),
         ];
         let file = step_name(&format!("{stem}-mesh"), number);
-        ArrayFile { name: &file, texts: &FORMAT, arrays, durability: Durability::Eventually }.write(
-            comm,
-            directory,
-            |_| Ok(()),
-        )?;
+        let arrays = ArrayFile { name: &file, texts: &FORMAT, arrays, durability: Durability::Eventually };
+        arrays.write(comm, directory, |_| Ok(()))?;
         Ok(Self { file, nodes, cells, nodes_per_cell, fingerprint: fingerprint(mesh) })
     }
 
@@ -211,7 +208,7 @@ impl WrittenMesh {
         then: impl FnOnce(&Keeper) -> Result<(), Failure>,
     ) -> Result<(), Failure> {
         let span = |field: &Field| if field.at == Place::Node { self.nodes } else { self.cells };
-        let arrays = fields.iter().map(|f| Array::new(f.name, span(f), f.components, Values::Real(&f.values)));
+        let arrays = fields.iter().map(|f| Array::new(f.name, span(f), f.components, &f.values));
         let arrays = &arrays.collect::<Vec<_>>();
         ArrayFile { name, texts: &FORMAT, arrays, durability: Durability::Eventually }.write(comm, directory, then)
     }

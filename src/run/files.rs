@@ -10,13 +10,13 @@ use mesh::LocalMesh;
 use model::record::{PathPoint, Summary};
 use model::{Loaded, Model};
 use partition::Comm;
+use store::keeper::Keeper;
 use tracing::info;
 
 use super::destination::Destination;
 use super::path_files::PathFiles;
 use super::round_files::RoundFiles;
-use super::system_files::SystemFiles;
-use super::{watchdog, water_files};
+use super::{system_files, watchdog, water_files};
 use crate::cli::SolveOptions;
 use crate::stop::Stop;
 
@@ -70,7 +70,7 @@ impl Observer for Files<'_> {
 
     fn probe(&mut self, Problem { comm, space, mesh, .. }: &Problem) -> Option<Probe> {
         let (directory, wanted) = self.options.export.clone()?;
-        Some(Probe::new(comm, space, mesh, wanted, Box::new(SystemFiles::observer(directory, comm.rank()))))
+        Some(Probe::new(comm, space, mesh, wanted, Box::new(system_files::observer(directory, comm.rank()))))
     }
 
     fn set_up(&mut self, summary: &Summary, model: &Model, mesh: &LocalMesh) -> Result<(), Failure> {
@@ -79,9 +79,9 @@ impl Observer for Files<'_> {
         phase::enter(PREPARING);
         if let Some(path) = &resumed {
             info!("resuming after step {}", path.len());
-            directory.forget_outcome(comm)?;
+            directory.on_root(comm, Keeper::forget_outcome)?;
         } else {
-            directory.clear(comm)?;
+            directory.on_root(comm, Keeper::clear)?;
         }
         if model.ground.water.is_some() {
             water_files::save(self.to, model, mesh, summary.discharge)?;

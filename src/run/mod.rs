@@ -103,11 +103,11 @@ fn solve_in_directory(
     options: &SolveOptions,
 ) -> Result<(u8, Option<String>), Failure> {
     let (directory, warnings) = warnings::collect(|| Directory::open(comm, &options.output, options.resume));
-    let directory = directory?;
+    let mut directory = directory?;
     job.warnings.extend(warnings);
     let &SolveOptions { resume, fresh, names_output, .. } = options;
     output::admit(comm, &directory, &Request { job: &options.job, resume, fresh, names_output })?;
-    directory.after_saving(stop::note_saved);
+    directory.after_saving = stop::note_saved;
     watchdog::draft(&Summary::of(&job, comm.size()));
     watchdog::guard(Lifeline::new(&directory));
     let solved = solve::solve(comm, started, &job, options, &directory);

@@ -4,6 +4,7 @@
 //! place, with [one writer to a page](super::pages). Unlike MPI-IO this has no collective step in which a full disk
 //! could leave ranks waiting, and it leaves no locks behind after a kill.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io;
 use std::mem::ManuallyDrop;
@@ -11,8 +12,10 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use base::failure::Failure;
+use bytemuck::Pod;
+use hdf5::H5Type;
 use hdf5::dataset::{AllocTime, FillTime};
-use hdf5::types::VarLenUnicode;
+use hdf5::types::{TypeDescriptor, VarLenUnicode};
 use partition::Comm;
 
 use super::directory::Directory;
@@ -41,41 +44,30 @@ impl Span {
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum Values<'a> {
-    Real(&'a [f64]),
-    Unsigned(&'a [u64]),
-    Signed(&'a [i64]),
-}
-
-impl Values<'_> {
-    fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Real(values) => bytemuck::cast_slice(values),
-            Self::Unsigned(values) => bytemuck::cast_slice(values),
-            Self::Signed(values) => bytemuck::cast_slice(values),
-        }
-    }
-}
-
 /// One rank's rows of a dataset of `span.total` × `width` eight-byte numbers.
 pub struct Array<'a> {
     name: String,
     span: Span,
     width: usize,
-    values: Values<'a>,
+    number: TypeDescriptor,
+    bytes: Cow<'a, [u8]>,
 }
 
 impl<'a> Array<'a> {
-    pub fn new(name: impl Into<String>, span: Span, width: usize, values: Values<'a>) -> Self {
-        let name = name.into();
-        assert_eq!(values.bytes().len(), span.rows * width * 8, "{name} needs {width} values in each row");
-        Self { name, span, width, values }
+    pub fn new<T: H5Type + Pod>(name: impl Into<String>, span: Span, width: usize, values: &'a [T]) -> Self {
+        let (name, bytes) = (name.into(), Cow::Borrowed(bytemuck::cast_slice(values)));
+        assert_eq!(bytes.len(), span.rows * width * 8, "{name} needs {width} values in each row");
+        Self { name, span, width, number: T::type_descriptor(), bytes }
+    }
+
+    /// With a copy of its values.
+    pub fn into_owned(self) -> Array<'static> {
+        Array { bytes: self.bytes.into_owned().into(), ..self }
     }
 
     /// The place and the bytes of this rank's rows, in a dataset that starts at `offset`.
     fn placed_at(&self, offset: u64) -> (u64, &[u8]) {
-        (offset + self.span.start * self.width as u64 * 8, self.values.bytes())
+        (offset + self.span.start * self.width as u64 * 8, &self.bytes)
     }
 }
 
@@ -162,12 +154,7 @@ impl ArrayFile<'_> {
         }
         let reserve = |array: &Array| {
             let builder = file.new_dataset_builder().no_chunk().alloc_time(Some(AllocTime::Early));
-            let builder = builder.fill_time(FillTime::Never);
-            let typed = match array.values {
-                Values::Real(_) => builder.empty::<f64>(),
-                Values::Unsigned(_) => builder.empty::<u64>(),
-                Values::Signed(_) => builder.empty::<i64>(),
-            };
+            let typed = builder.fill_time(FillTime::Never).empty_as(&array.number);
             let dataset = typed.shape([array.span.total as usize, array.width]).create(array.name.as_str())?;
             let of_nothing = (dataset.size() == 0).then_some(0);
             dataset.offset().or(of_nothing).ok_or_else(|| format!("HDF5 gave {} no place", array.name).into())

@@ -1,6 +1,5 @@
 //! The output directory as all ranks see it. Its files are created, renamed and removed by the root's [`Keeper`].
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -17,7 +16,8 @@ pub struct Directory {
     /// On the root alone. Another thread may need it for a run's last words.
     pub keeper: Option<Arc<Mutex<Keeper>>>,
     pub mailbox: PathBuf,
-    pub(super) after_saving: Cell<fn()>,
+    /// Called whenever a store has been written.
+    pub after_saving: fn(),
 }
 
 impl Directory {
@@ -27,8 +27,7 @@ impl Directory {
     pub fn open(comm: &Comm, path: &Path, resume: bool) -> Result<Self, Failure> {
         let keeper = comm.agree(comm.is_root().then(|| Keeper::open(path, resume)).transpose())?;
         let keeper = keeper.map(|keeper| Arc::new(Mutex::new(keeper)));
-        let mut directory =
-            Self { path: path.to_owned(), keeper, mailbox: PathBuf::new(), after_saving: Cell::new(|| ()) };
+        let mut directory = Self { path: path.to_owned(), keeper, mailbox: PathBuf::new(), after_saving: || () };
         let (name, root_host) = directory.on_root(comm, |keeper| Ok((keeper.make_mailbox()?, lock::host())))?;
         directory.mailbox = path.join(name);
         directory.check_shared(comm, &root_host)?;
@@ -51,11 +50,6 @@ impl Directory {
         }))
     }
 
-    /// Has `tell` called whenever a store has been written.
-    pub fn after_saving(&self, tell: fn()) {
-        self.after_saving.set(tell);
-    }
-
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -64,18 +58,6 @@ impl Directory {
     /// # Collective
     pub fn write(&self, comm: &Comm, name: &str, text: &str) -> Result<PathBuf, Failure> {
         self.on_root(comm, |keeper| keeper.replace(name, text)).map(|()| self.path.join(name))
-    }
-
-    /// Removes what earlier runs wrote, and nothing else.
-    /// # Collective
-    pub fn clear(&self, comm: &Comm) -> Result<(), Failure> {
-        self.on_root(comm, Keeper::clear)
-    }
-
-    /// Removes the summary and the report, which a resumed run makes stale, and what a killed run left half written.
-    /// # Collective
-    pub fn forget_outcome(&self, comm: &Comm) -> Result<(), Failure> {
-        self.on_root(comm, Keeper::forget_outcome)
     }
 
     /// Runs `work` on the root and gives every rank its result.

@@ -12,8 +12,8 @@ use base::failure::Failure;
 
 use super::lock::LockError;
 use super::manifest;
-use super::manifest::{Manifest, ManifestError};
-use super::store_format::is_store;
+use super::manifest::Manifest;
+use super::store::is_store;
 
 pub const SUMMARY: &str = "summary.json";
 pub const REPORT: &str = "report.html";
@@ -74,7 +74,7 @@ impl Keeper {
         fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
         let patience = if resume { RESUME_PATIENCE } else { Duration::ZERO };
         let manifest = Manifest::lock(path, patience).map_err(|error| match error {
-            ManifestError::Io(error) | ManifestError::Lock(LockError::Io(error)) => cannot_write(path, error),
+            LockError::Io(error) => cannot_write(path, error),
             refusal => Failure::input(refusal),
         })?;
         let (job, has_begun, mailbox, temporaries) = Default::default();
@@ -104,7 +104,7 @@ impl Keeper {
 
     /// What the manifest says of the job file whose results are here.
     pub fn earlier_job(&self) -> Option<String> {
-        self.manifest.borrow().job().map(str::to_owned)
+        self.manifest.borrow().job.clone()
     }
 
     /// Makes an empty file that the other ranks may write to, and gives its name.
@@ -115,7 +115,7 @@ impl Keeper {
     }
 
     fn is_foreign(&self, name: &str) -> bool {
-        !self.manifest.borrow().contains(name) && self.join(name).symlink_metadata().is_ok()
+        !self.manifest.borrow().names.contains(name) && self.join(name).symlink_metadata().is_ok()
     }
 
     fn in_the_way(&self, name: &str) -> String {
@@ -179,18 +179,18 @@ impl Keeper {
 
     /// Removes the file if this program wrote it.
     pub fn remove(&self, name: &str) -> Result<(), Failure> {
-        if self.manifest.borrow().contains(name) { self.unlink(name) } else { Ok(()) }
+        if self.manifest.borrow().names.contains(name) { self.unlink(name) } else { Ok(()) }
     }
 
-    /// Removes all that this program wrote.
+    /// Removes all that this program wrote, and nothing else.
     pub fn clear(&self) -> Result<(), Failure> {
         FIXED_NAMES.iter().try_for_each(|name| self.remove(name))?;
-        self.manifest.borrow().names().try_for_each(|name| self.unlink(name))?;
+        self.manifest.borrow().names.iter().try_for_each(|name| self.unlink(name))?;
         self.manifest.borrow_mut().empty().map_err(|error| self.cannot_write(manifest::NAME, error))?;
         self.begin()
     }
 
-    /// Removes the summary and the report, which a resumed run makes stale.
+    /// Removes the summary and the report, which a resumed run makes stale, and what a killed run left half written.
     pub fn forget_outcome(&self) -> Result<(), Failure> {
         [SUMMARY, REPORT].iter().try_for_each(|name| self.remove(name))?;
         self.begin()

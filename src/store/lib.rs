@@ -12,7 +12,6 @@ mod lock;
 pub mod manifest;
 mod pages;
 mod store;
-mod store_format;
 mod stored_mesh;
 mod upgrade;
 

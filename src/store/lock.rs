@@ -33,6 +33,8 @@ pub enum LockError {
         "this job no longer owns {0}: another took it over while this one stood still, or {OWNER_FILE} was removed"
     )]
     Lost(PathBuf),
+    #[error("{0} is not a list of results that this version can read; move it away, or choose another --output")]
+    UnknownList(PathBuf),
     #[error(transparent)]
     Io(#[from] io::Error),
 }

@@ -7,8 +7,6 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use thiserror::Error;
-
 use super::lock::{Lock, LockError};
 
 pub const NAME: &str = "limitload-files.txt";
@@ -16,21 +14,11 @@ const HEADING: &str = "# limitload-mpi manifest, format 1: a new run in this dir
 /// Starts a line that says which job file the results are of. The paths in it keep it from being taken for a name.
 const JOB: &str = "# job ";
 
-#[derive(Debug, Error)]
-pub enum ManifestError {
-    #[error(transparent)]
-    Lock(#[from] LockError),
-    #[error("{0} is not a list of results that this version can read; move it away, or choose another --output")]
-    Unknown(PathBuf),
-    #[error(transparent)]
-    Io(#[from] io::Error),
-}
-
 pub struct Manifest {
     pub lock: Lock,
     file: File,
-    names: BTreeSet<String>,
-    job: Option<String>,
+    pub(super) names: BTreeSet<String>,
+    pub(super) job: Option<String>,
     /// The list's path, if it was not there before.
     made: Option<PathBuf>,
     /// Bytes in complete lines. A kill or a full disk may have left part of another.
@@ -39,7 +27,7 @@ pub struct Manifest {
 
 impl Manifest {
     /// Waits at most `patience` for another job to let go.
-    pub fn lock(directory: &Path, patience: Duration) -> Result<Self, ManifestError> {
+    pub fn lock(directory: &Path, patience: Duration) -> Result<Self, LockError> {
         let path = directory.join(NAME);
         let made = (!path.exists()).then(|| path.clone());
         let file = File::options().write(true).create(true).truncate(false).open(&path)?;
@@ -50,7 +38,7 @@ impl Manifest {
         let text = String::from_utf8_lossy(&bytes[..length]);
         let mut lines = text.lines();
         if !HEADING.as_bytes().starts_with(&bytes) && lines.next() != Some(HEADING.trim_end()) {
-            return Err(ManifestError::Unknown(path));
+            return Err(LockError::UnknownList(path));
         }
         // An edited list must not reach outside the directory.
         let is_plain = |name: &&str| Path::new(name).file_name().is_some_and(|last| last == *name) && *name != NAME;
@@ -59,13 +47,9 @@ impl Manifest {
         Ok(Self { lock, file, names, job, made, length: length as u64 })
     }
 
-    pub fn job(&self) -> Option<&str> {
-        self.job.as_deref()
-    }
-
     /// `job` is one line, with a slash in it.
     pub fn set_job(&mut self, job: &str) -> io::Result<()> {
-        if self.job() != Some(job) {
+        if self.job.as_deref() != Some(job) {
             self.append(&format!("{JOB}{job}"))?;
             self.job = Some(job.to_owned());
         }
@@ -79,17 +63,9 @@ impl Manifest {
         Ok(())
     }
 
-    pub fn contains(&self, name: &str) -> bool {
-        self.names.contains(name)
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().map(String::as_str)
-    }
-
     /// To be called before the file appears, so that a kill leaves none unlisted.
     pub fn add(&mut self, name: &str) -> io::Result<()> {
-        if !self.contains(name) {
+        if !self.names.contains(name) {
             self.append(name)?;
             self.names.insert(name.to_owned());
         }

@@ -11,12 +11,19 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::arrays::{Array, ArrayFile, Durability, Span, Values};
+use super::arrays::{Array, ArrayFile, Durability, Span};
 use super::directory::Directory;
-use super::h5::{cause, even_share, read_rows, read_text};
-use super::store_format::{KIND, VERSION};
-use super::stored_mesh::MeshColumns;
+use super::h5::{cause, even_share, read_rows, read_text, without_locks};
 use super::{h5, stored_mesh, upgrade};
+
+/// The `format` attribute is this, followed by the version.
+const KIND: &str = "limitload-mpi store ";
+/// `upgrade` reads the earlier ones.
+const VERSION: u32 = 4;
+
+pub fn is_store(path: &Path) -> bool {
+    without_locks().open(path).and_then(|file| read_text(&file, "format")).is_ok_and(|format| format.starts_with(KIND))
+}
 
 impl Directory {
     /// Writes `NAME.h5`. The root's header is the one stored, as JSON, so a number in it that may not be finite must be
@@ -34,20 +41,20 @@ impl Directory {
         let header = if comm.is_root() { serde_json::to_string(header) } else { Ok(String::new()) };
         let header = comm.agree(header.map_err(Failure::run))?;
         let format = format!("{KIND}{VERSION}");
-        let columns: Vec<_> = meshes.iter().map(|(name, mesh)| MeshColumns::new(comm, name, mesh)).collect();
+        let checksums = Vec::from_iter(meshes.iter().map(|(name, mesh)| stored_mesh::checksum(comm, name, mesh)));
         let mut texts = vec![("format", format.as_str()), ("header", &header)];
-        texts.extend(columns.iter().map(MeshColumns::checksum));
+        texts.extend(checksums.iter().map(|[name, text]| (name.as_str(), text.as_str())));
 
-        let mut arrays: Vec<_> = columns.iter().flat_map(MeshColumns::arrays).collect();
+        let mut arrays: Vec<_> = meshes.iter().flat_map(|(name, mesh)| stored_mesh::arrays(comm, name, mesh)).collect();
         for (table, CellTable { ids, width, values }) in tables {
             // A rank with no cells may not know the width.
             let (span, width) = (Span::new(comm, ids.len()), comm.largest(*width as u64) as usize);
-            arrays.push(Array::new(format!("tables/{table}/ids"), span, 1, Values::Unsigned(ids)));
-            arrays.push(Array::new(format!("tables/{table}/values"), span, width, Values::Real(values)));
+            arrays.push(Array::new(format!("tables/{table}/ids"), span, 1, ids));
+            arrays.push(Array::new(format!("tables/{table}/values"), span, width, values));
         }
         ArrayFile { name: &format!("{name}.h5"), texts: &texts, arrays: &arrays, durability }
             .write(comm, self, |_| Ok(()))
-            .inspect(|()| self.after_saving.get()())
+            .inspect(|()| (self.after_saving)())
     }
 }
 
@@ -73,7 +80,7 @@ impl Store {
 
     fn read(path: &Path, name: &str) -> Result<Self, Failure> {
         let unreadable = |error: hdf5::Error| damaged(path, cause(&error));
-        let file = h5::without_locks().open(path).map_err(unreadable)?;
+        let file = without_locks().open(path).map_err(unreadable)?;
         let format = read_text(&file, "format").unwrap_or_default();
         let version = match format.strip_prefix(KIND).and_then(|version| version.parse::<u32>().ok()) {
             Some(version @ 1..=VERSION) => version,

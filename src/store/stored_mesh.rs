@@ -3,7 +3,7 @@
 use mesh::{Cell, LocalMesh, Point, Role, Tag, Wetness, edges};
 use partition::Comm;
 
-use super::arrays::{Array, Span, Values};
+use super::arrays::{Array, Span};
 use super::checksum::hash;
 use super::h5::{cause, even_share, read_rows, read_text, shape};
 
@@ -23,90 +23,46 @@ const ROLES: [fn(u32) -> Role; 8] = [
 /// The pore and the standing pressure at four corners, and 1 in a saturated cell. All are NaN in a dry one.
 const WATER_WIDTH: usize = 9;
 
-/// One rank's rows.
-pub struct MeshColumns {
-    name: String,
-    checksum_name: String,
-    span: Span,
-    dim: usize,
-    /// Of `midpoints`: zero if no cell is curved.
-    midpoint_width: usize,
-    tag_width: usize,
-    /// Zero if all cells are dry.
-    water_width: usize,
-    ids: Vec<u64>,
-    vertices: Vec<u64>,
-    corners: Vec<f64>,
-    /// NaN in a straight cell.
-    midpoints: Vec<f64>,
-    material: Vec<u64>,
-    region: Vec<i64>,
-    tags: Vec<u64>,
-    water: Vec<f64>,
-    checksum: String,
-}
-
-impl MeshColumns {
-    /// # Collective
-    pub fn new(comm: &Comm, name: &str, mesh: &LocalMesh) -> Self {
-        let LocalMesh { dim, cells } = mesh;
-        let is_curved = comm.any(cells.iter().any(|cell| cell.midpoints.is_some()));
-        let midpoint_count = if is_curved { edges(*dim).len() } else { 0 };
-        let most_tags = comm.largest(cells.iter().map(|cell| cell.tags.len() as u64).max().unwrap_or(0)) as usize;
-        let midpoints = |cell: &Cell| cell.midpoints.as_deref().copied().unwrap_or([[f64::NAN; 3]; 6]);
-        let tags = |cell: &Cell, place: usize| cell.tags.get(place).map_or([0; TAG_WIDTH], encode);
-        let water_width = if comm.any(cells.iter().any(|cell| cell.water.is_some())) { WATER_WIDTH } else { 0 };
-        let water = |cell: &Cell| cell.water.as_deref().map_or([f64::NAN; WATER_WIDTH], encode_water);
-        Self {
-            water_width,
-            water: cells.iter().flat_map(|cell| water(cell).into_iter().take(water_width)).collect(),
-            name: name.to_owned(),
-            checksum_name: checksum_name(name),
-            span: Span::new(comm, cells.len()),
-            dim: *dim,
-            midpoint_width: 3 * midpoint_count,
-            tag_width: TAG_WIDTH * most_tags,
-            ids: cells.iter().map(|cell| cell.id).collect(),
-            vertices: cells.iter().flat_map(|cell| &cell.vertices[..=*dim]).copied().collect(),
-            corners: cells.iter().flat_map(|cell| cell.corners[..=*dim].as_flattened()).copied().collect(),
-            midpoints: cells
-                .iter()
-                .flat_map(|cell| midpoints(cell).into_iter().take(midpoint_count))
-                .flatten()
-                .collect(),
-            material: cells.iter().map(|cell| cell.material.into()).collect(),
-            region: cells.iter().map(|cell| cell.region).collect(),
-            tags: cells.iter().flat_map(|cell| (0..most_tags).flat_map(move |place| tags(cell, place))).collect(),
-            checksum: checksum(comm, mesh),
-        }
-    }
-
-    /// The attribute's name and text.
-    pub fn checksum(&self) -> (&str, &str) {
-        (&self.checksum_name, &self.checksum)
-    }
-
-    pub fn arrays(&self) -> [Array<'_>; 8] {
-        let path = |dataset| format!("{}/{dataset}", self.name);
-        [
-            Array::new(path("ids"), self.span, 1, Values::Unsigned(&self.ids)),
-            Array::new(path("vertices"), self.span, self.dim + 1, Values::Unsigned(&self.vertices)),
-            Array::new(path("corners"), self.span, 3 * (self.dim + 1), Values::Real(&self.corners)),
-            Array::new(path("midpoints"), self.span, self.midpoint_width, Values::Real(&self.midpoints)),
-            Array::new(path("material"), self.span, 1, Values::Unsigned(&self.material)),
-            Array::new(path("region"), self.span, 1, Values::Signed(&self.region)),
-            Array::new(path("tags"), self.span, self.tag_width, Values::Unsigned(&self.tags)),
-            Array::new(path("water"), self.span, self.water_width, Values::Real(&self.water)),
-        ]
-    }
+/// This rank's rows.
+/// # Collective
+pub fn arrays(comm: &Comm, name: &str, mesh: &LocalMesh) -> [Array<'static>; 8] {
+    let (dim, cells) = (mesh.dim, || mesh.cells.iter());
+    // A mesh with no curved cell has no columns of midpoints, and a dry one none of water.
+    let midpoint_count = if comm.any(cells().any(|cell| cell.midpoints.is_some())) { edges(dim).len() } else { 0 };
+    let water_width = if comm.any(cells().any(|cell| cell.water.is_some())) { WATER_WIDTH } else { 0 };
+    let most_tags = comm.largest(cells().map(|cell| cell.tags.len() as u64).max().unwrap_or(0)) as usize;
+    let midpoints = cells().map(|cell| cell.midpoints.as_deref().copied().unwrap_or([[f64::NAN; 3]; 6]));
+    let midpoints = Vec::from_iter(midpoints.flat_map(|all| all.into_iter().take(midpoint_count)));
+    let water = cells().map(|cell| cell.water.as_deref().map_or([f64::NAN; WATER_WIDTH], encode_water));
+    let water = Vec::from_iter(water.flat_map(|all| all.into_iter().take(water_width)));
+    let tag = |cell: &Cell, place: usize| cell.tags.get(place).map_or([0; TAG_WIDTH], encode);
+    let tags = Vec::from_iter(cells().flat_map(|cell| (0..most_tags).flat_map(move |place| tag(cell, place))));
+    let vertices = Vec::from_iter(cells().flat_map(|cell| &cell.vertices[..=dim]).copied());
+    let corners = Vec::from_iter(cells().flat_map(|cell| &cell.corners[..=dim]).copied());
+    let (materials, regions): (Vec<u64>, Vec<i64>) =
+        cells().map(|cell| (u64::from(cell.material), cell.region)).unzip();
+    let (path, span) = (|dataset| format!("{name}/{dataset}"), Span::new(comm, mesh.cells.len()));
+    [
+        Array::new(path("ids"), span, 1, &mesh.ids()),
+        Array::new(path("vertices"), span, dim + 1, &vertices),
+        Array::new(path("corners"), span, 3 * (dim + 1), corners.as_flattened()),
+        Array::new(path("midpoints"), span, 3 * midpoint_count, midpoints.as_flattened()),
+        Array::new(path("material"), span, 1, &materials),
+        Array::new(path("region"), span, 1, &regions),
+        Array::new(path("tags"), span, TAG_WIDTH * most_tags, &tags),
+        Array::new(path("water"), span, water_width, &water),
+    ]
+    .map(Array::into_owned)
 }
 
 /// An even share of the cells, or what is wrong with the file.
 /// # Collective
 pub fn read(comm: &Comm, file: &hdf5::File, name: &str) -> Result<LocalMesh, String> {
-    let share = read_share(comm, file, name).and_then(|mesh| Ok((mesh, read_text(file, &checksum_name(name))?)));
-    let (mesh, expected) = comm.agree(share.map_err(|error| format!("in its {name}, {}", cause(&error))))?;
-    if checksum(comm, &mesh) == expected { Ok(mesh) } else { Err(format!("its {name} fails the checksum")) }
+    let fault = |error| format!("in its {name}, {}", cause(&error));
+    let mesh = comm.agree(read_share(comm, file, name).map_err(fault))?;
+    let [attribute, found] = checksum(comm, name, &mesh);
+    let expected = comm.agree(read_text(file, &attribute).map_err(fault))?;
+    if found == expected { Ok(mesh) } else { Err(format!("its {name} fails the checksum")) }
 }
 
 fn read_share(comm: &Comm, file: &hdf5::File, name: &str) -> hdf5::Result<LocalMesh> {
@@ -140,8 +96,7 @@ fn read_share(comm: &Comm, file: &hdf5::File, name: &str) -> hdf5::Result<LocalM
             region: region[i],
             tags: row(&tags, i, tag_width).as_chunks().0.iter().filter_map(decode).collect(),
             water: water.as_chunks().0.get(i).and_then(decode_water).map(Box::new),
-            origin: None,
-            ancestor: None,
+            ..Cell::default()
         }
     };
     Ok(LocalMesh { dim: corner_count - 1, cells: (0..ids.len()).map(cell).collect() })
@@ -185,12 +140,9 @@ fn decode_water(row: &[f64; WATER_WIDTH]) -> Option<Wetness> {
     })
 }
 
-fn checksum_name(mesh_name: &str) -> String {
-    format!("{mesh_name}_checksum")
-}
-
+/// The attribute's name and text.
 /// # Collective
-fn checksum(comm: &Comm, mesh: &LocalMesh) -> String {
+pub fn checksum(comm: &Comm, name: &str, mesh: &LocalMesh) -> [String; 2] {
     let of_cell = |cell: &Cell| {
         let midpoints = cell.midpoints.iter().flat_map(|points| &points[..edges(mesh.dim).len()]);
         let coordinates = cell.corners[..=mesh.dim].iter().chain(midpoints).flatten().map(|x| x.to_bits());
@@ -199,5 +151,5 @@ fn checksum(comm: &Comm, mesh: &LocalMesh) -> String {
         let water = cell.water.iter().flat_map(|water| encode_water(water).map(f64::to_bits));
         hash(words.chain(cell.tags.iter().flat_map(encode)).chain(water))
     };
-    comm.total(mesh.cells.iter().map(of_cell).sum()).to_string()
+    [format!("{name}_checksum"), comm.total(mesh.cells.iter().map(of_cell).sum()).to_string()]
 }

@@ -4,6 +4,7 @@ use base::failure::Failure;
 use job::Fields;
 use model::record::{PathPoint, Status, Summary};
 use partition::Comm;
+use store::keeper::Keeper;
 use store::{Directory, Durability, Store, manifest};
 
 use super::support::{fresh_directory, names_in};
@@ -37,10 +38,10 @@ fn a_new_run_removes_only_what_was_written() {
 
     let directory = Directory::open(&comm, scratch.path(), true).unwrap();
     assert_eq!(names_in(scratch.path()), before);
-    directory.forget_outcome(&comm).unwrap();
+    directory.on_root(&comm, Keeper::forget_outcome).unwrap();
     before.retain(|name| name != "summary.json");
     assert_eq!(names_in(scratch.path()), before);
-    directory.clear(&comm).unwrap();
+    directory.on_root(&comm, Keeper::clear).unwrap();
     assert_eq!(names_in(scratch.path()).len(), theirs.len() + 1);
     assert!(theirs.iter().all(|name| fs::read(scratch.path().join(name)).unwrap() == b"mine"));
 }
@@ -69,7 +70,7 @@ fn a_version_1_manifest_is_read_and_reaches_no_further_than_its_whole_lines() {
     for (name, text) in [(manifest::NAME, list), ("path.csv", ""), ("../outside", ""), ("fields", "")] {
         fs::write(results.join(name), text).unwrap();
     }
-    Directory::open(&Comm::solo(), &results, false).unwrap().clear(&Comm::solo()).unwrap();
+    Directory::open(&Comm::solo(), &results, false).unwrap().on_root(&Comm::solo(), Keeper::clear).unwrap();
     assert_eq!(names_in(&results), ["fields", manifest::NAME]);
     assert_eq!(names_in(scratch.path()), ["outside", "results"]);
 }
