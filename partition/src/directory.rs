@@ -48,12 +48,9 @@ where
     entries.iter().map(|(key, _)| returned[home(key)].next().expect("one reply per question")).collect()
 }
 
-/// For each entry, the values of the other entries with its key.
-pub type Sharers<V> = Vec<Vec<V>>;
-
 /// Gives each entry the values of all other entries, on any rank, that have the same key.
 /// # Collective
-pub fn sharers<V: Copy + Serialize + DeserializeOwned>(comm: &Comm, entries: &[(Key, V)]) -> Sharers<V> {
+pub fn sharers<V: Copy + Serialize + DeserializeOwned>(comm: &Comm, entries: &[(Key, V)]) -> Vec<Vec<V>> {
     rendezvous(comm, entries, |values, starts| {
         let others =
             |range: &[usize], own: usize| (range[0]..range[1]).filter(|&i| i != own).map(|i| values[i]).collect();

@@ -11,6 +11,6 @@ mod graph;
 mod halo;
 
 pub use comm::{Comm, Session, Traffic};
-pub use directory::{Key, Numbering, Sharers, key_of, number_keys, pooled, sharers};
+pub use directory::{Key, Numbering, key_of, number_keys, pooled, sharers};
 pub use graph::{Graph, MetisError};
 pub use halo::{Halo, Link};

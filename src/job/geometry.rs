@@ -72,15 +72,13 @@ pub fn check_kind(job: &Job, root: &Table) -> Result<(), Fault> {
     let (Some(drawing), Some(section)) = (&job.mesh.drawing, root.get("geometry")) else { return Ok(()) };
     let is_solid = drawing.extrude.is_some();
     let problem = match (job.kind, is_solid) {
-        (None, false) => Some(
+        (None, false) => {
             "the job must say what the drawing stands for; add kind = \"plane_strain\", \"plane_stress\" or \
-             \"axisymmetric\" under [model]",
-        ),
-        (Some(Kind::Solid), false) => Some("kind = \"solid\" needs a length along z; add it, as in extrude = 5"),
-        (Some(kind), true) if kind != Kind::Solid => {
-            Some("extrude makes a 3D body; remove it, or use kind = \"solid\"")
+             \"axisymmetric\" under [model]"
         }
-        _ => None,
+        (Some(Kind::Solid), false) => "kind = \"solid\" needs a length along z; add it, as in extrude = 5",
+        (Some(kind), true) if kind != Kind::Solid => "extrude makes a 3D body; remove it, or use kind = \"solid\"",
+        _ => return Ok(()),
     };
-    problem.map_or(Ok(()), |problem| Err(section.fault(problem)))
+    Err(section.fault(problem))
 }

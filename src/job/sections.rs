@@ -8,9 +8,9 @@ use super::error::Fault;
 use super::keys::{TOP, home_of, sections};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Interface, Job, Kind, MAX_ENTRIES, Member,
-    MeshInput, Method, Order, Selection, Solver, Split, analysis, conditions, duration, geometry, materials, members,
-    slips, stepping, structures, water,
+    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Interface, Job, Kind, MAX_ENTRIES, MeshInput,
+    Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping,
+    structures, water,
 };
 
 const MAX_REFINE: u64 = 12;
@@ -26,6 +26,10 @@ fn repeated<'a>(root: &Table<'a>, name: &str) -> Result<Vec<Entry<'a>>, Fault> {
         Some(extra) => Err(extra.fault(format!("a job may have up to {MAX_ENTRIES} of these; list groups together"))),
         None => Ok(entries),
     }
+}
+
+fn read_each<T>(root: &Table, name: &str, read: impl Fn(&Entry) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    repeated(root, name)?.iter().map(read).collect()
 }
 
 pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
@@ -62,15 +66,9 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         order: model
             .optional("order", |entry| Ok(Order::ALL[entry.count(1..=4)? as usize - 1]))?
             .unwrap_or(Order::Quadratic),
-        materials: material_entries
-            .iter()
-            .map(|entry| materials::material(path, entry, material_entries.len() == 1))
-            .collect::<Result<_, _>>()?,
-        supports: repeated(&root, "support")?.iter().map(conditions::support).collect::<Result<_, _>>()?,
-        loads: repeated(&root, "load")?
-            .iter()
-            .map(|entry| conditions::load(entry, &ground.rigids))
-            .collect::<Result<_, _>>()?,
+        materials: read_each(&root, "material", |entry| materials::material(path, entry, material_entries.len() == 1))?,
+        supports: read_each(&root, "support", conditions::support)?,
+        loads: read_each(&root, "load", |entry| conditions::load(entry, &ground.rigids))?,
         ground,
         analysis: analysis::analysis(
             &section(&root, "analysis")?,
@@ -111,22 +109,12 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
 }
 
 fn ground(root: &Table) -> Result<GroundEntries, Fault> {
-    Ok(GroundEntries {
-        water: root.optional("water", water::water)?,
-        rigids: structures::rigids(&repeated(root, "rigid")?)?,
-        interfaces: repeated(root, "interface")?.iter().map(structures::interface).collect::<Result<_, _>>()?,
-        members: members(root)?,
-    })
-}
-
-fn members(root: &Table) -> Result<Vec<(Selection, Member)>, Fault> {
-    let mut all = Vec::new();
+    let (water, rigids) = (root.optional("water", water::water)?, structures::rigids(&repeated(root, "rigid")?)?);
+    let (interfaces, mut members) = (read_each(root, "interface", structures::interface)?, Vec::new());
     for (section, keys, read) in members::SECTIONS {
-        for entry in repeated(root, section)? {
-            all.push(read(&entry.table(keys)?)?);
-        }
+        members.extend(read_each(root, section, |entry| read(&entry.table(keys)?))?);
     }
-    Ok(all)
+    Ok(GroundEntries { water, rigids, interfaces, members })
 }
 
 /// Comes first, because a newer format may have keys that this one does not know.

@@ -6,18 +6,12 @@ use thiserror::Error;
 
 #[derive(Debug, Error, Serialize, Deserialize)]
 pub enum LinearError {
-    #[error("{0}")]
-    Ordering(String),
+    #[error(transparent)]
+    Ordering(#[from] MetisError),
     #[error(
         "a subdomain's Cholesky factor needs {0} GiB, over the limit of 32; use more ranks or raise solver.subdomains"
     )]
     CholeskyTooLarge(usize),
-}
-
-impl From<MetisError> for LinearError {
-    fn from(error: MetisError) -> Self {
-        Self::Ordering(error.to_string())
-    }
 }
 
 /// All ranks get the same one.

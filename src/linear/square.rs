@@ -29,10 +29,6 @@ impl Square {
         MatMut::from_column_major_slice_mut(&mut self.values[..self.size * self.size], self.size, self.size)
     }
 
-    fn diagonal(&self) -> impl Iterator<Item = f64> {
-        self.values().iter().step_by(self.size + 1).copied()
-    }
-
     pub fn column_mut(&mut self, column: usize) -> &mut [f64] {
         &mut self.values[column * self.size..][..self.size]
     }
@@ -84,7 +80,7 @@ impl Square {
     }
 
     pub fn factorise(&mut self, guard: &mut Pivots) {
-        let diagonal: Vec<f64> = self.diagonal().collect();
+        let diagonal: Vec<f64> = self.values().iter().step_by(self.size + 1).copied().collect();
         dense::factorise(&mut self.values[..self.size * self.size], self.size, &diagonal, guard);
     }
 }

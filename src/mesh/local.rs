@@ -6,6 +6,8 @@ use partition::{Graph, Key, key_of};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use crate::vector::{measure, middle, minus};
+
 /// A 2D mesh has z = 0.
 pub type Point = [f64; 3];
 
@@ -36,7 +38,7 @@ pub struct LocalMesh {
 }
 
 /// A positively oriented triangle or tetrahedron. A triangle leaves the last places of each array at zero.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cell {
     /// Unique over all ranks. After reading and uniform refinement it does not depend on the rank count.
     pub id: u64,
@@ -187,18 +189,14 @@ impl Cell {
 
     /// The area or volume of the straight-sided cell.
     pub fn volume(&self, dim: usize) -> f64 {
-        let [a, b, c]: [Point; 3] = from_fn(|i| from_fn(|k| self.corners[i + 1][k] - self.corners[0][k]));
-        let normal = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
-        if dim == 2 { normal[2] / 2.0 } else { (normal[0] * c[0] + normal[1] * c[1] + normal[2] * c[2]) / 6.0 }
+        measure(dim, self.corners) / if dim == 2 { 2.0 } else { 6.0 }
     }
 
     /// How far the node of one of [`EDGES`] lies off the middle of its chord.
     #[inline]
     pub fn bulge(&self, edge: usize) -> Point {
-        let (Some(midpoints), [a, b]) = (&self.midpoints, EDGES[edge].map(|end| self.corners[end])) else {
-            return [0.0; 3];
-        };
-        from_fn(|k| midpoints[edge][k] - 0.5 * (a[k] + b[k]))
+        let [a, b] = EDGES[edge].map(|end| self.corners[end]);
+        self.midpoints.as_ref().map_or([0.0; 3], |midpoints| minus(midpoints[edge], middle(a, b)))
     }
 
     /// The mean of the corners.

@@ -24,13 +24,8 @@ pub fn block(dim: usize, n: usize, keep: impl Fn(Point) -> bool) -> LocalMesh {
                 id: cells.len() as u64,
                 vertices: places.map(|[x, y, z]| (x + (n + 1) * (y + (n + 1) * z)) as u64),
                 corners: places.map(|place| place.map(|i| i as f64 / n as f64)),
-                midpoints: None,
-                material: 0,
                 region: 7,
-                tags: Vec::new(),
-                water: None,
-                origin: None,
-                ancestor: None,
+                ..Cell::default()
             };
             if cell.volume(dim) < 0.0 {
                 cell.vertices.swap(0, 1);

@@ -60,12 +60,12 @@ impl Mesh {
 
     #[inline]
     pub fn is_outer(&self, facet: Entity) -> bool {
-        self.neighbours[facet.cell as usize][facet.corners.trailing_ones() as usize] == Self::NO_CELL
+        self.neighbours[facet.cell as usize][facet.opposite()] == Self::NO_CELL
     }
 
     /// The same facet, named through the cell behind it.
     pub fn other_side(&self, facet: Entity) -> Option<Entity> {
-        let cell = self.neighbours[facet.cell as usize][facet.corners.trailing_ones() as usize];
+        let cell = self.neighbours[facet.cell as usize][facet.opposite()];
         let vertices = self.cells.get(cell as usize)?;
         let shared = (0..=self.dim).filter(|&corner| self.vertices(facet).any(|own| own == vertices[corner]));
         Some(Entity { cell, corners: shared.fold(0, |bits, corner| bits | 1 << corner) })
@@ -77,7 +77,7 @@ impl Mesh {
         corners.iter_mut().zip(self.corners(facet)).for_each(|(place, point)| *place = point);
         let across = if self.dim == 2 { [0.0, 0.0, 1.0] } else { unit(minus(corners[2], corners[0])) };
         let normal = unit(cross(unit(minus(corners[1], corners[0])), across));
-        let inside = self.points[self.cells[facet.cell as usize][facet.corners.trailing_ones() as usize] as usize];
+        let inside = self.points[self.cells[facet.cell as usize][facet.opposite()] as usize];
         if dot(normal, minus(inside, corners[0])) > 0.0 { normal.map(|x| -x) } else { normal }
     }
 
@@ -185,6 +185,12 @@ impl Entity {
     #[inline]
     pub fn dim(self) -> usize {
         self.corners.count_ones() as usize - 1
+    }
+
+    /// The corner of its cell that a facet lacks.
+    #[inline]
+    pub fn opposite(self) -> usize {
+        self.corners.trailing_ones() as usize
     }
 
     /// Itself, and all that it is made of.

@@ -7,7 +7,7 @@ use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
-use super::physics::Model;
+use super::physics::{Ground, Model};
 use super::{bodies, ground, water, wedges};
 
 /// A radius within this share of the mesh's diagonal below zero is rounding noise, even from single precision.
@@ -26,11 +26,12 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let (fixes, supports) = supports.collect::<Result<_, _>>()?;
     let loads = job.loads.iter().enumerate().map(|(index, entry)| binder.load(index, entry));
     let (actions, loads) = loads.collect::<Result<_, _>>()?;
-    let ground::Sheets { sheets, joints, on_members, ground } = ground::bind(&binder, kind)?;
-    let own = ground::materials(&binder, &materials)?;
-    let model = Model { kind, order: job.order, materials: own, supports: fixes, loads: actions, ground };
-    let mut binding =
-        Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore: Default::default() };
+    let ground = Ground { size: binder.frame.size, ..Ground::default() };
+    let model = Model { kind, order: job.order, materials: Vec::new(), supports: fixes, loads: actions, ground };
+    let (sheets, joints, on_members, shore) = Default::default();
+    let mut binding = Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore };
+    ground::bind(&binder, &mut binding)?;
+    binding.model.materials = ground::materials(&binder, &binding.materials)?;
     ground::warn_of_tight_drains(&binder, &binding);
     ground::check_interfaces(&binder, &binding)?;
     ground::press_both_sides(&binder, &mut binding)?;

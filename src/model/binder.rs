@@ -175,12 +175,13 @@ impl Binder<'_> {
         let cure = "name a boundary, or use `force` for a load on edges or points";
         let entities = match (action, &entry.boundary) {
             (Action::Gravity(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
-            (Action::Traction(_), Some(boundary)) => self.facets(Purpose::Boundary, &key, boundary, cure)?,
             // A position may pick an interface's inner facets.
             (Action::Pressure(_), Some(boundary)) if !self.job.ground.interfaces.is_empty() => {
                 self.facets(Purpose::Sheet, &key, boundary, cure)?
             }
-            (Action::Pressure(_), Some(boundary)) => self.facets(Purpose::Boundary, &key, boundary, cure)?,
+            (Action::Traction(_) | Action::Pressure(_), Some(boundary)) => {
+                self.facets(Purpose::Boundary, &key, boundary, cure)?
+            }
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,
         };
         Ok((Load { action, slope, scaled: entry.scaled }, entities))

@@ -73,9 +73,7 @@ impl Plan {
             material: self.materials[index],
             region: self.regions[index],
             tags: own.map(|&(entity, role)| Tag { corners: entity.corners, role }).collect(),
-            water: None,
-            origin: None,
-            ancestor: None,
+            ..Cell::default()
         }
     }
 }

@@ -3,13 +3,13 @@
 use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Member, Selection, Slope, WaterSource};
 use mesh::vector::{dot, length, minus, plus, unit};
 use mesh::{Entity, Point, Role};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
 use super::error::ModelError;
 use super::geometry::counted;
-use super::physics::{Ground, STRAIGHT_BAR};
+use super::physics::STRAIGHT_BAR;
 use super::select::Purpose;
 
 /// A strength this little below zero, as a share of the greatest, is the rounding of the mesh's coordinates.
@@ -17,17 +17,10 @@ const NOISE: f64 = 1e-6;
 
 type Sheet = (Role, Vec<Entity>);
 
-/// See [`Binding`].
-pub struct Sheets {
-    pub sheets: Vec<Sheet>,
-    pub joints: FxHashMap<[u32; 4], Joint>,
-    pub on_members: FxHashSet<[u32; 4]>,
-    pub ground: Ground,
-}
-
 /// The rigid bodies get only their facets here.
-pub fn bind(binder: &Binder, kind: Kind) -> Result<Sheets, ModelError> {
-    let entries = &binder.job.ground;
+pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
+    let Binding { model, sheets, joints, on_members, .. } = binding;
+    let (entries, kind) = (&binder.job.ground, model.kind);
     if let Some((_, member)) =
         entries.members.first().filter(|_| !matches!(kind, Kind::PlaneStrain | Kind::PlaneStress))
     {
@@ -42,25 +35,25 @@ pub fn bind(binder: &Binder, kind: Kind) -> Result<Sheets, ModelError> {
         wanted.extend((0..).map(Role::Head).zip(heads.iter().map(|own| &own.0)));
         wanted.extend(face.iter().map(|face| (Role::SeepageFace, face)));
     }
-    let sheets = wanted.into_iter().map(|(role, selection)| Ok((role, sheet(binder, kind, role, selection)?)));
-    let sheets: Vec<Sheet> = sheets.collect::<Result<_, ModelError>>()?;
-    refuse_overlaps(binder, &sheets)?;
-    let (identity, mut on_members) = (|&facet: &Entity| binder.mesh.identity(facet), FxHashSet::default());
+    for (role, selection) in wanted {
+        sheets.push((role, sheet(binder, kind, role, selection)?));
+    }
+    refuse_overlaps(binder, sheets)?;
+    let identity = |&facet: &Entity| binder.mesh.identity(facet);
     for (sheet, (_, member)) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).zip(&entries.members) {
         on_members.extend(sheet.1.iter().map(identity));
         match member {
             Member::Bar(_) => warn_of_bends(binder, sheet),
         }
     }
-    let (mut interfaces, mut joints) = (Vec::new(), FxHashMap::default());
     for (sheet, entry) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))).zip(&entries.interfaces) {
         let along_members = sheet.1.iter().filter(|facet| on_members.contains(&identity(facet))).count();
         let joint = Joint { tensile_strength: tension(binder, sheet, entry.1, along_members)?, ..entry.1 };
-        interfaces.push(joint);
+        model.ground.interfaces.push(joint);
         joints.extend(sheet.1.iter().map(|facet| (identity(facet), joint)));
     }
-    let (members, size) = (entries.members.iter().map(|own| own.1.clone()).collect(), binder.frame.size);
-    Ok(Sheets { sheets, joints, on_members, ground: Ground { interfaces, members, size, ..Ground::default() } })
+    model.ground.members = entries.members.iter().map(|own| own.1.clone()).collect();
+    Ok(())
 }
 
 /// With no friction to limit its tension an interface opens freely, but ground does not part from a member.

@@ -56,7 +56,6 @@ struct Checked {
     mesh: Mesh,
     binding: Binding,
     estimate: Estimate,
-    report: String,
     accepted: Vec<Topic>,
 }
 
@@ -76,18 +75,13 @@ fn read_and_bind(
     Ok((mesh, binding))
 }
 
-fn read_and_check(
-    job: &Job,
-    shares: &[f64],
-    whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
-) -> Result<Checked, Failure> {
+fn read_and_check(job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>) -> Result<Checked, Failure> {
     let (bound, doubts) = doubt::gather(|| read_and_bind(job, whole_mesh));
     let (mesh, binding) = bound?;
     let accepted = doubt::settle(&[&job.doubts[..], &doubts].concat(), &job.accept)?;
     let estimate = Estimate::new(&mesh, job.order, job.mesh.refine);
     estimate.check_cells().map_err(|error| error.in_job(job))?;
-    let report = report(job, &mesh, &binding, &estimate, shares);
-    Ok(Checked { mesh, binding, estimate, report, accepted })
+    Ok(Checked { mesh, binding, estimate, accepted })
 }
 
 /// For `--check`. It neither distributes nor refines, and does not mind this machine's memory, since it may run
@@ -97,8 +91,8 @@ pub fn preview(
     ranks: usize,
     whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
 ) -> Result<Preview, Failure> {
-    let Checked { mesh, binding, report, .. } =
-        read_and_check(job, &rank_shares(ranks, job.solver.split.subdomains), whole_mesh)?;
+    let Checked { mesh, binding, estimate, .. } = read_and_check(job, whole_mesh)?;
+    let report = report(job, &mesh, &binding, &estimate, &rank_shares(ranks, job.solver.split.subdomains));
     let (dim, model, cells) = (mesh.dim, binding.model.clone(), loaded_cells(&mesh, &binding));
     let plan = Plan::new(mesh, binding, &[1.0]).map_err(Failure::run)?;
     let loaded = LocalMesh { dim, cells: cells.into_iter().map(|cell| plan.cell(cell)).collect() };
@@ -114,7 +108,7 @@ pub fn load(comm: &Comm, job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh
     let pools = tighter_pools(comm.gather([shared, own]), &shares);
     let mut plan = None;
     let on_root = || -> Result<_, Failure> {
-        let Checked { mesh, binding, estimate, accepted, .. } = read_and_check(job, &shares, whole_mesh)?;
+        let Checked { mesh, binding, estimate, accepted } = read_and_check(job, whole_mesh)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
         let shared =
             (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), accepted, usable_bytes(&pools, &shares));

@@ -8,6 +8,7 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use base::doubt::{Topic, raise};
+use base::tensor::{self, combine, norm};
 use job::Kind;
 use mesh::vector::{AXES, cross, dot, length, minus, plus, unit};
 use mesh::{Mesh, Point, Role};
@@ -98,18 +99,14 @@ pub struct Span(pub Vec<Motion>);
 impl Span {
     /// The part of a motion that lies outside the span.
     fn rest(&self, motion: Motion) -> Motion {
-        self.0.iter().fold(motion, |rest, unit| {
-            let along: f64 = rest.iter().zip(unit).map(|(a, b)| a * b).sum();
-            from_fn(|i| rest[i] - along * unit[i])
-        })
+        self.0.iter().fold(motion, |rest, unit| combine(1.0, &rest, -tensor::dot(&rest, unit), unit))
     }
 
     /// False if the span has the motion already.
     pub fn add(&mut self, motion: Motion) -> bool {
-        let (rest, length) =
-            (self.rest(self.rest(motion)), |own: Motion| own.iter().map(|x| x * x).sum::<f64>().sqrt());
-        let is_new = length(rest) > LEAST_DOUBT * length(motion);
-        self.0.extend(is_new.then(|| rest.map(|x| x / length(rest))));
+        let rest = self.rest(self.rest(motion));
+        let is_new = norm(&rest) > LEAST_DOUBT * norm(&motion);
+        self.0.extend(is_new.then(|| rest.map(|x| x / norm(&rest))));
         is_new
     }
 }

@@ -1,12 +1,13 @@
 //! Why a drawing does not make a body.
 
-use std::fmt::{self, Display};
-
 use job::Drawing;
 use mesh::build::BuildError;
 use thiserror::Error;
 
 pub const MAX_VERTICES: usize = 20_000;
+
+pub type Label = String;
+pub type Place = String;
 
 #[derive(Debug, Error)]
 pub enum DrawError {
@@ -33,40 +34,20 @@ pub enum DrawError {
     Build(#[from] BuildError),
 }
 
-/// The key and the name of a region or a line.
-#[derive(Debug)]
-pub struct Label(String);
-
-impl Label {
-    /// The regions' chains come first, then the lines'.
-    pub fn of(drawing: &Drawing, chain: usize) -> Self {
-        Self(match (drawing.regions.get(chain), chain.saturating_sub(drawing.regions.len())) {
-            (Some(region), _) => match &region.name {
-                Some(name) => format!("geometry.region.{chain} ({name:?})"),
-                None => format!("geometry.region.{chain}"),
-            },
-            (None, line) => format!("geometry.line.{line} ({:?})", drawing.lines[line].name),
-        })
-    }
-}
-
-impl Display for Label {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0)
+/// The key and the name of a region or a line. The regions' chains come first, then the lines'.
+pub fn label(drawing: &Drawing, chain: usize) -> Label {
+    match (drawing.regions.get(chain), chain.saturating_sub(drawing.regions.len())) {
+        (Some(region), _) => match &region.name {
+            Some(name) => format!("geometry.region.{chain} ({name:?})"),
+            None => format!("geometry.region.{chain}"),
+        },
+        (None, line) => format!("geometry.line.{line} ({:?})", drawing.lines[line].name),
     }
 }
 
 /// A point in the job's coordinates, shown to six digits of the drawing's size however far off the origin is.
-#[derive(Debug)]
-pub struct Place {
-    pub at: [f64; 2],
-    pub size: f64,
-}
-
-impl Display for Place {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let decimals = (6.0 - self.size.log10()).max(0.0) as usize;
-        let [x, y] = self.at.map(|value| format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0);
-        write!(out, "({x}, {y})")
-    }
+pub fn place(at: [f64; 2], size: f64) -> Place {
+    let decimals = (6.0 - size.log10()).max(0.0) as usize;
+    let [x, y] = at.map(|value| format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0);
+    format!("({x}, {y})")
 }

@@ -5,7 +5,7 @@ use mesh::Point;
 use mesh::vector::distance;
 use rustc_hash::FxHashMap;
 
-use super::error::{DrawError, Label, MAX_VERTICES, Place};
+use super::error::{DrawError, Label, MAX_VERTICES, Place, label, place};
 use super::segment::Segment;
 
 /// Within this share of the drawing's size two points are one. A position in a job reaches twice as far.
@@ -47,7 +47,7 @@ impl<'a> Figure<'a> {
         let (origin, high) = (end(f64::min), end(f64::max));
         let size = (high[0] - origin[0]).hypot(high[1] - origin[1]);
         if size == 0.0 {
-            return Err(DrawError::NoArea(Label::of(drawing, 0), Place { at: origin, size: 1.0 }));
+            return Err(DrawError::NoArea(label(drawing, 0), place(origin, 1.0)));
         }
         let scale = size.log2().floor().exp2();
         let mut figure = Self { drawing, points: Vec::new(), chains: Vec::new(), corner: [0.0; 3], origin, scale };
@@ -68,11 +68,11 @@ impl<'a> Figure<'a> {
     }
 
     pub fn place(&self, local: Point) -> Place {
-        Place { at: self.written(local), size: self.size() * self.scale }
+        place(self.written(local), self.size() * self.scale)
     }
 
     pub fn label(&self, chain: usize) -> Label {
-        Label::of(self.drawing, chain)
+        label(self.drawing, chain)
     }
 
     /// A length in the job's units, to two digits.

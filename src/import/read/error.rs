@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use mesh::build::{BuildError, MAX_COUNT};
 use thiserror::Error;
 
-use super::faults::{AbaqusFault, GmshFault, VtuFault, XdmfFault, XmlFault};
-use super::foreign::Foreign;
-use super::limits::TooManyMembers;
+use super::faults::{AbaqusFault, GmshFault, VtuFault, XdmfFault};
+use super::limits::{MAX_GROUPS_EACH, MAX_NESTING};
 
 #[derive(Debug, Error)]
 #[error("{}{place}: {fault}", file.display())]
@@ -60,8 +59,12 @@ pub enum Fault {
     Xdmf(#[from] XdmfFault),
     #[error(transparent)]
     Vtu(#[from] VtuFault),
-    #[error(transparent)]
-    Xml(#[from] XmlFault),
+    #[error("the XML is broken: {0}; if the file is cut off, copy or save it again")]
+    BrokenXml(roxmltree::Error),
+    #[error("the XML nests more than {MAX_NESTING} deep; save the mesh again")]
+    TooDeep,
+    #[error("there is no {0} here; save the mesh again with its points and cells")]
+    Missing(&'static str),
     #[error("this is a Git LFS pointer and not the mesh; fetch that with `git lfs pull`")]
     LfsPointer,
     #[error("the file is empty; save the mesh again")]
@@ -71,8 +74,8 @@ pub enum Fault {
          them, in UTF-8, or convert it with `meshio convert`"
     )]
     UnknownFormat,
-    #[error("{0}")]
-    Foreign(&'static Foreign),
+    #[error("this looks like {name}, which cannot be read as a mesh; {cure}")]
+    Foreign { name: &'static str, cure: &'static str },
     #[error("mesh.facets goes only with an XDMF mesh; remove that key")]
     FacetsWithoutXdmf,
     #[error("the file ends where {0} should follow; it is cut off, so copy or save it again")]
@@ -86,8 +89,11 @@ pub enum Fault {
     Overclaimed { count: u64, what: &'static str },
     #[error("there are more than {MAX_COUNT} {0}; save a coarser mesh and use mesh.refine")]
     TooMany(&'static str),
-    #[error(transparent)]
-    TooManyMembers(#[from] TooManyMembers),
+    #[error(
+        "the groups hold each element or node over {MAX_GROUPS_EACH} times on average; remove those that the job does not \
+         need"
+    )]
+    TooManyMembers,
     #[error("{what} {tag} is defined twice, differently; give each {what} a number of its own")]
     Redefined { what: &'static str, tag: u64 },
     #[error("element {element} uses node {node}, which is not defined; add the node or save the mesh again")]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use base::text::NOT_UTF_8;
 use thiserror::Error;
 
-use super::limits::{MAX_EXPANSION, MAX_HISTORY, MAX_INCLUDE_DEPTH, MAX_INCLUDES_OF_FILE, MAX_NESTING};
+use super::limits::{MAX_EXPANSION, MAX_HISTORY, MAX_INCLUDE_DEPTH, MAX_INCLUDES_OF_FILE};
 
 #[derive(Debug, Error)]
 pub enum GmshFault {
@@ -78,17 +78,7 @@ pub enum AbaqusFault {
 }
 
 #[derive(Debug, Error)]
-pub enum XmlFault {
-    #[error("the XML is broken: {0}; if the file is cut off, copy or save it again")]
-    Broken(roxmltree::Error),
-    #[error("the XML nests more than {MAX_NESTING} deep; save the mesh again")]
-    TooDeep,
-}
-
-#[derive(Debug, Error)]
 pub enum XdmfFault {
-    #[error("there is no {0} here; save the mesh again with its points and cells")]
-    Missing(&'static str),
     #[error("this reference leads nowhere or in a circle; correct its path")]
     Reference,
     #[error("{0} {1:?} is not supported; save the mesh again with meshio or FEniCS")]
@@ -107,8 +97,6 @@ pub enum XdmfFault {
 
 #[derive(Debug, Error)]
 pub enum VtuFault {
-    #[error("there is no {0} here; save the mesh again with its points and cells")]
-    Missing(&'static str),
     #[error("{0} {1:?} is not supported; save the mesh again with ParaView or meshio")]
     Unsupported(&'static str, String),
     #[error("this array should have {expected} {unit}, but has {found}; copy or save the mesh again")]

@@ -7,20 +7,16 @@ use job::{Listing, MeshInput};
 use mesh::Mesh;
 use mesh::build::{RawMesh, build};
 
-use super::abaqus::Draft;
+use super::abaqus::{Draft, Purpose};
 use super::error::{Fault, MeshError, Place};
 use super::file::load;
-use super::foreign::Foreign;
-use super::{abaqus, gmsh, vtu, xdmf};
-
-/// Makes a mesh of the text of a deck.
-type DeckReader<'a> = &'a mut dyn FnMut(&str) -> Result<RawMesh, MeshError>;
+use super::{abaqus, foreign, gmsh, vtu, xdmf};
 
 /// Reads, mends and checks a mesh, whose format is told by its content. A deck also gives the groups of `listings`.
 /// Notes to the user are logged, so call this on the root only.
 pub fn read_for_job(input: &MeshInput, listings: &[&Listing]) -> Result<Mesh, MeshError> {
-    let mut deck = |text: &str| abaqus::parse(&input.file, text, listings, input.left_out.is_some());
-    let mut mesh = read_by(&input.file, input.facets.as_deref(), &mut deck)?;
+    let purpose = Purpose::Solving { listings, is_translated: input.left_out.is_some() };
+    let mut mesh = read_by(&input.file, input.facets.as_deref(), purpose)?;
     abaqus::set_aside(&mut mesh, listings);
     Ok(mesh)
 }
@@ -28,26 +24,21 @@ pub fn read_for_job(input: &MeshInput, listings: &[&Listing]) -> Result<Mesh, Me
 /// Likewise, with the job that the file holds if it is a whole deck.
 pub fn read_with_draft(file: &Path) -> Result<(Mesh, Option<Draft>), MeshError> {
     let mut draft = None;
-    let mut deck = |text: &str| {
-        let raw;
-        (raw, draft) = abaqus::parse_whole(file, text)?;
-        Ok(raw)
-    };
-    Ok((read_by(file, None, &mut deck)?, draft))
+    Ok((read_by(file, None, Purpose::Translating(&mut draft))?, draft))
 }
 
 #[cfg(test)]
 pub fn read(file: &Path, facets: Option<&Path>) -> Result<Mesh, MeshError> {
-    read_by(file, facets, &mut |text| abaqus::parse(file, text, &[], false))
+    read_by(file, facets, Purpose::Solving { listings: &[], is_translated: false })
 }
 
 #[cfg(test)]
 pub(super) fn parse(file: &Path, bytes: &[u8], facets: Option<&Path>) -> Result<RawMesh, MeshError> {
-    parse_by(file, bytes, facets, &mut |text| abaqus::parse(file, text, &[], false))
+    parse_by(file, bytes, facets, Purpose::Solving { listings: &[], is_translated: false })
 }
 
 /// `facets` is an XDMF file of tagged facets.
-fn read_by(file: &Path, facets: Option<&Path>, deck: DeckReader) -> Result<Mesh, MeshError> {
+fn read_by(file: &Path, facets: Option<&Path>, deck: Purpose) -> Result<Mesh, MeshError> {
     let bytes = load(file).map_err(|error| MeshError::new(file, Place::File, error))?;
     let raw = parse_by(file, &bytes, facets, deck)?;
     drop(bytes);
@@ -55,16 +46,16 @@ fn read_by(file: &Path, facets: Option<&Path>, deck: DeckReader) -> Result<Mesh,
 }
 
 /// Other formats start as ours do: Nastran's comments with `$`, and LS-DYNA's keywords with `*`.
-fn parse_by(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: DeckReader) -> Result<RawMesh, MeshError> {
-    let named = |foreign| MeshError::new(file, Place::File, Fault::Foreign(foreign));
+fn parse_by(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: Purpose) -> Result<RawMesh, MeshError> {
+    let named = |fault: Fault| MeshError::new(file, Place::File, fault);
     match parse_known(file, bytes, facets, deck) {
-        Err(error) if error.is_unknown_format() => Err(Foreign::recognise(file, bytes).map_or(error, named)),
+        Err(error) if error.is_unknown_format() => Err(foreign::recognise(file, bytes).map_or(error, named)),
         Ok(raw) if raw.element_count() > 0 => Ok(raw),
-        other => Foreign::by_content(bytes).map_or(other, |foreign| Err(named(foreign))),
+        other => foreign::by_content(bytes).map_or(other, |fault| Err(named(fault))),
     }
 }
 
-fn parse_known(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: DeckReader) -> Result<RawMesh, MeshError> {
+fn parse_known(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: Purpose) -> Result<RawMesh, MeshError> {
     let fail = |fault: Fault| MeshError::new(file, Place::File, fault);
     // A Gmsh file may be binary after its first lines.
     if matches!(bytes.trim_ascii_start(), [b'$', b'A'..=b'z', ..]) && facets.is_none() {
@@ -87,9 +78,9 @@ fn parse_known(file: &Path, bytes: &[u8], facets: Option<&Path>, deck: DeckReade
         Some('<') if !vtu::is_marked(text.as_bytes()) => xdmf::parse(file, &text, facets),
         Some(_) if facets.is_some() => Err(fail(Fault::FacetsWithoutXdmf)),
         Some('<') => vtu::parse(file, text.as_bytes()),
-        Some('*') => deck(&text),
+        Some('*') => abaqus::parse(file, &text, deck),
         Some(_) if has_line("$MeshFormat") || has_line("$NOD") => gmsh::parse(file, text.as_bytes()),
-        Some(_) if has_line("*Node") || has_line("*Include") => deck(&text),
+        Some(_) if has_line("*Node") || has_line("*Include") => abaqus::parse(file, &text, deck),
         Some(_) => Err(fail(Fault::UnknownFormat)),
     }
 }

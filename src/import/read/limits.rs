@@ -1,9 +1,9 @@
 //! What keeps a reader's time and memory in proportion to its file.
 
-use thiserror::Error;
+use super::error::Fault;
 
 /// How many groups an element or node may be in, on average.
-const MAX_GROUPS_EACH: usize = 100;
+pub const MAX_GROUPS_EACH: usize = 100;
 pub const MAX_INCLUDE_DEPTH: usize = 16;
 /// Stops files that each include the next one several times from multiplying.
 pub const MAX_INCLUDES_OF_FILE: usize = 100;
@@ -24,15 +24,8 @@ pub fn most_numbers(bytes: u64) -> u64 {
     MAX_COMPRESSION.saturating_mul(bytes).min(MAX_NUMBERS_IN_BYTE.saturating_mul(bytes).saturating_add(ALWAYS_ALLOWED))
 }
 
-#[derive(Debug, Error)]
-#[error(
-    "the groups hold each element or node over {MAX_GROUPS_EACH} times on average; remove those that the job does not \
-     need"
-)]
-pub struct TooManyMembers;
-
 /// Refuses groups that hold `members` in all, for a mesh of `entities` elements and nodes.
-pub fn check_members(members: usize, entities: usize) -> Result<(), TooManyMembers> {
+pub fn check_members(members: usize, entities: usize) -> Result<(), Fault> {
     const ALWAYS_ALLOWED: usize = 1 << 20;
-    if members > ALWAYS_ALLOWED + MAX_GROUPS_EACH * entities { Err(TooManyMembers) } else { Ok(()) }
+    if members > ALWAYS_ALLOWED + MAX_GROUPS_EACH * entities { Err(Fault::TooManyMembers) } else { Ok(()) }
 }

@@ -1,5 +1,7 @@
 //! Numbers as mesh files write them.
 
+use super::error::Fault;
+
 /// Up to here a real holds every whole number.
 const MAX_EXACT: f64 = 9e15;
 
@@ -10,14 +12,13 @@ pub fn unsigned(word: &[u8]) -> Option<u64> {
 }
 
 pub fn digits(word: &[u8]) -> Option<u64> {
-    let digits = word.strip_prefix(b"+").unwrap_or(word);
-    if digits.is_empty() {
-        return None;
-    }
-    digits.iter().try_fold(0_u64, |value, &byte| {
-        let digit = byte.is_ascii_digit().then(|| u64::from(byte - b'0'))?;
-        value.checked_mul(10)?.checked_add(digit)
-    })
+    str::from_utf8(word).ok()?.parse().ok()
+}
+
+/// A node's number that was read as a real.
+pub fn node(value: f64) -> Result<u64, Fault> {
+    let node = Some(value as u64).filter(|&node| node as f64 == value);
+    node.ok_or_else(|| Fault::unexpected("a node number", value.to_string().as_bytes()))
 }
 
 pub fn integer(word: &[u8]) -> Option<i64> {

@@ -6,7 +6,6 @@ use std::path::Path;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::error::{Fault, MeshError, Place};
-use super::faults::XmlFault;
 use super::limits::MAX_NESTING;
 
 pub struct Xml<'a> {
@@ -19,15 +18,15 @@ pub struct Xml<'a> {
 impl<'a> Xml<'a> {
     /// Another outermost element than `root` means another format.
     pub fn parse(file: &'a Path, text: &'a str, root: &str) -> Result<Self, MeshError> {
-        let fail = |fault: XmlFault| MeshError::new(file, Place::File, fault);
+        let fail = |fault: Fault| MeshError::new(file, Place::File, fault);
         if nesting(text) > MAX_NESTING {
-            return Err(fail(XmlFault::TooDeep));
+            return Err(fail(Fault::TooDeep));
         }
         let body = text.trim_ascii_start();
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(body, options).map_err(|error| fail(XmlFault::Broken(error)))?;
+        let document = Document::parse_with_options(body, options).map_err(|error| fail(Fault::BrokenXml(error)))?;
         if !is(document.root_element(), root) {
-            return Err(MeshError::new(file, Place::File, Fault::UnknownFormat));
+            return Err(fail(Fault::UnknownFormat));
         }
         Ok(Self { file, document, skipped_lines: text[..text.len() - body.len()].matches('\n').count() })
     }

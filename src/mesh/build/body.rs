@@ -4,7 +4,7 @@ use super::buckets::Buckets;
 use super::error::{BuildError, Site};
 use super::raw::{MAX_COUNT, RawMesh};
 use super::shape::Element;
-use super::vector::{cross, dot, minus};
+use super::vector::{bounds, cross, dot, minus};
 use crate::Point;
 
 /// Keeps the sixth power of a length finite.
@@ -75,17 +75,12 @@ impl Body {
     }
 
     fn extent(&self) -> Result<Point, BuildError> {
-        let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
-        for &node in self.elements().flat_map(|(_, element)| element.nodes) {
-            let point = self.raw.points[node as usize];
-            if !point.iter().all(|x| x.abs() < MAX_COORDINATE) {
-                return Err(BuildError::Coordinate(self.raw.node_tags[node as usize], point));
-            }
-            for axis in 0..3 {
-                low[axis] = low[axis].min(point[axis]);
-                high[axis] = high[axis].max(point[axis]);
-            }
+        let nodes = self.elements().flat_map(|(_, element)| element.nodes).map(|&node| node as usize);
+        let is_astray = |&node: &usize| !self.raw.points[node].iter().all(|x| x.abs() < MAX_COORDINATE);
+        if let Some(node) = nodes.clone().find(is_astray) {
+            return Err(BuildError::Coordinate(self.raw.node_tags[node], self.raw.points[node]));
         }
+        let [low, high] = bounds(nodes.map(|node| self.raw.points[node]));
         Ok(minus(high, low))
     }
 

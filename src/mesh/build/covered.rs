@@ -69,7 +69,8 @@ fn patches(incidence: &Incidence, facets: &[Entity]) -> Vec<Patch> {
                     *is_placed = true;
                     patch.facets.push(facet);
                     patch.vertices.extend(incidence.nodes(facet));
-                    let normal = |facet: Entity| incidence.body.normal(incidence.vertices(facet.cell), opposite(facet));
+                    let normal =
+                        |facet: Entity| incidence.body.normal(incidence.vertices(facet.cell), facet.opposite());
                     let own = normal(facet);
                     let beside = incidence.nodes(facet).filter_map(|node| next_facet(incidence, facet, node));
                     front.extend(beside.filter(|&next| dot(own, normal(next)) > SMOOTH_COSINE));
@@ -86,7 +87,7 @@ fn patches(incidence: &Incidence, facets: &[Entity]) -> Vec<Patch> {
 /// The outer facet that shares all vertices of `facet` but `left_out`, found by walking through the cells there.
 fn next_facet(incidence: &Incidence, facet: Entity, mut left_out: u32) -> Option<Entity> {
     let mut cell = facet.cell;
-    let mut kept = incidence.vertices(cell)[opposite(facet)];
+    let mut kept = incidence.vertices(cell)[facet.opposite()];
     loop {
         let vertices = incidence.vertices(cell);
         let opposite = vertices.iter().position(|&vertex| vertex == left_out)?;
@@ -96,8 +97,4 @@ fn next_facet(incidence: &Incidence, facet: Entity, mut left_out: u32) -> Option
         };
         (left_out, kept) = (kept, *incidence.vertices(cell).iter().find(|vertex| !vertices.contains(vertex))?);
     }
-}
-
-fn opposite(facet: Entity) -> usize {
-    facet.corners.trailing_ones() as usize
 }

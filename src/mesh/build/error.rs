@@ -61,16 +61,12 @@ impl Site {
 
 impl Display for Site {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "element {} at {}", self.tag, Position(self.centre))
+        write!(f, "element {} at {}", self.tag, position(self.centre))
     }
 }
 
 /// Shows a point to about seven digits.
-pub struct Position(pub Point);
-
-impl Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [x, y, z] = self.0.map(|coordinate| coordinate as f32 + 0.0);
-        write!(f, "({x}, {y}, {z})")
-    }
+pub fn position(point: Point) -> String {
+    let [x, y, z] = point.map(|coordinate| coordinate as f32 + 0.0);
+    format!("({x}, {y}, {z})")
 }

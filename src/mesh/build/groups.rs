@@ -30,7 +30,7 @@ pub fn resolve(incidence: &Incidence) -> Vec<Group> {
         for mut members in parts {
             members.sort_unstable();
             members.dedup();
-            let dim = members.iter().map(|member| member.corners.count_ones() as usize - 1).max().unwrap_or(0);
+            let dim = members.iter().copied().map(Entity::dim).max().unwrap_or(0);
             groups.push(Group { name: group.name.clone(), tag: group.tag, dim, members, caveats: caveats.clone() });
         }
     }
@@ -107,11 +107,9 @@ fn side_members(incidence: &Incidence, sides: &[(u32, Side)]) -> Vec<Entity> {
     members.retain(|member| member.corners.count_ones() as usize == body.dim);
     members.sort_unstable();
     let is_second_side = |member: &Entity| {
-        let across = incidence.neighbours[member.cell as usize][member.corners.trailing_ones() as usize];
+        let across = incidence.neighbours[member.cell as usize][member.opposite()];
         let from = members.partition_point(|other| other.cell < across);
-        let faces_back = |other: &Entity| {
-            incidence.neighbours[across as usize][other.corners.trailing_ones() as usize] == member.cell
-        };
+        let faces_back = |other: &Entity| incidence.neighbours[across as usize][other.opposite()] == member.cell;
         across < member.cell && members[from..].iter().take_while(|other| other.cell == across).any(faces_back)
     };
     members.iter().filter(|member| !is_second_side(member)).copied().collect()

@@ -23,7 +23,7 @@ mod unjoined;
 mod untangle;
 pub mod vector;
 
-pub use error::{BuildError, Position};
+pub use error::{BuildError, position};
 pub use jacobian::least_jacobian;
 pub use raw::{Content, MAX_COUNT, RawGroup, RawMesh, Side};
 pub use shape::Shape;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::covered;
 use super::covered::Covered;
-use super::error::Position;
+use super::error::position;
 use super::incidence::Incidence;
 use super::vector::mean;
 use crate::{Caveat, Entity, Mesh, Misfit};
@@ -33,27 +33,14 @@ pub struct NodeSets<'a> {
 impl<'a> NodeSets<'a> {
     pub fn new(incidence: &'a Incidence<'a>) -> Self {
         let count = incidence.body.raw.points.len();
-        let mut ends = vec![None; count];
         let (mut is_corner, mut is_in_body) = (vec![false; count], vec![false; count]);
         for (_, element) in incidence.body.elements() {
             element.corners().iter().for_each(|&node| is_corner[node as usize] = true);
             element.nodes.iter().for_each(|&node| is_in_body[node as usize] = true);
-            for edge in 0..element.shape.edges().len() {
-                if let Some(node) = element.edge_node(edge) {
-                    ends[node as usize] = Some(element.ends(edge));
-                }
-            }
         }
         let corner_count = is_corner.iter().filter(|&&is_corner| is_corner).count();
-        Self {
-            incidence,
-            marks: vec![Mark::Outside; count],
-            seen: vec![0; count],
-            visit: 0,
-            ends,
-            is_in_body,
-            corner_count,
-        }
+        let (marks, ends) = (vec![Mark::Outside; count], incidence.body.raw.edge_ends());
+        Self { incidence, marks, seen: vec![0; count], visit: 0, ends, is_in_body, corner_count }
     }
 
     pub fn members(&mut self, nodes: &[u32]) -> (Vec<Entity>, Vec<Caveat>) {
@@ -90,7 +77,7 @@ impl<'a> NodeSets<'a> {
         let raw = &self.incidence.body.raw;
         let first = |test: &dyn Fn(usize) -> bool| {
             let node = nodes.iter().map(|&node| node as usize).find(|&node| test(node))?;
-            Some(format!("node {} at {}", raw.node_tags[node], Position(raw.points[node])))
+            Some(format!("node {} at {}", raw.node_tags[node], position(raw.points[node])))
         };
         let mut caveats = Vec::new();
         if let Some(node) = first(&|node| !self.is_in_body[node]) {
@@ -104,7 +91,7 @@ impl<'a> NodeSets<'a> {
                 .push(Caveat::new(format!("loses mid-edge nodes whose edge's ends it does not have, such as {node}")));
         }
         if let Some(&facet) = doubtful.first() {
-            let place = Position(mean(self.incidence.nodes(facet).map(|node| raw.points[node as usize])));
+            let place = position(mean(self.incidence.nodes(facet).map(|node| raw.points[node as usize])));
             let text = format!(
                 "also covers a side at {place}, since all nodes of that lie on its other sides; if that is not meant, \
                  give each side a set of its own, or use a surface"

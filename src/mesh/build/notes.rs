@@ -4,7 +4,7 @@ use base::doubt::{Topic, raise};
 use tracing::{info, warn};
 
 use super::body::Body;
-use super::error::{Position, Site};
+use super::error::{Site, position};
 use super::incidence::Incidence;
 use super::split::Simplices;
 use super::vector::bounds;
@@ -36,31 +36,31 @@ pub fn report_changes(body: &Body, simplices: &Simplices) {
 /// A slit only lowers the result, but where parts overlap both carry load. Returns what the body may lack.
 pub fn report_gaps(incidence: &Incidence) -> Option<Lack> {
     let raw = &incidence.body.raw;
-    let node = |index: u32| (raw.node_tags[index as usize], Position(raw.points[index as usize]));
+    let node = |index: u32| (raw.node_tags[index as usize], position(raw.points[index as usize]));
     let found = unjoined::find(incidence.body, &incidence.simplices.cells, incidence.neighbours);
     if let Some(&pair) = found.coincident.iter().min() {
-        let [(first, position), (second, _)] = pair.map(node);
+        let [(first, place), (second, _)] = pair.map(node);
         warn!(
-            "{} pairs of nodes coincide but are not joined, such as nodes {first} and {second} at {position}; no \
+            "{} pairs of nodes coincide but are not joined, such as nodes {first} and {second} at {place}; no \
              force passes there. If it should, merge them (in Gmsh, BooleanFragments or Coherence Mesh)",
             found.coincident.len()
         );
     }
-    if let Some((tag, position)) = found.hanging.iter().min().copied().map(node) {
+    if let Some((tag, place)) = found.hanging.iter().min().copied().map(node) {
         warn!(
-            "{} nodes touch the side of a cell but are not joined to it, such as node {tag} at {position}; the body \
+            "{} nodes touch the side of a cell but are not joined to it, such as node {tag} at {place}; the body \
              has a slit there. If it should not, make the cells on both sides match (in Gmsh, BooleanFragments)",
             found.hanging.len()
         );
     }
-    if let Some((tag, position)) = found.buried.iter().min().copied().map(node) {
+    if let Some((tag, place)) = found.buried.iter().min().copied().map(node) {
         let text = format!(
             "parts of the mesh overlap but are not joined: {} nodes lie inside other cells, such as node {tag} at \
-             {position}; no force passes between the parts. Cut one out of the other (in Gmsh, BooleanFragments)",
+             {place}; no force passes between the parts. Cut one out of the other (in Gmsh, BooleanFragments)",
             found.buried.len()
         );
         raise(Topic::Mesh, text);
-    } else if let Some(place) = found.doubled.map(Position) {
+    } else if let Some(place) = found.doubled.map(position) {
         raise(Topic::Mesh, format!("the mesh has two bodies in one place, as at {place}; delete one of them"));
     }
     let loose: Vec<u32> = groups::loose_elements(incidence).collect();

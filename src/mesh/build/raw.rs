@@ -121,6 +121,17 @@ impl RawMesh {
         self.nodes.iter_mut().for_each(|node| *node = replacements[*node as usize]);
     }
 
+    /// For each mid-edge node of the body, the ends of its edge.
+    pub fn edge_ends(&self) -> Vec<Option<[u32; 2]>> {
+        let (mut ends, dim) = (vec![None; self.points.len()], self.dim());
+        for (_, element) in self.elements().filter(|(_, element)| element.shape.dim() == dim) {
+            for edge in 0..element.shape.edges().len() {
+                element.edge_node(edge).into_iter().for_each(|node| ends[node as usize] = Some(element.ends(edge)));
+            }
+        }
+        ends
+    }
+
     /// The highest dimension among the elements.
     pub fn dim(&self) -> usize {
         self.shapes.iter().map(|shape| shape.dim()).max().unwrap_or(0)

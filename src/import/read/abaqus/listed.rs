@@ -55,23 +55,12 @@ pub fn group(assembly: &Assembly, sets: &mut Sets, index: usize, listing: &Listi
     Ok(RawGroup { caveats, ..RawGroup::new(Some(group_name(index)), None, content) })
 }
 
-/// For each mid-edge node of the body, the ends of its edge.
-pub fn edge_ends(raw: &RawMesh) -> Vec<Option<[u32; 2]>> {
-    let (mut ends, dim) = (vec![None; raw.points.len()], raw.dim());
-    for (_, element) in raw.elements().filter(|(_, element)| element.shape.dim() == dim) {
-        for edge in 0..element.shape.edges().len() {
-            element.edge_node(edge).into_iter().for_each(|node| ends[node as usize] = Some(element.ends(edge)));
-        }
-    }
-    ends
-}
-
 /// Gives each node of these groups an element of its own, so that they do not merge into faces.
 pub fn add_points<'a>(raw: &mut RawMesh, groups: impl Iterator<Item = &'a mut RawGroup>) {
     let mut ends = None;
     for group in groups {
         let Content::Nodes(nodes) = &group.content else { continue };
-        let ends = ends.get_or_insert_with(|| edge_ends(raw));
+        let ends = ends.get_or_insert_with(|| raw.edge_ends());
         let element = |&node: &u32| match (raw.node_tags[node as usize], ends[node as usize]) {
             (tag, Some(ends)) => raw.add_element(tag, Shape::Line, ends),
             (tag, None) => raw.add_element(tag, Shape::Vertex, [node]),

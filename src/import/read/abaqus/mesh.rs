@@ -16,36 +16,14 @@ use super::{listed, omissions, sections};
 use crate::read::error::{MeshError, Place};
 use crate::read::faults::AbaqusFault;
 
-/// A job that `is_translated` from the deck knows what the other cards say.
-pub fn parse(file: &Path, text: &str, listings: &[&Listing], is_translated: bool) -> Result<RawMesh, MeshError> {
-    read(file, text, listings, |deck, _, _, _| {
-        if !is_translated {
-            omissions::report_cards(deck);
-        }
-        Ok(())
-    })
+pub enum Purpose<'a> {
+    /// A job that `is_translated` from the deck knows what the cards say that are not the mesh's.
+    Solving { listings: &'a [&'a Listing], is_translated: bool },
+    /// It gets the deck's job, unless that is a bare mesh.
+    Translating(&'a mut Option<Draft>),
 }
 
-/// With the deck's job, unless it is a bare mesh.
-pub fn parse_whole(file: &Path, text: &str) -> Result<(RawMesh, Option<Draft>), MeshError> {
-    let mut draft = None;
-    let raw = read(file, text, &[], |deck, assembly, sets, is_removed| {
-        draft = translate(deck, assembly, sets, is_removed)?;
-        if draft.is_none() {
-            omissions::report_cards(deck);
-        }
-        Ok(())
-    })?;
-    Ok((raw, draft))
-}
-
-/// `statements` deals with the cards that are not the mesh's, and is told which elements are removed.
-fn read(
-    file: &Path,
-    text: &str,
-    listings: &[&Listing],
-    statements: impl for<'a> FnOnce(&Deck, &Assembly<'a>, &mut Sets<'a>, &[bool]) -> Result<(), MeshError>,
-) -> Result<RawMesh, MeshError> {
+pub fn parse(file: &Path, text: &str, purpose: Purpose) -> Result<RawMesh, MeshError> {
     let mut parser = Parser::default();
     Files::new(file).feed(file, text, &mut parser)?;
     let deck = parser.finish(|fault| MeshError::new(file, Place::File, fault))?;
@@ -53,7 +31,16 @@ fn read(
     let mut sets = Sets::new(&assembly, block_sets)?;
     let mut remarks = sections::remarks(&assembly, &mut sets)?;
     let mut is_removed = removed_elements(&deck, &assembly, &mut sets)?;
-    statements(&deck, &assembly, &mut sets, &is_removed)?;
+    let (listings, is_translated) = match purpose {
+        Purpose::Solving { listings, is_translated } => (listings, is_translated),
+        Purpose::Translating(draft) => {
+            *draft = translate(&deck, &assembly, &mut sets, &is_removed)?;
+            (&[][..], draft.is_some())
+        }
+    };
+    if !is_translated {
+        omissions::report_cards(&deck);
+    }
     remarks.lacks.extend(omissions::report_mesh(&deck, &assembly).into_iter().chain(sets.lack.take()));
     let group = |(index, listing): (usize, &&Listing)| {
         listed::group(&assembly, &mut sets, index, listing).map_err(|fault| {

@@ -16,5 +16,5 @@ mod sets;
 mod translate;
 
 pub use listed::set_aside;
-pub use mesh::{parse, parse_whole};
+pub use mesh::{Purpose, parse};
 pub use translate::{Draft, Table, Value};

@@ -37,9 +37,8 @@ enum Open {
     #[default]
     Ignored,
     Statement(Statement),
-    Nodes(NodeBlock),
-    /// Given by radius, angle in degrees and height.
-    CylindricalNodes(NodeBlock),
+    /// With whether they are given by radius, angle in degrees and height.
+    Nodes(NodeBlock, bool),
     Elements(ElementBlock),
     Set(SetCard, Listing),
     Change(ModelChange),
@@ -82,8 +81,8 @@ impl Parser {
             "NODE" => {
                 let block = NodeBlock { origin, set: value("NSET"), nodes: Vec::new() };
                 self.open = match folded(card.value("SYSTEM").unwrap_or("R")).as_str() {
-                    "R" | "RC" => Open::Nodes(block),
-                    "C" => Open::CylindricalNodes(block),
+                    "R" | "RC" => Open::Nodes(block, false),
+                    "C" => Open::Nodes(block, true),
                     other => return Err(AbaqusFault::Generator(format!("NODE, SYSTEM={other}")).into()),
                 };
             }
@@ -125,14 +124,11 @@ impl Parser {
         match &mut self.open {
             Open::Ignored => {}
             Open::Statement(statement) => statement.lines.push((number, line.to_owned())),
-            Open::Nodes(block) => {
-                let (tag, point) = node(line)?;
+            Open::Nodes(block, is_cylindrical) => {
+                let (tag, point @ [radius, degrees, height]) = node(line)?;
+                let turn = is_cylindrical.then(|| degrees.to_radians().sin_cos());
+                let point = turn.map_or(point, |(sin, cos)| [radius * cos, radius * sin, height]);
                 block.nodes.push((tag, self.system.apply(point)));
-            }
-            Open::CylindricalNodes(block) => {
-                let (tag, [radius, degrees, height]) = node(line)?;
-                let (sin, cos) = degrees.to_radians().sin_cos();
-                block.nodes.push((tag, self.system.apply([radius * cos, radius * sin, height])));
             }
             Open::Change(change) => set_line(&mut change.elements, Listing::Plain, line)?,
             Open::Section(_, true) => {}
@@ -228,7 +224,7 @@ impl Parser {
         };
         match std::mem::take(&mut self.open) {
             Open::Ignored => {}
-            Open::Nodes(block) | Open::CylindricalNodes(block) => scope.nodes.push(block),
+            Open::Nodes(block, _) => scope.nodes.push(block),
             Open::Statement(statement) => self.deck.statements.push(statement),
             Open::Change(change) => self.deck.changes.push(change),
             Open::Section(section, _) => scope.sections.push(section),

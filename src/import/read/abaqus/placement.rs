@@ -1,24 +1,24 @@
 //! The rigid motions of `*Instance` and `*System`.
 
 use mesh::Point;
-use mesh::vector::{cross, dot, minus, plus, try_unit};
+use mesh::vector::{AXES, cross, dot, minus, plus, try_unit};
 
 /// Where the origin and the axes go.
 #[derive(Clone, Copy, Debug)]
 pub struct Placement {
     origin: Point,
-    axes: [Point; 3],
+    pub axes: [Point; 3],
 }
 
 impl Default for Placement {
     fn default() -> Self {
-        Self { origin: [0.0; 3], axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]] }
+        Self::shift([0.0; 3])
     }
 }
 
 impl Placement {
     pub fn shift(origin: Point) -> Self {
-        Self { origin, ..Self::default() }
+        Self { origin, axes: AXES }
     }
 
     /// This motion, and then a turn about the axis from `a` to `b`. None if they give no axis.
@@ -39,10 +39,6 @@ impl Placement {
         let z = in_plane.map_or(Some([0.0, 0.0, 1.0]), |point| try_unit(cross(towards, minus(point, origin))))?;
         let y = try_unit(cross(z, towards))?;
         Some(Self { origin, axes: [cross(y, z), y, z] })
-    }
-
-    pub fn axes(&self) -> [Point; 3] {
-        self.axes
     }
 
     pub fn apply(&self, point: Point) -> Point {

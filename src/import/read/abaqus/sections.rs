@@ -13,17 +13,10 @@ use super::sets::Sets;
 use crate::read::error::MeshError;
 use crate::read::faults::AbaqusFault;
 
-/// The names of the element types that have a section.
-#[derive(Default)]
-struct Carriers<'a> {
-    of_body: BTreeSet<&'a str>,
-    /// Trusses, and plane elements beside solid ones.
-    lower: BTreeSet<&'a str>,
-}
-
 pub fn remarks(assembly: &Assembly, sets: &mut Sets) -> Result<Remarks, MeshError> {
-    let dim = assembly.raw.dim();
-    let (mut carriers, mut materials, mut thicknesses) = (Carriers::default(), BTreeSet::new(), Vec::new());
+    let (dim, mut materials, mut thicknesses) = (assembly.dim, BTreeSet::new(), Vec::new());
+    // The element types that have a section: the body's, and trusses or plane elements beside solid ones.
+    let (mut of_body, mut lower) = (BTreeSet::new(), BTreeSet::new());
     for (index, namespace) in assembly.namespaces.iter().enumerate() {
         for section in namespace.scopes.iter().flat_map(|scope| &scope.sections) {
             let named = section.set.as_ref().map(|name| sets.elements(assembly, index, name)).transpose();
@@ -46,7 +39,7 @@ pub fn remarks(assembly: &Assembly, sets: &mut Sets) -> Result<Remarks, MeshErro
             types.dedup_by_key(|entry| entry.0);
             for (name, kind) in types {
                 if kind.shape.dim() == dim {
-                    carriers.of_body.insert(name);
+                    of_body.insert(name);
                     materials.extend(section.material.as_deref().map(folded));
                     // A ring has no thickness.
                     let is_flat = dim == 2 && !name.contains("AX");
@@ -54,17 +47,16 @@ pub fn remarks(assembly: &Assembly, sets: &mut Sets) -> Result<Remarks, MeshErro
                 } else if section.is_thin {
                     return Err(section.origin.error(AbaqusFault::Thin(name.to_owned())));
                 } else {
-                    carriers.lower.insert(name);
+                    lower.insert(name);
                 }
             }
         }
     }
     thicknesses.sort_unstable_by(f64::total_cmp);
     thicknesses.dedup();
-    report_lower(assembly, &carriers.lower);
-    let theories = if dim == 2 { theories(assembly, &carriers.of_body) } else { Vec::new() };
-    let lacks =
-        carriers.lower.iter().map(|name| Lack { part: format!("the deck's {name} elements"), bounds: None }).collect();
+    report_lower(assembly, &lower);
+    let theories = if dim == 2 { theories(assembly, &of_body) } else { Vec::new() };
+    let lacks = lower.iter().map(|name| Lack { part: format!("the deck's {name} elements"), bounds: None }).collect();
     Ok(Remarks { theories, thicknesses, materials: materials.into_iter().collect(), lacks, ..Remarks::default() })
 }
 
@@ -76,8 +68,7 @@ fn report_lower(assembly: &Assembly, carriers: &BTreeSet<&str>) {
             listing("", carriers)
         );
     }
-    let dim = assembly.raw.dim();
-    let lower = assembly.blocks().filter(|block| block.kind.is_some_and(|kind| kind.shape.dim() < dim));
+    let lower = assembly.blocks().filter(|block| block.kind.is_some_and(|kind| kind.shape.dim() < assembly.dim));
     let markers: BTreeSet<_> = lower.map(|block| block.type_name.as_str()).collect();
     if !markers.is_subset(carriers) {
         info!(

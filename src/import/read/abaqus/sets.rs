@@ -76,18 +76,17 @@ impl<'a> Sets<'a> {
     fn add_cards(&mut self, assembly: &Assembly<'a>) -> Result<(), MeshError> {
         self.namespaces =
             assembly.namespaces.iter().enumerate().map(|(i, namespace)| (folded(namespace.name), i)).collect();
-        let dim = assembly.raw.dim();
         for (owner, namespace) in assembly.namespaces.iter().enumerate() {
             let cards = namespace.scopes.iter().flat_map(|scope| &scope.sets);
             let is_set = |card: &&SetCard| matches!(card.kind, SetKind::Nodes | SetKind::Elements);
             for card in cards.clone().filter(is_set).chain(cards.filter(|card| !is_set(card))) {
-                self.add_card(assembly, dim, owner, card).map_err(|fault| card.origin.error(fault))?;
+                self.add_card(assembly, owner, card).map_err(|fault| card.origin.error(fault))?;
             }
         }
         Ok(())
     }
 
-    fn add_card(&mut self, assembly: &Assembly, dim: usize, owner: usize, card: &'a SetCard) -> Result<(), Fault> {
+    fn add_card(&mut self, assembly: &Assembly, owner: usize, card: &'a SetCard) -> Result<(), Fault> {
         let namespace = match &card.instance {
             Some(name) => self.namespace(name).ok_or_else(|| AbaqusFault::Undefined("instance", name.clone()))?,
             None => owner,
@@ -111,12 +110,12 @@ impl<'a> Sets<'a> {
             }
             for element in found.indices.drain(..) {
                 let tag = assembly.raw.element_tags[element as usize];
-                match assembly.type_of(element).side(*label, dim).ok_or(AbaqusFault::Face(tag))? {
+                match assembly.type_of(element).side(*label, assembly.dim).ok_or(AbaqusFault::Face(tag))? {
                     Meant::Facet(side) => {
                         set.members.push(element);
                         set.sides.push(side);
                     }
-                    Meant::NoFacet => _ = set.caveat.get_or_insert_with(|| no_facet(tag, dim)),
+                    Meant::NoFacet => _ = set.caveat.get_or_insert_with(|| no_facet(tag, assembly.dim)),
                 }
             }
         }
@@ -146,7 +145,7 @@ impl<'a> Sets<'a> {
 
     pub fn count_work(&mut self, assembly: &Assembly, members: usize) -> Result<(), Fault> {
         self.work += 1 + members;
-        Ok(check_members(self.work, assembly.raw.points.len() + assembly.raw.element_tags.len())?)
+        check_members(self.work, assembly.raw.points.len() + assembly.raw.element_tags.len())
     }
 
     fn unite(&mut self, assembly: &Assembly, index: usize, namespace: usize, name: &str) -> Result<(), Fault> {
@@ -291,10 +290,8 @@ impl<'a> Sets<'a> {
     /// Boundaries of different kinds, and sets of different instances, never end up with one name.
     pub fn into_groups(mut self, assembly: &Assembly) -> Vec<RawGroup> {
         self.all.retain(|set| !(set.is_internal && set.is_in_surface));
-        let dim = assembly.raw.dim();
-        let is_boundary = |set: &Set| {
-            set.kind != SetKind::Elements || set.members.iter().any(|&i| assembly.raw.element(i).shape.dim() < dim)
-        };
+        let is_lower = |&element: &u32| assembly.raw.element(element).shape.dim() < assembly.dim;
+        let is_boundary = |set: &Set| set.kind != SetKind::Elements || set.members.iter().any(is_lower);
         let mut owners: FxHashMap<String, FxHashSet<usize>> = FxHashMap::default();
         let mut boundaries = FxHashSet::default();
         for set in self.all.iter().filter(|set| !set.members.is_empty()) {
@@ -323,10 +320,8 @@ impl<'a> Sets<'a> {
                 SetKind::Surface => Content::Sides(set.members.into_iter().zip(set.sides).collect()),
             };
             RawGroup {
-                name: Some(name),
-                tag: None,
-                content,
-                caveats: set.caveat.map(Caveat::new).into_iter().collect(),
+                caveats: Vec::from_iter(set.caveat.map(Caveat::new)),
+                ..RawGroup::new(Some(name), None, content)
             }
         };
         self.all.into_iter().map(group).collect()

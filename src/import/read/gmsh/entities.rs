@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use mesh::build::Position;
+use mesh::build::position;
 use mesh::vector::middle;
 use mesh::{Lack, Point};
 use rustc_hash::FxHashMap;
 use tracing::warn;
 
-use crate::read::limits::{TooManyMembers, check_members};
+use crate::read::error::Fault;
+use crate::read::limits::check_members;
 
 /// A dimension and a tag.
 pub type EntityId = (usize, i64);
@@ -49,7 +50,7 @@ impl Entities {
         self.parts.retain(|entity, _| dim >= 2 && entity.0 >= dim);
         let name = |(dim, tag): EntityId| format!("{} {tag}", if dim == 2 { "surface" } else { "volume" });
         let Some((entity, bounds)) = self.parts.first_key_value() else { return Vec::new() };
-        let place = bounds.map_or(String::new(), |[low, high]| format!(" around {}", Position(middle(low, high))));
+        let place = bounds.map_or(String::new(), |[low, high]| format!(" around {}", position(middle(low, high))));
         let others = match self.parts.len() - 1 {
             0 => String::new(),
             count => format!(", nor for {count} more"),
@@ -66,11 +67,7 @@ impl Entities {
     }
 
     /// `groups` are by dimension and physical tag, in a mesh of `count` elements.
-    pub fn add_to_groups(
-        &self,
-        groups: &mut BTreeMap<(usize, i64), Vec<u32>>,
-        count: usize,
-    ) -> Result<(), TooManyMembers> {
+    pub fn add_to_groups(&self, groups: &mut BTreeMap<(usize, i64), Vec<u32>>, count: usize) -> Result<(), Fault> {
         let Self { physical_tags, blocks, .. } = self;
         let tags_of = |entity| physical_tags.get(entity).map_or(&[][..], Vec::as_slice);
         let members = blocks.iter().map(|(entity, elements)| tags_of(entity).len() * elements.len()).sum();

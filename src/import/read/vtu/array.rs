@@ -55,7 +55,7 @@ impl<'a> Arrays<'a> {
             _ if count == 0 => return Ok(Vec::new()),
             "binary" => Stream::new(text.as_bytes(), true),
             "appended" => {
-                let offset = whole(array, "offset")?.ok_or(VtuFault::Missing("offset"))?;
+                let offset = whole(array, "offset")?.ok_or(Fault::Missing("offset"))?;
                 Stream::new(self.appended.get(offset as usize..).unwrap_or_default(), !self.is_appended_raw)
             }
             _ => return Err(unsupported("format").into()),

@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
     fn add_piece(&mut self, piece: Node<'a, 'a>) -> Result<(), MeshError> {
         let xml = self.xml;
         let count = |name| {
-            let count = whole(piece, name).and_then(|count| Ok(count.ok_or(VtuFault::Missing(name))?));
+            let count = whole(piece, name).and_then(|count| count.ok_or(Fault::Missing(name)));
             count.map_err(|fault| xml.error(piece, fault))
         };
         let (point_count, cell_count) = (count("NumberOfPoints")?, count("NumberOfCells")?);
@@ -118,13 +118,10 @@ impl<'a> Reader<'a> {
             }
             indices.clear();
             let element = cell as u64;
-            let mut add = || {
-                numbers
-                    .iter()
-                    .try_for_each(|&number| index_of(nodes, element, number).map(|node| indices.push(node)))?;
-                cells::add(&mut self.raw, element, code, &mut indices, self.version)
-            };
-            add().map_err(|fault| xml.error(piece, fault))?;
+            let found =
+                numbers.iter().try_for_each(|&own| index_of(nodes, element, own).map(|node| indices.push(node)));
+            let added = found.and_then(|()| cells::add(&mut self.raw, element, code, &mut indices, self.version));
+            added.map_err(|fault| xml.error(piece, fault))?;
         }
         if self.raw.element_tags.len() > MAX_COUNT {
             return Err(xml.error(piece, Fault::TooMany("elements")));
@@ -141,8 +138,7 @@ impl<'a> Reader<'a> {
     }
 
     fn points(&mut self, piece: Node, count: u64) -> Result<Vec<Point>, MeshError> {
-        let array =
-            arrays_in(piece, "Points").next().ok_or_else(|| self.xml.error(piece, VtuFault::Missing("Points")))?;
+        let array = arrays_in(piece, "Points").next().ok_or_else(|| self.xml.error(piece, Fault::Missing("Points")))?;
         let width = match whole(array, "NumberOfComponents").map_err(|fault| self.xml.error(array, fault))? {
             None | Some(3) => 3,
             Some(2) => 2,
@@ -157,7 +153,7 @@ impl<'a> Reader<'a> {
     fn cell_array(&mut self, piece: Node, name: &'static str, count: u64) -> Result<Vec<f64>, MeshError> {
         let is_named = |&array: &Node| attribute(array, "Name").is_some_and(|own| own.eq_ignore_ascii_case(name));
         let array = arrays_in(piece, "Cells").find(is_named);
-        self.values(array.ok_or_else(|| self.xml.error(piece, VtuFault::Missing(name)))?, count)
+        self.values(array.ok_or_else(|| self.xml.error(piece, Fault::Missing(name)))?, count)
     }
 
     /// The arrays of one whole number for each cell. VTK's own, such as the cells' former numbers, are no tags.
@@ -205,9 +201,6 @@ fn arrays_in<'d, 'a>(piece: Node<'d, 'a>, section: &str) -> impl Iterator<Item =
 
 /// `nodes` are those of the piece.
 fn index_of(nodes: &Range<u32>, element: u64, number: f64) -> Result<u32, Fault> {
-    let node = number as u64;
-    if node as f64 != number {
-        return Err(Fault::unexpected("a node number", number.to_string().as_bytes()));
-    }
+    let node = number::node(number)?;
     nodes.clone().nth(node as usize).ok_or(Fault::MissingNode { element, node })
 }

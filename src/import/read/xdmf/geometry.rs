@@ -23,7 +23,7 @@ pub fn points<'a>(xml: &Xml<'a>, geometry: Node<'_, 'a>) -> Result<Vec<Point>, M
     let mut points = Vec::new();
     let mut nodes = children(geometry, "DataItem");
     for axis in 0..items {
-        let item = nodes.next().ok_or_else(|| xml.error(geometry, XdmfFault::Missing("DataItem")))?;
+        let item = nodes.next().ok_or_else(|| xml.error(geometry, Fault::Missing("DataItem")))?;
         let values = data::values(xml, item)?;
         if axis == 0 {
             points = vec![[0.0; 3]; values.len() / width];

@@ -50,7 +50,7 @@ impl Reader {
         let mut grids = Vec::new();
         children(root, "Domain").for_each(|domain| find_grids(domain, &mut grids));
         if grids.is_empty() {
-            return Err(xml.error(root, XdmfFault::Missing("Grid with a Topology")));
+            return Err(xml.error(root, Fault::Missing("Grid with a Topology")));
         }
         let mut current: Option<NodeId> = None;
         for (grid, topology) in grids {
@@ -62,7 +62,7 @@ impl Reader {
                 }
                 // A file of tags alone points to the geometry of the mesh's file.
                 None if !self.nodes.is_empty() => {}
-                None => return Err(xml.error(grid, XdmfFault::Missing("Geometry"))),
+                None => return Err(xml.error(grid, Fault::Missing("Geometry"))),
             }
             self.add_grid(xml, grid, xml.resolve(topology)?)?;
         }
@@ -71,7 +71,7 @@ impl Reader {
 
     fn add_grid<'a>(&mut self, xml: &Xml<'a>, grid: Node<'_, 'a>, topology: Node<'_, 'a>) -> Result<(), MeshError> {
         let item =
-            children(topology, "DataItem").next().ok_or_else(|| xml.error(topology, XdmfFault::Missing("DataItem")))?;
+            children(topology, "DataItem").next().ok_or_else(|| xml.error(topology, Fault::Missing("DataItem")))?;
         let first = self.raw.element_count();
         topology::add(&mut self.raw, topology, &data::values(xml, item)?, &self.nodes)
             .map_err(|fault| xml.error(topology, fault))?;

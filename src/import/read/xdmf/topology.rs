@@ -59,10 +59,7 @@ pub fn add(raw: &mut RawMesh, topology: Node, values: &[f64], nodes: &[Option<u3
             rest.split_off(..count).ok_or_else(|| Fault::Truncated(format!("the rest of element {element}")))?;
         indices.clear();
         for &value in numbers {
-            let node = value as u64;
-            if node as f64 != value {
-                return Err(Fault::unexpected("a node number", value.to_string().as_bytes()));
-            }
+            let node = number::node(value)?;
             let index = node.checked_sub(base).and_then(|place| nodes.get(place as usize));
             let index = index.ok_or(Fault::MissingNode { element, node })?;
             indices.push(index.ok_or(XdmfFault::Unmatched(node))?);

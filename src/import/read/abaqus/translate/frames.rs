@@ -32,7 +32,7 @@ impl Frames {
                 } else {
                     Placement::aimed([0.0; 3], a, Some(b)).filter(|_| !has_value(card, "TYPE", "S"))
                 };
-                frames.insert(node, frame.map(|frame| frame.axes()));
+                frames.insert(node, frame.map(|frame| frame.axes));
             }
         }
         Ok(Self(frames))
@@ -47,6 +47,6 @@ impl Frames {
                 format!("node {name} keeps the global axes, as its own are spherical or undefined"),
             );
         }
-        own.copied().flatten().unwrap_or_else(|| Placement::default().axes())
+        own.copied().flatten().unwrap_or_else(|| Placement::default().axes)
     }
 }

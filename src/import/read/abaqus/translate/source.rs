@@ -12,7 +12,7 @@ use super::draft::Value;
 use super::faces::{Face, Faces, Patch};
 use crate::read::abaqus::assembly::{Assembly, Namespace, Numbering};
 use crate::read::abaqus::deck::{Origin, SetKind};
-use crate::read::abaqus::listed::{edge_ends, sides};
+use crate::read::abaqus::listed::sides;
 use crate::read::abaqus::sets::Sets;
 use crate::read::error::MeshError;
 
@@ -44,7 +44,7 @@ impl<'a, 'b> Source<'a, 'b> {
         let mut is_in_body = vec![false; assembly.raw.points.len()];
         let nodes = body.iter().flat_map(|&element| assembly.raw.element(element).nodes);
         nodes.for_each(|&node| is_in_body[node as usize] = true);
-        let (faces, edge_ends) = (Faces::new(assembly, &body), edge_ends(&assembly.raw));
+        let (faces, edge_ends) = (Faces::new(assembly, &body), assembly.raw.edge_ends());
         let [low, high] = bounds(assembly.raw.points.iter().zip(&is_in_body).filter(|own| *own.1).map(|own| *own.0));
         Self { assembly, sets, body, faces, is_in_body, edge_ends, is_revolved, size: distance(low, high) }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use mesh::Point;
-use mesh::vector::{cross, distance, dot, length, minus, plus, unit};
+use mesh::vector::{AXES, cross, distance, dot, length, minus, plus, unit};
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
@@ -169,7 +169,7 @@ fn couple(shares: &[Share], moment: Point, allowed: f64) -> Option<Vec<Point>> {
     let times_j =
         |b| shares.iter().fold([0.0; 3], |sum, own| plus(sum, 1.0, cross(minus(own.centroid, centre), force(own, b))));
     let floor: f64 = shares.iter().map(|own| SHORTEST_LEVER * own.area * own.radius * own.radius).sum();
-    let [u, v, w] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|axis| plus(times_j(axis), floor, axis));
+    let [u, v, w] = AXES.map(|axis| plus(times_j(axis), floor, axis));
     let (mut b, mut rest) = ([0.0; 3], moment);
     for _ in 0..SWEEPS {
         b = plus(b, 1.0 / dot(u, cross(v, w)), [cross(v, w), cross(w, u), cross(u, v)].map(|row| dot(row, rest)));

@@ -49,21 +49,13 @@ fn procedure_of(statement: &Statement) -> Option<Procedure> {
 impl<'a> Step<'a> {
     fn new(statements: Vec<&'a Statement>) -> Result<Self, MeshError> {
         let says_perturbation = statements[0].card.has("PERTURBATION");
-        let mut this = Self {
-            statements,
-            procedure: Procedure::Slow,
-            says_perturbation,
-            period: 1.0,
-            start: None,
-            resets_time: false,
+        let found = statements.iter().find_map(|&own| Some((own, procedure_of(own)?)));
+        let (procedure, start, resets_time) = match found {
+            Some((own, procedure)) => (procedure, parameter(own, "TOTALTIMEATSTART")?, own.card.has("TIMERESET")),
+            None => (Procedure::Slow, None, false),
         };
-        let Some((statement, procedure)) = this.statements.iter().find_map(|&own| Some((own, procedure_of(own)?)))
-        else {
-            return Ok(this);
-        };
-        (this.procedure, this.resets_time) = (procedure, statement.card.has("TIMERESET"));
-        this.start = parameter(statement, "TOTALTIMEATSTART")?;
-        this.period = match rows(statement).next() {
+        let mut this = Self { statements, procedure, says_perturbation, period: 0.0, start, resets_time };
+        this.period = match found.and_then(|(own, _)| rows(own).next()) {
             _ if this.is_eigenproblem() => 0.0,
             Some(row) if row.number(1)? > 0.0 => row.number(1)?,
             _ => 1.0,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use job::AXIS_NAMES;
 use mesh::Point;
-use mesh::vector::{dot, length, minus, plus, unit};
+use mesh::vector::{AXES, dot, length, minus, plus, unit};
 
 use super::couplings::Couplings;
 use super::draft::{Draft, Value};
@@ -64,11 +64,7 @@ impl Supports {
         let mut holds = BTreeMap::new();
         for (node, held) in local {
             let needs_axes = held.iter().any(|own| own.contains(&true) && own.contains(&false));
-            let axes = if needs_axes {
-                frames.axes(source, node, draft)
-            } else {
-                [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-            };
+            let axes = if needs_axes { frames.axes(source, node, draft) } else { AXES };
             let [along, about] =
                 held.map(|held| Hold((0..3).filter(|&axis| held[axis]).map(|axis| axes[axis]).collect()));
             if let Some((coupling, turns)) = couplings.steered_by(node) {
@@ -150,9 +146,7 @@ impl Supports {
         }
         for (node, normals) in oblique {
             let hold = &self.holds[&node];
-            let axes =
-                (0..3).filter(|&axis| hold.has(axis)).map(|axis| std::array::from_fn(|own| f64::from(own == axis)));
-            let mut in_job = Hold(axes.collect());
+            let mut in_job = Hold((0..3).filter(|&axis| hold.has(axis)).map(|axis| AXES[axis]).collect());
             for normal in normals {
                 let rest = minus(normal, in_job.project(normal));
                 in_job.0.extend((length(rest) > APART).then(|| unit(rest)));

@@ -69,12 +69,8 @@ impl Variables {
                 }
                 for row in rows(statement) {
                     let value = row.number(1)?;
-                    values.extend(
-                        source
-                            .listed(SetKind::Nodes, &row.name(0), &row.origin)?
-                            .into_iter()
-                            .map(|node| (node, [value; 2])),
-                    );
+                    let nodes = source.listed(SetKind::Nodes, &row.name(0), &row.origin)?;
+                    values.extend(nodes.into_iter().map(|node| (node, [value; 2])));
                 }
             }
         }
