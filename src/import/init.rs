@@ -30,7 +30,12 @@ pub fn job_for(mesh: &Path) -> Result<String, Failure> {
 
 /// How a job names the group, if it can.
 fn reference(group: &Group) -> Option<String> {
-    group.name.as_deref().map(quoted).or(group.tag.map(|tag| tag.to_string()))
+    group
+        .name
+        .as_deref()
+        .filter(|name| !base::text::is_garbled(name))
+        .map(quoted)
+        .or(group.tag.map(|tag| tag.to_string()))
 }
 
 /// The plane through one end of the mesh, as a position.

@@ -62,7 +62,8 @@ pub fn read(path: &Path, settings: &[String]) -> Result<Job, JobError> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(unreadable(format!("it is over {} MiB, the limit for a job file", MAX_FILE_BYTES >> 20)));
     }
-    parse(path, &base::text::decode(&bytes), settings)
+    // Old editors end a file with Ctrl-Z.
+    parse(path, base::text::decode(&bytes).trim_end_matches('\u{1a}'), settings)
 }
 
 /// As [`read`], from memory. `path` names the job in messages, and other files are sought beside it.

@@ -195,6 +195,7 @@ pub struct Summary {
     pub reactions_at: Option<f64>,
     /// Of seepage.
     pub discharge: Option<f64>,
+    pub seepage_error: Option<f64>,
     pub warnings: Vec<String>,
     pub accepted: Vec<Topic>,
     pub cells: u64,

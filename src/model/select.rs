@@ -92,6 +92,10 @@ fn folded(name: &str) -> String {
 }
 
 fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
+    // Different names can be garbled alike.
+    if is_garbled(name) {
+        return Err(format!("{name:?} is garbled: {NOT_UTF_8}"));
+    }
     let exact = groups_where(mesh, |group| group.name.as_deref() == Some(name));
     if !exact.is_empty() {
         return Ok(exact);

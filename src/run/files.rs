@@ -3,6 +3,7 @@
 use analysis::adapt::Rounds;
 use analysis::solve::{PathEvent, Probe, Problem};
 use analysis::stop::StopReason;
+use analysis::water::{Soaked, is_too_coarse};
 use analysis::{Improved, Observer, Start};
 use base::failure::Failure;
 use base::phase;
@@ -44,13 +45,18 @@ impl<'a> Files<'a> {
         let mut files =
             Self { to, options, stop, path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None };
         let mut start = Start::default();
-        if options.resume && water_files::is_too_coarse(to)? {
-            info!("the narrower target needs a finer seepage, so the run starts again");
-        } else if options.resume {
+        if options.resume {
             phase::enter(PREPARING);
             start.water = if loaded.model.ground.water.is_some() { water_files::restore(to)? } else { None };
             (files.resumed, start.path) = files.path.restore()?.unzip();
             start.rounds = files.rounds.restore()?;
+        }
+        if let Some(Soaked { mesh, error, .. }) = &start.water
+            && is_too_coarse(to.job, mesh.dim, to.comm.total(mesh.cells.len() as u64), *error)
+        {
+            info!("the target needs a finer seepage than the stored one, so the run starts again");
+            let files = Self { path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None, ..files };
+            return Ok((files, Start::default()));
         }
         if start.rounds.is_some() {
             files.resumed.get_or_insert_default();
@@ -84,7 +90,7 @@ impl Observer for Files<'_> {
             directory.on_root(comm, Keeper::clear)?;
         }
         if model.ground.water.is_some() {
-            water_files::save(self.to, model, mesh, summary.discharge)?;
+            water_files::save(self.to, model, mesh, summary)?;
         }
         self.path.table.write(comm, directory, &resumed.unwrap_or_default())
     }

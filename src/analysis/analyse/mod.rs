@@ -85,7 +85,7 @@ fn solve(
     let mut ledger = Ledger::new(comm);
     refusals::rounds_of_point_loads(comm, job, &loaded.mesh)?;
     phase::enter("finding the pore pressure");
-    let discharge = timed(&mut ledger.mesh, || soak(comm, job, &mut loaded, start.water.take()))?;
+    let [discharge, seepage_error] = timed(&mut ledger.mesh, || soak(comm, job, &mut loaded, start.water.take()))?;
     let Loaded { model, mesh, cells, accepted, memory, .. } = loaded;
     let (context, family) = (Context::new(comm, observer, &model, job), Family::Displacement(model.order.degree()));
     phase::enter("sharing out the work");
@@ -97,7 +97,8 @@ fn solve(
     problem.probe = observer.tell(|observer| observer.probe(&problem));
     let path = start.path.take().map(|stored| stored(&mesh.ids())).transpose()?;
     let (unknowns, ranks, subdomains) = (problem.space.unknowns, comm.size(), problem.space.layout.subdomains);
-    let summary = Summary { discharge, accepted, cells, unknowns, subdomains, ..Summary::of(job, ranks) };
+    let summary =
+        Summary { discharge, seepage_error, accepted, cells, unknowns, subdomains, ..Summary::of(job, ranks) };
     info!("{cells} cells, {unknowns} unknowns; ranks {ranks}, subdomains {subdomains}");
     observer.tell(|observer| observer.set_up(&summary, &model, &mesh))?;
 
@@ -111,11 +112,11 @@ fn solve(
     Ok(Outcome { summary, model, mesh, rounds, pictures })
 }
 
-/// Gives the mesh its water, if the job has any. Returns the seepage's discharge.
+/// Gives the mesh its water, if the job has any. Returns the seepage's discharge and error.
 /// # Collective
-fn soak(comm: &Comm, job: &Job, loaded: &mut Loaded, earlier: Option<Soaked>) -> Result<Option<f64>, Failure> {
+fn soak(comm: &Comm, job: &Job, loaded: &mut Loaded, earlier: Option<Soaked>) -> Result<[Option<f64>; 2], Failure> {
     let Loaded { model, mesh, cells, accepted, .. } = loaded;
-    let Some(water) = &model.ground.water else { return Ok(None) };
+    let Some(water) = &model.ground.water else { return Ok([None; 2]) };
     let soaked = match earlier {
         Some(earlier) if !earlier.thrusts.is_empty() || !water::has_walls(comm, mesh) => earlier,
         _ => {
@@ -133,5 +134,8 @@ fn soak(comm: &Comm, job: &Job, loaded: &mut Loaded, earlier: Option<Soaked>) ->
     };
     model.ground.rigids.iter_mut().zip(&soaked.thrusts).for_each(|(rigid, &thrust)| rigid.water = thrust);
     (*cells, *mesh) = (comm.total(soaked.mesh.cells.len() as u64), soaked.mesh);
-    Ok(soaked.discharge)
+    if soaked.discharge.is_some() {
+        water::warn_if_too_rough(job, mesh.dim, soaked.error);
+    }
+    Ok([soaked.discharge, soaked.error])
 }

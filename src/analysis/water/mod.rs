@@ -8,4 +8,5 @@ mod seepage;
 mod soak;
 
 pub use ponds::has_walls;
+pub use seepage::{is_too_coarse, warn_if_too_rough};
 pub use soak::{Soaked, soak};

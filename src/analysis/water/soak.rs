@@ -30,6 +30,7 @@ pub struct Soaked {
     pub mesh: LocalMesh,
     /// Of seepage.
     pub discharge: Option<f64>,
+    pub error: Option<f64>,
     /// Of the standing water on each rigid body.
     pub thrusts: Vec<Screw>,
 }
@@ -43,12 +44,12 @@ struct Soaker<'a> {
 
 /// # Collective
 pub fn soak(comm: &Comm, job: &Job, model: &Model, water: &Water, mut mesh: LocalMesh) -> Result<Soaked, Failure> {
-    let (soaker, mut discharge) = (Soaker { comm, model, water, dim: mesh.dim }, None);
+    let (soaker, mut discharge, mut error) = (Soaker { comm, model, water, dim: mesh.dim }, None, None);
     if let Source::Seepage(levels) = &water.source {
         let tolerance = seepage::tolerance(job, mesh.dim).map_or(FREE_SURFACE, |own| own.min(FREE_SURFACE));
         let flow = seepage::resolve(comm, job, model, water, levels, mesh)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
-        discharge = Some(flow.discharge);
+        (discharge, error) = (Some(flow.discharge), flow.error);
         mesh = soaker.below_free_surface(flow.mesh, &flow.depths, tolerance);
     } else if let Some(table) = WaterTable::new(water) {
         mesh = soaker.below_table(mesh, &table);
@@ -60,6 +61,7 @@ pub fn soak(comm: &Comm, job: &Job, model: &Model, water: &Water, mut mesh: Loca
     Ok(Soaked {
         mesh: rebalance(comm, mesh, &rank_shares(comm.size(), job.solver.split.subdomains))?,
         discharge,
+        error,
         thrusts,
     })
 }

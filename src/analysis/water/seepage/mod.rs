@@ -8,4 +8,4 @@ mod refinement;
 mod solution;
 mod walls;
 
-pub use refinement::{resolve, tolerance};
+pub use refinement::{is_too_coarse, resolve, tolerance, warn_if_too_rough};

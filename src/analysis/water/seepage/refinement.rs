@@ -17,12 +17,30 @@ use super::walls::refine_toes;
 use crate::fem::Map;
 
 /// The most cells that are made to carry the pressure.
-const MOST_CELLS: u64 = 100_000;
+const MOST_CELLS: u64 = 50_000;
 
 /// The share of the mean pressure by which the cells may miss it. The limit of a dam moved by up to twice that. In 3D
 /// the next level has eight times the cells.
 pub fn tolerance(job: &Job, dim: usize) -> Option<f64> {
     job.analysis.target().map(|target| target * if dim == 2 { 0.15 } else { 0.3 })
+}
+
+/// Whether a seepage with this `error`, on so many cells, would be refined further for the job.
+pub fn is_too_coarse(job: &Job, dim: usize, cells: u64, error: Option<f64>) -> bool {
+    cells << dim <= MOST_CELLS && error.zip(tolerance(job, dim)).is_some_and(|(error, tolerance)| error > tolerance)
+}
+
+pub fn warn_if_too_rough(job: &Job, dim: usize, error: Option<f64>) {
+    match (error, tolerance(job, dim)) {
+        (Some(error), Some(tolerance)) if error > tolerance => {
+            warn!("the cells miss the seepage's pressure by {}, which is too much for the target", percent(error));
+        }
+        (None, Some(_)) => warn!(
+            "the error of the seepage's pressure is not known, since it was stored without one or the mesh is too large \
+             to refine; compare with a fresh run on another mesh"
+        ),
+        _ => {}
+    }
 }
 
 /// # Collective
@@ -56,7 +74,7 @@ pub fn resolve(
         let fine = refined(comm, mesh.clone(), (to_solve * cells / plain_cells).max(cells + u64::from(is_judged)));
         let flow = solve(comm, model, water, levels, fine, job.solver.split)?;
         // A cell's descendants follow one another.
-        let count = (flow.mesh.cells.len() / mesh.cells.len().max(1)).max(1);
+        let count = (comm.total(flow.mesh.cells.len() as u64) / cells) as usize;
         let families = mesh.cells.iter().zip(flow.mesh.cells.chunks(count)).zip(flow.depths.chunks(count));
         let (depths, parts): (Vec<_>, Vec<_>) =
             families.map(|((cell, children), depths)| compare(dim, cell, children, depths)).unzip();
@@ -64,10 +82,7 @@ pub fn resolve(
         let error = misfit / pressure.max(f64::MIN_POSITIVE);
         debug!("seepage: {cells} cells miss the pressure by {error:.1e}");
         if error <= tolerance || cells << dim > MOST_CELLS {
-            if error > wanted {
-                warn!("the cells miss the seepage's pressure by {}, which is too much for the target", percent(error));
-            }
-            return Ok(Flow { mesh, depths, ..flow });
+            return Ok(Flow { mesh, depths, error: (count > 1).then_some(error), ..flow });
         }
         plain = refine_uniformly(comm, plain);
     }

@@ -21,6 +21,8 @@ pub struct Flow {
     pub depths: Vec<[f64; 4]>,
     pub discharge: f64,
     pub steps: usize,
+    /// The share of the mean pressure by which the cells miss that of a finer mesh.
+    pub error: Option<f64>,
 }
 
 /// `levels` are those of the heads.
@@ -62,7 +64,7 @@ pub fn solve(
     let depths = continued(&equations, &mut solver, size)?;
     let by_name: FxHashMap<Key, f64> = equations.network.keys.iter().copied().zip(depths).collect();
     let depths = names.iter().map(|corners| corners.map(|name| by_name[&name])).collect();
-    Ok(Flow { mesh, depths, discharge, steps })
+    Ok(Flow { mesh, depths, discharge, steps, error: None })
 }
 
 /// By node, the highest head that it lies on, or else the seepage face.
