@@ -4,13 +4,15 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::failure::Failure;
 use crate::warnings::{note_doubt, within_scope};
 
 /// What a job's `accept` may list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Topic {
     Weightless,
     WeightUnits,
@@ -38,34 +40,8 @@ pub enum Topic {
 }
 
 impl Topic {
-    pub const ALL: [(&str, Self); 23] = [
-        ("weightless", Self::Weightless),
-        ("weight_units", Self::WeightUnits),
-        ("gravity", Self::Gravity),
-        ("scaled_weight", Self::ScaledWeight),
-        ("water_units", Self::WaterUnits),
-        ("water_level", Self::WaterLevel),
-        ("ru", Self::Ru),
-        ("place", Self::Place),
-        ("idle_load", Self::IdleLoad),
-        ("repeated_load", Self::RepeatedLoad),
-        ("held_rigid_body", Self::HeldRigidBody),
-        ("dilating_joints", Self::DilatingJoints),
-        ("facets", Self::Facets),
-        ("thickness", Self::Thickness),
-        ("materials", Self::Materials),
-        ("mesh", Self::Mesh),
-        ("deck_loads", Self::DeckLoads),
-        ("deck_strength", Self::DeckStrength),
-        ("deck_contact", Self::DeckContact),
-        ("deck_constraints", Self::DeckConstraints),
-        ("deck_elements", Self::DeckElements),
-        ("deck_cards", Self::DeckCards),
-        ("nlgeom", Self::Nlgeom),
-    ];
-
     pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].0
+        self.into()
     }
 }
 
@@ -113,8 +89,8 @@ mod tests {
 
     #[test]
     fn a_topic_has_one_name_in_the_job_and_the_summary() {
-        for (name, topic) in Topic::ALL {
-            assert_eq!((topic.name(), serde_json::json!(topic)), (name, serde_json::json!(name)));
+        for topic in Topic::VARIANTS {
+            assert_eq!(serde_json::json!(topic), serde_json::json!(topic.name()));
         }
     }
 

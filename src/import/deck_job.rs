@@ -1,6 +1,6 @@
 //! The text of a job that was translated from a deck.
 
-use job::{FORMAT, Item, Kind, MAX_ENTRIES, MAX_FILE_BYTES};
+use job::{FORMAT, Item, MAX_ENTRIES, MAX_FILE_BYTES};
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use crate::read::{Draft, Table, Value};
@@ -75,12 +75,7 @@ pub fn text(file: &str, draft: &Draft) -> Result<String, String> {
         text += "#\n";
         text.extend(omission.consequences().map(|consequence| comment(&format!("Left out: {topic}: {consequence}."))));
     }
-    let kind = match draft.kind {
-        Kind::PlaneStrain => "plane_strain",
-        Kind::PlaneStress => "plane_stress",
-        Kind::Axisymmetric => "axisymmetric",
-        Kind::Solid => "solid",
-    };
+    let kind: &str = draft.kind.into();
     text += &format!(
         "format = {FORMAT}\n\n[mesh]\nfile = {}  # relative to this file\nleft_out = {}  # what can raise the result stops a run\n\n\
          [model]\nkind = \"{kind}\"\n",

@@ -7,7 +7,7 @@ use super::{Analysis, Continuation, Goal, MAX_CELLS};
 const DEFAULT_TARGET: f64 = 0.01;
 
 pub fn analysis(table: &Table, dim: usize, continuation: &Continuation, has_moduli: bool) -> Result<Analysis, Fault> {
-    let goal = table.optional("type", |entry| entry.choice(&Goal::ALL))?.unwrap_or_default();
+    let goal: Goal = table.optional("type", Entry::keyword)?.unwrap_or_default();
     if goal.seeks_least() && *continuation != Continuation::Adaptive {
         let problem = "a body that needs its load has no path from zero; remove [continuation], or use \"limit_load\"";
         return Err(table.require("type", "")?.fault(problem));

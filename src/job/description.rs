@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use base::doubt::{Doubt, Topic};
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use super::drawing::Drawing;
 use super::ground::GroundEntries;
@@ -79,8 +80,9 @@ pub struct MeshInput {
     pub left_out: Option<Vec<String>>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Kind {
     PlaneStrain,
     PlaneStress,
@@ -106,7 +108,7 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, VariantArray)]
 pub enum Order {
     Linear,
     Quadratic,
@@ -115,8 +117,6 @@ pub enum Order {
 }
 
 impl Order {
-    pub const ALL: [Self; 4] = [Self::Linear, Self::Quadratic, Self::Cubic, Self::Quartic];
-
     #[inline]
     pub fn degree(self) -> usize {
         self as usize + 1
@@ -245,8 +245,9 @@ impl Analysis {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr, VariantArray)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Goal {
     #[default]
     LimitLoad,
@@ -256,12 +257,6 @@ pub enum Goal {
 }
 
 impl Goal {
-    pub const ALL: [(&str, Self); 3] = [
-        ("limit_load", Self::LimitLoad),
-        ("strength_reduction", Self::StrengthReduction),
-        ("least_load", Self::LeastLoad),
-    ];
-
     /// What its result is called.
     pub fn result(self) -> &'static str {
         match self {
@@ -335,7 +330,8 @@ pub struct Split {
 }
 
 /// How the unknowns that subdomains share are solved for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Interface {
     #[default]
     Auto,
@@ -343,8 +339,8 @@ pub enum Interface {
     Iterative,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Method {
     /// Newton while its steps are cheap, the interior-point iteration after that.
     Auto,
@@ -352,8 +348,8 @@ pub enum Method {
     InteriorPoint,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "snake_case")]
 pub enum Fields {
     All,
     Last,

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use base::doubt::{Topic, raise};
+use strum::VariantArray;
 
 use super::error::Fault;
 use super::keys::{TOP, home_of, sections};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Interface, Job, Kind, MAX_ENTRIES, MeshInput,
-    Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping,
-    structures, water,
+    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput, Method, Order,
+    Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping, structures, water,
 };
 
 const MAX_REFINE: u64 = 12;
@@ -42,19 +42,10 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let file = file.transpose()?;
     let material_entries = repeated(&root, "material")?;
     let lacks_moduli = material_entries.iter().find(|entry| !entry.has("young"));
-    let kinds = [
-        ("plane_strain", Kind::PlaneStrain),
-        ("plane_stress", Kind::PlaneStress),
-        ("axisymmetric", Kind::Axisymmetric),
-        ("solid", Kind::Solid),
-    ];
-    let interfaces = [("auto", Interface::Auto), ("direct", Interface::Direct), ("iterative", Interface::Iterative)];
-    let methods = [("auto", Method::Auto), ("newton", Method::Newton), ("interior_point", Method::InteriorPoint)];
-    let fields = [("all", Fields::All), ("last", Fields::Last), ("none", Fields::None)];
-    let accepted = |entry: &Entry| entry.items_if_any()?.iter().map(|item| item.choice(&Topic::ALL)).collect();
+    let accepted = |entry: &Entry| entry.items_if_any()?.iter().map(Entry::keyword).collect();
     let topic = |item: &Entry| item.text("text in quotes").map(String::from);
     let ground = ground(&root)?;
-    let kind = model.optional("kind", |entry| entry.choice(&kinds))?;
+    let kind = model.optional("kind", Entry::keyword)?;
     let continuation = stepping::continuation(&section(&root, "continuation")?)?;
     let job = Job {
         path: path.to_owned(),
@@ -64,7 +55,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         kind,
         up: model.optional("up", |entry| entry.choice(&[0, 1, 2].map(|axis| (AXIS_NAMES[axis], axis))))?,
         order: model
-            .optional("order", |entry| Ok(Order::ALL[entry.count(1..=4)? as usize - 1]))?
+            .optional("order", |entry| Ok(Order::VARIANTS[entry.count(1..=4)? as usize - 1]))?
             .unwrap_or(Order::Quadratic),
         materials: read_each(&root, "material", |entry| materials::material(path, entry, material_entries.len() == 1))?,
         supports: read_each(&root, "support", conditions::support)?,
@@ -80,12 +71,12 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         solver: Solver {
             split: Split {
                 subdomains: solver.optional("subdomains", |entry| Ok(entry.count(1..=MAX_SUBDOMAINS)? as usize))?,
-                interface: solver.optional("interface", |entry| entry.choice(&interfaces))?.unwrap_or_default(),
+                interface: solver.optional("interface", Entry::keyword)?.unwrap_or_default(),
             },
-            method: solver.optional("method", |entry| entry.choice(&methods))?.unwrap_or(Method::Auto),
+            method: solver.optional("method", Entry::keyword)?.unwrap_or(Method::Auto),
         },
         time_limit: section(&root, "run")?.optional("time_limit", duration::seconds)?,
-        fields: section(&root, "output")?.optional("fields", |entry| entry.choice(&fields))?.unwrap_or(Fields::All),
+        fields: section(&root, "output")?.optional("fields", Entry::keyword)?.unwrap_or(Fields::All),
         mesh: MeshInput {
             refine: mesh.optional("refine", |entry| entry.count(0..=MAX_REFINE))?.unwrap_or(0) as u32,
             file: file.map_or(Ok(path.to_owned()), |file| existing_file(path, &file))?,

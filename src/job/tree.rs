@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use strum::VariantArray;
+
 use super::advice;
 use super::error::{Fault, Origin};
 
@@ -125,6 +127,11 @@ impl<'a> Entry<'a> {
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, Fault> {
         let names: Vec<_> = options.iter().map(|option| option.0).collect();
         self.advised_choice(options, |word| Some(format!("did you mean {:?}?", advice::for_keyword(word, &names)?)))
+    }
+
+    /// The same among the variants of an enum.
+    pub fn keyword<T: VariantArray + Into<&'static str> + Copy>(&self) -> Result<T, Fault> {
+        self.choice(&Vec::from_iter(T::VARIANTS.iter().map(|&variant| (variant.into(), variant))))
     }
 
     /// `advise` may say what to write for a word that is no keyword.

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use job::{Action, Fix, Goal, Job, Joint, Kind, Material, Member, Slope};
+use job::{Action, Fix, Job, Joint, Material, Member, Slope};
 use mesh::{Entity, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
@@ -120,13 +120,7 @@ fn of_water(model: &Model, &Water { unit_weight, axis, gravity, ref source, .. }
 
 fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, String> {
     let model = &binding.model;
-    let kind = match model.kind {
-        Kind::PlaneStrain => "plane_strain",
-        Kind::PlaneStress => "plane_stress",
-        Kind::Axisymmetric => "axisymmetric",
-        Kind::Solid => "solid",
-    };
-    let goal = Goal::ALL[job.analysis.goal as usize].0;
+    let (kind, goal): (&str, &str) = (model.kind.into(), job.analysis.goal.into());
     let mut values = BTreeMap::from([
         ("model.kind".into(), kind.into()),
         ("model.order".into(), model.order.degree().to_string()),

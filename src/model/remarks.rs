@@ -14,15 +14,15 @@ pub fn warn_of_differences(job: &Job, remarks: &Remarks, model: &Model) {
     let path = job.path.display();
     for (name, theory) in &remarks.theories {
         let (words, kind) = match theory {
-            Theory::PlaneStrain => ("plane strain", Some((Kind::PlaneStrain, "plane_strain"))),
-            Theory::PlaneStress => ("plane stress", Some((Kind::PlaneStress, "plane_stress"))),
-            Theory::Axisymmetric => ("an axisymmetric body", Some((Kind::Axisymmetric, "axisymmetric"))),
+            Theory::PlaneStrain => ("plane strain", Some(Kind::PlaneStrain)),
+            Theory::PlaneStress => ("plane stress", Some(Kind::PlaneStress)),
+            Theory::Axisymmetric => ("an axisymmetric body", Some(Kind::Axisymmetric)),
             Theory::GeneralisedPlaneStrain => ("generalised plane strain", None),
             Theory::AxisymmetricWithTwist => ("an axisymmetric body with twist", None),
         };
         let cure = match kind {
-            Some((kind, _)) if kind == model.kind => continue,
-            Some((_, keyword)) => format!("if the deck is right, write kind = \"{keyword}\""),
+            Some(kind) if kind == model.kind => continue,
+            Some(kind) => format!("if the deck is right, write kind = \"{}\"", <&str>::from(kind)),
             None => "for that, mesh the body in 3D".to_owned(),
         };
         warn!("{path}: model.kind: the deck's {name} elements are for {words}, which the job does not solve; {cure}");

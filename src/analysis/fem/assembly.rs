@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use linear::{Symbolic, Values};
-use mesh::vector::AXES;
+use mesh::vector::{AXES, product, transposed};
 
 use super::supports::Supports;
 
@@ -19,14 +19,6 @@ pub struct Assembly<'a> {
     pub(super) first_node: usize,
     pub(super) dim: usize,
     pub(super) values: Values<'a>,
-}
-
-fn transposed(entries: Entries) -> Entries {
-    from_fn(|i| from_fn(|j| entries[j][i]))
-}
-
-fn product(a: Entries, b: Entries) -> Entries {
-    a.map(|row| from_fn(|j| (0..3).map(|k| row[k] * b[k][j]).sum()))
 }
 
 impl Assembly<'_> {

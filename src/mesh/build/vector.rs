@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+pub use vecmath::{mat3_transposed as transposed, row_mat3_mul as product};
 pub use vecmath::{vec3_cross as cross, vec3_dot as dot, vec3_len as length, vec3_sub as minus};
 
 use crate::Point;
