@@ -41,6 +41,7 @@ pub struct Simplex<'a> {
     pub body_force: Loading,
 }
 
+#[derive(Default)]
 pub struct Facet {
     /// One on the surface, two inside.
     pub sides: Vec<Side>,
@@ -237,17 +238,9 @@ impl<'a> Body<'a> {
                 let mut corners: Vec<usize> = (0..=self.dim).filter(|&corner| corner != opposite).collect();
                 corners.sort_by_key(|&corner| vertices[corner]);
                 let size = norm(&inward_area(cell.stored, self.dim, opposite));
-                let facet = self.facets.entry(cell.vertices(&corners)).or_insert(Facet {
-                    sides: Vec::new(),
-                    size,
-                    area: size * sweep(self.model.kind, cell.stored, &corners),
-                    held: [false; 3],
-                    is_roller: false,
-                    joint: None,
-                    rigid: None,
-                    member: None,
-                    is_backed: false,
-                });
+                let area = size * sweep(self.model.kind, cell.stored, &corners);
+                let facet =
+                    self.facets.entry(cell.vertices(&corners)).or_insert(Facet { size, area, ..Facet::default() });
                 let outward = cell.outward(&corners);
                 // Of three cells on one facet, two would also be on the same side.
                 require(facet.sides.iter().all(|side| dot(side.outward, outward) < 0.0), "the mesh", || {

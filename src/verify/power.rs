@@ -71,7 +71,8 @@ pub fn powers(mechanism: &Mechanism, reduction: f64, allowance: f64) -> Powers {
     sum.dissipated += mechanism.members.dissipated;
     for (rigid, amplitudes) in mechanism.amplitudes.iter().enumerate() {
         for ([fixed, scaled], amplitude) in body.rigid_work(rigid).into_iter().zip(amplitudes) {
-            sum.add(Powers { fixed: amplitude * fixed, scaled: amplitude * scaled, ..Powers::default() });
+            sum.fixed += amplitude * fixed;
+            sum.scaled += amplitude * scaled;
         }
     }
     sum
@@ -125,11 +126,8 @@ impl Account<'_> {
             {
                 let (traction, velocity) =
                     (own.traction(shares), if facet.sides.len() == 1 { facet.unsupported(velocity) } else { velocity });
-                sum.add(Powers {
-                    fixed: weight * dot(traction.fixed, velocity),
-                    scaled: weight * dot(traction.scaled, velocity),
-                    ..Powers::default()
-                });
+                sum.fixed += weight * dot(traction.fixed, velocity);
+                sum.scaled += weight * dot(traction.scaled, velocity);
             }
         }
         if facet.is_backed {

@@ -11,7 +11,7 @@ use super::halt::Halt;
 use super::state::{Place, in_lane};
 use super::system::Probe;
 use crate::fem::{Discretisation, Family, Filling, LaneTangent, LaneTensor, Scratch};
-use crate::material::{Fit, Law, Medium, Tensor, contract};
+use crate::material::{Fit, Law, Medium, Tensor, contract, norm};
 use crate::stop::Interrupt;
 
 /// What every solve of a run shares.
@@ -164,6 +164,15 @@ impl<'a> Problem<'a> {
                 visit(place, &in_lane(&strains[place.point], place.lane));
             }
         }
+    }
+
+    /// How much a mechanism strains each of this rank's cells, and the whole body.
+    /// # Collective
+    pub fn flow(&self, motion: &[f64]) -> (Vec<f64>, f64) {
+        let mut flow = vec![0.0; self.mesh.cells.len()];
+        self.for_each_strain(motion, |place, strain| flow[place.cell] += place.weight * norm(strain));
+        let [total] = self.comm.sum([flow.iter().sum()]);
+        (flow, total)
     }
 
     /// The mean of a value over the volume of the points that have one; NaN if none has.

@@ -12,7 +12,7 @@ use tracing::{debug, warn};
 use super::problem::Problem;
 use super::state::{Place, State};
 use crate::fem::{Map, at_vertices, interface_on};
-use crate::material::{full_tensor, norm};
+use crate::material::full_tensor;
 
 /// With this share of the flow in the cells that touch it, a clamped boundary shapes the mechanism.
 const CLAMPED_SHARE: f64 = 0.05;
@@ -90,9 +90,7 @@ impl Signs {
         if !model.materials.iter().any(|material| material.strength.may_be_ground()) {
             return Self::default();
         }
-        let (touches, mut flow) = (touches(problem, state, motion), vec![0.0; mesh.cells.len()]);
-        problem.for_each_strain(motion, |place, strain| flow[place.cell] += place.weight * norm(strain));
-        let [total] = comm.sum([flow.iter().sum()]);
+        let (touches, (flow, total)) = (touches(problem, state, motion), problem.flow(motion));
         let squares =
             comm.sum([0, 1, 2].map(|k| motion.chunks(mesh.dim).filter_map(|node| node.get(k)).map(|x| x * x).sum()));
         let pushes = |touch: &Touch| match touch.role {

@@ -156,7 +156,6 @@ impl Case {
 
 /// The corners of each entity that has the role.
 fn tagged(loaded: &Loaded, role: Role) -> Vec<Vec<Point>> {
-    let tags = loaded.mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag)));
-    let own = tags.filter(|(_, tag)| tag.role == role);
+    let own = loaded.mesh.tags().filter(|(_, tag)| tag.role == role);
     own.map(|(cell, tag)| (0..4).filter(|i| tag.corners >> i & 1 == 1).map(|i| cell.corners[i]).collect()).collect()
 }

@@ -99,18 +99,7 @@ fn box_mesh(dim: usize) -> LocalMesh {
     };
     let cell = |(&vertices, id): (&[u64; 4], u64)| {
         let corners = vertices.map(|vertex| from_fn(|k| (vertex >> k & 1) as f64 * SIZE[k]));
-        Cell {
-            id,
-            vertices,
-            corners,
-            midpoints: None,
-            material: 0,
-            region: 1,
-            tags: Vec::new(),
-            water: None,
-            origin: None,
-            ancestor: None,
-        }
+        Cell { id, vertices, corners, region: 1, ..Cell::default() }
     };
     LocalMesh { dim, cells: paths.iter().zip(0..).map(cell).collect() }
 }

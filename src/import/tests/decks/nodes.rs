@@ -11,7 +11,7 @@ fn loaded(grid: [u32; 2], model: &str, cards: &str) -> Case {
 /// The force and the moment about the origin of the loads on edges at the places that pass the test.
 fn resultant(case: &Case, settings: &str, test: impl Fn(Point) -> bool) -> Point {
     let (loaded, mut sum) = (case.load(settings), [0.0; 3]);
-    for (cell, tag) in loaded.mesh.cells.iter().flat_map(|cell| cell.tags.iter().map(move |tag| (cell, tag))) {
+    for (cell, tag) in loaded.mesh.tags() {
         let Role::Load(index) = tag.role else { continue };
         let [a, b] = Vec::from_iter(mesh::corners_in(tag.corners).map(|corner| cell.corners[corner]))[..] else {
             panic!("a load is on a point")

@@ -246,13 +246,8 @@ impl Reader {
                 return Ok(());
             }
             "BY" => 1,
-            "BZ" => {
-                if source.is_revolved {
-                    1
-                } else {
-                    2
-                }
-            }
+            "BZ" if source.is_revolved => 1,
+            "BZ" => 2,
             _ => 0,
         };
         let size = scalar(row)?[0];
