@@ -15,4 +15,4 @@ pub use refine::{
     add_fans, grade_towards_tips, opposite_singularities, opposite_tight_kinks, refine_uniformly, split_at_places,
     split_at_roots, split_by_score, split_edges,
 };
-pub use whole::{Caveat, Entity, Group, Lack, Mesh, Misfit, Remarks, Theory};
+pub use whole::{Caveat, Entity, Group, Lack, Mesh, Misfit, Remarks, Theory, connected_sets};

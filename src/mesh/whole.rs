@@ -206,3 +206,20 @@ impl Entity {
         corners_in(self.corners).map(move |corner| Self { corners: self.corners ^ 1 << corner, ..self })
     }
 }
+
+/// The sets of `0..count` that hold together. `next` takes a set's first member and any other, and gives those beside that.
+pub fn connected_sets<I: IntoIterator<Item = usize>>(
+    count: usize,
+    mut next: impl FnMut(usize, usize) -> I,
+) -> impl Iterator<Item = Vec<usize>> {
+    let mut is_open = vec![true; count];
+    (0..count).filter_map(move |seed| {
+        let mut front = std::mem::take(&mut is_open[seed]).then(|| vec![seed])?;
+        let mut set = Vec::new();
+        while let Some(index) = front.pop() {
+            set.push(index);
+            front.extend(next(seed, index).into_iter().filter(|&other| std::mem::take(&mut is_open[other])));
+        }
+        Some(set)
+    })
+}

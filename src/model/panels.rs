@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::PI;
 
 use mesh::vector::{cross, distance, dot, length, middle, minus, unit};
-use mesh::{EDGES, Entity, Mesh, Point};
+use mesh::{EDGES, Entity, Mesh, Point, connected_sets};
 
 /// In radians: less of a kink or of a bulge is the rounding of coordinates.
 const FLAT: f64 = 1e-3;
@@ -70,34 +70,19 @@ pub fn panels(mesh: &Mesh, facets: &[Entity]) -> Vec<Panel> {
     for (index, &facet) in facets.iter().enumerate() {
         facet.ridges().for_each(|ridge| meeting.entry(mesh.identity(ridge)).or_default().push((index, ridge)));
     }
-    let (mut panels, mut panel_of) = (Vec::new(), vec![usize::MAX; facets.len()]);
-    for seed in 0..facets.len() {
-        if panel_of[seed] != usize::MAX {
-            continue;
-        }
-        let (normal, curved) = (mesh.normal(facets[seed]), is_curved(mesh, facets[seed]));
-        let (mut front, mut own) = (vec![seed], Vec::new());
-        panel_of[seed] = panels.len();
-        while let Some(index) = front.pop() {
-            own.push(facets[index]);
-            let others = facets[index].ridges().flat_map(|ridge| &meeting[&mesh.identity(ridge)]);
-            for &(other, _) in others.filter(|_| !curved) {
-                let is_in_plane = length(cross(mesh.normal(facets[other]), normal)) < FLAT;
-                if panel_of[other] == usize::MAX && is_in_plane && !is_curved(mesh, facets[other]) {
-                    panel_of[other] = panels.len();
-                    front.push(other);
-                }
-            }
-        }
-        let knots = corners(mesh, &own);
-        panels.push(Panel {
-            facets: own,
-            normal,
-            is_curved: curved,
-            neighbours: BTreeSet::new(),
-            knots,
-            unevenness: 1.0,
-        });
+    let in_plane = |seed: usize, index: usize| {
+        let (normal, is_flat) = (mesh.normal(facets[seed]), |own: usize| !is_curved(mesh, facets[own]));
+        let others = facets[index].ridges().flat_map(|ridge| &meeting[&mesh.identity(ridge)]).map(|other| other.0);
+        others.filter(move |&other| {
+            is_flat(seed) && is_flat(other) && length(cross(mesh.normal(facets[other]), normal)) < FLAT
+        })
+    };
+    let (mut panels, mut panel_of) = (Vec::new(), vec![0; facets.len()]);
+    for indices in connected_sets(facets.len(), in_plane) {
+        indices.iter().for_each(|&index| panel_of[index] = panels.len());
+        let facets = Vec::from_iter(indices.into_iter().map(|index| facets[index]));
+        let (normal, is_curved, knots) = (mesh.normal(facets[0]), is_curved(mesh, facets[0]), corners(mesh, &facets));
+        panels.push(Panel { facets, normal, is_curved, neighbours: BTreeSet::new(), knots, unevenness: 1.0 });
     }
     let pairs = meeting
         .values()

@@ -11,7 +11,7 @@ use base::doubt::{Topic, raise};
 use base::tensor::{self, combine, norm};
 use job::Kind;
 use mesh::vector::{AXES, cross, dot, length, minus, plus, unit};
-use mesh::{Mesh, Point, Role};
+use mesh::{Mesh, Point, Role, connected_sets};
 
 use super::binding::Binding;
 use super::error::ModelError;
@@ -148,26 +148,15 @@ pub fn check_supports(mesh: &Mesh, binding: &Binding) -> Result<(), ModelError> 
 }
 
 fn find_pieces(mesh: &Mesh) -> (Vec<u32>, Vec<Piece>) {
-    let mut piece_of = vec![u32::MAX; mesh.cells.len()];
-    let mut pieces = Vec::new();
-    for seed in 0..mesh.cells.len() {
-        if piece_of[seed] != u32::MAX {
-            continue;
-        }
-        let mut piece = Piece { extent: Extent::EMPTY, cells: 0, form: [[0.0; 6]; 6], hinges: Vec::new(), held: false };
-        let mut front = vec![seed];
-        piece_of[seed] = pieces.len() as u32;
-        while let Some(cell) = front.pop() {
-            piece.cells += 1;
-            let corners = mesh.cells[cell][..=mesh.dim].iter().map(|&own| mesh.points[own as usize]);
-            piece.extent = corners.fold(piece.extent, Extent::with);
-            for &next in mesh.neighbours[cell][..=mesh.dim].iter().filter(|&&next| next != Mesh::NO_CELL) {
-                if std::mem::replace(&mut piece_of[next as usize], pieces.len() as u32) == u32::MAX {
-                    front.push(next as usize);
-                }
-            }
-        }
-        pieces.push(piece);
+    let (mut piece_of, mut pieces) = (vec![0; mesh.cells.len()], Vec::new());
+    let beside = |_, cell: usize| {
+        mesh.neighbours[cell][..=mesh.dim].iter().filter(|&&next| next != Mesh::NO_CELL).map(|&next| next as usize)
+    };
+    for cells in connected_sets(mesh.cells.len(), beside) {
+        cells.iter().for_each(|&cell| piece_of[cell] = pieces.len() as u32);
+        let corners = cells.iter().flat_map(|&cell| &mesh.cells[cell][..=mesh.dim]);
+        let extent = corners.map(|&own| mesh.points[own as usize]).fold(Extent::EMPTY, Extent::with);
+        pieces.push(Piece { extent, cells: cells.len(), form: [[0.0; 6]; 6], hinges: Vec::new(), held: false });
     }
     (piece_of, pieces)
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::draft::{Draft, Value};
 use super::faces::Face;
 use super::rows::{Row, rows};
-use super::source::{Named, Source};
+use super::source::{Named, Source, sorted};
 use super::spread::Spread;
 use super::steps::Steps;
 use crate::read::abaqus::deck::{SetKind, Statement};
@@ -180,8 +180,7 @@ impl Coupling {
             source.faces_on(|node| tied.contains(&node)).into_iter().partition(|&face| source.is_outer(face));
         let mut faces = if outer.is_empty() { inner } else { outer };
         faces.extend(self.surfaces.iter().flat_map(|surface| &surface.1));
-        faces.sort_unstable();
-        faces.dedup();
+        let faces = sorted(faces);
         let is_free = motions(draft.kind).iter().all(|&own| !self.fixed[own / 3][own % 3]);
         if faces.is_empty() {
             let consequence = format!(
@@ -189,10 +188,8 @@ impl Coupling {
                  loads are spread over the faces round it. Tie a face"
             );
             draft.omit("a coupling", consequence);
-            faces.extend(nodes.iter().flat_map(|&node| spread.faces_round(source, node)));
-            faces.sort_unstable();
-            faces.dedup();
-            return self.write_spread(source, &name, faces, spread, draft);
+            let round = nodes.iter().flat_map(|&node| spread.faces_round(source, node));
+            return self.write_spread(source, &name, sorted(round.collect()), spread, draft);
         }
         if self.tie == Tie::Partial || self.tie == Tie::Distributing && !is_free {
             let stand_in = if is_free { "deforms freely" } else { "is wholly rigid, which may make the body stronger" };

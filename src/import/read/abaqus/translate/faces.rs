@@ -7,6 +7,7 @@ use mesh::build::{RawMesh, Side};
 use mesh::vector::{cross, dot, mean, minus, plus};
 use rustc_hash::FxHashMap;
 
+use super::source::sorted;
 use crate::read::abaqus::assembly::Assembly;
 use crate::read::abaqus::element::{Label, Meant};
 
@@ -76,9 +77,7 @@ impl Patch {
 
     /// The same from both elements at it.
     pub fn key(&self) -> [u32; 4] {
-        let mut corners = self.corners.clone();
-        corners.sort_unstable();
-        corners.dedup();
+        let corners = sorted(self.corners.clone());
         std::array::from_fn(|i| corners.get(i).copied().unwrap_or(u32::MAX))
     }
 

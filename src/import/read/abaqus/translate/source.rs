@@ -33,7 +33,7 @@ pub struct Source<'a, 'b> {
     pub size: f64,
 }
 
-fn sorted<T: Ord>(mut members: Vec<T>) -> Vec<T> {
+pub fn sorted<T: Ord>(mut members: Vec<T>) -> Vec<T> {
     members.sort_unstable();
     members.dedup();
     members

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use mesh::Point;
 use mesh::vector::{AXES, cross, distance, dot, length, minus, plus, unit};
+use mesh::{Point, connected_sets};
 use rustc_hash::FxHashMap;
 
 use super::draft::Draft;
 use super::faces::Face;
-use super::source::Source;
+use super::source::{Source, sorted};
 
 /// A force may end up this share of its face's radius from where it was.
 const CENTRED: f64 = 1e-3;
@@ -137,8 +137,7 @@ impl Spread {
             }
             let corners: Vec<u32> = faces.iter().flat_map(|&face| source.patch(face).corners).collect();
             faces.extend(corners.into_iter().flat_map(|corner| self.faces_round(source, corner)));
-            faces.sort_unstable();
-            faces.dedup();
+            faces = sorted(faces);
         }
         let name = source.element_name(first.element);
         draft.omit(
@@ -184,16 +183,11 @@ pub fn connected(source: &Source, faces: &[Face]) -> Vec<Vec<Face>> {
     for (index, &face) in faces.iter().enumerate() {
         source.patch(face).corners.into_iter().for_each(|corner| at_corner.entry(corner).or_default().push(index));
     }
-    let (mut open, mut groups) = (Vec::from_iter(faces.iter().copied().map(Some)), Vec::new());
-    for seed in 0..faces.len() {
-        let (mut group, mut front) = (Vec::new(), vec![seed]);
-        while let Some(index) = front.pop() {
-            let Some(face) = open[index].take() else { continue };
-            group.push(face);
-            front.extend(source.patch(face).corners.iter().filter_map(|corner| at_corner.remove(corner)).flatten());
-        }
-        group.sort_unstable();
-        groups.extend((!group.is_empty()).then_some(group));
-    }
-    groups
+    let beside = |_, index: usize| {
+        Vec::from_iter(
+            source.patch(faces[index]).corners.iter().filter_map(|corner| at_corner.remove(corner)).flatten(),
+        )
+    };
+    let group = |indices: Vec<usize>| sorted(indices.into_iter().map(|index| faces[index]).collect());
+    connected_sets(faces.len(), beside).map(group).collect()
 }
