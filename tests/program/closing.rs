@@ -77,3 +77,15 @@ fn a_bracket_that_ends_open_names_the_bound_and_the_place() {
     let run = job.load("boundary = { x = [0.4, 0.6], y = 1 }; traction = [0.5, -1, 0]").run(2).ended("failed");
     assert!(run.stderr.contains("the lower bound is held back most near (0."), "{run}");
 }
+
+/// A wall overturns at a lean of 1/3, but with no tensile strength its face comes off at any lean.
+#[test]
+fn a_skin_that_is_pulled_outwards_falls_off() {
+    let job = Job::drawn("plane_strain", &[[0., 0.], [1., 0.], [1., 3.], [0., 3.]]).support("{ y = 0 }", "xy");
+    let job = job.material("criterion = 'tresca'; yield_stress = 900; tensile_strength = 0; unit_weight = 20");
+    let job = job.load("gravity = [0, -1]; scaled = false");
+    let run = job.load("gravity = [1, 0]; scaled = true").run(3).ended("collapsed");
+    assert!(run.stderr.contains("near (0.9") && run.stderr.contains("small tensile_strength"), "{run}");
+    let pressed = job.load("boundary = { y = 3 }; pressure = 1").option("--fresh");
+    pressed.set("analysis.gap=0.02").bracket(1);
+}

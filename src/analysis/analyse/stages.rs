@@ -56,12 +56,15 @@ impl<'a, 'o> Stages<'a, 'o> {
     /// # Collective
     pub fn past_repose(&self) -> Option<Result<Ending, Halt>> {
         let seeks_limit = self.job.continuation == Continuation::Adaptive || self.job.analysis.has_rounds();
-        let (ending, place) =
-            seeks_limit.then(|| solve::past_repose(self.context, self.mesh, self.job.analysis.goal))??;
-        warn!(
-            "near {} a free surface of soil with no cohesion is steeper than its angle of repose, so it slides",
-            digits::place(&place[..self.mesh.dim])
-        );
+        let Self { context, mesh, job: Job { analysis, .. }, .. } = *self;
+        let slides = "of soil with no cohesion is steeper than its angle of repose, so it slides";
+        let spalls = "with no tensile strength is pulled outwards by its weight or by seepage, so its skin falls off; \
+                      give it a small tensile_strength, or support it";
+        let sliding = seeks_limit.then(|| solve::past_repose(context, mesh, analysis.goal))?.zip(Some(slides));
+        let spalling =
+            || analysis.has_target().then(|| solve::spalling(context, mesh, analysis.goal))?.zip(Some(spalls));
+        let ((ending, place), cause) = sliding.or_else(spalling)?;
+        warn!("near {} a free surface {cause}", digits::place(&place[..mesh.dim]));
         Some(Ok(ending))
     }
 

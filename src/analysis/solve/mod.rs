@@ -36,7 +36,7 @@ pub use path::{PathEvent, PathRequest, Position, Progress, Snapshot, follow, lea
 pub use pins::loaded_pin;
 pub use problem::{Context, Problem};
 pub use reactions::reactions;
-pub use repose::{load_on_bare_sand, past_repose};
+pub use repose::{load_on_bare_sand, past_repose, spalling};
 pub use root::largest_passing;
 pub use signs::Signs;
 pub use state::{Place, State};

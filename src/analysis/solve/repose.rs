@@ -1,10 +1,11 @@
 //! Soil with no cohesion cannot stand steeper than its friction angle. It slides in a skin that is thinner than any
-//! cell, so a mesh may miss the collapse or meet it only in the limit of refinement.
+//! cell, so a mesh may miss the collapse or meet it only in the limit of refinement. So does the skin that falls off an
+//! overhang with no tensile strength.
 
 use job::{Action, Goal, Kind};
 use mesh::vector::{dot, length, mean, plus};
 use mesh::{Cell, LocalMesh, Point, Role, corners_in, edges, whole_cell};
-use model::Load;
+use model::{Load, Model};
 use partition::pooled;
 use serde::{Deserialize, Serialize};
 
@@ -19,13 +20,8 @@ const MARGIN: f64 = 1e-5;
 /// How the job ends if a free surface slides under any weight at all, and where that is.
 /// # Collective
 pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(Ending, Point)> {
-    let (comm, model) = (context.comm, context.model);
-    let gravity = |counts: &dyn Fn(bool) -> bool| {
-        let loads = model.loads.iter().filter(|load| counts(load.scaled));
-        let sum = loads
-            .fold([0.0; 3], |sum, load| if let Action::Gravity(g) = load.action { plus(sum, 1.0, g) } else { sum });
-        Some(sum).filter(|&sum| dot(sum, sum) > 0.0)
-    };
+    let model = context.model;
+    let gravity = |counts: &dyn Fn(bool) -> bool| Some(gravity(model, counts)).filter(|&sum| dot(sum, sum) > 0.0);
     let (gravity, reduction, ending) = match (goal, gravity(&|scaled| !scaled)) {
         (Goal::StrengthReduction, _) => (gravity(&|_| true)?, super::LEAST_SAFETY, Ending::NoCapacity),
         (Goal::LimitLoad | Goal::LeastLoad, Some(fixed)) => (fixed, 1.0, Ending::FixedLoadsCollapse(Some(0.0))),
@@ -37,20 +33,66 @@ pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(En
     if model.kind == Kind::PlaneStress || angles.iter().all(Option::is_none) {
         return None;
     }
-    let slides = |cell: &Cell, opposite: usize| {
+    let slides = |cell: &Cell, normal: Point| {
+        let slope = (-dot(normal, gravity) / length(gravity)).clamp(-1.0, 1.0).acos();
+        angles[cell.material as usize].is_some_and(|repose| slope > repose + MARGIN)
+    };
+    first_free_facet(context, mesh, slides).map(|place| (ending, place))
+}
+
+/// The same if weight or seepage pulls out of a free surface with no tensile strength. Only a hoop stress could hold
+/// that skin, so a curved one is left to the solve.
+/// # Collective
+pub fn spalling(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(Ending, Point)> {
+    let model = context.model;
+    model.materials.iter().find(|material| material.options.tensile_strength == Some(0.0))?;
+    let [fixed, scaled] = [false, true].map(|wanted| gravity(model, &|scaled| scaled == wanted));
+    // Of the fixed and the scaled loads, as shares of the whole weight.
+    let pulls = |cell: &Cell, normal: Point| {
+        let material = &model.materials[cell.material as usize];
+        let has_hoop = cell.midpoints.is_some() || (model.kind == Kind::Axisymmetric && normal[0] < -MARGIN);
+        let weight = material.weight(cell.is_saturated());
+        let slopes = Map::straight(mesh.dim, cell).slopes(&[0.0; 4]).0;
+        let rise = cell.water.iter().flat_map(|water| water.pore.iter().zip(slopes));
+        let seepage: f64 = rise.map(|(pore, slope)| -pore * dot(slope, normal)).sum();
+        let whole = weight * (length(fixed) + length(scaled));
+        (material.options.tensile_strength == Some(0.0) && !has_hoop && whole > 0.0)
+            .then(|| [(weight * dot(fixed, normal) + seepage) / whole, weight * dot(scaled, normal) / whole])
+    };
+    let find = |ending, falls: fn([f64; 2]) -> bool| {
+        first_free_facet(context, mesh, |cell, normal| pulls(cell, normal).is_some_and(falls)).map(|at| (ending, at))
+    };
+    let unheld = || find(Ending::FixedLoadsCollapse(Some(0.0)), |[fixed, scaled]| fixed > MARGIN && scaled >= 0.0);
+    match goal {
+        Goal::StrengthReduction => find(Ending::NoCapacity, |[fixed, scaled]| fixed + scaled > MARGIN),
+        Goal::LeastLoad => unheld(),
+        Goal::LimitLoad => {
+            unheld().or_else(|| find(Ending::NoCapacity, |[fixed, scaled]| fixed > -MARGIN && scaled > MARGIN))
+        }
+    }
+}
+
+/// The sum of the gravities that `counts` accepts by whether they are scaled.
+fn gravity(model: &Model, counts: &dyn Fn(bool) -> bool) -> Point {
+    let loads = model.loads.iter().filter(|load| counts(load.scaled));
+    loads.fold([0.0; 3], |sum, load| if let Action::Gravity(g) = load.action { plus(sum, 1.0, g) } else { sum })
+}
+
+/// The first centroid of a cell that `fails` with the outward normal of a facet on which nothing but a seepage face acts.
+/// # Collective
+fn first_free_facet(context: Context, mesh: &LocalMesh, fails: impl Fn(&Cell, Point) -> bool) -> Option<Point> {
+    let fails_at = |cell: &Cell, opposite: usize| {
         let facet = whole_cell(mesh.dim) ^ 1 << opposite;
         let is_axis =
-            model.kind == Kind::Axisymmetric && corners_in(facet).all(|corner| cell.corners[corner][0] == 0.0);
-        let is_free = !is_axis && cell.tags.iter().all(|tag| facet & !tag.corners != 0);
-        let normal = Map::straight(mesh.dim, cell).outward_normal(facet, &[0.0; 4]);
-        let slope = (-dot(normal, gravity) / dot(gravity, gravity).sqrt()).clamp(-1.0, 1.0).acos();
-        is_free && angles[cell.material as usize].is_some_and(|repose| slope > repose + MARGIN)
+            context.model.kind == Kind::Axisymmetric && corners_in(facet).all(|corner| cell.corners[corner][0] == 0.0);
+        let is_free = !is_axis && cell.roles_of(facet).all(|role| role == Role::SeepageFace);
+        is_free && fails(cell, Map::straight(mesh.dim, cell).outward_normal(facet, &[0.0; 4]))
     };
-    let outer = mesh.cells.iter().zip(mesh.outer_facets(comm));
-    let places = outer.filter(|(cell, outer)| corners_in(*outer).any(|opposite| slides(cell, opposite)));
+    let outer = mesh.cells.iter().zip(mesh.outer_facets(context.comm));
+    let places = outer.filter(|(cell, outer)| corners_in(*outer).any(|opposite| fails_at(cell, opposite)));
     let first = |a: &Point, b: &Point| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal);
     let own = places.map(|(cell, _)| cell.centroid(mesh.dim)).min_by(first);
-    comm.all_gather(own).into_iter().flatten().min_by(first).map(|place| (ending, place))
+    context.comm.all_gather(own).into_iter().flatten().min_by(first)
 }
 
 /// What a cell says of a vertex, or in 3D an edge, at which facets meet.
