@@ -61,7 +61,6 @@ cases! {
     models_slope_safety on 2,
     models_surcharge on 1,
     saved_ccx_face_labels on 1,
-    saved_legacy_encoded_names on 1,
     saved_model_change_remove on 1,
     saved_node_set_corner on 1,
     bounds_energy on 1,
@@ -72,6 +71,12 @@ cases! {
     bounds_plate_3d on 2,
     bounds_prandtl on 3,
     bounds_slope on 1,
+}
+
+#[test]
+fn names_in_a_code_page_are_refused_with_the_cause() {
+    let job = Job::from_file(&checkout("tests/cases/saved-legacy-encoded-names/job.toml"));
+    job.run(2).assert_refused(&["mesh.inp, line 23", "save the file as UTF-8"]);
 }
 
 /// Short steps stiffen the tangent here by orders of magnitude, and its decrement then says little.

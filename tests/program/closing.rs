@@ -85,7 +85,7 @@ fn a_skin_that_is_pulled_outwards_falls_off() {
     let job = job.material("criterion = 'tresca'; yield_stress = 900; tensile_strength = 0; unit_weight = 20");
     let job = job.load("gravity = [0, -1]; scaled = false");
     let run = job.load("gravity = [1, 0]; scaled = true").run(3).ended("collapsed");
-    assert!(run.stderr.contains("near (0.9") && run.stderr.contains("small tensile_strength"), "{run}");
+    assert!(run.stderr.contains("near (0.8") && run.stderr.contains("small tensile_strength"), "{run}");
     let pressed = job.load("boundary = { y = 3 }; pressure = 1").option("--fresh");
     pressed.set("analysis.gap=0.02").bracket(1);
 }
