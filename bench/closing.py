@@ -7,6 +7,7 @@ from bench.launch import BINARY, RunFailed, execute, scratch, solve
 from bench.references.exact import bearing_capacity
 
 GAP = 0.0005
+MOST_CELLS = 120_000
 FOOTING = """
 model.kind = "plane_strain"
 geometry.region = [{ polygon = [[0, -6], [14, -6], [14, 0], [0, 0]] }]
@@ -45,7 +46,9 @@ def run(_: argparse.Namespace) -> None:
     for name, (title, text, least, greatest) in PROBLEMS.items():
         job = scratch("closing") / f"{name}.toml"
         job.write_text(text)
-        result = solve(job, f"closing/{name}", {"analysis.gap": GAP, "output.fields": "none"})
+        result = solve(
+            job, f"closing/{name}", {"analysis.gap": GAP, "output.fields": "none", "analysis.max_cells": MOST_CELLS}
+        )
         execute([BINARY, "verify", result.directory], job.with_suffix(".verified"))
         lower, upper = result.summary["lower_bound"], result.summary["upper_bound"]
         if lower > greatest or upper < least:

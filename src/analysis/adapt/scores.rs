@@ -29,6 +29,8 @@ const SMOOTHED: f64 = 0.3;
 const SPREAD: f64 = 0.3;
 /// A stress whose bound has a greater error may be held back on a free surface itself, as at each kink of a sand slope.
 const FAR_OFF: f64 = 0.1;
+/// In radians. Narrower cells in a fan make each later split along it dear, and gain less than 0.1 %.
+pub const NEEDLE: f64 = 5f64.to_radians();
 /// The least scores, which add up to this share of all, split nothing.
 const INSIGNIFICANT: f64 = 0.02;
 
@@ -165,7 +167,7 @@ fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
 /// # Collective
 fn of_stress(problem: &Problem, state: &State, reduction: f64, is_far_off: bool) -> Vec<f64> {
     let (matrix, dim) = (&smoothed(problem, 1.0), problem.mesh.dim);
-    let singular = mesh::opposite_singularities(problem.comm, problem.mesh);
+    let singular = mesh::opposite_singularities(problem.comm, problem.mesh, NEEDLE);
     let skips = |medium: &Medium| medium.yield_excess(&[0.0; 6]) == 0.0;
     let (skips, surface) = (Vec::from_iter(problem.media(reduction).iter().map(skips)), free_vertices(problem));
     dealt(problem, state, |sample| {

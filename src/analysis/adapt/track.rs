@@ -113,7 +113,14 @@ impl Track {
         let is_stress = self.history.quantity == Quantity::Lower;
         let scores = if is_stress { scores.values.clone() } else { scores::significant(comm, &scores.values) };
         // At a singular place the field is alike at all scales, so a stress gains only from narrower angles.
-        let first = if is_stress { mesh::opposite_singularities(comm, &self.mesh) } else { vec![false; scores.len()] };
+        // A fan loses the square of its angles, so they follow the tolerance.
+        let tolerance = self.history.solves.last().map_or(1.0, |solved| solved.tolerance);
+        let narrowest = scores::NEEDLE * (tolerance / 8e-4).sqrt().min(1.0);
+        let first = if is_stress {
+            mesh::opposite_singularities(comm, &self.mesh, narrowest)
+        } else {
+            vec![false; scores.len()]
+        };
         let mesh = mesh::split_by_score(comm, self.mesh.clone(), &scores, &first, wanted);
         let mut next = Self { history: self.history.clone(), mesh, scores: None, unfinished: None };
         next.prepare(context)?;

@@ -25,8 +25,6 @@ const STRAIGHT: u64 = 10;
 const RE_ENTRANT: u64 = 205 * DEGREE;
 /// The most by which grading multiplies the cells, as it would where the whole boundary is a staircase.
 const GRADED_GROWTH: u64 = 3;
-/// In degrees. Narrower cells in a fan make each later split along it dear.
-const NEEDLE: f64 = 5.0;
 /// Neighbouring fans cut into one another, so one needs a few more passes than its angle asks for.
 const MOST_BISECTIONS: usize = 8;
 
@@ -53,12 +51,12 @@ pub fn add_fans(comm: &Comm, mesh: LocalMesh, widest: f64) -> LocalMesh {
 }
 
 /// By cell and edge: whether it lies opposite a place of the boundary where the stress may depend on the direction of
-/// approach, and the cell's angle there is worth dividing.
+/// approach, and the cell's angle there is wider than `narrowest`.
 /// # Collective
-pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh) -> Vec<bool> {
+pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh, narrowest: f64) -> Vec<bool> {
     let singular = edges_opposite(comm, mesh, |hinge| hinge.on_boundary && (hinge.is_singular() || hinge.is_kink()));
     let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
-    let is_wide = |(cell, ends)| angle_opposite(mesh.dim, cell, ends).to_degrees() > NEEDLE;
+    let is_wide = |(cell, ends)| angle_opposite(mesh.dim, cell, ends) > narrowest;
     all.zip(singular).map(|(edge, is_singular)| is_singular && is_wide(edge)).collect()
 }
 

@@ -238,7 +238,7 @@ fn fans_stand_at_the_singular_places_only_and_divide_needles_evenly() {
 fn edges_that_go_first_build_a_fan() {
     let mut mesh = block(2, 2, |_| true);
     tag(&mut mesh, Role::Load(0), 2, |[x, y, _]| y == 1.0 && x <= 0.5);
-    let (scores, first) = (vec![1.0; 3 * mesh.cells.len()], opposite_singularities(&Comm::solo(), &mesh));
+    let (scores, first) = (vec![1.0; 3 * mesh.cells.len()], opposite_singularities(&Comm::solo(), &mesh, 0.0));
     let fine = split_by_score(&Comm::solo(), mesh.clone(), &scores, &first, 4 * mesh.cells.len() as u64);
     assert_eq!(angles_at(&fine, [0.5, 1.0]).len(), 2 * angles_at(&mesh, [0.5, 1.0]).len());
 }
