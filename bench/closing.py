@@ -54,5 +54,5 @@ def run(_: argparse.Namespace) -> None:
         if lower > greatest or upper < least:
             raise RunFailed(f"{title}: [{lower}, {upper}] contradicts the reference")
         reference = f"{least:.4f}" if least == greatest else f"[{least:.4f}, {greatest:.4f}]"
-        rows.append([title, reference, f"[{lower:.6g}, {upper:.6g}]", f"{result.seconds:.1f}"])
+        rows.append([title, reference, f"[{lower:.5f}, {upper:.5f}]", f"{result.seconds:.1f}"])
     report.write_table("verification.md", "closing", ["Problem", "Reference", "Bracket", "Seconds"], rows)
