@@ -109,6 +109,8 @@ impl Bracket<'_, '_> {
         let (error, [lower, upper]) = (self.gap().unwrap_or(first_error).min(1.0), self.ends());
         let (goal, refiner) = (self.refiner.goal(side.question), &mut *self.refiner);
         let tolerance = match self.target.error {
+            // With no room inside the cones, a repair cannot remove what a rough solve leaves.
+            Some(target) if refiner.rounds.at(side).history.missing.is_some() => refiner.tolerance(0.0, target),
             Some(target) => refiner.tolerance(error, target),
             None => OF_TOLERANCE * refiner.analysis.tolerance,
         };
