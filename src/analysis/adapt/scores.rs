@@ -167,12 +167,16 @@ fn of_velocity(problem: &Problem, state: &State) -> Vec<f64> {
 /// # Collective
 fn of_stress(problem: &Problem, state: &State, reduction: f64, is_far_off: bool) -> Vec<f64> {
     let (matrix, dim) = (&smoothed(problem, 1.0), problem.mesh.dim);
-    let singular = mesh::opposite_singularities(problem.comm, problem.mesh, NEEDLE);
     let skips = |medium: &Medium| medium.yield_excess(&[0.0; 6]) == 0.0;
-    let (skips, surface) = (Vec::from_iter(problem.media(reduction).iter().map(skips)), free_vertices(problem));
+    let skips = Vec::from_iter(problem.media(reduction).iter().map(skips));
+    let skips_any = problem.comm.any(skips.contains(&true));
+    let surface = if skips_any { free_vertices(problem) } else { FxHashMap::default() };
+    let singular = (skips_any && is_far_off).then(|| mesh::opposite_singularities(problem.comm, problem.mesh, NEEDLE));
     dealt(problem, state, |sample| {
         let (shape, Cell { corners, vertices, .. }) = (sample.pack.shape, sample.cell);
-        let is_held = is_far_off && singular[sample.index * edges(dim).len()..][..edges(dim).len()].contains(&true);
+        let is_held = singular
+            .as_ref()
+            .is_some_and(|all| all[sample.index * edges(dim).len()..][..edges(dim).len()].contains(&true));
         let is_skipped = |at: &Powers| {
             skips[sample.pack.block()]
                 && !is_held
