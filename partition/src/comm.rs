@@ -255,6 +255,20 @@ impl Comm {
         decode(&incoming[0].1)
     }
 
+    /// For another rank that looks for it with [`Self::take_mail`]. A long letter may wait until then. A group that is
+    /// used for mail must carry no other messages.
+    pub fn post<T: Serialize>(&self, rank: usize, letter: &T) {
+        self.swap([(rank, &encode(letter)[..])], &mut []);
+    }
+
+    /// A letter that has arrived, with its sender. It does not wait for one.
+    pub fn take_mail<T: DeserializeOwned>(&self) -> Option<(usize, T)> {
+        let (world, mut bytes) = (self.mpi()?, Vec::new());
+        let sender = world.any_process().immediate_probe()?.source_rank() as usize;
+        receive(world, sender, &mut bytes);
+        Some((sender, decode(&bytes)))
+    }
+
     /// Sends each outgoing buffer to its rank, and fills each incoming one from its rank. With MPI behind it,
     /// a rank may be its own partner.
     pub fn swap<'a, T: Equivalence + Copy + Default + 'a>(

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use base::failure::Failure;
+use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 #[derive(Debug, Error)]
@@ -21,7 +22,7 @@ impl From<JobError> for Failure {
 }
 
 /// Where a value was written.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Origin {
     WholeFile,
     Line(usize),

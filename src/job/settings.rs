@@ -8,19 +8,26 @@ const MAX_KEY_PARTS: usize = 8;
 
 /// The sections that a job may repeat.
 const REPEATED: [&str; 3] = ["material", "support", "load"];
+const MALFORMED: &str = "write KEY=VALUE, as in mesh.refine=2 or material.0.cohesion=12";
 
 pub fn apply(root: &mut Node, setting: &str) -> Result<(), Fault> {
     let origin = Origin::Setting(setting.to_owned());
     let fault = |problem: String| Fault { origin: origin.clone(), key: String::new(), problem };
-    let malformed = || fault("write KEY=VALUE, as in mesh.refine=2 or material.0.cohesion=12".into());
-    let (key, text) = setting.split_once('=').ok_or_else(malformed)?;
+    let (key, text) = setting.split_once('=').ok_or_else(|| fault(MALFORMED.into()))?;
+    let node = place(root, key, &origin).map_err(fault)?;
+    if text.trim().is_empty() {
+        return Err(fault("the value is empty; give one after the = (is a shell variable unset?)".into()));
+    }
+    *node = value(text.trim(), &origin);
+    Ok(())
+}
+
+/// The node of a dotted key. One that is missing is made, as an empty table written at `origin`.
+pub fn place<'a>(root: &'a mut Node, key: &str, origin: &Origin) -> Result<&'a mut Node, String> {
     let key = key.to_lowercase().replace('[', ".").replace(']', "");
     let parts: Vec<&str> = key.split('.').map(str::trim).collect();
     if parts.contains(&"") || parts.len() > MAX_KEY_PARTS {
-        return Err(malformed());
-    }
-    if text.trim().is_empty() {
-        return Err(fault("the value is empty; give one after the = (is a shell variable unset?)".into()));
+        return Err(MALFORMED.into());
     }
     let mut node = root;
     for (depth, part) in parts.iter().enumerate() {
@@ -29,10 +36,9 @@ pub fn apply(root: &mut Node, setting: &str) -> Result<(), Fault> {
         if REPEATED.contains(&parent.as_str()) && matches!(&node.value, Value::Table(pairs) if !pairs.is_empty()) {
             node.value = Value::List(vec![node.clone()]);
         }
-        node = descend(node, part, &origin).map_err(|problem| fault(format!("`{parent}` {problem}")))?;
+        node = descend(node, part, origin).map_err(|problem| format!("`{parent}` {problem}"))?;
     }
-    *node = value(text.trim(), &origin);
-    Ok(())
+    Ok(node)
 }
 
 /// The child called `part`, which is made if it is missing.

@@ -3,18 +3,19 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
+use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
 use super::advice;
 use super::error::{Fault, Origin};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Node {
     pub origin: Origin,
     pub value: Value,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Value {
     Text(String),
     Integer(i64),
@@ -48,6 +49,16 @@ impl<'a> Entry<'a> {
 
     pub fn value(&self) -> &'a Value {
         &self.node.value
+    }
+
+    pub fn node(&self) -> &'a Node {
+        self.node
+    }
+
+    /// The entries of a table, whatever their keys.
+    pub fn pairs(&self, wanted: &str) -> Result<Vec<(&'a str, Entry<'a>)>, Fault> {
+        let Value::Table(pairs) = self.value() else { return Err(self.expected(wanted)) };
+        Ok(pairs.iter().map(|(name, node)| (name.as_str(), self.child(name.escape_debug(), node))).collect())
     }
 
     /// Whether this is a table in which the key is written.

@@ -115,6 +115,7 @@ impl<'a> RoundFiles<'a> {
                         basis,
                         table: store.table(comm, table, &mesh.ids())?,
                         motions: certificate.motions.clone(),
+                        velocity: Vec::new(),
                     },
                     mesh,
                     degree,

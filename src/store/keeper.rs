@@ -18,9 +18,11 @@ use super::store::is_store;
 pub const SUMMARY: &str = "summary.json";
 pub const REPORT: &str = "report.html";
 pub const PATH_TABLE: &str = "path.csv";
+/// The runs that a study has finished.
+pub const JOURNAL: &str = "study-runs.jsonl";
 const CHECKPOINT: &str = "checkpoint.h5";
 /// What `--resume` goes on from.
-const RESUMABLE: [&str; 3] = [CHECKPOINT, "rounds.h5", "water.h5"];
+const RESUMABLE: [&str; 4] = [CHECKPOINT, "rounds.h5", "water.h5", JOURNAL];
 /// The results whose names are fixed, in the order of removal: nothing may outlive what it describes.
 const FIXED_NAMES: [&str; 13] = [
     SUMMARY,
@@ -126,6 +128,19 @@ impl Keeper {
         )
     }
 
+    /// Refuses a name that a file of the user's has.
+    pub fn require_free(&self, name: &str) -> Result<(), Failure> {
+        if self.is_foreign(name) { Err(Failure::Input(self.in_the_way(name))) } else { Ok(()) }
+    }
+
+    /// Lists a file, or a directory of results, that the caller is about to make or add to.
+    pub fn claim(&self, name: &str) -> Result<PathBuf, Failure> {
+        self.check_owned()?;
+        self.require_free(name).map_err(Failure::run)?;
+        self.manifest.borrow_mut().add(name).map_err(|error| self.cannot_write(name, error))?;
+        Ok(self.join(name))
+    }
+
     pub fn cannot_write(&self, name: &str, error: impl Display) -> Failure {
         cannot_write(&self.join(name), error)
     }
@@ -152,12 +167,7 @@ impl Keeper {
 
     /// Gives a finished temporary file its name.
     pub fn publish(&self, temporary: &Path, name: &str) -> Result<(), Failure> {
-        self.check_owned()?;
-        if self.is_foreign(name) {
-            return Err(Failure::Run(self.in_the_way(name)));
-        }
-        let listed = self.manifest.borrow_mut().add(name);
-        listed.and_then(|()| fs::rename(temporary, self.join(name))).map_err(|error| self.cannot_write(name, error))
+        fs::rename(temporary, self.claim(name)?).map_err(|error| self.cannot_write(name, error))
     }
 
     /// Makes the names published so far survive a power cut.
@@ -217,7 +227,14 @@ impl Keeper {
 
     fn unlink(&self, name: &str) -> Result<(), Failure> {
         self.check_owned()?;
-        match fs::remove_file(self.join(name)) {
+        let path = self.join(name);
+        if path.symlink_metadata().is_ok_and(|own| own.is_dir()) {
+            // The results of a study's run. The directory stays if the user has put files there.
+            Self::open(&path, true)?.clear()?;
+            let _ = fs::remove_file(path.join(manifest::NAME)).and_then(|()| fs::remove_dir(&path));
+            return Ok(());
+        }
+        match fs::remove_file(path) {
             Err(error) if error.kind() != ErrorKind::NotFound => Err(self.cannot_write(name, error)),
             _ => Ok(()),
         }

@@ -30,9 +30,21 @@ use crate::water::{self, Soaked};
 /// Gives a path's state on the cells with these ids, which a rank knows only once the work is shared out.
 pub type StoredPath<'a> = Box<dyn FnOnce(&[u64]) -> Result<Snapshot, Failure> + 'a>;
 
+/// How much of an analysis is wanted. All but the first need a job with a target.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Scope {
+    #[default]
+    Whole,
+    /// Not the limit or the path of the job's own mesh.
+    Rounds,
+    /// Nor whether the body stands under its fixed loads alone. Each bound still proves what it says of its own factor.
+    Bounds,
+}
+
 /// What an earlier analysis of the same problem has found. The default starts afresh.
 #[derive(Default)]
 pub struct Start<'a> {
+    pub scope: Scope,
     /// The mesh with its water. The ids of its cells depend on the ranks that made it, and the path goes by them.
     pub water: Option<Soaked>,
     pub path: Option<StoredPath<'a>>,
@@ -105,7 +117,10 @@ fn solve(
     phase::enter("solving");
     let mut stages = Stages::new(context, job, &mesh, observer, ledger, summary);
     let ending = stages.past_repose().unwrap_or_else(|| {
-        let own = stages.own_mesh(problem, path);
+        let own = match start.scope {
+            Scope::Whole => stages.own_mesh(problem, path),
+            scope => Ok(stages.without_own_mesh(problem, scope)),
+        };
         stages.rounds(own, start, memory)
     });
     let (summary, rounds, pictures) = stages.close(ending);

@@ -14,7 +14,7 @@ use tracing::{info, warn};
 
 use super::ledger::Ledger;
 use super::observer::SharedObserver;
-use super::{Start, refinement, verdict};
+use super::{Scope, Start, refinement, verdict};
 use crate::adapt::{Cap, Quantity, Refiner, RoundEvent, Rounds, Standing};
 use crate::solve::{
     self, Context, Ending, Halt, Loading, PathEvent, PathRequest, Problem, Signs, Snapshot, largest_passing,
@@ -119,6 +119,13 @@ impl<'a, 'o> Stages<'a, 'o> {
         self.observer.tell(|observer| observer.path_ended(&self.summary));
         verdict::of_reactions(&mut self.summary, followed.reactions);
         followed.outcome
+    }
+
+    /// # Collective
+    pub fn without_own_mesh(&mut self, problem: Problem, scope: Scope) -> Ending {
+        let has_fixed_loads = Loading::new(&problem.space, self.job.analysis.goal).fixed_part(&problem).is_some();
+        self.standing = (scope == Scope::Bounds || !has_fixed_loads).then_some(Standing::Stands);
+        Ending::Converged
     }
 
     /// The job's own mesh may lock or fail where finer ones do not, so that does not stop the rounds.

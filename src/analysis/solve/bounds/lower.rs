@@ -91,7 +91,13 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
         _ if loading.sense * carried <= 0.0 => {
             Err(if loading.sense > 0.0 { Missing::Vanishing } else { Missing::Unbounded })
         }
-        true => Ok(Proof { bound: carried - allowance * carried.abs(), basis: carried, table, motions: Vec::new() }),
+        true => Ok(Proof {
+            bound: carried - allowance * carried.abs(),
+            basis: carried,
+            table,
+            motions: Vec::new(),
+            velocity: Vec::new(),
+        }),
         false => Err(Missing::Unbalanced(residual)),
     };
     Checked { proof, allowance: allowance - LEAST_ALLOWANCE }

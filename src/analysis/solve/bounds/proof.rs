@@ -32,6 +32,8 @@ pub struct Proof {
     pub table: CellTable,
     /// Of a mechanism: the amplitude of each free motion of each rigid body.
     pub motions: Vec<Vec<f64>>,
+    /// Of a mechanism: its vector on this rank, for the work of other loads. A checkpoint does not keep it.
+    pub velocity: Vec<f64>,
 }
 
 pub enum Answer {

@@ -86,7 +86,7 @@ fn check(problem: &Problem, iterate: &InteriorPoint, converged: &State) -> Check
     match found.filter(|&[bound, _]| PRESSURE_MARGIN * load_at(bound) <= 2.0 * pressure) {
         Some([bound, allowance]) => {
             let (table, motions) = (tabulate(problem, &velocity), motions(problem, &velocity));
-            Checked { proof: Ok(Proof { bound, basis: pressure, table, motions }), allowance }
+            Checked { proof: Ok(Proof { bound, basis: pressure, table, motions, velocity }), allowance }
         }
         None => Checked { proof: Err(Missing::BreaksFlowRule), allowance: f64::INFINITY },
     }
