@@ -2,8 +2,13 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use std::rc::Rc;
+
 use base::tensor::{IDENTITY, Tensor};
 use job::Kind;
+
+use super::criteria::Envelope;
+use super::faces::Face;
 
 pub const MOST_VARIABLES: usize = 8;
 
@@ -35,8 +40,18 @@ pub struct Spare {
     pub strength: f64,
 }
 
+/// To one row it adds the greatest radius of a Mohr circle, whose centre is the mean of a pair of variables.
+#[derive(Clone)]
+pub struct Curve {
+    pub envelope: Rc<Envelope>,
+    pub row: usize,
+    pub pair: [usize; 2],
+    /// 1 if λ reduces the envelope, else 0.
+    pub weakening: f64,
+}
+
 /// x is the `spares`, then the components of the stress that the model uses. All rows are stresses.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Conic {
     pub spares: Vec<Spare>,
     /// A spare that the cones keep no less than σ₁.
@@ -47,6 +62,7 @@ pub struct Conic {
     pub rows: Vec<(f64, [f64; MOST_VARIABLES])>,
     /// The leading rows, whose h follows a strength that varies.
     pub graded: usize,
+    pub curve: Option<Curve>,
 }
 
 /// h, and the entries of M that are not zero, by variable.
@@ -95,6 +111,29 @@ impl Conic {
     pub(super) fn push_linear(&mut self, row: Row) {
         let earlier = self.cones.pop_if(|cone| matches!(cone, Cone::Orthant(_))).map_or(0, Cone::rows);
         self.push(Cone::Orthant(earlier + 1), &[row]);
+    }
+
+    /// The whole of a curved criterion. `weakening` is that of the [`Curve`].
+    pub(super) fn push_envelope(&mut self, kind: Kind, envelope: &Rc<Envelope>, weakening: f64) {
+        let spare = |greatest: f64, least: f64| Spare { greatest, least, strength: 0.0 };
+        let (pair, radius) = if kind == Kind::PlaneStrain && self.components == 3 {
+            // σzz is free, so one spare that is no less than the radius will do.
+            self.spares = vec![spare(0.5, -0.5)];
+            let circle: [Row; 3] = [(0.0, &[(0, 1.0)]), (0.0, &[(1, 0.5), (2, -0.5)]), (0.0, &[(3, FRAC_1_SQRT_2)])];
+            self.push(Cone::Lorentz(3), &circle);
+            ([1, 2], [1.0, 0.0])
+        } else {
+            // The spares are no less than σ₁ and no more than σ₃.
+            self.spares = vec![spare(1.0, 0.0), spare(0.0, 1.0)];
+            self.push_principal_bound(kind, 1.0, (0.0, &[(0, 1.0)]));
+            self.push_principal_bound(kind, -1.0, (0.0, &[(1, -1.0)]));
+            ([0, 1], [0.5, -0.5])
+        };
+        for Face { sin, height } in [Face::cut_off(envelope.tension), Face { sin: 0.0, height: 0.0 }] {
+            let terms = [(0, -radius[0]), (1, -radius[1]), (pair[0], -0.5 * sin), (pair[1], -0.5 * sin)];
+            self.push_linear((height, &terms));
+        }
+        self.curve = Some(Curve { envelope: envelope.clone(), row: self.rows.len() - 1, pair, weakening });
     }
 
     /// No principal stress, times `sign`, exceeds the scalar `most`.

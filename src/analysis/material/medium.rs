@@ -7,10 +7,10 @@ use base::tensor::{IDENTITY, Tensor, combine, dot};
 use job::{Kind, Material};
 use model::Model;
 
-use super::conic::{Conic, Spare, Term};
-use super::criteria::{Criterion, polygon};
+use super::conic::{Conic, Term};
+use super::criteria::{Criterion, Envelope, envelope};
 use super::elasticity::Elasticity;
-use super::faces::{self, Face, Fit, extremes};
+use super::faces::{Face, Fit, extremes};
 use super::law::Law;
 use super::measures::{Dissipation, Shear, first_yield};
 
@@ -32,8 +32,8 @@ enum Surface {
     Plain,
     /// That, and σ₁ ≤ this.
     CutOff(f64),
-    /// The faces by rising friction, and the cut-off.
-    Polygon(Rc<[Face]>, f64),
+    /// With whether λ reduces it.
+    Curved(Rc<Envelope>, bool),
     Section(Rc<Section>),
 }
 
@@ -54,8 +54,8 @@ impl Medium {
     pub fn new(material: &Material, kind: Kind, reduction: f64, fit: Fit, least: f64) -> Self {
         let reduction = if material.options.keeps_strength { 1.0 } else { reduction };
         let tension = material.options.tensile_strength.map(|tension| (tension / reduction).max(least));
-        let surface = match polygon(&material.strength, reduction, fit) {
-            Some((faces, tip)) => Surface::Polygon(faces.into(), tension.map_or(tip, |tension| tension.min(tip))),
+        let surface = match envelope(&material.strength, reduction, tension, fit) {
+            Some(envelope) => Surface::Curved(envelope.into(), !material.options.keeps_strength),
             None => tension.map_or(Surface::Plain, Surface::CutOff),
         };
         let law = Law::new(&material.with_least_cohesion(least * reduction), kind, reduction);
@@ -98,7 +98,7 @@ impl Medium {
     pub fn has_friction(&self) -> bool {
         match &self.surface {
             Surface::Plain => self.law.yield_excess(&IDENTITY) > self.law.yield_excess(&[0.0; 6]),
-            Surface::CutOff(_) | Surface::Polygon(..) => true,
+            Surface::CutOff(_) | Surface::Curved(..) => true,
             Surface::Section(section) => section.has_friction,
         }
     }
@@ -108,9 +108,7 @@ impl Medium {
         self.scale
             * match &self.surface {
                 Surface::Plain | Surface::CutOff(_) => self.law.stress_scale(),
-                Surface::Polygon(faces, _) => {
-                    faces.iter().map(|face| -0.5 * face.least_minor(0.0)).fold(f64::INFINITY, f64::min)
-                }
+                Surface::Curved(envelope, _) => envelope.stress_scale(),
                 Surface::Section(section) => section.stress_scale,
             }
     }
@@ -119,23 +117,26 @@ impl Medium {
     fn conditions(&self) -> usize {
         match &self.surface {
             Surface::Plain => 1,
-            Surface::CutOff(_) => 2,
-            Surface::Polygon(faces, _) => faces.len() + 1,
+            Surface::CutOff(_) | Surface::Curved(..) => 2,
             Surface::Section(section) => section.conditions.len(),
         }
+    }
+
+    /// At the centre of the circle through these extremes.
+    fn tangent(&self, envelope: &Envelope, [major, minor]: [f64; 2]) -> Face {
+        envelope.scaled_tangent(self.scale, major.midpoint(minor)).0
     }
 
     /// Each condition at a stress, by its number.
     fn shears<'a>(&'a self, stress: &'a Tensor) -> impl Fn(usize) -> Shear + 'a {
         let circle =
-            if matches!(self.surface, Surface::CutOff(_) | Surface::Polygon(..)) { extremes(stress) } else { [0.0; 2] };
+            if matches!(self.surface, Surface::CutOff(_) | Surface::Curved(..)) { extremes(stress) } else { [0.0; 2] };
         move |index| {
             let shear = match (&self.surface, index) {
                 (Surface::Plain, _) | (Surface::CutOff(_), 0) => self.law.shear(stress),
                 (Surface::CutOff(tension), _) => Face::cut_off(*tension).shear(circle),
-                (Surface::Polygon(faces, tension), _) => {
-                    faces.get(index).copied().unwrap_or(Face::cut_off(*tension)).shear(circle)
-                }
+                (Surface::Curved(envelope, _), 0) => return self.tangent(envelope, circle).shear(circle),
+                (Surface::Curved(envelope, _), _) => Face::cut_off(envelope.tension).shear(circle),
                 (Surface::Section(section), _) => {
                     let terms = &section.conditions[index];
                     let demand = terms[1..].iter().fold(0.0, |length: f64, term| length.hypot(dot(&term.1, stress)));
@@ -177,6 +178,18 @@ impl Medium {
 
     /// The largest t ≥ 0 up to which start + t · increment stays admissible.
     pub fn first_yield(&self, start: &Tensor, increment: &Tensor) -> f64 {
+        if let Surface::Curved(envelope, _) = &self.surface {
+            let within = |face: Face| first_yield(|stress| face.shear(extremes(stress)), start, increment);
+            let tangent = |at: f64| self.tangent(envelope, extremes(&combine(1.0, start, at, increment)));
+            // Each tangent cuts the way shorter, as in Newton's method. The flattest one comes first.
+            let mut longest = within(Face::cut_off(self.scale * envelope.tension))
+                .min(within(self.tangent(envelope, [-f64::MAX.sqrt(); 2])));
+            while let Some(shorter) = longest.is_finite().then(|| within(tangent(longest))).filter(|&own| own < longest)
+            {
+                longest = shorter;
+            }
+            return longest;
+        }
         let of_condition = |index| first_yield(|stress| self.shears(stress)(index), start, increment);
         (0..self.conditions()).map(of_condition).fold(f64::INFINITY, f64::min)
     }
@@ -186,7 +199,7 @@ impl Medium {
         let Dissipation { power, violation } = match &self.surface {
             Surface::Plain => self.law.dissipation(None, strain),
             Surface::CutOff(tension) => self.law.dissipation(Some(*tension), strain),
-            Surface::Polygon(faces, tension) => faces::dissipation(self.law.kind, faces, *tension, strain),
+            Surface::Curved(envelope, _) => envelope.dissipation(self.law.kind, strain),
             Surface::Section(section) => (section.dissipation)(strain),
         };
         Dissipation { power: self.scale * power, violation: self.scale * violation }
@@ -202,16 +215,7 @@ impl Medium {
                 Some(major) => conic.push_linear((*tension, &[(major, -1.0)])),
                 None => conic.push_principal_bound(kind, 1.0, (*tension, &[])),
             },
-            // The spares are no less than σ₁ and no more than σ₃.
-            Surface::Polygon(faces, tension) => {
-                conic.spares =
-                    [1.0, 0.0].map(|greatest| Spare { greatest, least: 1.0 - greatest, strength: 0.0 }).into();
-                conic.push_principal_bound(kind, 1.0, (0.0, &[(0, 1.0)]));
-                conic.push_principal_bound(kind, -1.0, (0.0, &[(1, -1.0)]));
-                for Face { sin, height } in faces.iter().copied().chain([Face::cut_off(*tension)]) {
-                    conic.push_linear((height, &[(0, -0.5 * (1.0 + sin)), (1, 0.5 * (1.0 - sin))]));
-                }
-            }
+            Surface::Curved(envelope, weakens) => conic.push_envelope(kind, envelope, f64::from(*weakens)),
             Surface::Section(section) => {
                 conic.components = section.components;
                 for terms in &section.conditions {

@@ -16,7 +16,7 @@ mod spectral;
 mod tests;
 
 pub use base::tensor::{IDENTITY, Tangent, Tensor, deviator, dot as contract, full_tensor, norm};
-pub use conic::{Cone, Conic, MOST_VARIABLES, Spare};
+pub use conic::{Cone, Conic, Curve, MOST_VARIABLES, Spare};
 pub use faces::Fit;
 pub use law::Law;
 pub use measures::{Dissipation, LEAST_FRICTION};

@@ -259,7 +259,14 @@ fn depth_in_cones(conic: &Conic, stress: &Tensor) -> f64 {
     let [greatest, _, least] = principal_values(stress);
     let spares = conic.spares.iter().map(|own| own.greatest * greatest + own.least * least + own.strength);
     let x = Vec::from_iter(spares.chain(*stress));
-    let mut rows = conic.rows.iter().map(|(h, m)| h + m.iter().zip(&x).map(|(m, x)| m * x).sum::<f64>());
+    let mut rows =
+        Vec::from_iter(conic.rows.iter().map(|(h, m)| h + m.iter().zip(&x).map(|(m, x)| m * x).sum::<f64>()));
+    if let Some(curve) = &conic.curve {
+        let centre = x[curve.pair[0]].midpoint(x[curve.pair[1]]);
+        let face = curve.envelope.tangent(centre).0;
+        rows[curve.row] += face.height - face.sin * centre;
+    }
+    let mut rows = rows.into_iter();
     let depth = |&cone: &Cone| match (cone, Vec::from_iter(rows.by_ref().take(cone.rows()))) {
         (Cone::Lorentz(_), s) => s[0] - s[1..].iter().fold(0.0, |length: f64, &own| length.hypot(own)),
         (Cone::Semidefinite, s) => principal_values(&from_fn(|k| s[k]))[2],
@@ -274,7 +281,7 @@ fn the_cones_the_yield_function_and_the_dissipation_are_of_one_set() {
         // In 3D a spare's first value does not allow for a cut-off.
         let has_cut_off = material.strength.is_shear() && kind != Kind::Solid && rng.bool();
         material.options.tensile_strength = has_cut_off.then(|| 8.0 * rng.f64());
-        let medium = Medium::new(&material, kind, 1.0, Fit::Chords(1e-2), 0.0);
+        let medium = Medium::new(&material, kind, 1.0, Fit::Exact, 0.0);
         let stress = tensor(kind, 12.0 * rng.f64(), rng);
         let is_admissible = medium.yield_excess(&stress) <= 0.0;
         assert_eq!(depth_in_cones(&medium.conic(Law::conic), &stress) > -1e-12, is_admissible, "{material:?} {kind:?}");

@@ -21,15 +21,11 @@ pub struct Context<'a> {
     pub stop: &'a dyn Interrupt,
     pub model: &'a Model,
     pub split: Split,
-    /// The share of the strength by which a polygon may miss Hoek and Brown's envelope.
-    pub rock_error: f64,
 }
 
 impl<'a> Context<'a> {
     pub fn new(comm: &'a Comm, stop: &'a dyn Interrupt, model: &'a Model, job: &Job) -> Self {
-        // Each face costs time, so the polygon is only as close as the target needs.
-        let rock_error = job.analysis.target().map_or(1e-3, |target| (target / 8.0).clamp(1e-4, 2.5e-3));
-        Self { comm, stop, model, split: job.solver.split, rock_error }
+        Self { comm, stop, model, split: job.solver.split }
     }
 }
 
@@ -65,7 +61,7 @@ impl<'a> Problem<'a> {
 
     /// What fills a block, with the strengths divided by `reduction`. See [`Medium::new`] for `least`.
     pub fn medium(&self, block: usize, reduction: f64, least: f64) -> Medium {
-        let fit = if self.space.element.is_continuous() { Fit::Tangents } else { Fit::Chords }(self.context.rock_error);
+        let fit = if self.space.element.is_continuous() { Fit::Straightened } else { Fit::Exact };
         let model = self.context.model;
         match &self.space.blocks[block].member {
             Some(member) => member.medium(model, reduction, fit, least),

@@ -38,7 +38,7 @@ fn dissipation(own: Admissible, kind: Kind, strain: &Tensor) -> Dissipation {
 }
 
 #[test]
-fn the_solvers_polygons_lie_close_on_either_side_of_rock() {
+fn rock_agrees_with_the_solvers() {
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..1500 {
         let rock = Rock {
@@ -50,23 +50,20 @@ fn the_solvers_polygons_lie_close_on_either_side_of_rock() {
         let mut material = material(Strength::HoekBrown(rock));
         material.options.tensile_strength = random.bool().then(|| 0.05 * random.f64());
         let (kind, reduction) = (KINDS[random.usize(..3)], 0.5 + 2.0 * random.f64());
-        let (own, [within, round]) = (
-            Admissible::new(&material, reduction),
-            [Fit::Chords(1e-3), Fit::Tangents(1e-3)].map(|fit| Medium::new(&material, kind, reduction, fit, 0.0)),
-        );
+        let (own, solvers) =
+            (Admissible::new(&material, reduction), Medium::new(&material, kind, reduction, Fit::Exact, 0.0));
         let (mandel, tensor) = random_tensor(&mut random, kind, 2.0);
-        let (exact, outer) = (dissipation(own, kind, &tensor), round.dissipation(&mandel));
+        let (exact, outer) = (dissipation(own, kind, &tensor), solvers.dissipation(&mandel));
         assert!((exact.violation - outer.violation).abs() < 1e-9, "{material:?}");
         assert!(
-            (1.0 - 1e-10..1.04).contains(&(outer.power / exact.power)),
+            (outer.power - exact.power).abs() <= 1e-9 * exact.power.abs() + 1e-12,
             "{outer:?} and {exact:?} for {material:?} in {kind:?}"
         );
 
         let (mandel, tensor) = random_tensor(&mut random, kind, -10.0);
-        let [inner, outer] = [within, round].map(|medium| medium.first_yield(&[0.0; 6], &mandel));
-        let excess = |scale: f64| own.excess(&tensor.map(|row| times(scale, row)));
-        assert!(inner.is_infinite() || excess(inner) < 1e-10, "{material:?}");
-        assert!(outer.is_infinite() || excess(outer) > -1e-10, "{material:?}");
+        let longest = solvers.first_yield(&[0.0; 6], &mandel);
+        let excess = own.excess(&tensor.map(|row| times(longest, row)));
+        assert!(longest.is_infinite() || excess.abs() < 1e-9 * (1.0 + longest), "{excess} for {material:?}");
     }
 }
 

@@ -9,8 +9,9 @@ use job::{Davis, Soil, Strength};
 
 use self::drucker_prager::DruckerPrager;
 use self::energy::Energy;
+pub use self::hoek_brown::Envelope;
 pub use self::mohr_coulomb::MohrCoulomb;
-use super::faces::{Face, Fit};
+use super::faces::Fit;
 
 /// Those that have a projection.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +38,7 @@ pub(super) use with_criterion;
 impl Criterion {
     pub(super) fn new(strength: &Strength, reduction: f64) -> Self {
         match *strength {
-            // Rock is a `polygon`.
+            // Rock has an `envelope`.
             Strength::Elastic | Strength::HoekBrown(_) => Self::Elastic,
             Strength::Energy { gamma } => Self::Energy(Energy { gamma: gamma / reduction }),
             Strength::VonMises { yield_stress } => {
@@ -60,9 +61,9 @@ impl Criterion {
     }
 }
 
-/// Of a curved criterion, which has no projection: the faces by rising friction, and the strength under equal tension.
-pub(super) fn polygon(strength: &Strength, reduction: f64, fit: Fit) -> Option<(Vec<Face>, f64)> {
-    if let Strength::HoekBrown(rock) = strength { Some(hoek_brown::polygon(rock, reduction, fit)) } else { None }
+/// Of a curved criterion, which has no projection, with any cut-off `tension`.
+pub(super) fn envelope(strength: &Strength, reduction: f64, tension: Option<f64>, fit: Fit) -> Option<Envelope> {
+    if let Strength::HoekBrown(rock) = strength { Some(Envelope::new(rock, reduction, tension, fit)) } else { None }
 }
 
 /// What the property suite tries, besides its soils.

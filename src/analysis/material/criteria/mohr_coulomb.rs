@@ -61,7 +61,7 @@ impl Projected for MohrCoulomb {
     /// The flow cone is tr ε ≥ sin φ Σ|εᵢ|.
     fn dissipation(self, _: Elasticity, kind: Kind, cut_off: Option<f64>, strain: &Tensor) -> Dissipation {
         if let Some(tension) = cut_off {
-            return faces::dissipation(kind, &[self.face()], tension, strain);
+            return faces::dissipation(kind, self.face(), tension, strain);
         } else if kind == Kind::PlaneStress {
             let powers = self.polygon().map(|corner| dot(&corner, &invariants(strain)));
             return Dissipation::flowing(powers.into_iter().fold(0.0, f64::max));

@@ -38,6 +38,7 @@ impl<'a> InteriorPoint<'a> {
                 let (form, iterate) = (&points.forms[pack.block()], points.iterates.at_mut(index));
                 let (strength, mu) = (form.strength(&pack, q), Lane::splat(start.gap / this.degree) / pack.weights[q]);
                 for _ in 0..MOST_STEPS {
+                    form.touch(&strength, iterate);
                     let (length, is_at_mu) = work.aim(Point { form, strength, iterate }, &strains[q], mu);
                     point::advance(form, &work.stored, &mut work.change, [length; 2], iterate);
                     if length == 1.0 && is_at_mu {

@@ -105,7 +105,10 @@ impl InteriorPoint<'_> {
         if let Purpose::Limit { sizes, .. } = self.purpose {
             let [least, most] = sizes.range;
             // An admissible stress in equilibrium with such a load proves that it is carried.
-            if multiplier > most && primal < FEASIBLE && self.is_admissible(problem, FEASIBLE) {
+            if multiplier > most
+                && primal < FEASIBLE
+                && self.is_admissible(problem, self.share_for(problem, most), FEASIBLE)
+            {
                 return Some(Outcome::Unbounded);
             }
             let ceiling = self.loading.driver.ceiling(multiplier, now.gap + now.residual, primal.max(dual) < FEASIBLE);
@@ -117,14 +120,28 @@ impl InteriorPoint<'_> {
         let is_done = is_close
             && primal.max(dual) <= feasible
             && self.is_balanced(problem, feasible)
-            && self.is_admissible(problem, feasible);
+            && self.is_admissible(problem, 1.0, feasible);
         is_done.then_some(Outcome::Converged(self.error(now)))
     }
 
-    /// Whether no stress is outside its yield surface by more than this share of its own shear and strength.
+    /// The share of the stress that balances the loads of a lesser multiplier; 1 if the fixed loads count beside
+    /// them. A stress that runs away outgrows a curved criterion, which that share of it still meets.
     /// # Collective
-    fn is_admissible(&self, problem: &Problem, tolerance: f64) -> bool {
-        let (stress, media) = (self.points.stress(&problem.space), self.points.media());
+    fn share_for(&self, problem: &Problem, lesser: f64) -> f64 {
+        let [fixed, driving] = [&self.loading.constant, &self.loading.driving].map(|load| problem.largest_force(load));
+        if fixed < FEASIBLE * self.loading.driver.load_factor(lesser) * driving {
+            lesser / self.scalars.multiplier
+        } else {
+            1.0
+        }
+    }
+
+    /// Whether `times` the stress is nowhere outside its yield surface by more than this share of its own shear and
+    /// strength.
+    /// # Collective
+    fn is_admissible(&self, problem: &Problem, times: f64, tolerance: f64) -> bool {
+        let (mut stress, media) = (self.points.stress(&problem.space), self.points.media());
+        stress.as_flattened_mut().iter_mut().for_each(|component| *component = *component * times);
         let size = |own| norm(&deviator(&own));
         // At the surface of a soil with no cohesion there is neither stress nor strength.
         let least = LEAST_SIZE * problem.mean(|place| Some(size(place.get(&stress))));

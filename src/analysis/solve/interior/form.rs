@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use base::lanes::Lane;
 
+use super::curve::{self, TANGENT_LEN};
 use crate::fem::Pack;
-use crate::material::{Cone, Conic, Law, MOST_VARIABLES, Medium, Spare, Tangent};
+use crate::material::{Cone, Conic, Curve, Law, MOST_VARIABLES, Medium, Spare, Tangent};
 
 /// What multiplies h at a point: in the rows of a strength that may vary, and in the others.
 pub type Strength = [Lane; 2];
@@ -83,6 +84,8 @@ pub struct Form {
     pub slots: Vec<Slot>,
     pub scaling_len: usize,
     pub slack: Affine,
+    /// What is not affine in the slack.
+    pub curve: Option<Curve>,
     /// The M of the flow rule ε = −Mᵀ z.
     pub flow: Affine,
     /// The derivative of `slack` by ln λ, if λ varies.
@@ -125,7 +128,7 @@ impl Form {
             (rows, scaling_len) = (rows + cone.rows(), scaling_len + cone.scaling_len());
         }
         let (spares, spare) = (conic.spares.clone(), conic.spares.len());
-        let variables = spare + conic.components;
+        let (variables, curve) = (spare + conic.components, conic.curve.clone());
         let [slack, flow] = [conic, at(lead)].map(|conic| Affine::new(conic.rows.into_iter(), conic.graded));
         let turning = f64::from(matches!(response, Response::Elastic));
         Self {
@@ -137,6 +140,7 @@ impl Form {
             slots,
             scaling_len,
             slack,
+            curve,
             flow,
             weakening,
             turning,
@@ -155,9 +159,31 @@ impl Form {
         self.slots.iter().map(|slot| slot.cone.degree()).sum()
     }
 
-    /// The lanes of a point's x, s and z.
+    /// The lanes of a point's x, s and z, and of its tangent to any curve.
     pub fn iterate_len(&self) -> usize {
-        self.variables + 2 * self.rows
+        self.variables + 2 * self.rows + self.curve.as_ref().map_or(0, |_| TANGENT_LEN)
+    }
+
+    #[inline(always)]
+    pub fn tangent<'a>(&'a self, iterate: &'a [Lane]) -> Option<curve::Tangent<'a>> {
+        Some(curve::Tangent { curve: self.curve.as_ref()?, stored: &iterate[self.variables + 2 * self.rows..] })
+    }
+
+    /// Renews a point's tangent.
+    pub fn touch(&self, strength: &Strength, iterate: &mut [Lane]) {
+        if let Some(curve) = &self.curve {
+            let stored = curve::touch(curve, strength[1], iterate);
+            iterate[self.variables + 2 * self.rows..][..TANGENT_LEN].copy_from_slice(&stored);
+        }
+    }
+
+    /// rows += the slack that x leaves.
+    #[inline(always)]
+    pub fn add_slack(&self, strength: &Strength, x: &[Lane], rows: &mut [Lane]) {
+        self.slack.add_value(strength, x, 1.0, rows);
+        if let Some(curve) = &self.curve {
+            curve::Tangent { curve, stored: &curve::touch(curve, strength[1], x) }.add_value(x, rows);
+        }
     }
 
     /// The lanes of a point's scaling, dual residual and inverse root.

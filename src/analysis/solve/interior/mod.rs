@@ -7,6 +7,7 @@
 mod centre;
 mod cone;
 mod converge;
+mod curve;
 mod form;
 mod iterate;
 mod matrix3;

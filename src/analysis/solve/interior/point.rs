@@ -12,6 +12,7 @@
 use base::lanes::{Lane, dot};
 use multiversion::multiversion;
 
+use super::curve::Tangent;
 use super::form::{Affine, Form, Strength, Variables};
 use crate::fem::{LaneTangent, LaneTensor};
 use crate::material::MOST_VARIABLES;
@@ -33,12 +34,48 @@ pub struct Point<'a> {
 
 impl Point<'_> {
     #[inline(always)]
-    fn primal_residual(&self, rows: &mut [Lane]) {
+    fn tangent(&self) -> Option<Tangent<'_>> {
+        self.form.tangent(self.iterate)
+    }
+
+    /// variables += times · Mᵀ z
+    #[inline(always)]
+    fn add_transposed(&self, rows: &Affine, z: &[Lane], times: f64, variables: &mut [Lane]) {
+        rows.add_transposed(z, times, variables);
+        if let Some(tangent) = self.tangent() {
+            tangent.add_transposed(z, times, variables);
+        }
+    }
+
+    /// With s′ the derivative of the slack by ln λ: rows += times · s′.
+    #[inline(always)]
+    fn add_weakening(&self, slope: &Affine, times: f64, rows: &mut [Lane]) {
+        slope.add_value(&self.strength, self.iterate, times, rows);
+        if let Some(tangent) = self.tangent() {
+            tangent.add_weakening(self.iterate, times, rows);
+        }
+    }
+
+    /// variables += times · M′ᵀ z, if the form foresees that.
+    #[inline(always)]
+    fn add_turning(&self, slope: &Affine, times: f64, variables: &mut [Lane]) {
+        let ([x, _, z], times) = (self.form.split(self.iterate), times * self.form.turning);
+        slope.add_transposed(z, times, variables);
+        if let Some(tangent) = self.tangent() {
+            tangent.add_turning(x, z, times, variables);
+        }
+    }
+
+    #[inline(always)]
+    pub fn primal_residual(&self, rows: &mut [Lane]) {
         let [x, s, _] = self.form.split(self.iterate);
         for (row, &slack) in rows.iter_mut().zip(s) {
             *row = -slack;
         }
         self.form.slack.add_value(&self.strength, x, 1.0, rows);
+        if let Some(tangent) = self.tangent() {
+            tangent.add_value(x, rows);
+        }
     }
 
     #[inline(always)]
@@ -49,7 +86,7 @@ impl Point<'_> {
         for k in 0..form.variables - form.spare {
             residual[form.spare + k] = strain[k] - elastic[k];
         }
-        form.flow.add_transposed(z, 1.0, residual);
+        self.add_transposed(&form.flow, z, 1.0, residual);
     }
 }
 
@@ -73,18 +110,22 @@ pub fn linearise(
     point.dual_residual(strain, residual);
 
     // Gram-Schmidt on (W⁻ᵀ M; √θ C^−½): forming H itself would lose its small eigenvalues.
-    let (height, length) = (form.rows + n - form.spare, |j: usize| form.rows + (j + 1).saturating_sub(form.spare));
+    let rows = form.rows + usize::from(form.curve.is_some());
+    let (height, length) = (rows + n - form.spare, |j: usize| rows + (j + 1).saturating_sub(form.spare));
     let columns = &mut room.columns[..n * height];
     columns.fill(Lane::ZERO);
     for &(row, j, value) in &form.slack.terms {
         columns[j * height + row] = Lane::splat(value);
+    }
+    if let Some(tangent) = point.tangent() {
+        tangent.add_columns(z, [form.rows, height], columns);
     }
     let root_theta = theta.sqrt();
     for j in 0..n {
         let (done, rest) = columns.split_at_mut(j * height);
         let own = &mut rest[..length(j)];
         form.divide_by_scaling(scaling, own, false);
-        for (entry, row) in own[form.rows..].iter_mut().zip(&form.compliance_root) {
+        for (entry, row) in own[rows..].iter_mut().zip(&form.compliance_root) {
             *entry = root_theta * row[j - form.spare];
         }
         let mut coefficients = NO_VARIABLES;
@@ -152,7 +193,7 @@ impl Change {
     pub fn new(forms: &[Form]) -> Self {
         let count = forms.iter().map(|form| form.rows).max().unwrap_or(0);
         let [s, scaled_s, scaled_z, spare_rows] = [(); 4].map(|()| vec![Lane::ZERO; count]);
-        let columns = vec![Lane::ZERO; (count + 6) * MOST_VARIABLES];
+        let columns = vec![Lane::ZERO; (count + 7) * MOST_VARIABLES];
         Self { x: NO_VARIABLES, s, scaled_s, scaled_z, spare_rows, columns }
     }
 }
@@ -192,14 +233,14 @@ impl Site<'_> {
     /// Sets δx for a change of the strain and of ln λ. Leaves δs without M δx, and the scaled δz likewise.
     #[inline(always)]
     fn respond(&self, target: &[Lane], strain: &LaneTensor, weakening: f64, change: &mut Change) {
-        let (form, [x, _, z]) = (self.point.form, self.point.form.split(self.point.iterate));
+        let form = self.point.form;
         self.point.primal_residual(&mut change.s);
         for (entry, &residual) in change.x.iter_mut().zip(&self.stored[form.scaling_len..][..form.variables]) {
             *entry = residual;
         }
         if let Some(slope) = form.weakening.as_ref().filter(|_| weakening != 0.0) {
-            slope.add_value(&self.point.strength, x, weakening, &mut change.s);
-            slope.add_transposed(z, weakening * form.turning, &mut change.x);
+            self.point.add_weakening(slope, weakening, &mut change.s);
+            self.point.add_turning(slope, weakening, &mut change.x);
         }
         for (entry, &component) in change.x[form.spare..form.variables].iter_mut().zip(strain) {
             *entry += component;
@@ -211,22 +252,22 @@ impl Site<'_> {
             change.scaled_z[k] = rows[k];
         }
         form.divide_by_scaling(self.stored, rows, true);
-        form.slack.add_transposed(rows, 1.0, &mut change.x);
+        self.point.add_transposed(&form.slack, rows, 1.0, &mut change.x);
         self.solve(&mut change.x);
     }
 
     /// With s′ the derivative of the slack by ln λ: sets the scaled δs to that of s′, and gives what a unit of ln λ adds to g.
     #[inline(always)]
     fn weakening(&self, slope: &Affine, room: &mut Change) -> Variables {
-        let (form, [x, _, z]) = (self.point.form, self.point.form.split(self.point.iterate));
+        let form = self.point.form;
         let (scaled, mut g) = (&mut room.scaled_s[..form.rows], NO_VARIABLES);
         scaled.fill(Lane::ZERO);
-        slope.add_value(&self.point.strength, x, 1.0, scaled);
+        self.point.add_weakening(slope, 1.0, scaled);
         form.divide_by_scaling(self.stored, scaled, false);
         let rows = copy(scaled, &mut room.spare_rows);
         form.divide_by_scaling(self.stored, rows, true);
-        slope.add_transposed(z, form.turning, &mut g);
-        form.slack.add_transposed(rows, -1.0, &mut g);
+        self.point.add_turning(slope, 1.0, &mut g);
+        self.point.add_transposed(&form.slack, rows, -1.0, &mut g);
         g
     }
 }
@@ -275,6 +316,9 @@ pub fn follow(site: &Site, target: &[Lane], strain: &LaneTensor, weakening: f64,
     let form = site.point.form;
     site.respond(target, strain, weakening, change);
     form.slack.add_product(&change.x, 1.0, &mut change.s);
+    if let Some(tangent) = site.point.tangent() {
+        tangent.add_product(&change.x, &mut change.s);
+    }
     copy(&change.s[..form.rows], &mut change.scaled_s);
     form.divide_by_scaling(site.stored, &mut change.scaled_s, false);
     for (k, &target) in target.iter().enumerate().take(form.rows) {
@@ -358,7 +402,7 @@ pub fn measure(point: &Point, strain: &LaneTensor, room: &mut Change, stress: &m
     point.primal_residual(primal);
     point.dual_residual(strain, &mut dual);
     if let Some(slope) = &form.weakening {
-        slope.add_value(&point.strength, x, 1.0, weakening);
+        point.add_weakening(slope, 1.0, weakening);
     }
     let misfit = dot(z, primal).abs() + dot(x, &dual).abs();
     [dot(s, z), dot(stress, &form.elastic_strain(stress)), -dot(z, weakening), misfit]
@@ -378,7 +422,7 @@ pub fn start(form: &Form, strength: &Strength, stress: &LaneTensor, margin: Lane
             *x = a.max(b).max(c) * spare.greatest + a.min(b).min(c) * spare.least + strength[0] * spare.strength;
         }
     }
-    form.slack.add_value(strength, x, 1.0, s);
+    form.add_slack(strength, x, s);
     for slot in &form.slots {
         let (s, z) = (&mut s[slot.rows.clone()], &mut z[slot.rows.clone()]);
         slot.cone.map_spectrum(s, |value| value.max(margin));

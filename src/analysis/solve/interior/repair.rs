@@ -4,6 +4,7 @@ use base::lanes::Lane;
 use linear::{Unsolved, add_scaled};
 
 use super::iterate::InteriorPoint;
+use super::point::Point;
 use crate::solve::problem::Problem;
 
 /// Of CG. Each repair leaves at least this share of the residual.
@@ -24,17 +25,18 @@ impl InteriorPoint<'_> {
         trial: impl FnOnce(&mut Problem, &mut Self) -> T,
     ) -> T {
         let saved = (self.displacement.clone(), self.points.iterates.clone());
+        let mut slack = vec![Lane::ZERO; self.points.iterates.stride];
         // With s = h + M x there is no primal residual, and a repair changes nothing but what it is after.
         for pack in problem.space.packs() {
             let form = &self.points.forms[pack.block()];
             for (q, index) in pack.points().enumerate() {
-                let iterate = &mut self.points.iterates.at_mut(index)[..form.variables + form.rows];
-                let (x, s) = iterate.split_at_mut(form.variables);
+                let (strength, iterate) = (form.strength(&pack, q), self.points.iterates.at_mut(index));
                 if side == Side::Mechanism {
-                    x.fill(Lane::ZERO);
+                    iterate[..form.variables].fill(Lane::ZERO);
                 }
-                s.fill(Lane::ZERO);
-                form.slack.add_value(&form.strength(&pack, q), x, 1.0, s);
+                iterate[form.variables..][..form.rows].fill(Lane::ZERO);
+                Point { form, strength, iterate }.primal_residual(&mut slack);
+                iterate[form.variables..][..form.rows].copy_from_slice(&slack[..form.rows]);
             }
         }
         let result = trial(problem, self);

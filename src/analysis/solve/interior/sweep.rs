@@ -229,14 +229,16 @@ impl Points {
         }
     }
 
-    /// This rank's integrals of [`point::measure`], and the forces that balance the stress.
-    pub fn measure(&self, space: &Discretisation, displacement: &[f64], forces: &mut [f64]) -> [f64; 4] {
+    /// Renews the tangents. Gives this rank's integrals of [`point::measure`], and the forces that balance the stress.
+    pub fn measure(&mut self, space: &Discretisation, displacement: &[f64], forces: &mut [f64]) -> [f64; 4] {
         let (Workspace { mut scratch, mut strains, mut stresses, mut change }, mut sums) =
             (Workspace::new(space, &self.forms), [Lane::ZERO; 4]);
         forces.fill(0.0);
         for pack in space.packs() {
             pack.strain(displacement, &mut scratch, &mut strains);
             for (q, &weight) in pack.weights.iter().enumerate() {
+                let form = &self.forms[pack.block()];
+                form.touch(&form.strength(&pack, q), self.iterates.at_mut(pack.points().start + q));
                 let values = point::measure(
                     &point_of(&self.forms, &self.iterates, &pack, q),
                     &strains[q],

@@ -47,7 +47,7 @@ impl InteriorPoint<'_> {
                 let (kappa, mu) = (pack.weights[q] * (KAPPA * stress / flow), Lane::splat(mu) / pack.weights[q]);
                 let v = &mut slack[..form.rows];
                 v.iter_mut().zip(&*z).for_each(|(v, &z)| *v = -z * kappa);
-                form.slack.add_value(&form.strength(&pack, q), x, 1.0, v);
+                form.add_slack(&form.strength(&pack, q), x, v);
                 // This form of s′ loses no digits where v is large and negative.
                 let greater = |v: Lane| (v.abs() + (v * v + kappa * mu * 4.0).sqrt()) * 0.5;
                 let of_slack = |v: Lane| v.max(Lane::ZERO) + kappa * mu / greater(v);
