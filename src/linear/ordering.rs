@@ -77,9 +77,15 @@ impl<'a> Pattern<'a> {
     /// An order with `interface` at its end.
     ///
     /// METIS dissects only the anchors. Any other node goes just before the first anchor that is in all its cells:
-    /// eliminating it there adds no fill to that anchor's.
+    /// eliminating it there adds no fill to that anchor's. A node that has none, as where two bars meet, is one itself.
     fn order(&self, is_anchor: &[bool], interface: &[u32]) -> Result<Vec<u32>, MetisError> {
         let (Self { part, incidence, graph }, count) = (self, is_anchor.len());
+        let companions = |node: usize| {
+            let cells = cells_around(incidence, node);
+            let in_all = move |other: &&u32| cells[1..].iter().all(|&cell| part.cell(cell as usize).contains(other));
+            part.cell(cells[0] as usize).iter().filter(in_all).map(|&other| other as usize)
+        };
+        let is_anchor = Vec::from_iter((0..count).map(|n| is_anchor[n] || !companions(n).any(|own| is_anchor[own])));
         let mut is_interior = vec![true; count];
         interface.iter().for_each(|&node| is_interior[node as usize] = false);
         let anchors: Vec<usize> = (0..count).filter(|&node| is_anchor[node] && is_interior[node]).collect();
@@ -94,10 +100,7 @@ impl<'a> Pattern<'a> {
         let turn = inverse(&Graph::from_lists(starts, neighbours).nested_dissection()?);
 
         let turn_of = |node: usize| {
-            let cells = cells_around(incidence, node);
-            let in_all = |other: &&u32| cells[1..].iter().all(|&cell| part.cell(cell as usize).contains(other));
-            let own =
-                part.cell(cells[0] as usize).iter().filter(in_all).filter_map(|&other| anchor_index[other as usize]);
+            let own = companions(node).filter_map(|other| anchor_index[other]);
             own.map(|anchor| turn[anchor as usize]).min().unwrap_or(u32::MAX)
         };
         let mut turns: Vec<_> =
