@@ -25,6 +25,8 @@ pub struct Field<'a> {
     /// It is read this share of the way to a cell's centroid, if it may jump between cells.
     pub inset: f64,
     pub tolerance: f64,
+    /// A cell may also miss it by this share of its own mean.
+    pub ripple: f64,
     /// The length below which it has no detail.
     pub detail: f64,
 }
@@ -38,7 +40,7 @@ fn fullness(dim: usize, cell: &Cell) -> f64 {
 impl Field<'_> {
     /// Another field, judged alike.
     pub fn with<'b>(&self, value: &'b dyn Fn(&Cell, &Barycentric) -> Option<f64>) -> Field<'b> {
-        Field { value, inset: self.inset, tolerance: self.tolerance, detail: self.detail }
+        Field { value, inset: self.inset, tolerance: self.tolerance, ripple: self.ripple, detail: self.detail }
     }
 
     fn inside(&self, dim: usize, cell: &Cell, at: Barycentric, inset: f64) -> Option<f64> {
@@ -80,12 +82,28 @@ impl Field<'_> {
         (worst.max(misfit(low, self.inset)), low)
     }
 
+    /// The mean misfit at the cells' centroids, as a share of the mean value.
+    /// # Collective
+    pub fn mean_misfit(&self, comm: &Comm, mesh: &LocalMesh) -> f64 {
+        let dim = mesh.dim;
+        let integrals = mesh.cells.iter().filter_map(|cell| {
+            let (corners, value) = (self.at_corners(dim, cell)?, self.inside(dim, cell, [0.0; 4], 1.0)?);
+            let misfit = value - corners.iter().sum::<f64>() / (dim + 1) as f64;
+            Some([misfit, value].map(|own| (own * measure(dim, cell.corners)).abs()))
+        });
+        let [misfit, all] = comm.sum(integrals.fold([0.0; 2], |sums, own| [sums[0] + own[0], sums[1] + own[1]]));
+        misfit / all.max(f64::MIN_POSITIVE)
+    }
+
     /// For each edge, the misfit and its place. A peak within the cell asks for its longest edge.
     fn wishes(&self, dim: usize, cell: &Cell) -> Vec<(f64, f64)> {
         let Some(corners) = self.at_corners(dim, cell) else { return vec![(0.0, 0.5); edges(dim).len()] };
         let mut wishes: Vec<_> = edges(dim).iter().map(|&ends| self.worst_on(dim, cell, corners, ends)).collect();
         let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
         let within = self.inside(dim, cell, [0.0; 4], 1.0).map_or(0.0, |value| (value - mean).abs());
+        let leniency = (self.ripple * mean / self.tolerance).max(1.0);
+        wishes.iter_mut().for_each(|wish| wish.0 /= leniency);
+        let within = within / leniency;
         if within > self.tolerance && wishes.iter().all(|wish| wish.0 <= self.tolerance) {
             let length = |edge: usize| distance(cell.corners[edges(dim)[edge][0]], cell.corners[edges(dim)[edge][1]]);
             let longest = (0..wishes.len()).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
@@ -96,8 +114,14 @@ impl Field<'_> {
 
     /// Returns the mesh, and the misfit that is left outside slivers, as a multiple of the tolerance.
     /// # Collective
-    pub fn follow(&self, comm: &Comm, mut mesh: LocalMesh) -> (LocalMesh, f64) {
+    pub fn follow(&self, comm: &Comm, mesh: LocalMesh) -> (LocalMesh, f64) {
         let most_cells = MOST_GROWTH * comm.total(mesh.cells.len() as u64) + MOST_ADDED;
+        self.follow_within(comm, mesh, most_cells)
+    }
+
+    /// The same, which ends once there are over so many cells.
+    /// # Collective
+    pub fn follow_within(&self, comm: &Comm, mut mesh: LocalMesh, most_cells: u64) -> (LocalMesh, f64) {
         for pass in 0.. {
             let mut wishes: Vec<_> = mesh.cells.iter().flat_map(|cell| self.wishes(mesh.dim, cell)).collect();
             // In a cell that spans two creases, a cut at one makes a new edge across the other, and so on into ever

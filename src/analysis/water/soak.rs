@@ -15,8 +15,13 @@ use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
 
-/// How closely the cells follow a computed free surface, at the least, as a share of the greatest pressure.
+/// How closely the cells follow a computed free surface if the job has no target, as a share of the greatest pressure.
 const FREE_SURFACE: f64 = 2e-3;
+/// Below a surveyed surface `ru` has a crease under every point. They are all followed if that adds no more than so many
+/// cells to twice the mesh's.
+const FEW_CELLS: u64 = 500;
+/// Otherwise a cell's greatest misfit may at first be this many times the mean one that the target allows.
+const PEAK_MISFIT: f64 = 8.0;
 /// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
 const INSET: f64 = 4e-3;
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
@@ -25,11 +30,13 @@ const ON_TABLE: f64 = 1e-3;
 const NOTABLE: f64 = 10.0;
 /// One of this share of the greatest pressure is refused.
 const DOUBTFUL: f64 = 0.02;
+const RU: &str = "the pore pressure of ru";
 
 pub struct Soaked {
     pub mesh: LocalMesh,
     /// Of seepage.
     pub discharge: Option<f64>,
+    /// The share of the mean pressure by which the cells miss that of seepage, or a rough one of `ru`.
     pub error: Option<f64>,
     /// Of the standing water on each rigid body.
     pub thrusts: Vec<Screw>,
@@ -46,7 +53,7 @@ struct Soaker<'a> {
 pub fn soak(comm: &Comm, job: &Job, model: &Model, water: &Water, mut mesh: LocalMesh) -> Result<Soaked, Failure> {
     let (soaker, mut discharge, mut error) = (Soaker { comm, model, water, dim: mesh.dim }, None, None);
     if let Source::Seepage(levels) = &water.source {
-        let tolerance = seepage::tolerance(job, mesh.dim).map_or(FREE_SURFACE, |own| own.min(FREE_SURFACE));
+        let tolerance = seepage::tolerance(job, mesh.dim).map_or(FREE_SURFACE, |own| own.min(DOUBTFUL));
         let flow = seepage::resolve(comm, job, model, water, levels, mesh)?;
         info!("seepage: a discharge of {}, after {} steps", significant(flow.discharge, 4, f64::round), flow.steps);
         (discharge, error) = (Some(flow.discharge), flow.error);
@@ -55,7 +62,9 @@ pub fn soak(comm: &Comm, job: &Job, model: &Model, water: &Water, mut mesh: Loca
         mesh = soaker.below_table(mesh, &table);
     }
     if model.materials.iter().any(|material| material.options.ru.is_some()) {
-        mesh = soaker.by_ratio(mesh);
+        let of_ratio;
+        (mesh, of_ratio) = soaker.by_ratio(mesh, seepage::tolerance(job, soaker.dim));
+        error = error.into_iter().chain(of_ratio).reduce(f64::max);
     }
     let (mesh, thrusts) = ponds::fill(comm, model, water, mesh);
     Ok(Soaked {
@@ -76,7 +85,7 @@ impl Soaker<'_> {
     /// With a tolerance that is a share of its largest value, or of `least`.
     /// # Collective
     fn field<'v>(&self, mesh: &LocalMesh, value: Value<'v>, inset: f64, share: f64, least: f64) -> Field<'v> {
-        let field = Field { value, inset, tolerance: 0.0, detail: WATER_DETAIL * self.model.ground.size };
+        let field = Field { value, inset, tolerance: 0.0, ripple: 0.0, detail: WATER_DETAIL * self.model.ground.size };
         let values = mesh.cells.iter().filter_map(|cell| field.at_corners(self.dim, cell)).flatten();
         Field { tolerance: share * self.comm.max([values.fold(least, f64::max)])[0], ..field }
     }
@@ -147,19 +156,41 @@ impl Soaker<'_> {
         mesh
     }
 
+    /// Leaves out as much ripple as keeps the mean misfit within `allowed`, and gives that misfit.
     /// # Collective
-    fn by_ratio(&self, mesh: LocalMesh) -> LocalMesh {
+    fn follow_roughly(&self, mut mesh: LocalMesh, field: &Field, allowed: f64) -> (LocalMesh, Option<f64>) {
+        let mut rough = Field { ripple: PEAK_MISFIT * allowed, ..field.with(field.value) };
+        while rough.ripple > water_tolerance(self.dim) {
+            mesh = self.follow(mesh, &rough, Topic::Ru, RU);
+            let misfit = rough.mean_misfit(self.comm, &mesh);
+            if misfit <= allowed {
+                return (mesh, Some(misfit));
+            }
+            rough.ripple *= 0.5;
+        }
+        (self.follow(mesh, field, Topic::Ru, RU), None)
+    }
+
+    /// Also gives the mean misfit, if it took the liberty of one up to `allowed`.
+    /// # Collective
+    fn by_ratio(&self, mesh: LocalMesh, allowed: Option<f64>) -> (LocalMesh, Option<f64>) {
         let columns = Columns::new(self.comm, self.model, self.water, &mesh);
         let pressure = |cell: &Cell, at: &Barycentric| {
             Some(self.model.materials[cell.material as usize].options.ru? * columns.weight_above(cell.point(at)))
         };
         let field = self.field(&mesh, &pressure, INSET, water_tolerance(self.dim), f64::MIN_POSITIVE.sqrt());
-        let mut mesh = self.follow(mesh, &field, Topic::Ru, "the pore pressure of ru");
+        let cheap = 2 * self.comm.total(mesh.cells.len() as u64) + FEW_CELLS;
+        let is_dear =
+            |_: &f64| self.comm.total(field.follow_within(self.comm, mesh.clone(), cheap).0.cells.len() as u64) > cheap;
+        let (mut mesh, misfit) = match allowed.filter(is_dear) {
+            Some(allowed) => self.follow_roughly(mesh, &field, allowed),
+            None => (self.follow(mesh, &field, Topic::Ru, RU), None),
+        };
         for cell in &mut mesh.cells {
             // The ground's surface must have none at all, or sand there would boil.
             let Some(pore) = field.at_corners(self.dim, cell) else { continue };
             cell.water.get_or_insert_default().pore = pore.map(|own| if own > field.tolerance { own } else { 0.0 });
         }
-        mesh
+        (mesh, misfit)
     }
 }

@@ -64,7 +64,9 @@ pub fn resolve(
     // The fewest cells that carry the pressure and on which it is solved, and the halvings at the toe of a wall.
     let (dim, (to_carry, to_solve, toe_levels)) =
         (mesh.dim, if mesh.dim == 2 { (300, 6000, 4) } else { (800, 20_000, 2) });
-    let (mut plain, wanted) = (refined(comm, mesh, to_carry), tolerance(job, dim).unwrap_or(f64::INFINITY));
+    let wanted = tolerance(job, dim).unwrap_or(f64::INFINITY);
+    // In 3D a level is too dear to add on a guess, where the error will be judged.
+    let mut plain = if dim == 3 && wanted.is_finite() { mesh } else { refined(comm, mesh, to_carry) };
     // A finer mesh is the user's check, so it asks for the error that it would leave.
     let tolerance = wanted * 0.25f64.powi(job.mesh.refine as i32);
     loop {
