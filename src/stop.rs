@@ -92,6 +92,7 @@ impl Watch {
         self.signal = Some(place);
         self.has_interrupt |= number == SIGINT;
         if number == SIGTERM || (number == SIGINT && !self.has_polled) {
+            self.deadline.take_if(|(_, reason)| *reason == StopReason::TimeLimit);
             self.deadline.get_or_insert((now + GRACE, StopReason::Signal(name)));
         }
     }
@@ -135,6 +136,11 @@ pub fn note_saved() {
     watch().unsaved = None;
 }
 
+/// From now on the solver looks at the clock itself.
+pub fn note_set_up() {
+    watch().deadline.take_if(|(_, reason)| *reason == StopReason::TimeLimit);
+}
+
 /// The solver has ended and saved its work. What follows may be cut short.
 pub fn note_closing() {
     let mut watch = watch();
@@ -154,6 +160,14 @@ pub struct Stop {
 impl Stop {
     pub fn new(started: Instant, time_limit: Option<f64>) -> Self {
         Self { started, time_limit, pace: Pace::default() }
+    }
+
+    /// A seepage has nothing to save before it is solved, so it is cut off, until [`note_set_up`].
+    pub fn limit_seepage(&self) {
+        let limit = self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
+        if let Some(end) = limit.and_then(|limit| self.started.checked_add(limit.saturating_add(GRACE))) {
+            watch().deadline.get_or_insert((end, StopReason::TimeLimit));
+        }
     }
 
     /// Whichever rank got the signal.

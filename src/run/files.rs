@@ -9,17 +9,17 @@ use base::failure::Failure;
 use base::phase;
 use mesh::LocalMesh;
 use model::record::{PathPoint, Summary};
-use model::{Loaded, Model};
+use model::{Loaded, Model, Source};
 use partition::Comm;
 use store::keeper::Keeper;
-use tracing::info;
+use tracing::{info, warn};
 
 use super::destination::Destination;
 use super::path_files::PathFiles;
 use super::round_files::RoundFiles;
 use super::{system_files, watchdog, water_files};
 use crate::cli::SolveOptions;
-use crate::stop::Stop;
+use crate::stop::{self, Stop};
 
 const PREPARING: &str = "preparing the output directory";
 
@@ -45,6 +45,9 @@ impl<'a> Files<'a> {
         let mut files =
             Self { to, options, stop, path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None };
         let mut start = Start::default();
+        if loaded.model.ground.water.as_ref().is_some_and(|water| matches!(water.source, Source::Seepage(_))) {
+            files.stop.limit_seepage();
+        }
         if options.resume {
             phase::enter(PREPARING);
             start.water = if loaded.model.ground.water.is_some() { water_files::restore(to)? } else { None };
@@ -54,7 +57,7 @@ impl<'a> Files<'a> {
         if let Some(Soaked { mesh, error, .. }) = &start.water
             && is_too_coarse(to.job, mesh.dim, to.comm.total(mesh.cells.len() as u64), *error)
         {
-            info!("the target needs a finer seepage than the stored one, so the run starts again");
+            info!("the target needs a finer pore pressure than the stored one, so the run starts again");
             let files = Self { path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None, ..files };
             return Ok((files, Start::default()));
         }
@@ -81,6 +84,7 @@ impl Observer for Files<'_> {
 
     fn set_up(&mut self, summary: &Summary, model: &Model, mesh: &LocalMesh) -> Result<(), Failure> {
         let (Destination { comm, directory, .. }, resumed) = (self.to, self.resumed.take());
+        stop::note_set_up();
         watchdog::draft(summary);
         phase::enter(PREPARING);
         if let Some(path) = &resumed {
@@ -100,6 +104,7 @@ impl Observer for Files<'_> {
     }
 
     fn path_ended(&mut self, summary: &Summary) {
+        let _ = self.path.catch_up().inspect_err(|failure| warn!("{failure}"));
         watchdog::draft(summary);
     }
 

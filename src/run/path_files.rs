@@ -21,6 +21,10 @@ const END: &str = "end";
 const UNFINISHED: &str = "unfinished";
 /// For so long a run has little to lose, and waiting for the disk would take much of its time.
 const UNSYNCED: Duration = Duration::from_secs(5);
+/// A checkpoint holds the whole path, so one for every step would take quadratic time. It waits for the path to grow
+/// by one part in so many, but no longer than this.
+const PARTS: usize = 64;
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 #[derive(Serialize, Deserialize)]
 pub struct Header<P> {
@@ -49,12 +53,16 @@ pub struct PathFiles<'a> {
     pub table: PathTable,
     /// `None` once the checkpoint holds more than this run's own work, or the last of it.
     began: Option<Instant>,
+    /// The steps in the checkpoint and when it was written, and any later one.
+    saved: (usize, Instant),
+    unsaved: Option<Snapshot>,
 }
 
 impl<'a> PathFiles<'a> {
     pub fn new(to: Destination<'a>) -> Self {
         let series = FieldSeries::new(to.job.fields, SeriesIndex::default());
-        Self { to, series, table: PathTable::default(), began: Some(Instant::now()) }
+        let now = Instant::now();
+        Self { to, series, table: PathTable::default(), began: Some(now), saved: (0, now), unsaved: None }
     }
 
     /// The directory's checkpoint with its steps, if it has one. Changes no file.
@@ -95,15 +103,9 @@ impl<'a> PathFiles<'a> {
     }
 
     /// # Collective
-    fn save(
-        &mut self,
-        Snapshot { position, last, end, unfinished }: &Snapshot,
-        picture: Option<(&Picture, f64)>,
-    ) -> Result<(), Failure> {
-        let Destination { comm, directory, job, fingerprint } = self.to;
-        if let Some((picture, time)) = picture {
-            self.series.append(comm, directory, &picture.mesh, time, &picture.fields)?;
-        }
+    fn save(&mut self, Snapshot { position, last, end, unfinished }: &Snapshot) -> Result<(), Failure> {
+        let (Destination { comm, directory, job, fingerprint }, path) = (self.to, &position.progress.path);
+        (self.saved, self.unsaved) = ((path.len(), Instant::now()), None);
         let (fingerprint, plan) = (fingerprint.clone(), plan_name(job).to_owned());
         let tables = [(LAST, Some(last)), (END, end.as_ref()), (UNFINISHED, unfinished.as_ref())];
         let tables: Vec<_> = tables.into_iter().filter_map(|(name, table)| Some((name, table?))).collect();
@@ -111,22 +113,41 @@ impl<'a> PathFiles<'a> {
         let header = Header { fingerprint, plan, position, series: self.series.index(), checksum };
         let is_precious = comm.any(self.began.is_none_or(|began| began.elapsed() >= UNSYNCED));
         let durability = if is_precious { Durability::AtOnce } else { Durability::Eventually };
-        directory.save(comm, NAME, &header, &[], &tables, durability)
+        // The checkpoint comes first, so that a resumed run has every row that anyone has seen.
+        directory.save(comm, NAME, &header, &[], &tables, durability)?;
+        self.table.write(comm, directory, path)
+    }
+
+    /// # Collective
+    pub fn catch_up(&mut self) -> Result<(), Failure> {
+        self.unsaved.take().map_or(Ok(()), |snapshot| self.save(&snapshot))
+    }
+
+    /// # Collective
+    fn show(&mut self, picture: Option<(&Picture, f64)>) -> Result<(), Failure> {
+        let Some((picture, time)) = picture else { return Ok(()) };
+        self.series.append(self.to.comm, self.to.directory, &picture.mesh, time, &picture.fields)
     }
 
     /// # Collective
     pub fn observe(&mut self, event: &PathEvent) -> Result<(), Failure> {
         match event {
             PathEvent::Step { snapshot, picture, .. } => {
-                let path = &snapshot.position.progress.path;
-                // The checkpoint comes first, so that a resumed run has every row that anyone has seen.
-                self.save(snapshot, picture.as_ref().zip(path.last().map(|point| point.alpha)))?;
-                self.table.write(self.to.comm, self.to.directory, path)
+                let (path, (steps, time)) = (&snapshot.position.progress.path, self.saved);
+                self.show(picture.as_ref().zip(path.last().map(|point| point.alpha)))?;
+                if self.to.comm.any(path.len().abs_diff(steps) > steps / PARTS || time.elapsed() >= LONGEST_WAIT) {
+                    return self.save(snapshot);
+                }
+                self.unsaved = Some(snapshot.clone());
+                Ok(())
             }
-            PathEvent::Limit { snapshot, picture } => self.save(snapshot, picture.as_ref().zip(Some(1.0))),
+            PathEvent::Limit { snapshot, picture } => {
+                self.show(picture.as_ref().zip(Some(1.0)))?;
+                self.save(snapshot)
+            }
             PathEvent::Stopped(snapshot) => {
                 self.began = None;
-                self.save(snapshot, None)
+                self.save(snapshot)
             }
         }
     }

@@ -157,6 +157,10 @@ impl Cause {
         let during = activity::current().map_or(String::new(), |activity| format!(" while {activity}"));
         let (status, message) = match self {
             Self::OtherRank(cutoff) => return cutoff,
+            Self::Signal(reason @ StopReason::TimeLimit) => (
+                Status::Interrupted,
+                format!("{reason} came{during}, and a seepage is not stored before it is solved; raise run.time_limit"),
+            ),
             Self::Signal(reason) if has_results => (Status::Interrupted, format!("{reason}; continue with --resume")),
             Self::Signal(reason) => (Status::Interrupted, reason.to_string()),
             Self::Panic(text) => (Status::Failed, format!("on rank {rank}, {text}")),

@@ -83,7 +83,7 @@ fn the_criteria_agree_with_the_solvers() {
             material.options.tensile_strength = [None, Some(0.0), Some(12.0 * random.f64())][random.usize(..3)];
         }
         let (own, law) =
-            (Admissible::new(&material, reduction), Medium::new(&material, kind, reduction, Fit::Tangents(1e-3), 0.0));
+            (Admissible::new(&material, reduction), Medium::new(&material, kind, reduction, Fit::Exact, 0.0));
         let (mandel, tensor) = random_tensor(&mut random, kind, 0.0);
         let found = dissipation(own, kind, &tensor);
         let expected = law.dissipation(&mandel);

@@ -47,7 +47,7 @@ pub struct Progress {
 }
 
 /// The scalars of a [`Snapshot`].
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Position {
     pub progress: Progress,
     /// α and the multiplier of the last point.
@@ -59,6 +59,7 @@ pub struct Position {
 }
 
 /// A path under way, in a form that does not depend on the partition.
+#[derive(Clone)]
 pub struct Snapshot {
     pub position: Position,
     pub last: CellTable,
