@@ -25,8 +25,8 @@ pub struct Field<'a> {
     /// It is read this share of the way to a cell's centroid, if it may jump between cells.
     pub inset: f64,
     pub tolerance: f64,
-    /// A cell may also miss it by this share of its own mean.
-    pub ripple: f64,
+    /// What a cell in which it has this mean may miss, if that is more.
+    pub ripple: &'a dyn Fn(&Cell, f64) -> f64,
     /// The length below which it has no detail.
     pub detail: f64,
 }
@@ -39,7 +39,7 @@ fn fullness(dim: usize, cell: &Cell) -> f64 {
 
 impl Field<'_> {
     /// Another field, judged alike.
-    pub fn with<'b>(&self, value: &'b dyn Fn(&Cell, &Barycentric) -> Option<f64>) -> Field<'b> {
+    pub fn with<'b>(&'b self, value: &'b dyn Fn(&Cell, &Barycentric) -> Option<f64>) -> Field<'b> {
         Field { value, inset: self.inset, tolerance: self.tolerance, ripple: self.ripple, detail: self.detail }
     }
 
@@ -101,7 +101,7 @@ impl Field<'_> {
         let mut wishes: Vec<_> = edges(dim).iter().map(|&ends| self.worst_on(dim, cell, corners, ends)).collect();
         let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
         let within = self.inside(dim, cell, [0.0; 4], 1.0).map_or(0.0, |value| (value - mean).abs());
-        let leniency = (self.ripple * mean / self.tolerance).max(1.0);
+        let leniency = ((self.ripple)(cell, mean) / self.tolerance).max(1.0);
         wishes.iter_mut().for_each(|wish| wish.0 /= leniency);
         let within = within / leniency;
         if within > self.tolerance && wishes.iter().all(|wish| wish.0 <= self.tolerance) {

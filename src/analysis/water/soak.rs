@@ -7,21 +7,24 @@ use job::Job;
 use mesh::{Cell, LocalMesh, Point, Wetness, rebalance, split_at_roots};
 use model::{Model, Screw, Source, WATER_DETAIL, Water, WaterTable, rank_shares, water_tolerance};
 use partition::Comm;
-use tracing::{info, warn};
+use tracing::{debug, info, warn};
 
 use super::column::Columns;
 use super::creases::{Field, LEAST_SHARE};
 use super::{ponds, seepage};
 use crate::fem::Map;
 use crate::fem::bernstein::Barycentric;
+use crate::material::{Fit, Medium};
 
 /// How closely the cells follow a computed free surface if the job has no target, as a share of the greatest pressure.
 const FREE_SURFACE: f64 = 2e-3;
 /// Below a surveyed surface `ru` has a crease under every point. They are all followed if that adds no more than so many
 /// cells to twice the mesh's.
 const FEW_CELLS: u64 = 500;
-/// Otherwise a cell's greatest misfit may at first be this many times the mean one that the target allows.
-const PEAK_MISFIT: f64 = 8.0;
+/// Otherwise, in units of the mean misfit that the target allows, a cell may at first miss the greatest pressure by
+/// this, but its own pressure and cohesion by no more than the next, since a shallow slip has little of either.
+const OF_GREATEST: f64 = 1.5;
+const OF_OWN: f64 = 15.0;
 /// A column's weight jumps below a cliff, so it is read this share of the way into a cell.
 const INSET: f64 = 4e-3;
 /// A pressure below this share of the tolerance is what rounding leaves on the table itself.
@@ -85,7 +88,8 @@ impl Soaker<'_> {
     /// With a tolerance that is a share of its largest value, or of `least`.
     /// # Collective
     fn field<'v>(&self, mesh: &LocalMesh, value: Value<'v>, inset: f64, share: f64, least: f64) -> Field<'v> {
-        let field = Field { value, inset, tolerance: 0.0, ripple: 0.0, detail: WATER_DETAIL * self.model.ground.size };
+        let field =
+            Field { value, inset, tolerance: 0.0, ripple: &|_, _| 0.0, detail: WATER_DETAIL * self.model.ground.size };
         let values = mesh.cells.iter().filter_map(|cell| field.at_corners(self.dim, cell)).flatten();
         Field { tolerance: share * self.comm.max([values.fold(least, f64::max)])[0], ..field }
     }
@@ -159,14 +163,21 @@ impl Soaker<'_> {
     /// Leaves out as much ripple as keeps the mean misfit within `allowed`, and gives that misfit.
     /// # Collective
     fn follow_roughly(&self, mut mesh: LocalMesh, field: &Field, allowed: f64) -> (LocalMesh, Option<f64>) {
-        let mut rough = Field { ripple: PEAK_MISFIT * allowed, ..field.with(field.value) };
-        while rough.ripple > water_tolerance(self.dim) {
+        let cohesion = |material| Medium::new(material, self.model.kind, 1.0, Fit::Exact, 0.0).stress_scale();
+        let cohesions = Vec::from_iter(self.model.materials.iter().map(cohesion));
+        let (greatest, mut share) = (field.tolerance / water_tolerance(self.dim), allowed);
+        while OF_GREATEST * share > water_tolerance(self.dim) {
+            let ripple = |cell: &Cell, mean: f64| {
+                share * (OF_GREATEST * greatest).min(OF_OWN * (mean + cohesions[cell.material as usize]))
+            };
+            let rough = Field { ripple: &ripple, ..field.with(field.value) };
             mesh = self.follow(mesh, &rough, Topic::Ru, RU);
             let misfit = rough.mean_misfit(self.comm, &mesh);
+            debug!("ru: the cells miss the pressure by {misfit:.1e}");
             if misfit <= allowed {
                 return (mesh, Some(misfit));
             }
-            rough.ripple *= 0.5;
+            share *= (0.9 * allowed / misfit).max(0.5);
         }
         (self.follow(mesh, field, Topic::Ru, RU), None)
     }
