@@ -19,8 +19,9 @@ const CUBES: f64 = 200.0;
 const FEWEST_SQUARES: f64 = 6.0;
 /// The most by which an edge may be longer than one that it meets.
 const GROWTH: f64 = 2.5;
-/// The cosine of the angle, 130 degrees, from which a triangle is flat.
-const FLAT_COSINE: f64 = -0.64;
+/// The cosine of the angle, 145 degrees, from which a triangle is flat. Each cure runs across all the lines beside it, so
+/// a stricter one gives a sheaf of staggered lines the square of their number in cells.
+const FLAT_COSINE: f64 = -0.82;
 /// These only end the search for better shapes.
 const MAX_PASSES: usize = 12;
 const MAX_POINTS: usize = 50_000;
