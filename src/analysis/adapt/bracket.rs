@@ -41,7 +41,7 @@ struct Bracket<'r, 'a> {
 pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, Halt> {
     let sides = [Quantity::Lower, Quantity::Upper].map(|quantity| Name::own(target.question, quantity));
     let least_order = if refiner.context.model.kind == Kind::Axisymmetric { LEAST_REVOLVED_ORDER } else { 0 };
-    let order = refiner.order(target.error.is_some()).max(least_order);
+    let order = refiner.order(target.error.is_some() && !refiner.is_fine_enough(target.error)).max(least_order);
     let (mut this, mut open) = (Bracket { refiner, target, sides }, sides.to_vec());
     loop {
         for side in sides {
@@ -160,11 +160,11 @@ impl Bracket<'_, '_> {
         info!(target: PROGRESS, "{label}   {of_lower:7} and {of_upper:7} cells   [{lower}, {upper}]{gap}");
     }
 
-    /// Low orders lock, so a bound that is missing first gets the order that a gap would have; false if it has that.
+    /// Low orders lock, so a bound that is missing, or short of a target, first gets the full order; false if it has that.
     fn raise_order(&mut self, side: Name) -> bool {
         let (order, is_missing) = (self.refiner.order(true), self.best(side).is_none());
         let track = self.refiner.rounds.at_mut(side);
-        let rises = is_missing && track.history.order < order;
+        let rises = (is_missing || self.target.error.is_some()) && track.history.order < order;
         rises.then(|| track.raise_order(order));
         rises
     }

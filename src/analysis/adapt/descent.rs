@@ -75,7 +75,7 @@ pub fn finest_task(refiner: &Refiner, target: &Target) -> Task {
 }
 
 /// # Collective
-fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f64, Missing>, Halt> {
+pub(super) fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f64, Missing>, Halt> {
     let (history, finest) = (&refiner.rounds.at(name).history, finest_task(refiner, target));
     let recent = Vec::from_iter(history.values().rev().take(2));
     let change =

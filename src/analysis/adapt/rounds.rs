@@ -110,6 +110,13 @@ impl Refiner<'_> {
         self.order(true) - usize::from(is_large && quantity == Quantity::Estimate)
     }
 
+    /// Whether bounds of a lower order are likely to come within this gap on the job's mesh. In 2D their gap is about
+    /// one over the root of the cells, and in 3D a linear stress locks.
+    pub(super) fn is_fine_enough(&self, gap: Option<f64>) -> bool {
+        let is_large = self.mesh.dim == 2 && self.cells >= CELLS_FOR_TWO_ORDERS;
+        is_large && gap.is_some_and(|gap| gap * (self.cells as f64).sqrt() >= 1.0)
+    }
+
     pub(super) fn goal(&self, question: Question) -> Goal {
         match question {
             Question::Job => self.analysis.goal,
@@ -182,12 +189,14 @@ impl Refiner<'_> {
     /// One that keeps no bound.
     pub(super) fn task(&self, tolerance: f64, error: f64) -> Task {
         let (goal, to_beat) = (self.analysis.goal, [f64::MAX, f64::MIN]);
-        Task { goal, tolerance, error, to_beat, enough: None, prepares_scout: false }
+        Task { goal, tolerance, error, to_beat, enough: None, prepares_scout: false, guess: None }
     }
 
     /// # Collective
     pub(super) fn solve(&mut self, name: Name, task: Task) -> Result<Found, Halt> {
-        let mut work = self.rounds.work;
+        // The loads alone tell a factor of safety only roughly, and one that starts far too low crawls.
+        let guess = self.mesh_limit.filter(|_| self.goal(name.question).reduces_strength());
+        let (mut work, task) = (self.rounds.work, Task { guess, ..task });
         let mut found = self.rounds.at_mut(name).solve(self.context, task, &mut work);
         self.rounds.work = work;
         match &mut found {

@@ -16,8 +16,8 @@ use super::stronger::{ShearWork, Stronger};
 use super::{curves, scores};
 use crate::fem::{View, balance_work};
 use crate::solve::{
-    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Problem, Proof, Sampled, Search, Signs, State,
-    Unfinished, prove_lower, prove_upper, reactions,
+    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Problem, Proof, Sampled, Search, Signs, Sizes,
+    State, Unfinished, prove_lower, prove_upper, reactions,
 };
 
 /// Of the cells in each round; a cap that leaves less than `LEAST_GROWTH` has been reached.
@@ -54,6 +54,8 @@ pub struct Task {
     /// The search may end once it has passed this, which is then its value.
     pub enough: Option<f64>,
     pub prepares_scout: bool,
+    /// About the value, for a track that has none yet.
+    pub guess: Option<f64>,
 }
 
 pub struct Found {
@@ -219,9 +221,10 @@ fn search(
     history: &mut History,
     unfinished: &mut Option<Unfinished>,
     origins: &mut Vec<Option<Box<Origin>>>,
-    Task { tolerance, enough, .. }: Task,
+    Task { tolerance, enough, guess, .. }: Task,
 ) -> Result<Attempt, Halt> {
-    let sizes = history.sizes.map_or_else(|| loading.survey(problem), Ok)?;
+    let guessed = |sizes: Sizes| Sizes { guess: guess.unwrap_or(sizes.guess), ..sizes };
+    let sizes = history.sizes.map_or_else(|| loading.survey(problem).map(guessed), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
     // A stress's multipliers belong to the facets of its own mesh. On a finer one they can jam the iteration.
     let origins = (history.quantity != Quantity::Lower).then_some(origins);
