@@ -127,6 +127,14 @@ impl Comm {
         self.reduce(local, SystemOperation::sum())
     }
 
+    /// The same for a list that is equally long on all ranks.
+    /// # Collective
+    pub fn sum_in_place(&self, values: &mut [f64]) {
+        if let Some(world) = self.collective() {
+            world.all_reduce_into(&values.to_vec()[..], values, SystemOperation::sum());
+        }
+    }
+
     /// Several maxima in one reduction. NaN counts as infinite, so that all ranks see the same value.
     /// # Collective
     pub fn max<const N: usize>(&self, local: [f64; N]) -> [f64; N] {

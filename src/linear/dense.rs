@@ -55,6 +55,17 @@ fn slices(count: usize, longest: usize) -> impl Iterator<Item = std::ops::Range<
     (0..count.max(1)).step_by(length).map(move |first| first..count.min(first + length))
 }
 
+/// `target` loses `left` `right`.
+pub fn subtract_matrix_product<T: Real>(target: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
+    matmul(target, Accum::Add, left, right, T::rounded(-1.0), Par::Seq);
+}
+
+/// Rounds values to single precision.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+pub fn narrow<T: Real>(target: &mut [f32], values: &[T]) {
+    target.iter_mut().zip(values).for_each(|(place, &value)| *place = value.into() as f32);
+}
+
 /// The lower triangle of `target` takes, or gains, −`columns` `columns`ᵀ.
 pub fn subtract_gram<T: Real>(mut target: MatMut<T>, accumulate: Accum, columns: MatRef<T>) {
     let (lower, full, minus) = (BlockStructure::TriangularLower, BlockStructure::Rectangular, T::rounded(-1.0));
@@ -128,18 +139,11 @@ fn store<T: Real>(values: &mut [T], at: usize, lane: Lane) {
     }
 }
 
-/// Asks for the memory that a sweep in `direction` (±1) will reach soon after these columns. Panels lie one after
-/// the other, and the processor alone does not follow a sweep through many short columns.
+/// How far from an entry lies the one that a sweep will read soon after it. Panels lie one after the other, and the
+/// processor alone does not follow a sweep through many short columns.
 #[inline(always)]
-fn prefetch<T>(panel: &[T], rows: usize, columns: std::ops::Range<usize>, direction: isize) {
-    const AHEAD: usize = 1024;
-    const SHORT: usize = 400;
-    if rows <= SHORT {
-        let start = panel.as_ptr().wrapping_offset(direction * (AHEAD + GROUP * rows) as isize);
-        for at in (columns.start * rows..columns.end * rows).step_by(size_of::<Lane>() / size_of::<T>()) {
-            lanes::prefetch(start.wrapping_add(at));
-        }
-    }
+fn ahead<T>(rows: usize) -> isize {
+    (GROUP * rows + 2048 / size_of::<T>()) as isize
 }
 
 /// The part below row `top` of `N` columns, the first of which is `first`.
@@ -154,7 +158,7 @@ fn tails<T, const N: usize>(panel: &[T], rows: usize, first: usize, top: usize) 
 
 /// y += Σ weights[k] columns[k]
 #[inline(always)]
-fn add_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y: &mut [f64]) {
+fn add_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y: &mut [f64], ahead: isize) {
     let Some(end) = y.len().checked_sub(LANES) else {
         for (at, sum) in y.iter_mut().enumerate() {
             (0..N).for_each(|k| *sum += columns[k][at].into() * weights[k]);
@@ -164,6 +168,7 @@ fn add_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], y
     // The last eight rows overlap the others, so they are computed first and stored last.
     let last = with_columns(columns, weights, y, end);
     for at in (0..end).step_by(LANES) {
+        columns.iter().for_each(|column| lanes::prefetch(column.as_ptr().wrapping_add(at).wrapping_offset(ahead)));
         store(y, at, with_columns(columns, weights, y, at));
         lanes::keep_turns_apart();
     }
@@ -180,7 +185,7 @@ fn with_columns<T: Real, const N: usize>(columns: [&[T]; N], weights: [f64; N], 
 }
 
 #[inline(always)]
-fn dot_columns<T: Real, const N: usize>(columns: [&[T]; N], x: &[f64]) -> [f64; N] {
+fn dot_columns<T: Real, const N: usize>(columns: [&[T]; N], x: &[f64], ahead: isize) -> [f64; N] {
     const STEP: [f64; 2 * LANES] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
     let mut sums = [0.0; N];
     let Some(end) = x.len().checked_sub(LANES) else {
@@ -193,6 +198,7 @@ fn dot_columns<T: Real, const N: usize>(columns: [&[T]; N], x: &[f64]) -> [f64; 
     let (mut lanes, last) = ([Lane::ZERO; N], load(x, end) * load(&STEP, x.len() % LANES));
     for at in (0..=end).step_by(LANES) {
         for k in 0..N {
+            lanes::prefetch(columns[k].as_ptr().wrapping_add(at).wrapping_offset(ahead));
             lanes[k] += load(columns[k], at) * load(x, at);
         }
     }
@@ -209,7 +215,6 @@ fn dot_columns<T: Real, const N: usize>(columns: [&[T]; N], x: &[f64]) -> [f64; 
 
 #[inline(always)]
 fn forward_group<T: Real, const N: usize>(panel: &[T], rows: usize, first: usize, vectors: &mut [f64]) {
-    prefetch(panel, rows, first..first + N, 1);
     for x in vectors.chunks_exact_mut(rows) {
         let mut weights = [0.0; N];
         for k in 0..N {
@@ -220,15 +225,14 @@ fn forward_group<T: Real, const N: usize>(panel: &[T], rows: usize, first: usize
             x[first + k] = value * (1.0 / panel[(first + k) * (rows + 1)].into());
             weights[k] = -x[first + k];
         }
-        add_columns(tails(panel, rows, first, first + N), weights, &mut x[first + N..]);
+        add_columns(tails(panel, rows, first, first + N), weights, &mut x[first + N..], ahead::<T>(rows));
     }
 }
 
 #[inline(always)]
 fn backward_group<T: Real, const N: usize>(panel: &[T], rows: usize, first: usize, vectors: &mut [f64]) {
-    prefetch(panel, rows, first..first + N, -1);
     for x in vectors.chunks_exact_mut(rows) {
-        let sums: [f64; N] = dot_columns(tails(panel, rows, first, first + N), &x[first + N..]);
+        let sums: [f64; N] = dot_columns(tails(panel, rows, first, first + N), &x[first + N..], -ahead::<T>(rows));
         for k in (0..N).rev() {
             let column = &panel[(first + k) * rows + first..][..N];
             let mut value = x[first + k] - sums[k];
@@ -267,13 +271,13 @@ pub fn backward<T: Real>(panel: &[T], rows: usize, width: usize, vectors: &mut [
 /// Σ xᵢ yᵢ over this rank's entries.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    dot_columns([&x[..y.len()]], y)[0]
+    dot_columns([&x[..y.len()]], y, 0)[0]
 }
 
 /// y += weight · x
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn add_scaled(y: &mut [f64], weight: f64, x: &[f64]) {
-    add_columns([&x[..y.len()]], [weight], y);
+    add_columns([&x[..y.len()]], [weight], y, 0);
 }
 
 /// y −= A x, for A stored by columns.
@@ -281,10 +285,10 @@ pub fn add_scaled(y: &mut [f64], weight: f64, x: &[f64]) {
 pub fn subtract_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
     let (groups, rest) = x.as_chunks::<GROUP>();
     for (group, weights) in groups.iter().enumerate() {
-        add_columns(tails(matrix, y.len(), group * GROUP, 0), weights.map(|weight| -weight), y);
+        add_columns(tails(matrix, y.len(), group * GROUP, 0), weights.map(|weight| -weight), y, ahead::<f64>(y.len()));
     }
     for (column, weight) in (groups.len() * GROUP..).zip(rest) {
-        add_columns(tails(matrix, y.len(), column, 0), [-weight], y);
+        add_columns(tails(matrix, y.len(), column, 0), [-weight], y, 0);
     }
 }
 
@@ -293,11 +297,11 @@ pub fn subtract_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
 pub fn add_transposed_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
     let (groups, rest) = y.as_chunks_mut::<GROUP>();
     for (group, sums) in groups.iter_mut().enumerate() {
-        let terms: [f64; GROUP] = dot_columns(tails(matrix, x.len(), group * GROUP, 0), x);
+        let terms: [f64; GROUP] = dot_columns(tails(matrix, x.len(), group * GROUP, 0), x, ahead::<f64>(x.len()));
         (0..GROUP).for_each(|k| sums[k] += terms[k]);
     }
     for (column, sum) in (groups.len() * GROUP..).zip(rest) {
-        *sum += dot_columns::<f64, 1>(tails(matrix, x.len(), column, 0), x)[0];
+        *sum += dot_columns::<f64, 1>(tails(matrix, x.len(), column, 0), x, 0)[0];
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use faer::{Accum, MatMut, MatRef};
 use multiversion::multiversion;
 
-use super::cholesky::{Cholesky, Scratch, zeros_in_large_pages};
+use super::cholesky::{Scratch, at_least};
 use super::dense;
 use super::pivots::Pivots;
 use super::precision::{Precision, Real, Values};
@@ -17,6 +17,7 @@ pub struct Elimination<'a> {
     pub symbolic: &'a Symbolic,
     values: &'a mut [f64],
     precision: Precision,
+    shift: f64,
     scratch: &'a mut Scratch,
     guard: &'a mut Pivots,
     is_cleared: Vec<bool>,
@@ -27,25 +28,19 @@ pub struct Elimination<'a> {
 }
 
 impl<'a> Elimination<'a> {
-    pub fn new(cholesky: &'a mut Cholesky, guard: &'a mut Pivots, scratch: &'a mut Scratch) -> Self {
-        let Cholesky { symbolic, values, precision } = cholesky;
+    /// Raises the diagonal by the share `shift`.
+    pub(super) fn new(
+        symbolic: &'a Symbolic,
+        values: &'a mut [f64],
+        (precision, shift): (Precision, f64),
+        guard: &'a mut Pivots,
+        scratch: &'a mut Scratch,
+    ) -> Self {
         for (stack, &size) in scratch.stacks.iter_mut().zip(&symbolic.stack_sizes) {
-            if stack.len() < size {
-                *stack = zeros_in_large_pages(size);
-            }
+            at_least(stack, if precision == Precision::Single { size.div_ceil(2) } else { size });
         }
         let is_cleared = vec![false; symbolic.fronts.len()];
-        Self {
-            symbolic,
-            values,
-            precision: *precision,
-            scratch,
-            guard,
-            is_cleared,
-            opened: 0,
-            factored: 0,
-            seconds: 0.0,
-        }
+        Self { symbolic, values, precision, shift, scratch, guard, is_cleared, opened: 0, factored: 0, seconds: 0.0 }
     }
 
     /// The values, for adding cells whose first unknown is at most `first`. Such a cell touches only that
@@ -58,7 +53,7 @@ impl<'a> Elimination<'a> {
                 let front = &fronts[index];
                 let panel = front.offset..front.offset + front.height() * front.width;
                 match self.precision {
-                    Precision::Single(_) => cast_slice_mut(self.values)[panel].fill(0f32),
+                    Precision::Single => cast_slice_mut(self.values)[panel].fill(0f32),
                     Precision::Double => self.values[panel].fill(0.0),
                 }
                 index = front.parent;
@@ -66,7 +61,7 @@ impl<'a> Elimination<'a> {
             self.opened += 1;
         }
         match self.precision {
-            Precision::Single(_) => Values::Single(cast_slice_mut(self.values)),
+            Precision::Single => Values::Single(cast_slice_mut(self.values)),
             Precision::Double => Values::Double(self.values),
         }
     }
@@ -85,8 +80,8 @@ impl<'a> Elimination<'a> {
         while let Some(front) = fronts.get(self.factored).filter(|front| front.first + front.width <= unknown) {
             self.open_to(front.first);
             match self.precision {
-                Precision::Single(shift) => self.eliminate::<f32>(self.factored, shift),
-                Precision::Double => self.eliminate::<f64>(self.factored, 0.0),
+                Precision::Single => self.eliminate::<f32>(self.factored),
+                Precision::Double => self.eliminate::<f64>(self.factored),
             }
             self.factored += 1;
         }
@@ -94,19 +89,13 @@ impl<'a> Elimination<'a> {
     }
 
     /// Returns the seconds spent on factoring.
-    pub fn finish(mut self) -> f64 {
+    pub(super) fn finish(mut self) -> f64 {
         self.close_before(usize::MAX);
-        if self.precision != Precision::Double {
-            // From the end, so that no value is overwritten before it is read.
-            let kept = self.symbolic.split().1;
-            for at in (kept.offset..self.values.len()).rev() {
-                self.values[at] = cast_slice::<f64, f32>(self.values)[at].into();
-            }
-        }
         self.seconds
     }
 
-    fn eliminate<T: Real>(&mut self, index: usize, shift: f64) {
+    fn eliminate<T: Real>(&mut self, index: usize) {
+        let shift = self.shift;
         let (symbolic, front) = (self.symbolic, &self.symbolic.fronts[index]);
         let (width, height, below) = (front.width, front.height(), front.below.len());
         let panel: &mut [T] = &mut cast_slice_mut(self.values)[front.offset..][..height * width];

@@ -1,13 +1,10 @@
 //! Why a matrix cannot be factored, or a system was not solved.
 
-use partition::MetisError;
 use serde::{Deserialize, Serialize};
 use thiserror::Error;
 
 #[derive(Debug, Error, Serialize, Deserialize)]
 pub enum LinearError {
-    #[error(transparent)]
-    Ordering(#[from] MetisError),
     #[error(
         "a subdomain's Cholesky factor needs {0} GiB, over the limit of 32; use more ranks or raise solver.subdomains"
     )]

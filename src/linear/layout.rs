@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use partition::{Comm, Halo, Key, Link, MetisError, sharers};
 
+use super::bddc::Term;
 use super::connectivity::Connectivity;
 use super::ordering;
 use super::symbolic::Symbolic;
@@ -16,7 +17,7 @@ pub struct Span {
     pub nodes: Range<usize>,
     pub interface: Range<usize>,
     /// The interface's nodes in turn, grouped by the subdomains that share them.
-    pub(super) blocks: Vec<Block>,
+    pub(super) blocks: Term,
 }
 
 pub struct Layout {
@@ -36,16 +37,22 @@ pub struct Layout {
 type Shared = (u32, Vec<(u32, u32)>);
 
 /// Orders an interface in the same way as any other subdomain orders its part of it.
-fn sort_into_blocks(comm: &Comm, width: usize, keys: &[Key], shared: &mut Vec<Shared>) -> Vec<Block> {
+fn sort_into_blocks(comm: &Comm, width: usize, keys: &[Key], shared: &mut Vec<Shared>) -> Term {
     shared.iter_mut().for_each(|(_, others)| others.sort_unstable());
     shared.sort_unstable_by(|a, b| (&a.1, keys[a.0 as usize]).cmp(&(&b.1, keys[b.0 as usize])));
+    let ranks = |nodes: &[Shared]| {
+        let mut ranks = Vec::from_iter(nodes[0].1.iter().map(|other| other.1).chain([comm.rank() as u32]));
+        ranks.sort_unstable();
+        ranks
+    };
     let block = |nodes: &[Shared]| Block {
         spread: spread(comm, nodes[0].1.iter().map(|other| other.1 as usize)),
         key: keys[nodes[0].0 as usize],
         size: nodes.len() * width,
     };
-    let mut groups: Vec<_> = shared.chunk_by(|a, b| a.1 == b.1).map(|nodes| (block(nodes), nodes.to_vec())).collect();
-    groups.sort_unstable_by_key(|group| group.0);
+    let mut groups: Vec<_> =
+        shared.chunk_by(|a, b| a.1 == b.1).map(|nodes| ((block(nodes), ranks(nodes)), nodes.to_vec())).collect();
+    groups.sort_unstable_by_key(|group| group.0.0);
     shared.clear();
     groups.iter_mut().for_each(|group| shared.append(&mut group.1));
     groups.into_iter().map(|group| group.0).collect()
@@ -112,11 +119,6 @@ impl Layout {
     #[inline]
     pub fn unknowns(&self, nodes: &Range<usize>) -> Range<usize> {
         nodes.start * self.width..nodes.end * self.width
-    }
-
-    /// The places of a link's unknowns in its part's interface.
-    pub(super) fn shared_unknowns(&self, link: &Link) -> Vec<usize> {
-        link.nodes.iter().flat_map(|&node| self.unknowns(&(node as usize..node as usize + 1))).collect()
     }
 
     /// Gives every copy of a node exactly its owner's value.

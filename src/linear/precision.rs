@@ -1,20 +1,29 @@
-//! The two precisions in which a subdomain is factored. Vectors and Schur complements are always double.
+//! The two precisions in which a subdomain is factored. Vectors are always double.
 
 use std::ops::AddAssign;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Precision {
-    /// Twice as fast, but its solutions need correcting. The diagonal is raised by this share, which outweighs the
-    /// rounding and keeps the pivots positive.
-    Single(f64),
+    /// Twice as fast, but its solutions need correcting.
+    Single,
     Double,
 }
 
 pub trait Real: faer::traits::RealField + bytemuck::Pod + AddAssign + Into<f64> {
+    /// The share by which BDDC raises a matrix's diagonal. It outweighs the rounding, and keeps the pivots positive.
+    const SHIFT: f64;
+    /// The same for a subdomain that may float, whose inverse only has to show which motions are soft.
+    const FLOATING: f64;
+    const PRECISION: Precision;
+
     fn rounded(value: f64) -> Self;
 }
 
 impl Real for f32 {
+    const SHIFT: f64 = 3e-7;
+    const FLOATING: f64 = 1e-6;
+    const PRECISION: Precision = Precision::Single;
+
     #[inline(always)]
     fn rounded(value: f64) -> Self {
         value as Self
@@ -22,6 +31,10 @@ impl Real for f32 {
 }
 
 impl Real for f64 {
+    const SHIFT: f64 = 1e-13;
+    const FLOATING: f64 = 1e-11;
+    const PRECISION: Precision = Precision::Double;
+
     #[inline(always)]
     fn rounded(value: f64) -> Self {
         value

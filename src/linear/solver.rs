@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use partition::Comm;
 
-use super::cg::Cg;
+use super::bddc::{Bddc, MOST_DIRECT_TERMS};
 use super::cholesky::{Cholesky, Scratch};
 use super::columns::{MOST_COLUMNS, pieces};
 use super::dense::dot;
@@ -13,16 +13,28 @@ use super::elimination::Elimination;
 use super::error::{LinearError, Unsolved};
 use super::layout::Layout;
 use super::pivots::Pivots;
-use super::precision::Precision;
-use super::schur::{Interface, Schur};
-use super::schwarz::Schwarz;
+use super::precision::{Precision, Real};
 use super::symbolic::Symbolic;
-use crate::work::Work;
+use super::work::Work;
 
 /// How the problem on the interface is solved.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Interface {
+    Direct,
+    /// Only roughly, as a preconditioner. Its coarse problem is factored once it has at most so many terms.
+    Bddc {
+        most_direct_terms: u64,
+    },
+}
+
+impl Interface {
+    pub const BDDC: Self = Self::Bddc { most_direct_terms: MOST_DIRECT_TERMS };
+}
+
 enum InterfaceSolver {
     Direct(Box<Direct>),
-    Iterative(Box<(Interface, Schwarz, Cg)>),
+    /// With room for one subdomain's elimination.
+    Bddc(Box<Bddc>, Vec<f64>),
 }
 
 pub struct Solver {
@@ -36,25 +48,27 @@ pub struct Solver {
 
 impl Solver {
     /// # Collective
-    pub fn new(comm: &Comm, layout: &Layout, analyses: Vec<Symbolic>, is_direct: bool) -> Result<Self, LinearError> {
+    pub fn new(comm: &Comm, layout: &Layout, analyses: Vec<Symbolic>, way: Interface) -> Result<Self, LinearError> {
         // Assembly keeps 32-bit offsets into a factor.
         let too_large = analyses.iter().find(|symbolic| symbolic.len() > u32::MAX as usize);
         comm.agree(too_large.map_or(Ok(()), |large| Err(LinearError::CholeskyTooLarge(large.len() >> 27))))?;
-        let size = layout.spans.iter().map(|span| layout.unknowns(&span.interface).len()).sum();
-        let interface = if is_direct {
-            let terms: Vec<_> = layout.spans.iter().map(|span| span.blocks.clone()).collect();
-            InterfaceSolver::Direct(Box::new(comm.agree(Direct::new(comm, &terms))?))
-        } else {
-            let interface = Interface::new(layout);
-            let schwarz = Schwarz::new(&interface);
-            InterfaceSolver::Iterative(Box::new((interface, schwarz, Cg::new(size))))
+        let terms = Vec::from_iter(layout.spans.iter().map(|span| span.blocks.clone()));
+        let interface = match way {
+            Interface::Direct => {
+                let blocks = terms.iter().map(|term| term.iter().map(|piece| piece.0).collect());
+                InterfaceSolver::Direct(Box::new(Direct::new(comm, &Vec::from_iter(blocks))))
+            }
+            Interface::Bddc { most_direct_terms } => {
+                InterfaceSolver::Bddc(Box::new(Bddc::new(comm, &terms, most_direct_terms)), Vec::new())
+            }
         };
+        let (interface_vectors, scratch, work) = Default::default();
         Ok(Self {
             subdomains: analyses.into_iter().map(Cholesky::new).collect(),
             interface,
-            interface_vectors: std::array::from_fn(|_| vec![0.0; size]),
-            scratch: Scratch::default(),
-            work: Work::default(),
+            interface_vectors,
+            scratch,
+            work,
         })
     }
 
@@ -71,105 +85,96 @@ impl Solver {
         &self.subdomains[subdomain].symbolic
     }
 
-    /// Has `assemble` add each `changed` subdomain's matrix to its elimination, and factors it. The others
-    /// keep their factors.
+    /// Whether the next factorisation will keep BDDC's constraints, which were found for an earlier matrix.
+    pub fn has_constraints(&self) -> bool {
+        matches!(&self.interface, InterfaceSolver::Bddc(bddc, _) if bddc.keeps_constraints)
+    }
+
+    pub fn drop_constraints(&mut self) {
+        if let InterfaceSolver::Bddc(bddc, _) = &mut self.interface {
+            bddc.keeps_constraints = false;
+        }
+    }
+
+    /// Has `assemble` add each subdomain's matrix to its elimination, and factors it. With a direct interface, those
+    /// that have not `changed` keep their factors.
     /// # Collective
     pub fn factorise(
         &mut self,
         comm: &Comm,
-        layout: &Layout,
         changed: &[bool],
         precision: Precision,
-        mut assemble: impl FnMut(usize, &mut Elimination),
-    ) -> Result<(), LinearError> {
-        let (mut clock, mut guard) = (Instant::now(), Pivots::default());
-        let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
-        for (index, subdomain) in self.subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
-            subdomain.precision = precision;
-            let mut elimination = Elimination::new(subdomain, &mut guard, &mut self.scratch);
-            assemble(index, &mut elimination);
-            let factoring = elimination.finish();
-            self.work.assembly_seconds += lap() - factoring;
-            self.work.factorisation_seconds += factoring;
-            self.work.flops += subdomain.symbolic.flops();
-        }
-        match &mut self.interface {
+        assemble: &mut dyn FnMut(usize, &mut Elimination),
+    ) {
+        let (clock, before, mut guard) = (Instant::now(), self.work, Pivots::default());
+        let Self { subdomains, interface, scratch, work, .. } = self;
+        match interface {
             InterfaceSolver::Direct(direct) => {
-                direct.factorise(comm, self.subdomains.iter().map(|subdomain| subdomain.schur().1), &mut guard);
-                self.work.flops += direct.flops();
+                for (index, subdomain) in subdomains.iter_mut().enumerate().filter(|(index, _)| changed[*index]) {
+                    let start = Instant::now();
+                    let factoring = subdomain.factorise(precision, &mut guard, scratch, |own| assemble(index, own));
+                    work.add_subdomain(&subdomain.symbolic, start, factoring);
+                }
+                direct.factorise(comm, subdomains.iter().map(Cholesky::schur), Precision::Double, &mut guard);
+                work.flops += direct.flops();
             }
-            InterfaceSolver::Iterative(iterative) => {
-                let (interface, schwarz, _) = &mut **iterative;
-                schwarz.set_up(
-                    &Schur { comm, layout, subdomains: &self.subdomains, interface },
-                    changed,
-                    &mut guard,
-                )?;
-                let (coarse_size, coarse_flops) = schwarz.coarse_size_and_flops();
-                self.work.coarse_unknowns = self.work.coarse_unknowns.max(comm.total(coarse_size as u64) as usize);
-                let cubes = self.subdomains.iter().map(|subdomain| (subdomain.schur().0 as f64).powi(3));
-                self.work.flops += coarse_flops + 2.0 / 3.0 * cubes.sum::<f64>();
+            InterfaceSolver::Bddc(..) if precision == Precision::Single => {
+                self.set_up::<f32>(comm, &mut guard, assemble)
             }
+            InterfaceSolver::Bddc(..) => self.set_up::<f64>(comm, &mut guard, assemble),
         }
-        self.work.preconditioner_seconds += lap();
-        self.work.factorisations += 1;
-        self.work.replaced_pivots += comm.total(guard.replaced);
-        Ok(())
+        let in_subdomains = |work: &Work| work.assembly_seconds + work.factorisation_seconds;
+        let work = &mut self.work;
+        work.preconditioner_seconds += clock.elapsed().as_secs_f64() - (in_subdomains(work) - in_subdomains(&before));
+        work.factorisations += 1;
+        work.replaced_pivots += comm.total(guard.replaced);
     }
 
-    /// Turns one or two forces into their displacements, to a relative error of `tolerance` in the energy
-    /// norm.
+    /// Each subdomain goes from its cells to its dense factor while it is in the cache.
     /// # Collective
-    pub fn solve(
-        &mut self,
-        comm: &Comm,
-        layout: &Layout,
-        vectors: &mut [impl AsMut<[f64]>],
-        tolerance: f64,
-    ) -> Result<(), Unsolved> {
+    fn set_up<T: Real>(&mut self, comm: &Comm, guard: &mut Pivots, assemble: &mut dyn FnMut(usize, &mut Elimination)) {
+        let Self { subdomains, interface: InterfaceSolver::Bddc(bddc, room), scratch, work, .. } = self else { return };
+        *guard = Pivots::above(0.1 * T::SHIFT);
+        for (index, subdomain) in subdomains.iter_mut().enumerate() {
+            let start = Instant::now();
+            let (schur, factoring) = subdomain.factorise_in::<T>(room, guard, scratch, |own| assemble(index, own));
+            work.add_subdomain(&subdomain.symbolic, start, factoring);
+            bddc.take(index, schur, guard);
+        }
+        work.flops += bddc.finish::<T>(comm, guard);
+        work.coarse_unknowns = work.coarse_unknowns.max(comm.total(bddc.coarse_unknowns() as u64) as usize);
+    }
+
+    /// Turns one or two forces into their displacements. These are exact only for a direct interface in double
+    /// precision.
+    /// # Collective
+    pub fn solve(&mut self, comm: &Comm, layout: &Layout, vectors: &mut [impl AsMut<[f64]>]) -> Result<(), Unsolved> {
         let (clock, count) = (Instant::now(), vectors.len());
-        let (mut interior_energy, on_interface) = ([0.0; MOST_COLUMNS], &mut self.interface_vectors[..count]);
+        let on_interface = &mut self.interface_vectors[..count];
         on_interface.iter_mut().for_each(Vec::clear);
         for (span, subdomain) in layout.spans.iter().zip(&self.subdomains) {
-            let own = &mut pieces(vectors, layout.unknowns(&span.nodes))[..count];
-            subdomain.forward(own, &mut self.scratch);
-            for (column, vector) in own.iter().enumerate() {
-                let (interior, interface) = vector.split_at(vector.len() - subdomain.schur().0);
-                interior_energy[column] += dot(interior, interior);
-                on_interface[column].extend_from_slice(interface);
+            subdomain.forward(&mut pieces(vectors, layout.unknowns(&span.nodes))[..count], &mut self.scratch);
+            for (vector, forces) in vectors.iter_mut().zip(&mut *on_interface) {
+                forces.extend_from_slice(&vector.as_mut()[layout.unknowns(&span.interface)]);
             }
         }
-
-        let (reason, iterations) = match &mut self.interface {
-            InterfaceSolver::Direct(direct) => {
-                direct.solve(comm, on_interface);
-                (Ok(()), 1)
-            }
-            InterfaceSolver::Iterative(iterative) => {
-                let (interface, schwarz, cg) = &mut **iterative;
-                let schur = &Schur { comm, layout, subdomains: &self.subdomains, interface };
-                schur.sum_copies(on_interface);
-                let preconditioner = &mut schwarz.start(schur, on_interface, &mut cg.x[..count]);
-                cg.r[..count].swap_with_slice(on_interface);
-                let outcome = cg.solve(comm, schur, preconditioner, &interior_energy[..count], tolerance);
-                cg.x[..count].swap_with_slice(on_interface);
-                outcome
-            }
-        };
-
+        match &mut self.interface {
+            InterfaceSolver::Direct(direct) => direct.solve(comm, on_interface),
+            InterfaceSolver::Bddc(bddc, _) => on_interface.iter_mut().for_each(|vector| bddc.solve(comm, vector)),
+        }
         let mut start = 0;
         for (span, subdomain) in layout.spans.iter().zip(&self.subdomains) {
-            let size = subdomain.schur().0;
+            let size = subdomain.symbolic.kept();
             for (vector, solution) in vectors.iter_mut().zip(&*on_interface) {
                 vector.as_mut()[layout.unknowns(&span.interface)].copy_from_slice(&solution[start..start + size]);
             }
             start += size;
             subdomain.backward(&mut pieces(vectors, layout.unknowns(&span.nodes))[..count], &mut self.scratch);
         }
-        self.work.krylov += iterations;
-        self.work.krylov_max = self.work.krylov_max.max(iterations);
+        self.work.krylov += 1;
+        self.work.krylov_max = self.work.krylov_max.max(1);
         self.work.solve_seconds += clock.elapsed().as_secs_f64();
         let is_finite = vectors.iter_mut().map(AsMut::as_mut).all(|vector| dot(vector, vector).is_finite());
-        if comm.any(!is_finite) { Err(Unsolved::NotFinite) } else { reason }
+        if comm.any(!is_finite) { Err(Unsolved::NotFinite) } else { Ok(()) }
     }
 }

@@ -190,6 +190,11 @@ impl Symbolic {
         (&self.fronts[..last], &self.fronts[last])
     }
 
+    /// How many unknowns are kept.
+    pub(super) fn kept(&self) -> usize {
+        self.split().1.width
+    }
+
     /// How many values the factor and the Schur complement take.
     #[expect(clippy::len_without_is_empty)]
     #[inline]

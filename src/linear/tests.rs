@@ -1,9 +1,14 @@
 //! The solver against manufactured solutions, on a grid of cells with random matrices.
 
+use std::iter::repeat;
+
 use fastrand::Rng;
 use partition::{Comm, key_of};
 
-use super::{Connectivity, Layout, Precision, Solver, Unsolved};
+use super::THRESHOLD;
+use super::{
+    Accuracy, Border, Cg, Connectivity, Interface, Layout, Operator, Precision, Solver, Unsolved, add_scaled, dot,
+};
 
 const WIDTH: usize = 2;
 
@@ -44,68 +49,124 @@ fn springs(part: &Connectivity, rng: &mut Rng) -> Vec<(usize, usize, f64)> {
     entries
 }
 
-#[test]
-fn any_split_finds_the_manufactured_solution_in_few_iterations() {
-    let (comm, mut rng) = (Comm::solo(), Rng::with_seed(7));
-    let splits = [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6])];
-    for ((side, blocks), is_direct) in splits.into_iter().flat_map(|split| [(split, true), (split, false)]) {
-        let mut parts = grid(side, blocks);
-        let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, if is_direct { 0.0 } else { f64::INFINITY });
-        let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct).unwrap();
-        let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
-        let keys = parts.iter().flat_map(|part| &part.keys);
-        let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0 + (key[0] as f64).cos()]).collect();
-        // The second round changes one subdomain, and the others keep their factors.
-        for round in 0..2 {
-            matrices[0] = springs(&parts[0], &mut rng);
-            let changed: Vec<bool> = (0..parts.len()).map(|part| round == 0 || part == 0).collect();
-            let assemble = |part: usize, elimination: &mut super::Elimination| {
-                let (symbolic, values) = (elimination.symbolic, elimination.open());
-                matrices[part].iter().for_each(|&(i, j, value)| values[symbolic.locate(i, j)] += value);
-            };
-            solver.factorise(&comm, &layout, &changed, Precision::Double, assemble).unwrap();
-            let mut force = layout.zeros();
-            for (span, matrix) in layout.spans.iter().zip(&matrices) {
-                let first = span.nodes.start * WIDTH;
-                for &(i, j, value) in matrix {
-                    force[first + i] += value * exact[first + j];
-                    force[first + j] += if i == j { 0.0 } else { value * exact[first + i] };
-                }
-            }
-            let mut doubled: Vec<f64> = force.iter().map(|value| 2.0 * value).collect();
-            assert_eq!(solver.solve(&comm, &layout, &mut [&mut force, &mut doubled], 1e-10), Ok(()));
-            for ((once, twice), exact) in force.iter().zip(&doubled).zip(&exact) {
-                assert!(
-                    (once - exact).abs() < 1e-5 && (twice - 2.0 * exact).abs() < 2e-5,
-                    "{blocks:?}: {once} for {exact}"
-                );
+/// The sum of the subdomains' springs.
+struct Springs<'a>(&'a Layout, &'a [Vec<(usize, usize, f64)>]);
+
+impl Operator for Springs<'_> {
+    fn apply(&self, x: &[f64]) -> Vec<f64> {
+        let mut force = self.0.zeros();
+        for (span, matrix) in self.0.spans.iter().zip(self.1) {
+            let first = span.nodes.start * WIDTH;
+            for &(i, j, value) in matrix {
+                force[first + i] += value * x[first + j];
+                force[first + j] += if i == j { 0.0 } else { value * x[first + i] };
             }
         }
-        assert!(solver.work.krylov_max <= 40, "{blocks:?}: {} iterations", solver.work.krylov_max);
+        force
     }
 }
 
+fn factorise(solver: &mut Solver, changed: &[bool], precision: Precision, matrices: &[Vec<(usize, usize, f64)>]) {
+    solver.factorise(&Comm::solo(), changed, precision, &mut |part, elimination| {
+        let (symbolic, mut values) = (elimination.symbolic, elimination.open_to(usize::MAX));
+        matrices[part].iter().for_each(|&(i, j, value)| values.add(symbolic.locate(i, j), [1, 1], &[[value]]));
+    });
+}
+
+const TIGHT: Accuracy = Accuracy {
+    relative: 1e-10,
+    energy: f64::INFINITY,
+    most_steps: 100,
+    most_quotient: f64::INFINITY,
+    is_nearly_exact: false,
+};
+const NESTED: Interface = Interface::Bddc { most_direct_terms: 1 };
+
+#[test]
+fn any_split_finds_the_manufactured_solution_in_few_steps() {
+    let (comm, mut rng) = (Comm::solo(), Rng::with_seed(7));
+    let splits = [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6]), (40, [20, 20])];
+    let ways =
+        [Interface::Direct, Interface::BDDC, NESTED].map(|way| [(way, Precision::Double), (way, Precision::Single)]);
+    for ((side, blocks), &(way, precision)) in
+        splits.into_iter().flat_map(|split| repeat(split).zip(ways.as_flattened()))
+    {
+        let mut parts = grid(side, blocks);
+        let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, if way == NESTED { f64::INFINITY } else { 0.0 });
+        let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), way).unwrap();
+        let mut matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
+        let keys = parts.iter().flat_map(|part| &part.keys);
+        let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0 + (key[0] as f64).cos()]).collect();
+        // The second round changes one subdomain. The others keep their factors, or all their constraints.
+        for round in 0..2 {
+            matrices[0].iter_mut().for_each(|entry| entry.2 *= 2.0);
+            factorise(
+                &mut solver,
+                &Vec::from_iter((0..parts.len()).map(|part| round * part == 0)),
+                precision,
+                &matrices,
+            );
+            let (matrix, mut cg) = (Springs(&layout, &matrices), Cg::default());
+            let mut factor = |force: &[f64]| {
+                let mut vector = force.to_vec();
+                solver.solve(&comm, &layout, &mut [&mut vector]).map(|()| vector)
+            };
+            let solved = cg.solve(&comm, (&matrix, &mut factor), &matrix.apply(&exact), None, TIGHT);
+            let name = format!("{blocks:?}, {way:?}, {precision:?}: {} steps", solved.steps);
+            let most = if way == Interface::Direct { 6 } else { 60 };
+            assert!(solved.outcome.is_ok() && solved.steps <= most, "{name}");
+            assert!(cg.largest_quotient < 2.0 * THRESHOLD, "{name}");
+            assert!(
+                solved.displacement.iter().zip(&exact).all(|(found, exact)| (found - exact).abs() < 1e-5),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_border_is_met_by_a_rough_solve_and_later_solves_start_from_its_directions() {
+    let (comm, mut rng, mut parts) = (Comm::solo(), Rng::with_seed(3), grid(24, [4, 4]));
+    let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, f64::INFINITY);
+    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), Interface::BDDC).unwrap();
+    let matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
+    factorise(&mut solver, &[true; 16], Precision::Double, &matrices);
+    let (matrix, mut cg) = (Springs(&layout, &matrices), Cg::default());
+    let mut factor = |force: &[f64]| {
+        let mut vector = force.to_vec();
+        solver.solve(&comm, &layout, &mut [&mut vector]).map(|()| vector)
+    };
+    let keys = parts.iter().flat_map(|part| &part.keys);
+    let exact: Vec<f64> = keys.flat_map(|key| [(key[0] as f64).sin(), 1.0]).collect();
+    let (load, mut force) = (Vec::from_iter((0..layout.len()).map(|_| rng.f64())), matrix.apply(&exact));
+    add_scaled(&mut force, -3.0, &load);
+    let work = dot(&load, &exact);
+    let multiple = &|[of_force, of_load]: [f64; 2]| (work - of_force) / of_load;
+    let border = Some(Border { column: &load, row: &load, guess: None, multiple });
+    let [rough, tight, again] = [0.3, 1e-8, 1e-6]
+        .map(|relative| cg.solve(&comm, (&matrix, &mut factor), &force, border, Accuracy { relative, ..TIGHT }));
+    assert!((dot(&load, &rough.displacement) / work - 1.0).abs() < 1e-6);
+    assert!((tight.multiple - 3.0).abs() < 1e-6 && tight.steps > 5, "{} in {}", tight.multiple, tight.steps);
+    assert_eq!((again.outcome, again.steps), (Ok(()), 1));
+}
+
 /// Factors a diagonal matrix on two subdomains, whose first entry is `first`, and solves with it.
-fn solve_diagonal(first: f64, is_direct: bool) -> (Result<(), Unsolved>, u64) {
+fn solve_diagonal(first: f64, way: Interface) -> (Result<(), Unsolved>, u64) {
     let (comm, mut parts) = (Comm::solo(), grid(4, [2, 1]));
     let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, f64::INFINITY);
-    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), is_direct).unwrap();
-    let assemble = |part: usize, elimination: &mut super::Elimination| {
-        let (symbolic, values) = (elimination.symbolic, elimination.open());
-        for i in 0..parts[part].keys.len() * WIDTH {
-            values[symbolic.locate(i, i)] += if part + i == 0 { first } else { 1.0 };
-        }
-    };
-    solver.factorise(&comm, &layout, &[true; 2], Precision::Double, assemble).unwrap();
-    (solver.solve(&comm, &layout, &mut [&mut vec![1.0; layout.len()]], 1e-8), solver.work.replaced_pivots)
+    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), way).unwrap();
+    let entries =
+        |part: usize| (0..parts[part].keys.len() * WIDTH).map(move |i| (i, i, if part + i == 0 { first } else { 1.0 }));
+    factorise(&mut solver, &[true; 2], Precision::Double, &[0, 1].map(|part| entries(part).collect()));
+    (solver.solve(&comm, &layout, &mut [&mut vec![1.0; layout.len()]]), solver.work.replaced_pivots)
 }
 
 #[test]
 fn a_bad_pivot_is_counted_and_a_result_that_is_no_number_is_named() {
-    for is_direct in [true, false] {
-        assert_eq!(solve_diagonal(2.0, is_direct), (Ok(()), 0));
-        assert_eq!(solve_diagonal(0.0, is_direct), (Ok(()), 1));
-        assert_eq!(solve_diagonal(-1.0, is_direct), (Ok(()), 1));
-        assert_eq!(solve_diagonal(f64::NAN, is_direct).0, Err(Unsolved::NotFinite));
+    for way in [Interface::Direct, Interface::BDDC] {
+        assert_eq!(solve_diagonal(2.0, way), (Ok(()), 0));
+        assert_eq!(solve_diagonal(0.0, way), (Ok(()), 1));
+        assert_eq!(solve_diagonal(-1.0, way), (Ok(()), 1));
+        assert_eq!(solve_diagonal(f64::NAN, way).0, Err(Unsolved::NotFinite));
     }
 }

@@ -1,6 +1,10 @@
 //! Counts and times of the solves.
 
+use std::time::Instant;
+
 use serde::{Deserialize, Serialize};
+
+use super::symbolic::Symbolic;
 
 /// What the solver has done so far. Seconds and operations are this rank's.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -22,6 +26,13 @@ pub struct Work {
 }
 
 impl Work {
+    /// A subdomain that was begun at `start`, and took so many seconds of `factoring` beside its assembly.
+    pub(super) fn add_subdomain(&mut self, symbolic: &Symbolic, start: Instant, factoring: f64) {
+        self.assembly_seconds += start.elapsed().as_secs_f64() - factoring;
+        self.factorisation_seconds += factoring;
+        self.flops += symbolic.flops();
+    }
+
     /// With the counts of a stored run that had got further.
     pub fn with_counts_of(self, later: Self) -> Self {
         let Self { iterations, factorisations, krylov, krylov_max, coarse_unknowns, replaced_pivots, .. } = later;

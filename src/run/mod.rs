@@ -6,6 +6,7 @@ mod check;
 mod closing;
 mod destination;
 mod files;
+mod heap;
 mod path_files;
 mod round_files;
 mod solve;
@@ -36,6 +37,7 @@ use crate::{cli, logging, progress, sockets, stop};
 pub fn main() -> ExitCode {
     let started = Instant::now();
     stop::block_signals();
+    heap::configure();
     let (launch, command) = (Launch::of_this_process(), cli::parse(std::env::args_os()));
     // The help and the version, which must not depend on whether MPI can start.
     if let Some(answer) = command.as_ref().err().filter(|message| !message.use_stderr()) {

@@ -52,12 +52,6 @@ fn watched() -> MutexGuard<'static, Watched> {
 
 /// Call it with the signals blocked, and before MPI starts, which may hang.
 pub fn start(started: Instant) -> io::Result<()> {
-    // Each thread's own arena would take 64 MiB of the address space, at a time that the memory estimate cannot know.
-    #[cfg(target_env = "gnu")]
-    // SAFETY: it takes no pointer.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1)
-    };
     let ballast = std::hint::black_box(Vec::<u8>::with_capacity(BALLAST));
     thread::Builder::new().spawn(move || {
         IS_WATCHDOG.set(true);

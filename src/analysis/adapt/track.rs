@@ -188,7 +188,8 @@ impl Track {
             }
             if found.bound.is_some() || (history.quantity == Quantity::Estimate && history.name().is_shown()) {
                 found.picture = Some(picture(&problem, &loading, history.quantity, state, &scores));
-                history.reactions = (history.quantity != Quantity::Upper).then(|| reactions(&problem, &loading, state));
+                history.reactions =
+                    (history.quantity != Quantity::Upper).then(|| reactions(&mut problem, &loading, state));
                 history.signs =
                     (history.quantity != Quantity::Lower).then(|| Signs::of(&problem, state, &state.displacement));
             }

@@ -3,14 +3,14 @@
 
 use base::failure::Failure;
 use job::Split;
-use linear::Symbolic;
+use linear::{Interface, Symbolic};
 use mesh::LocalMesh;
 use model::Model;
 use partition::Comm;
 use tracing::debug;
 
 use super::element::Element;
-use super::subdomains::{Subdomains, is_direct};
+use super::subdomains::{Subdomains, interface};
 use super::topology::Topology;
 
 const MOST_TRIES: usize = 5;
@@ -24,12 +24,10 @@ const POINT_COST: f64 = 1.5e5;
 /// This rank's work in one iteration.
 /// # Collective
 fn work(comm: &Comm, model: &Model, mesh: &LocalMesh, element: &dyn Element, split: Split) -> Result<f64, Failure> {
-    let Subdomains { layout, analyses, .. } =
+    let Subdomains { analyses, .. } =
         Subdomains::new(comm, &Topology::new(comm, model, mesh, element), mesh, split, f64::INFINITY)?;
-    // The ranks share a factorisation of the interface evenly. Schwarz costs about twelve of a subdomain's own.
-    let dense = if is_direct(comm, mesh, split) { 0.0 } else { 4.0 };
-    let interfaces = layout.spans.iter().map(|span| dense * (layout.unknowns(&span.interface).len() as f64).powi(3));
-    Ok(analyses.iter().map(Symbolic::cost).chain(interfaces).sum::<f64>()
+    // The ranks share a factorisation of the interface evenly.
+    Ok(analyses.iter().map(Symbolic::cost).sum::<f64>()
         + POINT_COST * (element.shape().points.len() * mesh.cells.len()) as f64)
 }
 
@@ -43,6 +41,10 @@ pub fn balance_work(
     split: Split,
 ) -> Result<LocalMesh, Failure> {
     if comm.size() == 1 || mesh.dim == 2 || comm.any(mesh.cells.len() < 1000) {
+        return Ok(mesh);
+    }
+    // BDDC's subdomains are all alike, so its work follows the cells.
+    if interface(comm, &mesh, element, split) != Interface::Direct {
         return Ok(mesh);
     }
     let (mut best, mut trial) = (None::<(f64, LocalMesh)>, mesh);

@@ -34,5 +34,5 @@ pub use kernels::Scratch;
 pub use layer::{Filling, Layer, Outputs, Spot};
 pub use members::thickness;
 pub use seams::{at_vertices, interface_on};
-pub use subdomains::{divide_cells, is_direct};
+pub use subdomains::divide_cells;
 pub use view::{Subcell, View};

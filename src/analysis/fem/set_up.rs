@@ -9,7 +9,7 @@ use partition::Comm;
 
 use super::discretisation::Discretisation;
 use super::elements::Family;
-use super::subdomains::{Subdomains, is_direct};
+use super::subdomains::Subdomains;
 use super::topology::Topology;
 use super::{loads, restraints};
 
@@ -24,9 +24,9 @@ impl Discretisation {
     ) -> Result<(Self, Solver), Failure> {
         let element = family.element(model.kind);
         let mut topology = Topology::new(comm, model, mesh, &*element);
-        let Subdomains { items, parts, layout, analyses } =
+        let Subdomains { items, parts, layout, interface, analyses } =
             Subdomains::new(comm, &topology, mesh, split, linear::THOROUGH_ORDERING)?;
-        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split));
+        let solver = Solver::new(comm, &layout, analyses, interface);
         let solver = solver.map_err(Failure::run)?;
         let mut this = Self::empty(model, element.clone(), layout);
         for (index, (part, items)) in parts.iter().zip(&items).enumerate() {

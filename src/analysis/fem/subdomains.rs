@@ -8,32 +8,38 @@ use model::rank_shares;
 use partition::Comm;
 use rustc_hash::FxHashMap;
 
+use super::element::Element;
 use super::layer::{Spot, master_keys};
 use super::topology::Topology;
 
-/// The most ranks that factor the interface by default in 2D. In 3D the coarse problem of CG costs about as much as
-/// the interface itself, so there is no such limit. `docs/scaling.md` has the model.
+/// The most ranks that factor the interface by default in 2D. `docs/scaling.md` has the model.
 const MOST_DIRECT_RANKS: usize = 64;
-/// The most cells in a subdomain by default where CG solves the interface, whose dense work grows with its cube.
-const LARGEST: [usize; 2] = [30_000, 1_500];
+/// BDDC's dense work grows with the cube of a subdomain's interface, and its coarse problem with the number of
+/// subdomains. They balance at so many cells in 2D and in 3D, if a facet has one node.
+const CELLS: [f64; 2] = [6_000.0, 800.0];
+/// From so many such subdomains, BDDC is quicker than a direct interface in 3D.
+const LEAST_SUBDOMAINS: f64 = 300.0;
 
-/// Whether the interface is factored rather than solved by CG.
-pub fn is_direct(comm: &Comm, mesh: &LocalMesh, split: Split) -> bool {
-    match (split.interface, split.subdomains) {
-        (Interface::Auto, None) => mesh.dim == 3 || comm.size() <= MOST_DIRECT_RANKS,
-        // With two subdomains, Schwarz would factor the whole interface twice.
-        (Interface::Auto, Some(count)) => count <= 2,
-        (chosen, _) => chosen == Interface::Direct,
-    }
+/// How many subdomains BDDC would like this rank to hold.
+fn best_count(mesh: &LocalMesh, element: &dyn Element) -> f64 {
+    // In a large surface, a facet has about these shares of its vertices' nodes, its edges' and its own; here times the
+    // number of a cell's facets that meet there.
+    let shares: &[f64] = if mesh.dim == 2 { &[1.0, 1.0] } else { &[0.5, 1.0, 1.0] };
+    let nodes = element.shape().nodes.iter().filter_map(|node| shares.get(node.entity.count_ones() as usize - 1));
+    let per_facet = nodes.sum::<f64>() / (mesh.dim + 1) as f64;
+    mesh.cells.len() as f64 * per_facet.powf(mesh.dim as f64 / (mesh.dim - 1) as f64) / CELLS[mesh.dim - 2]
 }
 
-/// How many subdomains this rank holds.
-fn local_count(comm: &Comm, mesh: &LocalMesh, split: Split) -> usize {
-    match split.subdomains {
-        Some(_) => rank_shares(comm.size(), split.subdomains)[comm.rank()] as usize,
-        None if is_direct(comm, mesh, split) => 1,
-        None => mesh.cells.len().div_ceil(LARGEST[mesh.dim - 2]),
-    }
+/// # Collective
+pub fn interface(comm: &Comm, mesh: &LocalMesh, element: &dyn Element, split: Split) -> linear::Interface {
+    let is_direct = match (split.interface, split.subdomains) {
+        (Interface::Auto, None) if mesh.dim == 2 => comm.size() <= MOST_DIRECT_RANKS,
+        (Interface::Auto, None) => comm.sum([best_count(mesh, element)])[0] < LEAST_SUBDOMAINS,
+        // Two subdomains have one piece, which BDDC would factor several times.
+        (Interface::Auto, Some(count)) => count <= 2,
+        (chosen, _) => chosen == Interface::Direct,
+    };
+    if is_direct { linear::Interface::Direct } else { linear::Interface::BDDC }
 }
 
 /// A cell, or one of its layers.
@@ -48,6 +54,7 @@ pub struct Subdomains {
     pub items: Vec<Vec<Item>>,
     pub parts: Vec<Connectivity>,
     pub layout: Layout,
+    pub interface: linear::Interface,
     pub analyses: Vec<Symbolic>,
 }
 
@@ -65,19 +72,22 @@ impl Subdomains {
                 [cell, cell + 1].map(|cell| topology.layers.partition_point(|own| own.cell < cell as usize) as u32);
             [None].into_iter().chain((first..end).map(Some)).map(move |layer| Item { cell, layer })
         };
-        let cells = divide_cells(comm, mesh, split)?;
+        let interface = interface(comm, mesh, topology.element, split);
+        let best = if interface == linear::Interface::Direct { 1.0 } else { best_count(mesh, topology.element) };
+        let cells = divide_cells(comm, mesh, split, best.round() as usize)?;
         let items: Vec<Vec<Item>> =
             cells.into_iter().map(|cells| cells.into_iter().flat_map(with_layers).collect()).collect();
         let mut parts: Vec<_> = items.iter().map(|items| connect(topology, mesh, items)).collect();
         let (layout, analyses) = Layout::new(comm, mesh.dim, &mut parts, thorough_from);
-        Ok(Self { items, parts, layout, analyses: comm.agree(analyses).map_err(Failure::run)? })
+        Ok(Self { items, parts, layout, interface, analyses: comm.agree(analyses).map_err(Failure::run)? })
     }
 }
 
-/// The cells of each of this rank's subdomains. None is empty, so there may be fewer than were wanted.
+/// The cells of each of this rank's subdomains: as many as the job asks, or `best`. None is empty, so there may be fewer.
 /// # Collective
-pub fn divide_cells(comm: &Comm, mesh: &LocalMesh, split: Split) -> Result<Vec<Vec<u32>>, Failure> {
-    let count = local_count(comm, mesh, split).min(mesh.cells.len()).max(1);
+pub fn divide_cells(comm: &Comm, mesh: &LocalMesh, split: Split, best: usize) -> Result<Vec<Vec<u32>>, Failure> {
+    let asked = split.subdomains.map(|_| rank_shares(comm.size(), split.subdomains)[comm.rank()] as usize);
+    let count = asked.unwrap_or(best).min(mesh.cells.len()).max(1);
     let parts =
         if count == 1 { Ok(vec![0; mesh.cells.len()]) } else { mesh.cell_graph().partition(&vec![1.0; count], None) };
     let mut subdomains = vec![Vec::new(); count];

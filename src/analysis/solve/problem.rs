@@ -2,15 +2,16 @@
 
 use base::failure::Failure;
 use job::{Job, Split};
-use linear::{Gcr, Solver, dot};
+use linear::{Solver, dot};
 use mesh::{LocalMesh, Role};
 use model::Model;
 use partition::Comm;
 
 use super::halt::Halt;
+use super::matrix::Factor;
 use super::state::{Place, in_lane};
 use super::system::Probe;
-use crate::fem::{Discretisation, Family, Filling, LaneTangent, LaneTensor, Scratch};
+use crate::fem::{Discretisation, Family, Filling, LaneTensor, Scratch};
 use crate::material::{Fit, Law, Medium, Tensor, contract, norm};
 use crate::stop::Interrupt;
 
@@ -29,18 +30,6 @@ impl<'a> Context<'a> {
     }
 }
 
-/// The use of single precision. Matrices grow more nearly singular as an iteration goes on, so each starts with it.
-#[derive(Default)]
-pub(super) struct SinglePrecision {
-    /// Present while the factor has it: the tangents D, and the directions that correct it. Rounding spoils the factor
-    /// only in a few soft motions, the same for all forces.
-    pub corrector: Option<(Vec<LaneTangent>, Gcr)>,
-    /// Present if the next factor will: how many had it in this iteration.
-    pub streak: Option<usize>,
-    /// The iterations whose very first matrix needed double precision.
-    pub false_starts: usize,
-}
-
 pub struct Problem<'a> {
     pub context: Context<'a>,
     pub comm: &'a Comm,
@@ -48,7 +37,7 @@ pub struct Problem<'a> {
     pub space: Discretisation,
     pub solver: Solver,
     pub probe: Option<Probe>,
-    pub(super) single: SinglePrecision,
+    pub(super) factor: Factor,
 }
 
 impl<'a> Problem<'a> {
@@ -56,7 +45,7 @@ impl<'a> Problem<'a> {
     pub fn new(context: Context<'a>, mesh: &'a LocalMesh, family: Family) -> Result<Self, Failure> {
         let Context { comm, model, split, .. } = context;
         let (space, solver) = Discretisation::new(comm, model, mesh, family, split)?;
-        Ok(Self { context, comm, mesh, space, solver, probe: None, single: SinglePrecision::default() })
+        Ok(Self { context, comm, mesh, space, solver, probe: None, factor: Factor::default() })
     }
 
     /// What fills a block, with the strengths divided by `reduction`. See [`Medium::new`] for `least`.
@@ -85,11 +74,12 @@ impl<'a> Problem<'a> {
     }
 
     /// About how many iterations with an old Cholesky factor cost as much as a new one. It depends on the problem
-    /// alone, so that every rank count takes the same steps.
+    /// and the kind of interface alone, so that every rank count takes the same steps.
     pub fn factorisation_cost(&self) -> f64 {
-        // A fit to measured times.
+        // Fits to measured times. BDDC's set-up and steps both grow like the unknowns.
+        let most = if self.solver.is_direct() { f64::INFINITY } else { 8.0 };
         let (unit, power) = if self.mesh.dim == 2 { (100.0, 0.25) } else { (150.0, 1.0 / 3.0) };
-        (self.space.unknowns as f64 / unit).powf(power).max(2.0)
+        (self.space.unknowns as f64 / unit).powf(power).clamp(2.0, most)
     }
 
     /// The work so far, in such iterations.

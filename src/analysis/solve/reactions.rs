@@ -7,9 +7,12 @@ use super::problem::Problem;
 use super::state::State;
 
 /// # Collective
-pub fn reactions(problem: &Problem, loading: &Loading, state: &State) -> Reactions {
+pub fn reactions(problem: &mut Problem, loading: &Loading, state: &State) -> Reactions {
     let (model, dim, mut forces) = (problem.context.model, problem.mesh.dim, problem.space.layout.zeros());
     problem.add_forces(&state.stress, &mut forces);
+    let mut unbalanced = forces.clone();
+    loading.unbalance(&problem.space, state.multiplier, &mut unbalanced);
+    problem.carry(unbalanced, &mut forces);
     let multiplier = loading.sense * state.multiplier;
     let factors = [loading.driver.largest_load(state.multiplier, [1.0, 0.0]).copysign(multiplier), 1.0];
     let supports = (0..model.supports.len()).map(|index| format!("support.{index}"));

@@ -12,18 +12,24 @@ pub struct Stiffness<'a> {
     pub tangents: &'a [LaneTangent],
 }
 
-impl Operator for Stiffness<'_> {
-    fn apply(&self, displacements: &[Vec<f64>], products: &mut [Vec<f64>]) {
+impl Stiffness<'_> {
+    /// With those that the supports take.
+    pub fn add_forces(&self, displacement: &[f64], forces: &mut [f64]) {
         let (mut tensors, mut scratch) = (self.space.for_points::<LaneTensor>(), Scratch::default());
-        for (displacement, forces) in displacements.iter().zip(products) {
-            forces.fill(0.0);
-            for pack in self.space.packs() {
-                pack.strain(displacement, &mut scratch, &mut tensors);
-                to_stresses(&self.tangents[pack.points()], &mut tensors);
-                pack.add_forces(&tensors, &mut scratch, forces);
-            }
-            self.space.project_force(forces);
+        for pack in self.space.packs() {
+            pack.strain(displacement, &mut scratch, &mut tensors);
+            to_stresses(&self.tangents[pack.points()], &mut tensors);
+            pack.add_forces(&tensors, &mut scratch, forces);
         }
+    }
+}
+
+impl Operator for Stiffness<'_> {
+    fn apply(&self, displacement: &[f64]) -> Vec<f64> {
+        let mut forces = self.space.layout.zeros();
+        self.add_forces(displacement, &mut forces);
+        self.space.project_force(&mut forces);
+        forces
     }
 }
 

@@ -1,12 +1,13 @@
 //! A run's linear systems, and the time that each took, so that other solvers can be given the same work.
 
 use base::failure::Failure;
-use linear::{Elimination, Layout, Solver, Work};
+use linear::{Elimination, Layout, Work};
 use mesh::{LocalMesh, Point};
 use partition::Comm;
 use serde::Serialize;
 use sprs::TriMat;
 
+use super::problem::Problem;
 use crate::fem::Discretisation;
 
 /// The accuracy at which solvers are compared.
@@ -76,19 +77,13 @@ impl Probe {
 
     /// Times a solve with the factorisation just made; `before` is the work before it.
     /// # Collective
-    pub(super) fn report(
-        &mut self,
-        comm: &Comm,
-        space: &Discretisation,
-        solver: &mut Solver,
-        before: Work,
-    ) -> Result<(), Failure> {
-        let (factored, layout, mut load) = (solver.work, &space.layout, space.scaled_load.clone());
+    pub(super) fn report(&mut self, problem: &mut Problem, before: Work) -> Result<(), Failure> {
+        let (comm, factored, mut load) = (problem.comm, problem.solver.work, problem.space.scaled_load.clone());
         let mut solution = load.clone();
-        if let Err(reason) = solver.solve(comm, layout, &mut [&mut solution], TOLERANCE) {
+        if let Err(reason) = problem.solve(&mut [&mut solution], TOLERANCE) {
             tracing::warn!("the time of system {} is not that of a solution: {reason}", before.factorisations);
         }
-        let solved = std::mem::replace(&mut solver.work, factored);
+        let (solved, layout) = (std::mem::replace(&mut problem.solver.work, factored), &problem.space.layout);
         let factoring = |work: Work| work.factorisation_seconds + work.preconditioner_seconds;
         let [factorisation_seconds, solve_seconds] =
             comm.max([factoring(factored) - factoring(before), solved.solve_seconds - factored.solve_seconds]);

@@ -188,7 +188,7 @@ fn single_precision_is_corrected_or_else_replaced() {
                 displacement
             };
             let exact = solve(problem);
-            problem.single.streak = Some(0);
+            problem.factor.streak = Some(0);
             let mut error = solve(problem);
             add_scaled(&mut error, -1.0, &exact);
             assert!(dot(&error, &error) <= 1e-14 * dot(&exact, &exact), "{bulk}");

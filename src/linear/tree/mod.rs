@@ -10,7 +10,7 @@ mod team;
 
 use front::Front;
 use partition::Comm;
-pub use plan::{Block, block_starts, spread};
+pub use plan::{Block, block_starts, groups, halves, spread};
 use plan::{Junction, Route, Run};
 
 use super::dense;
@@ -57,7 +57,7 @@ impl Mail {
 }
 
 /// The next `count` values of a message.
-fn take<'a>(message: &mut &'a [f64], count: usize) -> &'a [f64] {
+pub fn take<'a>(message: &mut &'a [f64], count: usize) -> &'a [f64] {
     let (head, rest) = message.split_at(count);
     *message = rest;
     head

@@ -20,13 +20,13 @@ pub struct Block {
 }
 
 /// METIS bisects the parts in the same way, so the ranks of a group hold one compact piece of the mesh.
-fn halves(group: &Range<usize>) -> [Range<usize>; 2] {
+pub fn halves(group: &Range<usize>) -> [Range<usize>; 2] {
     let middle = group.start + group.len() / 2;
     [group.start..middle, middle..group.end]
 }
 
 /// The groups that hold `rank`, from all ranks down to itself alone.
-fn groups(ranks: usize, rank: usize) -> impl Iterator<Item = Range<usize>> {
+pub fn groups(ranks: usize, rank: usize) -> impl Iterator<Item = Range<usize>> {
     std::iter::successors(Some(0..ranks), move |group| {
         halves(group).into_iter().find(|half| group.len() > 1 && half.contains(&rank))
     })

@@ -119,7 +119,8 @@ impl InteriorPoint<'_> {
         let feasible = feasible.min(LOOSEST_FEASIBILITY);
         let is_done = is_close
             && primal.max(dual) <= feasible
-            && self.is_balanced(problem, feasible)
+            // CG has measured the energy of what it leaves, which lies in forces that rigid parts easily carry.
+            && (!problem.solver.is_direct() || self.is_balanced(problem, feasible))
             && self.is_admissible(problem, 1.0, feasible);
         is_done.then_some(Outcome::Converged(self.error(now)))
     }

@@ -102,9 +102,8 @@ pub struct InteriorPoint<'a> {
     pub displacement: Vec<f64>,
     pub(super) points: Points,
     pub(super) directions: [Direction; 2],
-    /// The forces that a unit of ζ or ln λ leaves unbalanced, and the displacement that they cause.
+    /// The forces that a unit of ζ or ln λ leaves unbalanced.
     pub(super) column: Vec<f64>,
-    pub(super) response: Vec<f64>,
     /// The sum of the cones' degrees, and the number of points, on all ranks.
     pub(super) degree: f64,
     pub(super) count: f64,
@@ -146,7 +145,6 @@ impl<'a> InteriorPoint<'a> {
             points: Points { forms, iterates, linearisations },
             directions: [direction.clone(), direction],
             column: zeros(),
-            response: zeros(),
             degree,
             count,
             lacks_displacement: false,

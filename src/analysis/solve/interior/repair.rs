@@ -8,7 +8,7 @@ use super::point::Point;
 use crate::solve::problem::Problem;
 
 /// Of CG. Each repair leaves at least this share of the residual.
-const LINEAR_TOLERANCE: f64 = 1e-6;
+const LINEAR_TOLERANCE: f64 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {

@@ -1,11 +1,11 @@
 //! One iteration: a factorisation, Mehrotra's predictor and corrector, and Gondzio's correctors.
 
 use base::failure::Failure;
-use linear::{Unsolved, add_scaled, dot};
+use linear::{Unsolved, add_scaled};
 use tracing::debug;
 
 use super::iterate::{Assessment, InteriorPoint, Scalars, forms};
-use super::sweep::Aim;
+use super::sweep::{Aim, Direction};
 use crate::solve::driver::Border;
 use crate::solve::problem::Problem;
 
@@ -27,9 +27,10 @@ const BAND: f64 = 10.0;
 /// The share of the way to the cones' boundary that a short step goes, and a full one.
 pub(super) const TO_BOUNDARY: f64 = 0.9;
 const FULL_TO_BOUNDARY: f64 = 0.99;
-/// Of CG, which follows the root of the gap between these: far from the solution a rough direction serves.
-const ROUGHEST: f64 = 3e-3;
-const FINEST: f64 = 1e-6;
+/// Of CG, for the predictor and for the correctors: its relative error, and that error's energy as a share of the gap.
+/// The next step corrects them.
+const LINEAR_TOLERANCES: [f64; 2] = [0.1, 0.05];
+const LINEAR_ERRORS: [f64; 2] = [2e-2, 2e-3];
 /// Primal and dual steps may differ once elasticity holds back less than this share of the gap.
 const NEARLY_RIGID: f64 = 0.1;
 
@@ -52,7 +53,6 @@ struct Step<'s, 'a, 'p> {
     now: &'s Assessment,
     /// This rank's part of what a unit of δt adds to the rate at a fixed strain.
     own_rate: f64,
-    has_response: bool,
     unsolved: Option<Unsolved>,
 }
 
@@ -73,7 +73,7 @@ impl InteriorPoint<'_> {
         if problem.solver.work.replaced_pivots > replaced && self.raise_proximal_term() {
             return Ok(Taken::Breakdown);
         }
-        let mut step = Step { iterate: self, problem, now, own_rate, has_response: false, unsolved: None };
+        let mut step = Step { iterate: self, problem, now, own_rate, unsolved: None };
         let prediction = step.predict();
         let mu = step.correct(&prediction, least_gap);
         let longest = step.correct_centrality(mu);
@@ -93,7 +93,6 @@ impl InteriorPoint<'_> {
         let Self { points, displacement, directions: [predictor, _], column, .. } = self;
         let own_rate = points.factorise(problem, displacement, compliance, predictor, column)?;
         problem.space.project_force(column);
-        self.response.copy_from_slice(column);
         Ok(own_rate)
     }
 }
@@ -180,32 +179,32 @@ impl Step<'_, '_, '_> {
         self.solve(1);
     }
 
-    /// Turns a direction's forces into its δu and δt. The first solve that needs w finds it too.
+    /// Turns a direction's forces into its δu and δt.
     fn solve(&mut self, index: usize) {
-        let InteriorPoint { scalars, directions, column, response, loading, .. } = &mut *self.iterate;
+        let errors = [LINEAR_TOLERANCES[index], LINEAR_ERRORS[index] * self.gap()];
+        let InteriorPoint { scalars, directions, column, loading, displacement, .. } = &mut *self.iterate;
         let (Scalars { control, multiplier, .. }, problem) = (*scalars, &mut *self.problem);
-        let direction = &mut directions[index];
-        let border = loading.driver.border(control, multiplier);
-        let tolerance = (ROUGHEST * (self.now.gap / self.now.unit).sqrt()).clamp(FINEST, ROUGHEST);
-        let v = &mut direction.displacement;
+        let Direction { displacement: v, rate_at_rest, change, weakening, .. } = &mut directions[index];
         loading.unbalance(&problem.space, multiplier, v);
-        let solved = match std::mem::replace(&mut self.has_response, true) || matches!(border, Border::Change(0.0)) {
-            true => problem.solve_for_step(&mut [v], tolerance),
-            false => problem.solve_for_step(&mut [v, response], tolerance),
+        let mut bordered = |problem: &mut Problem, row: &[f64], missing: f64, corner: f64| {
+            let multiple = &|[of_v, of_w]: [f64; 2]| loading.driver.allowed((missing - of_v) / (of_w + corner));
+            problem.solve_for_step(v, Some(linear::Border { column, row, multiple, guess: Some(displacement) }), errors)
         };
+        let solved;
+        (*change, solved) = match loading.driver.border(control, multiplier) {
+            Border::Change(change) => {
+                let change = loading.driver.allowed(change);
+                add_scaled(v, change, column);
+                (change, problem.solve_for_step(v, None, errors).1)
+            }
+            Border::Work(alpha) => bordered(problem, &loading.driving, alpha - self.now.work, 0.0),
+            Border::Weakening => {
+                let [at_rest, corner] = problem.comm.sum([*rate_at_rest, self.own_rate]);
+                bordered(problem, column, -at_rest, corner)
+            }
+        };
+        *weakening = loading.driver.sensitivity()[1] * *change;
         self.unsolved = solved.err().or(self.unsolved);
-        let change_for = |row: &[f64], missing: f64, extra: [f64; 2]| {
-            let [of_v, of_w] = problem.comm.sum([dot(row, v) + extra[0], dot(row, response) + extra[1]]);
-            (missing - of_v) / of_w
-        };
-        let change = match border {
-            Border::Change(change) => change,
-            Border::Work(alpha) => change_for(&loading.driving, alpha - self.now.work, [0.0; 2]),
-            Border::Weakening => change_for(column, 0.0, [direction.rate_at_rest, self.own_rate]),
-        };
-        direction.change = loading.driver.allowed(change);
-        direction.weakening = loading.driver.sensitivity()[1] * direction.change;
-        add_scaled(v, direction.change, response);
     }
 
     /// The longest primal and dual steps in a direction, and this rank's sums from `Points::examine`.

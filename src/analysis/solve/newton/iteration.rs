@@ -2,7 +2,7 @@
 
 use base::failure::Failure;
 use base::lanes::Lane;
-use linear::{Unsolved, add_scaled, dot};
+use linear::{Border, Unsolved, add_scaled, dot};
 use thiserror::Error;
 use tracing::debug;
 
@@ -36,9 +36,8 @@ const LONG_STEP: f64 = 0.4;
 const HOPELESS_STEP: f64 = 0.03;
 /// The share of C that a point gets if it is likely to unload.
 const UNLOADING: f64 = 0.5;
-/// Of CG: for w, which gives δζ, times the root of the tolerance; and for a step, which the next one corrects.
-const RESPONSE_TOLERANCE: f64 = 0.1;
-const STEP_TOLERANCE: f64 = 0.03;
+/// Of CG, whose error the next step corrects.
+const STEP_TOLERANCE: f64 = 0.02;
 /// BFGS skips a secant with less curvature than this share of the decrement.
 const LEAST_CURVATURE: f64 = 1e-8;
 
@@ -84,8 +83,6 @@ struct Tangent {
     rho: f64,
     /// The subdomains in which it is the elastic matrix.
     is_elastic: Vec<bool>,
-    /// w and L(w).
-    response: Option<(Vec<f64>, f64)>,
 }
 
 #[derive(Default)]
@@ -236,7 +233,7 @@ impl Newton {
                 self.points.soften(&pack, q, &laws[pack.block()], [rho, unloading], tangent);
             }
         })?;
-        self.tangent = Some(Tangent { count: problem.solver.work.factorisations, rho, is_elastic, response: None });
+        self.tangent = Some(Tangent { count: problem.solver.work.factorisations, rho, is_elastic });
         Ok(())
     }
 
@@ -288,27 +285,11 @@ impl Newton {
             weights.push(problem.work(&step, &secant.step) / secant.curvature);
             add_scaled(&mut step, -weights[weights.len() - 1], &secant.force);
         }
-        let force = step.clone();
-        let mut tangent = self.tangent.as_mut().filter(|_| request.holds_work);
-        let solved = if let Some(tangent) = tangent.as_mut().filter(|tangent| tangent.response.is_none()) {
-            let mut w = loading.driving.clone();
-            let tolerance = RESPONSE_TOLERANCE * request.tolerance.sqrt();
-            let solved = problem.solve_for_step(&mut [&mut step, &mut w], tolerance);
-            let compliance = problem.work(&loading.driving, &w);
-            tangent.response = Some((w, compliance));
-            solved
-        } else {
-            problem.solve_for_step(&mut [&mut step], STEP_TOLERANCE)
-        };
+        let (load, multiple) = (&loading.driving[..], &|[of_step, of_load]: [f64; 2]| -of_step / of_load);
+        let border = request.holds_work.then_some(Border { column: load, row: load, multiple, guess: None });
+        let (change, solved) = problem.solve_for_step(&mut step, border, [STEP_TOLERANCE, f64::INFINITY]);
         problem.solver.work.iterations += 1;
         solved.or_else(|reason| if reason.is_approximate() { Ok(()) } else { Err(reason) })?;
-        let mut change = 0.0;
-        if let Some((w, compliance)) = tangent.and_then(|tangent| tangent.response.as_ref()) {
-            // L K⁻¹ r = w·r, so δζ needs no exact step.
-            let [work, exact] = problem.comm.sum([dot(&loading.driving, &step), dot(&force, w)]);
-            change = -exact / compliance;
-            add_scaled(&mut step, -work / compliance, w);
-        }
         for (secant, weight) in self.secants.iter().zip(weights.into_iter().rev()) {
             let correction = weight - problem.work(&secant.force, &step) / secant.curvature;
             add_scaled(&mut step, correction, &secant.step);

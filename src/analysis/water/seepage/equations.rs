@@ -7,7 +7,7 @@
 use std::array::from_fn;
 
 use base::failure::Failure;
-use linear::{Gcr, Norm, Operator, Solver, Unsolved, add_scaled};
+use linear::{Operator, Solver, Unsolved, add_scaled, gcr};
 use tracing::debug;
 
 use super::network::{Matrix, Network, Pipe, unsolvable};
@@ -141,7 +141,7 @@ impl<'a> Equations<'a> {
             rest = left(&change);
         }
         let flows = (0..rest.len()).map(|node| f64::from(self.has_pressure(node)) * rest[node] * self.diagonal[node]);
-        add_scaled(&mut change, 1.0, &self.network.solve(solver, flows, FORCING)?);
+        add_scaled(&mut change, 1.0, &self.network.solve(solver, flows)?);
         for _ in 0..SWEEPS {
             rest = left(&change);
             sweep(&mut change, &rest);
@@ -153,13 +153,11 @@ impl<'a> Equations<'a> {
     /// # Collective
     fn step(&self, solver: &mut Solver, residual: Vec<f64>) -> Result<Vec<f64>, Failure> {
         let matrix = |pipe: &Pipe| Self::condensed(pipe, |node| self.is_dry(node));
-        self.network.factorise(solver, &|node| self.has_pressure(node), matrix)?;
-        let mut preconditioner =
-            |r: &[Vec<f64>], z: &mut [Vec<f64>]| self.precondition(solver, &r[0]).map(|own| z[0] = own);
-        let (comm, mut gcr) = (self.network.comm, Gcr::new(Norm::Residual));
-        match gcr.solve(comm, self, &mut preconditioner, vec![residual], FORCING, MOST_DIRECTIONS) {
+        self.network.factorise(solver, &|node| self.has_pressure(node), matrix);
+        let mut preconditioner = |r: &[f64]| self.precondition(solver, r);
+        match gcr(self.network.comm, (self, &mut preconditioner), residual, FORCING, MOST_DIRECTIONS) {
             (_, Err(reason)) if !reason.is_approximate() => Err(unsolvable(reason)),
-            (step, _) => Ok(step.concat()),
+            (step, _) => Ok(step),
         }
     }
 
@@ -188,8 +186,8 @@ impl<'a> Equations<'a> {
 }
 
 impl Operator for Equations<'_> {
-    fn apply(&self, changes: &[Vec<f64>], products: &mut [Vec<f64>]) {
-        products.iter_mut().zip(changes).for_each(|(product, change)| *product = self.derivative(change));
+    fn apply(&self, change: &[f64]) -> Vec<f64> {
+        self.derivative(change)
     }
 
     fn dot(&self, a: &[f64], b: &[f64]) -> f64 {

@@ -5,13 +5,13 @@ use std::f64::consts::TAU;
 
 use base::failure::Failure;
 use job::{Kind, Split};
-use linear::{Connectivity, Layout, Precision, Solver, Unsolved};
+use linear::{Connectivity, Interface, Layout, Precision, Solver, Unsolved};
 use mesh::LocalMesh;
 use model::{Model, Water};
 use partition::{Comm, Key};
 use rustc_hash::FxHashMap;
 
-use crate::fem::{Map, divide_cells, is_direct};
+use crate::fem::{Map, divide_cells};
 
 pub type Matrix = [[f64; 4]; 4];
 
@@ -45,11 +45,12 @@ impl<'a> Network<'a> {
         names: &[[Key; 4]],
         split: Split,
     ) -> Result<(Self, Solver), Failure> {
-        let (cells, corners) = (divide_cells(comm, mesh, split)?, mesh.dim + 1);
+        let (cells, corners) = (divide_cells(comm, mesh, split, 1)?, mesh.dim + 1);
         let mut parts: Vec<_> = cells.iter().map(|cells| connect(names, corners, cells)).collect();
         let (layout, analyses) = Layout::new(comm, 1, &mut parts, f64::INFINITY);
         let analyses = comm.agree(analyses).map_err(Failure::run)?;
-        let solver = Solver::new(comm, &layout, analyses, is_direct(comm, mesh, split)).map_err(Failure::run)?;
+        // One unknown at each vertex makes a small interface.
+        let solver = Solver::new(comm, &layout, analyses, Interface::Direct).map_err(Failure::run)?;
         let (mut keys, mut heights, mut pipes) = (vec![Key::default(); layout.len()], layout.zeros(), Vec::new());
         for ((part, cells), span) in parts.iter().zip(&cells).zip(&layout.spans) {
             let pipe = |(own, &index): (&[u32], &u32)| {
@@ -114,14 +115,9 @@ impl<'a> Network<'a> {
 
     /// Factors the sum of the cells' matrices. A node that `is_free` denies is cut off from the others.
     /// # Collective
-    pub fn factorise(
-        &self,
-        solver: &mut Solver,
-        is_free: &dyn Fn(usize) -> bool,
-        matrix: impl Fn(&Pipe) -> Matrix,
-    ) -> Result<(), Failure> {
+    pub fn factorise(&self, solver: &mut Solver, is_free: &dyn Fn(usize) -> bool, matrix: impl Fn(&Pipe) -> Matrix) {
         let Self { comm, corners, pipes, layout, .. } = self;
-        let assemble = |subdomain: usize, elimination: &mut linear::Elimination| {
+        let mut assemble = |subdomain: usize, elimination: &mut linear::Elimination| {
             let (symbolic, values, first) =
                 (elimination.symbolic, elimination.open(), layout.spans[subdomain].nodes.start);
             for pipe in &pipes[subdomain] {
@@ -134,23 +130,15 @@ impl<'a> Network<'a> {
                 }
             }
         };
-        solver.factorise(comm, layout, &vec![true; pipes.len()], Precision::Double, assemble).map_err(Failure::run)
+        solver.factorise(comm, &vec![true; pipes.len()], Precision::Double, &mut assemble);
     }
 
     /// The heads that these flows cause, each of which is whole in every copy of its node.
     /// # Collective
-    pub fn solve(
-        &self,
-        solver: &mut Solver,
-        flows: impl Iterator<Item = f64>,
-        tolerance: f64,
-    ) -> Result<Vec<f64>, Unsolved> {
+    pub fn solve(&self, solver: &mut Solver, flows: impl Iterator<Item = f64>) -> Result<Vec<f64>, Unsolved> {
         let mut heads: Vec<f64> =
             flows.zip(&self.layout.owned).map(|(flow, &owned)| if owned { flow } else { 0.0 }).collect();
-        match solver.solve(self.comm, &self.layout, &mut [&mut heads], tolerance) {
-            Err(reason) if !reason.is_approximate() => Err(reason),
-            _ => Ok(heads),
-        }
+        solver.solve(self.comm, &self.layout, &mut [&mut heads]).map(|()| heads)
     }
 }
 

@@ -8,7 +8,7 @@ use model::{Model, Water};
 use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
 
-use super::equations::{Condition, Equations, TOLERANCE};
+use super::equations::{Condition, Equations};
 use super::network::{Network, unsolvable};
 use super::walls;
 
@@ -109,9 +109,9 @@ fn continued(equations: &Equations, solver: &mut Solver, size: f64) -> Result<Ve
         pipe.conductance.map(|row| (1..4).map(|j| row[j] * (head(pipe.nodes[j]) - head(pipe.nodes[0]))).sum())
     });
     let is_free = |node: usize| !is_wet[node] && !is_sealed[node];
-    network.factorise(solver, &is_free, |pipe| pipe.conductance)?;
+    network.factorise(solver, &is_free, |pipe| pipe.conductance);
     let changes = network
-        .solve(solver, (0..flows.len()).map(|node| if is_free(node) { -flows[node] } else { 0.0 }), TOLERANCE)
+        .solve(solver, (0..flows.len()).map(|node| if is_free(node) { -flows[node] } else { 0.0 }))
         .map_err(unsolvable)?;
     Ok((0..changes.len()).map(|node| if is_wet[node] { pressures[node] } else { changes[node].min(0.0) }).collect())
 }

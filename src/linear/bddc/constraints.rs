@@ -1,0 +1,140 @@
+//! One piece's weights and constraints, from each side's stiffness Sᵢ,FF and their flexibility Z = Σ (Sᵢ⁻¹)_FF.
+
+use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
+use faer::{Mat, MatRef, Par};
+
+use super::lanczos::modes_above;
+use crate::dense;
+use crate::pivots::Pivots;
+use crate::tree::take;
+
+/// The operations of [`find`], in cubes of the piece's size.
+pub const CUBES: f64 = 4.0;
+
+/// Coordinates on a piece in which each constraint is one: v = u_p + G u_r, for some pivots p. The other unknowns r stay.
+pub struct Basis {
+    /// The unknowns r, then p.
+    pub order: Vec<usize>,
+    /// G
+    pub shares: Mat<f64>,
+}
+
+impl Default for Basis {
+    fn default() -> Self {
+        Self { order: Vec::new(), shares: Mat::new() }
+    }
+}
+
+impl Basis {
+    /// For constraints in the columns. Pivots are chosen after a division by `sizes`, which keeps G small in that scale.
+    fn new(mut constraints: Mat<f64>, sizes: &[f64]) -> Self {
+        let (mut order, count) = (Vec::from_iter(0..sizes.len()), constraints.ncols());
+        let (mut pivots, mut column) = (Vec::new(), Vec::new());
+        for k in 0..count {
+            let scaled = |place: usize| (constraints[(order[place], k)] / sizes[order[place]]).abs();
+            let place = (0..order.len()).max_by(|&a, &b| scaled(a).total_cmp(&scaled(b))).unwrap_or(0);
+            let pivot = order.remove(place);
+            column.clear();
+            column.extend(constraints.col_as_slice(k).iter().map(|entry| entry / constraints[(pivot, k)]));
+            for other in 0..count {
+                let entries = constraints.col_as_slice_mut(other);
+                dense::add_scaled(entries, -entries[pivot], &column);
+            }
+            constraints.col_as_slice_mut(k).copy_from_slice(&column);
+            pivots.push(pivot);
+        }
+        let shares = Mat::from_fn(count, order.len(), |k, place| constraints[(order[place], k)]);
+        order.extend(pivots);
+        Self { order, shares }
+    }
+
+    pub fn constraints(&self) -> usize {
+        self.shares.nrows()
+    }
+
+    pub fn free(&self) -> usize {
+        self.shares.ncols()
+    }
+
+    /// Sets `product` to `matrix` T by columns, where u = T (u_r, v).
+    pub fn turn(&self, matrix: MatRef<f64>, product: &mut Vec<f64>) {
+        product.clear();
+        product.reserve_exact(self.order.len().pow(2));
+        self.order.iter().for_each(|&column| product.extend(matrix.col(column).iter()));
+        let all = faer::MatMut::from_column_major_slice_mut(product, self.order.len(), self.order.len());
+        let (free, pivots) = all.split_at_col_mut(self.free());
+        dense::subtract_matrix_product(free, pivots.as_ref(), self.shares.as_ref());
+    }
+
+    pub fn write(&self, message: &mut Vec<f64>) {
+        message.extend([self.constraints()].iter().chain(&self.order).map(|&count| count as f64));
+        self.shares.col_iter().for_each(|column| message.extend(column.iter()));
+    }
+
+    pub fn read(message: &mut &[f64], size: usize) -> Self {
+        let count = take(message, 1)[0] as usize;
+        let order = take(message, size).iter().map(|&unknown| unknown as usize).collect();
+        let shares = MatRef::from_column_major_slice(take(message, count * (size - count)), count, size - count);
+        Self { order, shares: shares.to_owned() }
+    }
+}
+
+/// The lower Cholesky factor by columns, with zeros above it.
+fn root(matrix: MatRef<f64>) -> Vec<f64> {
+    let size = matrix.nrows();
+    let mut values = Vec::with_capacity(size * size);
+    matrix.col_iter().for_each(|column| values.extend(column.iter()));
+    let diagonal: Vec<f64> = (0..size).map(|j| matrix[(j, j)]).collect();
+    dense::factorise(&mut values, size, &diagonal, &mut Pivots::default());
+    values.chunks_exact_mut(size).enumerate().for_each(|(j, column)| column[..j].fill(0.0));
+    values
+}
+
+fn sum(terms: &[Mat<f64>]) -> Mat<f64> {
+    terms[1..].iter().fold(terms[0].clone(), |sum, term| sum + term)
+}
+
+/// Dᵢ = (Σ Sⱼ,FF)⁻¹ Sᵢ,FF: the mean that costs least energy. A diagonal D would cut across the stiff constraints of a
+/// nearly incompressible flow, and each of those would then need a coarse unknown.
+pub fn deluxe(stiffness: &[Mat<f64>]) -> Vec<Mat<f64>> {
+    let (size, root) = (stiffness[0].nrows(), root(sum(stiffness).as_ref()));
+    let root = MatRef::from_column_major_slice(&root, size, size);
+    let mut weights = vec![Mat::identity(size, size)];
+    for own in &stiffness[1..] {
+        let mut weight = own.clone();
+        solve_lower_triangular_in_place(root, weight.as_mut(), Par::Seq);
+        solve_upper_triangular_in_place(root.transpose(), weight.as_mut(), Par::Seq);
+        weights[0] -= &weight;
+        weights.push(weight);
+    }
+    weights
+}
+
+/// A = Σᵢ Σⱼ≠ᵢ Dⱼᵀ Sᵢ,FF Dⱼ, which bounds the energy that taking the mean adds.
+fn jump_energy(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>]) -> Mat<f64> {
+    if let [first, _] = stiffness {
+        return first * &deluxe[1];
+    }
+    let of_side = |j: usize| {
+        let others = [&stiffness[..j], &stiffness[j + 1..]].concat();
+        deluxe[j].transpose() * (sum(&others) * &deluxe[j])
+    };
+    sum(&(0..stiffness.len()).map(of_side).collect::<Vec<_>>())
+}
+
+/// Each mode of Z A v = λ v with λ over the `threshold` gives a constraint A v. Rigid motions are among them.
+pub fn find(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>], flexibility: MatRef<f64>, threshold: f64) -> Basis {
+    let (size, jump) = (flexibility.nrows(), jump_energy(stiffness, deluxe));
+    let root = root(jump.as_ref());
+    let flexibility = Vec::from_iter(flexibility.col_iter().flat_map(|column| column.iter().copied()));
+    // With A = B Bᵀ, the modes y = Bᵀ v are those of Bᵀ Z B.
+    let modes = modes_above(threshold, size, |y| {
+        let [mut x, mut z, mut product] = [0; 3].map(|_| vec![0.0; size]);
+        dense::subtract_product(&root, y, &mut x);
+        dense::subtract_product(&flexibility, &x, &mut z);
+        dense::add_transposed_product(&root, &z, &mut product);
+        product
+    });
+    let sizes = Vec::from_iter((0..size).map(|i| stiffness.iter().map(|own| own[(i, i)]).sum::<f64>().sqrt()));
+    Basis::new(MatRef::from_column_major_slice(&root, size, size) * modes, &sizes)
+}
