@@ -68,11 +68,13 @@ pub struct Origin {
     pub degree: usize,
     /// By Bernstein coefficient, those of each polynomial.
     pub values: Vec<f64>,
+    /// Constants for each layer that the cell carried, with the number of its block.
+    pub layers: Vec<(usize, Vec<f64>)>,
 }
 
 impl Origin {
     pub fn new(degree: usize, values: Vec<f64>) -> Self {
-        Self { corners: std::array::from_fn(|i| std::array::from_fn(|j| f64::from(i == j))), degree, values }
+        Self { corners: from_fn(|i| from_fn(|j| f64::from(i == j))), degree, values, layers: Vec::new() }
     }
 
     /// A barycentric place in the descendant, as one in the earlier cell.

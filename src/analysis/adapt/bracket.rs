@@ -26,7 +26,7 @@ const LEAST_REVOLVED_ORDER: usize = 3;
 /// A first mesh with n cells along each axis is taken to have an error of this over n.
 const FIRST_ERROR: f64 = 5.0;
 /// Once two rounds of each bound have closed less than this share of the gap, the upper may have the wrong mechanism.
-const SLOW: f64 = 0.25;
+const SLOW: f64 = 0.2;
 /// A cell with fewer times the mean score does not stand out.
 const PEAK: f64 = 5.0;
 

@@ -11,7 +11,7 @@ use model::{Model, rank_shares};
 use tracing::debug;
 
 use super::history::{History, Solved};
-use super::question::{Name, Quantity};
+use super::question::{Body, Name, Quantity};
 use super::stronger::{ShearWork, Stronger};
 use super::{curves, scores};
 use crate::fem::{View, balance_work};
@@ -23,6 +23,8 @@ use crate::solve::{
 /// Of the cells in each round; a cap that leaves less than `LEAST_GROWTH` has been reached.
 const GROWTH: f64 = 1.6;
 const LEAST_GROWTH: f64 = 1.05;
+/// A bound is not extrapolated, so it may take shorter rounds. They place their cells better, and overshoot less.
+const GROWTH_OF_BOUND: f64 = 1.45;
 /// A tiny mesh grows by up to so many cells, which leaves room for all those round an edge.
 const LEAST_ADDED: u64 = 32;
 
@@ -104,7 +106,8 @@ impl Track {
     pub fn refine(&mut self, context: Context, most_cells: u64) -> Result<bool, Failure> {
         let comm = context.comm;
         let cells = comm.total(self.mesh.cells.len() as u64);
-        let full = ((GROWTH * cells as f64) as u64).max(cells + LEAST_ADDED);
+        let is_bound = self.history.quantity != Quantity::Estimate && self.history.body == Body::Own;
+        let full = ((if is_bound { GROWTH_OF_BOUND } else { GROWTH } * cells as f64) as u64).max(cells + LEAST_ADDED);
         // A short round would pass for convergence in the estimate's extrapolation.
         let least = if self.history.quantity == Quantity::Estimate { full as f64 } else { LEAST_GROWTH * cells as f64 };
         let wanted = full.min(most_cells);
@@ -227,11 +230,9 @@ fn search(
     let guessed = |sizes: Sizes| Sizes { guess: guess.unwrap_or(sizes.guess), ..sizes };
     let sizes = history.sizes.map_or_else(|| loading.survey(problem).map(guessed), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
-    // A stress's multipliers belong to the facets of its own mesh. On a finer one they can jam the iteration.
-    let origins = (history.quantity != Quantity::Lower).then_some(origins);
     history.sizes = Some(sizes);
     let sizes = enough.map_or(sizes, |enough| sizes.up_to(enough, tolerance));
-    let search = &mut Search { loading, sizes, tolerance, locking, unfinished, origins };
+    let search = &mut Search { loading, sizes, tolerance, locking, unfinished, origins: Some(origins) };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),

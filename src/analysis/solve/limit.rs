@@ -17,8 +17,9 @@ use crate::fem::{LaneTangent, LaneTensor, Pack};
 const UNIT_RATE: Control = Control::Rate(1.0);
 /// Of CG for the sizes, and of a limit that is only compared with 1.
 const ROUGH: f64 = 1e-3;
-/// The relative duality gap at which a finer mesh starts from a coarser one's fields. They miss much near new cells.
-const WARM_GAP: f64 = 0.6;
+/// A coarser mesh's fields leave a relative residual of about 1. With more than this they hold the huge pressures of
+/// elements that lock, which take more steps to undo than a cold start needs.
+const MOST_INHERITED: f64 = 4.0;
 /// The limit lies within the gap above the last iterate. Reported this share of the way up, it misses by less.
 const CENTRE: f64 = 0.3;
 
@@ -57,7 +58,7 @@ pub enum Missing {
     #[error("the final mechanism breaks the flow rule")]
     BreaksFlowRule,
     #[error(
-        "its stress relies on the facets of a curved interface, which interlock; an `accuracy` slides on the curve"
+        "its stress relies on the facets of a curved interface or roller, which interlock; an `accuracy` slides on the curve"
     )]
     Interlocked,
 }
@@ -153,8 +154,13 @@ impl<'a> Search<'a> {
         };
         let start = Start { multiplier: loading.sense * sizes.guess, ..cold };
         let mut iterate = InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &start);
-        iterate.interpolate(problem, origins, WARM_GAP * loading.driver.unit(sizes.guess), least_stress);
-        iterate
+        iterate.interpolate(problem, origins, least_stress);
+        let Assessment { residual, unit, .. } = iterate.assess(problem);
+        if residual <= MOST_INHERITED * unit {
+            return iterate;
+        }
+        drop(iterate);
+        InteriorPoint::new(problem, loading, purpose, UNIT_RATE, &cold)
     }
 
     /// Iterates to the tolerance, with this relative `gap`, and lets `finish` make something of the last iterate.
@@ -174,8 +180,7 @@ impl<'a> Search<'a> {
         let result = iterate.converge(problem, [gap, feasible]).and_then(|outcome| {
             let last = iterate.assess(problem);
             if let Some(origins) = &mut self.origins {
-                // The points of a layer have no polynomial to interpolate.
-                let is_usable = matches!(outcome, Outcome::Converged(_)) && !problem.space.has_layers();
+                let is_usable = matches!(outcome, Outcome::Converged(_));
                 **origins = if is_usable { iterate.cell_fields(problem, last.rate) } else { vec![None; origins.len()] };
             }
             finish(problem, &mut iterate, outcome, last)

@@ -6,6 +6,7 @@
 use base::lanes::{Lane, dot};
 
 use super::iterate::{InteriorPoint, Purpose, Start};
+use super::layout::ANY;
 use super::point;
 use super::point::{Change, Point, Site};
 use super::step::TO_BOUNDARY;
@@ -52,7 +53,7 @@ impl<'a> InteriorPoint<'a> {
 }
 
 struct Workspace {
-    change: Change,
+    change: Change<ANY>,
     stored: Vec<Lane>,
     target: Vec<Lane>,
     tangent: LaneTangent,
@@ -60,9 +61,9 @@ struct Workspace {
 
 impl Workspace {
     /// Finds a Newton step towards s ∘ z = μ. Returns its length, and whether it aims at μ itself.
-    fn aim(&mut self, own: Point, strain: &LaneTensor, mu: Lane) -> (f64, bool) {
+    fn aim(&mut self, own: Point<ANY>, strain: &LaneTensor, mu: Lane) -> (f64, bool) {
         point::linearise(&own, strain, Lane::ONE, &mut self.stored, &mut self.change, &mut self.tangent);
-        let (site, [_, s, z]) = (Site { point: own, stored: &self.stored }, own.form.split(own.iterate));
+        let (site, [_, s, z]) = (Site { point: own, stored: &self.stored }, own.layout().split(own.iterate));
         let centre = (dot(s, z) * (CENTRING / own.form.degree().max(1) as f64)).max(mu);
         point::aim_at_centre(&site, &mut self.change, centre, 0.0, &mut self.target);
         point::follow(&site, &self.target, &[Lane::ZERO; 6], 0.0, &mut self.change);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use base::lanes::Lane;
 
 use super::curve::{self, TANGENT_LEN};
+use super::layout::{ANY, MOST_CIRCLES, PLANE};
 use crate::fem::Pack;
 use crate::material::{Cone, Conic, Curve, Law, MOST_VARIABLES, Medium, Spare, Tangent};
 
@@ -17,47 +18,61 @@ pub struct Affine {
     pub offsets: Vec<f64>,
     graded: usize,
     /// The entries of M that are not zero: row, column, value.
-    pub terms: Vec<(usize, usize, f64)>,
+    terms: Vec<(usize, usize, f64)>,
+    /// The corner of M that circles use.
+    corner: [[f64; PLANE]; MOST_CIRCLES * PLANE],
 }
 
 impl Affine {
     fn new(rows: impl Iterator<Item = (f64, [f64; MOST_VARIABLES])>, graded: usize) -> Self {
-        let mut this = Self { offsets: Vec::new(), graded, terms: Vec::new() };
+        let mut this = Self { offsets: Vec::new(), graded, terms: Vec::new(), corner: Default::default() };
         for (index, (offset, row)) in rows.enumerate() {
             this.offsets.push(offset);
+            this.corner.get_mut(index).into_iter().for_each(|own| own.copy_from_slice(&row[..PLANE]));
             this.terms
                 .extend(row.iter().enumerate().filter(|(_, m)| **m != 0.0).map(|(column, &m)| (index, column, m)));
         }
         this
     }
 
+    /// The entries of M: row, column, value.
+    #[inline(always)]
+    pub fn for_each_term<const CIRCLES: usize>(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        for &(row, column, value) in if CIRCLES == ANY { &self.terms[..] } else { &[] } {
+            visit(row, column, value);
+        }
+        for row in 0..CIRCLES * PLANE {
+            for column in 0..PLANE {
+                visit(row, column, self.corner[row][column]);
+            }
+        }
+    }
+
     /// rows += times · M x
     #[inline(always)]
-    pub fn add_product(&self, x: &[Lane], times: f64, rows: &mut [Lane]) {
-        for &(row, column, value) in &self.terms {
-            rows[row] += x[column] * (times * value);
-        }
+    pub fn add_product<const CIRCLES: usize>(&self, x: &[Lane], times: f64, rows: &mut [Lane]) {
+        self.for_each_term::<CIRCLES>(|row, column, value| rows[row] += x[column] * (times * value));
     }
 
     /// rows += times · (strength · h + M x)
     #[inline(always)]
-    pub fn add_value(&self, strength: &Strength, x: &[Lane], times: f64, rows: &mut [Lane]) {
-        for (index, (row, &offset)) in rows.iter_mut().zip(&self.offsets).enumerate() {
+    pub fn add_value<const CIRCLES: usize>(&self, strength: &Strength, x: &[Lane], times: f64, rows: &mut [Lane]) {
+        let offsets = if CIRCLES == ANY { &self.offsets } else { &self.offsets[..CIRCLES * PLANE] };
+        for (index, (row, &offset)) in rows.iter_mut().zip(offsets).enumerate() {
             *row += strength[usize::from(index >= self.graded)] * (times * offset);
         }
-        self.add_product(x, times, rows);
+        self.add_product::<CIRCLES>(x, times, rows);
     }
 
     /// variables += times · Mᵀ z
     #[inline(always)]
-    pub fn add_transposed(&self, z: &[Lane], times: f64, variables: &mut [Lane]) {
-        for &(row, column, value) in &self.terms {
-            variables[column] += z[row] * (times * value);
-        }
+    pub fn add_transposed<const CIRCLES: usize>(&self, z: &[Lane], times: f64, variables: &mut [Lane]) {
+        self.for_each_term::<CIRCLES>(|row, column, value| variables[column] += z[row] * (times * value));
     }
 }
 
 /// A cone with its places among the rows and in the stored scaling.
+#[derive(Clone)]
 pub struct Slot {
     pub cone: Cone,
     pub rows: Range<usize>,
@@ -164,11 +179,6 @@ impl Form {
         self.variables + 2 * self.rows + self.curve.as_ref().map_or(0, |_| TANGENT_LEN)
     }
 
-    #[inline(always)]
-    pub fn tangent<'a>(&'a self, iterate: &'a [Lane]) -> Option<curve::Tangent<'a>> {
-        Some(curve::Tangent { curve: self.curve.as_ref()?, stored: &iterate[self.variables + 2 * self.rows..] })
-    }
-
     /// Renews a point's tangent.
     pub fn touch(&self, strength: &Strength, iterate: &mut [Lane]) {
         if let Some(curve) = &self.curve {
@@ -180,7 +190,7 @@ impl Form {
     /// rows += the slack that x leaves.
     #[inline(always)]
     pub fn add_slack(&self, strength: &Strength, x: &[Lane], rows: &mut [Lane]) {
-        self.slack.add_value(strength, x, 1.0, rows);
+        self.slack.add_value::<ANY>(strength, x, 1.0, rows);
         if let Some(curve) = &self.curve {
             curve::Tangent { curve, stored: &curve::touch(curve, strength[1], x) }.add_value(x, rows);
         }
@@ -191,26 +201,9 @@ impl Form {
         self.scaling_len + self.variables * (self.variables + 3) / 2
     }
 
-    /// x, s and z
-    #[inline(always)]
-    pub fn split<'a>(&self, iterate: &'a [Lane]) -> [&'a [Lane]; 3] {
-        let (x, rest) = iterate.split_at(self.variables);
-        [x, &rest[..self.rows], &rest[self.rows..2 * self.rows]]
-    }
-
-    /// The stress within x, with the unused components at zero.
-    #[inline(always)]
-    pub fn stress(&self, x: &[Lane]) -> [Lane; 6] {
-        let mut stress = [Lane::ZERO; 6];
-        for (component, &value) in stress.iter_mut().zip(&x[self.spare..self.variables]) {
-            *component = value;
-        }
-        stress
-    }
-
-    /// The same with the σzz that [`Law::rigid_conic`] leaves out.
+    /// The stress within x, with the σzz that [`Law::rigid_conic`] leaves out.
     pub fn whole_stress(&self, x: &[Lane]) -> [Lane; 6] {
-        let mut stress = self.stress(x);
+        let mut stress = self.layout::<ANY>().stress(x);
         if self.medium.is_continuum() && self.variables - self.spare < self.medium.law.kind.components() {
             stress[3] = self.medium.law.safest_normal_stress(&stress);
         }
@@ -229,13 +222,5 @@ impl Form {
             strain[k] = stress[0] * row[0] + stress[1] * row[1] + stress[3] * row[3];
         }
         strain
-    }
-
-    /// See [`Cone::divide_by_scaling`].
-    #[inline(always)]
-    pub fn divide_by_scaling(&self, scaling: &[Lane], rows: &mut [Lane], dual: bool) {
-        for slot in &self.slots {
-            slot.cone.divide_by_scaling(&scaling[slot.scaling.clone()], &mut rows[slot.rows.clone()], dual);
-        }
     }
 }

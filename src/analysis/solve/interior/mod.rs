@@ -10,6 +10,7 @@ mod converge;
 mod curve;
 mod form;
 mod iterate;
+mod layout;
 mod matrix3;
 mod point;
 mod regularisation;

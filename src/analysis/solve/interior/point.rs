@@ -14,6 +14,7 @@ use multiversion::multiversion;
 
 use super::curve::Tangent;
 use super::form::{Affine, Form, Strength, Variables};
+use super::layout::{Layout, MOST_CIRCLES, PLANE, Room};
 use crate::fem::{LaneTangent, LaneTensor};
 use crate::material::MOST_VARIABLES;
 
@@ -26,22 +27,27 @@ fn column(j: usize) -> usize {
 }
 
 #[derive(Clone, Copy)]
-pub struct Point<'a> {
+pub struct Point<'a, const CIRCLES: usize> {
     pub form: &'a Form,
     pub strength: Strength,
     pub iterate: &'a [Lane],
 }
 
-impl Point<'_> {
+impl<'a, const CIRCLES: usize> Point<'a, CIRCLES> {
+    #[inline(always)]
+    pub fn layout(&self) -> Layout<'a, CIRCLES> {
+        self.form.layout()
+    }
+
     #[inline(always)]
     fn tangent(&self) -> Option<Tangent<'_>> {
-        self.form.tangent(self.iterate)
+        self.layout().tangent(self.iterate)
     }
 
     /// variables += times · Mᵀ z
     #[inline(always)]
     fn add_transposed(&self, rows: &Affine, z: &[Lane], times: f64, variables: &mut [Lane]) {
-        rows.add_transposed(z, times, variables);
+        rows.add_transposed::<CIRCLES>(z, times, variables);
         if let Some(tangent) = self.tangent() {
             tangent.add_transposed(z, times, variables);
         }
@@ -50,7 +56,7 @@ impl Point<'_> {
     /// With s′ the derivative of the slack by ln λ: rows += times · s′.
     #[inline(always)]
     fn add_weakening(&self, slope: &Affine, times: f64, rows: &mut [Lane]) {
-        slope.add_value(&self.strength, self.iterate, times, rows);
+        slope.add_value::<CIRCLES>(&self.strength, self.iterate, times, rows);
         if let Some(tangent) = self.tangent() {
             tangent.add_weakening(self.iterate, times, rows);
         }
@@ -59,8 +65,8 @@ impl Point<'_> {
     /// variables += times · M′ᵀ z, if the form foresees that.
     #[inline(always)]
     fn add_turning(&self, slope: &Affine, times: f64, variables: &mut [Lane]) {
-        let ([x, _, z], times) = (self.form.split(self.iterate), times * self.form.turning);
-        slope.add_transposed(z, times, variables);
+        let ([x, _, z], times) = (self.layout().split(self.iterate), times * self.layout().turning);
+        slope.add_transposed::<CIRCLES>(z, times, variables);
         if let Some(tangent) = self.tangent() {
             tangent.add_turning(x, z, times, variables);
         }
@@ -68,11 +74,11 @@ impl Point<'_> {
 
     #[inline(always)]
     pub fn primal_residual(&self, rows: &mut [Lane]) {
-        let [x, s, _] = self.form.split(self.iterate);
+        let [x, s, _] = self.layout().split(self.iterate);
         for (row, &slack) in rows.iter_mut().zip(s) {
             *row = -slack;
         }
-        self.form.slack.add_value(&self.strength, x, 1.0, rows);
+        self.layout().slack.add_value::<CIRCLES>(&self.strength, x, 1.0, rows);
         if let Some(tangent) = self.tangent() {
             tangent.add_value(x, rows);
         }
@@ -80,7 +86,7 @@ impl Point<'_> {
 
     #[inline(always)]
     fn dual_residual(&self, strain: &LaneTensor, residual: &mut [Lane]) {
-        let (form, [x, _, z]) = (self.form, self.form.split(self.iterate));
+        let (form, [x, _, z]) = (self.layout(), self.layout().split(self.iterate));
         let elastic = form.elastic_strain(&form.stress(x));
         residual[..form.spare].fill(Lane::ZERO);
         for k in 0..form.variables - form.spare {
@@ -93,30 +99,28 @@ impl Point<'_> {
 /// Stores the scaling, the dual residual and R⁻¹, where RᵀR = H, and gives the stress block of H⁻¹.
 /// `theta` is that of H, which in the rigid problem is the proximal term.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn linearise(
-    point: &Point,
+pub fn linearise<const CIRCLES: usize>(
+    point: &Point<CIRCLES>,
     strain: &LaneTensor,
     theta: Lane,
     stored: &mut [Lane],
-    room: &mut Change,
+    room: &mut Change<CIRCLES>,
     tangent: &mut LaneTangent,
 ) {
-    let (form, [_, s, z], n) = (point.form, point.form.split(point.iterate), point.form.variables);
+    let (form, [_, s, z], n) = (point.layout(), point.layout().split(point.iterate), point.layout().variables);
     let (scaling, rest) = stored.split_at_mut(form.scaling_len);
     let (residual, inverse) = rest.split_at_mut(n);
-    for slot in &form.slots {
+    for slot in form.slots() {
         slot.cone.find_scaling(&s[slot.rows.clone()], &z[slot.rows.clone()], &mut scaling[slot.scaling.clone()]);
     }
     point.dual_residual(strain, residual);
 
     // Gram-Schmidt on (W⁻ᵀ M; √θ C^−½): forming H itself would lose its small eigenvalues.
-    let rows = form.rows + usize::from(form.curve.is_some());
+    let rows = form.rows + usize::from(point.tangent().is_some());
     let (height, length) = (rows + n - form.spare, |j: usize| rows + (j + 1).saturating_sub(form.spare));
     let columns = &mut room.columns[..n * height];
     columns.fill(Lane::ZERO);
-    for &(row, j, value) in &form.slack.terms {
-        columns[j * height + row] = Lane::splat(value);
-    }
+    form.slack.for_each_term::<CIRCLES>(|row, j, value| columns[j * height + row] = Lane::splat(value));
     if let Some(tangent) = point.tangent() {
         tangent.add_columns(z, [form.rows, height], columns);
     }
@@ -164,8 +168,8 @@ pub fn linearise(
 }
 
 /// Replaces the stored dual residual by that at this strain, or by zero.
-pub fn renew_residual(point: &Point, strain: Option<&LaneTensor>, stored: &mut [Lane]) {
-    let residual = &mut stored[point.form.scaling_len..][..point.form.variables];
+pub fn renew_residual<const CIRCLES: usize>(point: &Point<CIRCLES>, strain: Option<&LaneTensor>, stored: &mut [Lane]) {
+    let residual = &mut stored[point.layout().scaling_len..][..point.layout().variables];
     match strain {
         Some(strain) => point.dual_residual(strain, residual),
         None => residual.fill(Lane::ZERO),
@@ -174,26 +178,28 @@ pub fn renew_residual(point: &Point, strain: Option<&LaneTensor>, stored: &mut [
 
 /// A point after [`linearise`].
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub point: Point<'a>,
+pub struct Site<'a, const CIRCLES: usize> {
+    pub point: Point<'a, CIRCLES>,
     pub stored: &'a [Lane],
 }
 
+type Rows<const CIRCLES: usize> = Room<CIRCLES, { MOST_CIRCLES * PLANE }>;
+
 /// A point's part of a direction, and room for the kernels. A block uses the first of the rows.
-pub struct Change {
+pub struct Change<const CIRCLES: usize> {
     x: Variables,
-    s: Vec<Lane>,
-    scaled_s: Vec<Lane>,
-    scaled_z: Vec<Lane>,
-    spare_rows: Vec<Lane>,
-    columns: Vec<Lane>,
+    s: Rows<CIRCLES>,
+    scaled_s: Rows<CIRCLES>,
+    scaled_z: Rows<CIRCLES>,
+    spare_rows: Rows<CIRCLES>,
+    columns: Room<CIRCLES, { (MOST_CIRCLES + 1) * PLANE * PLANE }>,
 }
 
-impl Change {
+impl<const CIRCLES: usize> Change<CIRCLES> {
     pub fn new(forms: &[Form]) -> Self {
         let count = forms.iter().map(|form| form.rows).max().unwrap_or(0);
-        let [s, scaled_s, scaled_z, spare_rows] = [(); 4].map(|()| vec![Lane::ZERO; count]);
-        let columns = vec![Lane::ZERO; (count + 7) * MOST_VARIABLES];
+        let [s, scaled_s, scaled_z, spare_rows] = [(); 4].map(|()| Room::new(count));
+        let columns = Room::new((count + 7) * MOST_VARIABLES);
         Self { x: NO_VARIABLES, s, scaled_s, scaled_z, spare_rows, columns }
     }
 }
@@ -206,10 +212,10 @@ fn copy<'a>(rows: &[Lane], to: &'a mut [Lane]) -> &'a mut [Lane] {
     &mut to[..rows.len()]
 }
 
-impl Site<'_> {
+impl<const CIRCLES: usize> Site<'_, CIRCLES> {
     #[inline(always)]
     fn lambda(&self, rows: &mut [Lane]) {
-        for slot in &self.point.form.slots {
+        for slot in self.point.layout().slots() {
             slot.cone.lambda(&self.stored[slot.scaling.clone()], &mut rows[slot.rows.clone()]);
         }
     }
@@ -217,8 +223,8 @@ impl Site<'_> {
     /// g ← H⁻¹ g
     #[inline(always)]
     fn solve(&self, g: &mut Variables) {
-        let (n, mut half) = (self.point.form.variables, NO_VARIABLES);
-        let inverse = &self.stored[self.point.form.scaling_len + n..];
+        let (n, mut half) = (self.point.layout().variables, NO_VARIABLES);
+        let inverse = &self.stored[self.point.layout().scaling_len + n..];
         for (j, entry) in half.iter_mut().enumerate().take(n) {
             *entry = dot(&inverse[column(j)..column(j + 1)], g);
         }
@@ -232,8 +238,8 @@ impl Site<'_> {
 
     /// Sets δx for a change of the strain and of ln λ. Leaves δs without M δx, and the scaled δz likewise.
     #[inline(always)]
-    fn respond(&self, target: &[Lane], strain: &LaneTensor, weakening: f64, change: &mut Change) {
-        let form = self.point.form;
+    fn respond(&self, target: &[Lane], strain: &LaneTensor, weakening: f64, change: &mut Change<CIRCLES>) {
+        let form = self.point.layout();
         self.point.primal_residual(&mut change.s);
         for (entry, &residual) in change.x.iter_mut().zip(&self.stored[form.scaling_len..][..form.variables]) {
             *entry = residual;
@@ -258,8 +264,8 @@ impl Site<'_> {
 
     /// With s′ the derivative of the slack by ln λ: sets the scaled δs to that of s′, and gives what a unit of ln λ adds to g.
     #[inline(always)]
-    fn weakening(&self, slope: &Affine, room: &mut Change) -> Variables {
-        let form = self.point.form;
+    fn weakening(&self, slope: &Affine, room: &mut Change<CIRCLES>) -> Variables {
+        let form = self.point.layout();
         let (scaled, mut g) = (&mut room.scaled_s[..form.rows], NO_VARIABLES);
         scaled.fill(Lane::ZERO);
         self.point.add_weakening(slope, 1.0, scaled);
@@ -274,9 +280,9 @@ impl Site<'_> {
 
 /// The predictor's target −λ, which aims at s ∘ z = 0.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn aim_at_zero(site: &Site, target: &mut [Lane]) {
+pub fn aim_at_zero<const CIRCLES: usize>(site: &Site<CIRCLES>, target: &mut [Lane]) {
     site.lambda(target);
-    for entry in &mut target[..site.point.form.rows] {
+    for entry in &mut target[..site.point.layout().rows] {
         *entry = -*entry;
     }
 }
@@ -284,8 +290,13 @@ pub fn aim_at_zero(site: &Site, target: &mut [Lane]) {
 /// The stress that a full step would reach with no change of the strain or of λ. Returns what
 /// that step adds to the rate −z·s′.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn stress_at_rest(site: &Site, target: &[Lane], scratch: &mut Change, stress: &mut LaneTensor) -> Lane {
-    let form = site.point.form;
+pub fn stress_at_rest<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    target: &[Lane],
+    scratch: &mut Change<CIRCLES>,
+    stress: &mut LaneTensor,
+) -> Lane {
+    let form = site.point.layout();
     site.respond(target, &[Lane::ZERO; 6], 0.0, scratch);
     stress[3] = Lane::ZERO;
     for (component, k) in stress.iter_mut().zip(form.spare..form.variables) {
@@ -298,24 +309,34 @@ pub fn stress_at_rest(site: &Site, target: &[Lane], scratch: &mut Change, stress
 
 /// The stress that a unit of ln λ releases at a fixed strain, and what it adds to the rate.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn stress_released(site: &Site, room: &mut Change, stress: &mut LaneTensor) -> Lane {
-    let Some(slope) = &site.point.form.weakening else { return Lane::ZERO };
+pub fn stress_released<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    room: &mut Change<CIRCLES>,
+    stress: &mut LaneTensor,
+) -> Lane {
+    let Some(slope) = &site.point.layout().weakening else { return Lane::ZERO };
     let g = site.weakening(slope, room);
     stress.fill(Lane::ZERO);
     let mut x = g;
     site.solve(&mut x);
-    for (component, k) in stress.iter_mut().zip(site.point.form.spare..site.point.form.variables) {
+    for (component, k) in stress.iter_mut().zip(site.point.layout().spare..site.point.layout().variables) {
         *component = -x[k];
     }
-    dot(&room.scaled_s[..site.point.form.rows], &room.scaled_s) - dot(&x[..site.point.form.variables], &g)
+    dot(&room.scaled_s[..site.point.layout().rows], &room.scaled_s) - dot(&x[..site.point.layout().variables], &g)
 }
 
 /// The point's whole change in a direction.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn follow(site: &Site, target: &[Lane], strain: &LaneTensor, weakening: f64, change: &mut Change) {
-    let form = site.point.form;
+pub fn follow<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    target: &[Lane],
+    strain: &LaneTensor,
+    weakening: f64,
+    change: &mut Change<CIRCLES>,
+) {
+    let form = site.point.layout();
     site.respond(target, strain, weakening, change);
-    form.slack.add_product(&change.x, 1.0, &mut change.s);
+    form.slack.add_product::<CIRCLES>(&change.x, 1.0, &mut change.s);
     if let Some(tangent) = site.point.tangent() {
         tangent.add_product(&change.x, &mut change.s);
     }
@@ -329,22 +350,32 @@ pub fn follow(site: &Site, target: &[Lane], strain: &LaneTensor, weakening: f64,
 /// Lowers the longest steps of s and z, given as their inverses, to what this point allows.
 /// Returns δs·z, s·δz and δs·δz.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn limit_steps(site: &Site, change: &mut Change, inverse_steps: &mut [f64; 2]) -> [Lane; 3] {
-    for slot in &site.point.form.slots {
+pub fn limit_steps<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    change: &mut Change<CIRCLES>,
+    inverse_steps: &mut [f64; 2],
+) -> [Lane; 3] {
+    for slot in site.point.layout().slots() {
         for (inverse, scaled) in inverse_steps.iter_mut().zip([&change.scaled_s, &change.scaled_z]) {
             *inverse = slot.cone.inverse_step(&site.stored[slot.scaling.clone()], &scaled[slot.rows.clone()], *inverse);
         }
     }
-    let (lambda, s) = (&mut change.spare_rows, &change.scaled_s[..site.point.form.rows]);
+    let (lambda, s) = (&mut change.spare_rows, &change.scaled_s[..site.point.layout().rows]);
     site.lambda(lambda);
     [dot(s, lambda), dot(&change.scaled_z[..s.len()], lambda), dot(s, &change.scaled_z)]
 }
 
 /// Mehrotra's corrector: aims at s ∘ z = `centre`, allowing for `weight` times the predictor's δs ∘ δz.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn aim_at_centre(site: &Site, change: &mut Change, centre: Lane, weight: f64, target: &mut [Lane]) {
+pub fn aim_at_centre<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    change: &mut Change<CIRCLES>,
+    centre: Lane,
+    weight: f64,
+    target: &mut [Lane],
+) {
     site.lambda(target);
-    for slot in &site.point.form.slots {
+    for slot in site.point.layout().slots() {
         let product = &mut change.scaled_s[slot.rows.clone()];
         slot.cone.multiply(product, &change.scaled_z[slot.rows.clone()]);
         for entry in product.iter_mut() {
@@ -360,13 +391,19 @@ pub fn aim_at_centre(site: &Site, change: &mut Change, centre: Lane, weight: f64
 
 /// Gondzio's corrector: adds to `target` what moves the products after these steps back into the band.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn aim_at_outliers(site: &Site, change: &mut Change, [low, high]: [Lane; 2], steps: [f64; 2], target: &mut [Lane]) {
+pub fn aim_at_outliers<const CIRCLES: usize>(
+    site: &Site<CIRCLES>,
+    change: &mut Change<CIRCLES>,
+    [low, high]: [Lane; 2],
+    steps: [f64; 2],
+    target: &mut [Lane],
+) {
     site.lambda(&mut change.spare_rows);
-    for (k, &lambda) in change.spare_rows.iter().enumerate().take(site.point.form.rows) {
+    for (k, &lambda) in change.spare_rows.iter().enumerate().take(site.point.layout().rows) {
         change.scaled_s[k] = lambda + change.scaled_s[k] * steps[0];
         change.scaled_z[k] = lambda + change.scaled_z[k] * steps[1];
     }
-    for slot in &site.point.form.slots {
+    for slot in site.point.layout().slots() {
         let product = &mut change.scaled_s[slot.rows.clone()];
         slot.cone.multiply(product, &change.scaled_z[slot.rows.clone()]);
         slot.cone.map_spectrum(product, |value| (value.max(low).min(high) - value).max(-high));
@@ -379,23 +416,38 @@ pub fn aim_at_outliers(site: &Site, change: &mut Change, [low, high]: [Lane; 2],
 
 /// Moves x and s by the first step, and z by the second.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn advance(form: &Form, stored: &[Lane], change: &mut Change, steps: [f64; 2], iterate: &mut [Lane]) {
+pub fn advance<const CIRCLES: usize>(
+    form: &Form,
+    stored: &[Lane],
+    change: &mut Change<CIRCLES>,
+    steps: [f64; 2],
+    iterate: &mut [Lane],
+) {
+    let form = form.layout::<CIRCLES>();
     form.divide_by_scaling(stored, &mut change.scaled_z, true);
     let (x, rest) = iterate.split_at_mut(form.variables);
     let (s, z) = rest[..2 * form.rows].split_at_mut(form.rows);
-    for (values, changes, step) in
-        [(x, &change.x[..], steps[0]), (s, &change.s, steps[0]), (z, &change.scaled_z, steps[1])]
-    {
-        for (value, &change) in values.iter_mut().zip(changes) {
-            *value += change * step;
-        }
+    add_step(x, &change.x, steps[0]);
+    add_step(s, &change.s, steps[0]);
+    add_step(z, &change.scaled_z, steps[1]);
+}
+
+#[inline(always)]
+fn add_step(values: &mut [Lane], changes: &[Lane], step: f64) {
+    for (value, &change) in values.iter_mut().zip(changes) {
+        *value += change * step;
     }
 }
 
 /// Per volume: the gap s·z, θ C⁻¹σ:σ, the rate −z·s′, and the work of the two residuals.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn measure(point: &Point, strain: &LaneTensor, room: &mut Change, stress: &mut LaneTensor) -> [Lane; 4] {
-    let (form, [x, s, z]) = (point.form, point.form.split(point.iterate));
+pub fn measure<const CIRCLES: usize>(
+    point: &Point<CIRCLES>,
+    strain: &LaneTensor,
+    room: &mut Change<CIRCLES>,
+    stress: &mut LaneTensor,
+) -> [Lane; 4] {
+    let (form, [x, s, z]) = (point.layout(), point.layout().split(point.iterate));
     *stress = form.stress(x);
     let (primal, mut dual, weakening) = (&mut room.s, NO_VARIABLES, &mut room.spare_rows[..form.rows]);
     weakening.fill(Lane::ZERO);

@@ -4,6 +4,7 @@ use base::lanes::Lane;
 use linear::{Unsolved, add_scaled};
 
 use super::iterate::InteriorPoint;
+use super::layout::ANY;
 use super::point::Point;
 use crate::solve::problem::Problem;
 
@@ -35,7 +36,7 @@ impl InteriorPoint<'_> {
                     iterate[..form.variables].fill(Lane::ZERO);
                 }
                 iterate[form.variables..][..form.rows].fill(Lane::ZERO);
-                Point { form, strength, iterate }.primal_residual(&mut slack);
+                Point::<ANY> { form, strength, iterate }.primal_residual(&mut slack);
                 iterate[form.variables..][..form.rows].copy_from_slice(&slack[..form.rows]);
             }
         }
