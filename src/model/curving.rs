@@ -46,9 +46,10 @@ pub fn bend_onto_curves(job: &Job, mesh: &mut Mesh, binding: &mut Binding) {
         let fits = Vec::from_iter((0..panels.len()).map(|index| fit(mesh, &panels, index)));
         let curved = panels.iter().zip(&fits).filter(|(panel, fit)| panel.is_curved || fit.is_some());
         let curved = Vec::from_iter(curved.flat_map(|(panel, _)| panel.facets.iter().copied()));
-        // The rounds towards a gap shrink what an interlock carries, but only on a known curve, and in 3D too slowly.
+        // The rounds towards a gap shrink what an interlock carries, but only on a known curve, and for an interface in 3D
+        // too slowly. A mechanism cannot slide round a faceted roller, and in 2D it has no other way to go.
         let is_refined_away =
-            are_interfaces && mesh.dim == 2 && job.analysis.gap.is_some() && fits.iter().all(Option::is_none);
+            are_interfaces == (mesh.dim == 2) && job.analysis.gap.is_some() && fits.iter().all(Option::is_none);
         let first = entries.iter().find(|entry| curved.first().is_some_and(|facet| entry.1.contains(facet)));
         if let Some(&(role, _)) = first.filter(|_| keeps_facets || (job.analysis.bounds && !is_refined_away)) {
             let (path, place) = (job.path.display(), Frame::of(mesh).extent(Extent::of_entities(mesh, curved)));

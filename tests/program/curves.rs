@@ -82,6 +82,46 @@ fn bounds_hold_for_the_smooth_interface_of_a_quadratic_mesh() {
     job.set("analysis.bounds=true").run(1).assert_refused(&["curved"]);
 }
 
+/// One radian of a tube with the radii 1 and 2, on a smooth shaft and held outside.
+fn tube(groups: impl Fn(Grid) -> Grid) -> Job {
+    let polar = |[x, y, z]: [f64; 3]| [(1.0 + x) * y.cos(), (1.0 + x) * y.sin(), 0.5 * z];
+    let grid = groups(Grid::new(&[2, 4, 1])).second_order().mapped(polar);
+    Job::new(&grid, "solid").support("x0", "normal").support("x1", "xyz")
+}
+
+/// Its weight γ (R² − r²)/2 along the axis is carried by the shear strength outside, k R.
+#[test]
+fn bounds_hold_for_a_quadratic_solid_that_slides_along_a_roller() {
+    let job = tube(|grid| grid).material("criterion = 'tresca'; yield_stress = 2; unit_weight = 1");
+    let job = job.support("y0", "normal").support("y1", "normal").support("z0", "xy").support("z1", "xy");
+    job.load("gravity = [0, 0, -1]").assert_brackets(4.0 / 3.0, 0.5, 2);
+}
+
+/// A strong ring turns in a weak sleeve, which yields at the radius 1.5. The shaft's facets would hold many times that.
+#[test]
+fn no_lower_bound_rests_on_the_facets_of_a_roller() {
+    let job = tube(|grid| grid.regrouped("body", "ring", |at| at[0] < 0.5).regrouped("y0", "end", |at| at[0] < 0.5));
+    let job = job.material("region = 'ring'; criterion = 'tresca'; yield_stress = 600");
+    let job = job.material("region = 'body'; criterion = 'tresca'; yield_stress = 2");
+    let run = job.load("boundary = 'end'; pressure = 1").set("analysis.gap=0.1").set("analysis.max_cells=300").run(1);
+    assert!(run.code == Some(1) && run.value("lower_bound").is_null(), "{run}");
+    assert!(run.to_string().contains("interlock"), "{run}");
+}
+
+/// The strips beside a hole carry their yield stress. Fans at the kinks of its facets would need ten times the cells.
+#[test]
+fn the_kinks_of_a_curve_draw_no_fans() {
+    let to_square = |[x, y, _]: [f64; 3]| {
+        let (sin, cos) = (FRAC_PI_2 * y).sin_cos();
+        [cos, sin, 0.0].map(|part| part * (0.8 * (1.0 - x) + x / sin.max(cos)))
+    };
+    let grid = Grid::new(&[2, 6]).regrouped("x1", "end", |at| at[1] < 0.5).second_order().mapped(to_square);
+    let job = Job::new(&grid, "plane_stress").material("criterion = 'tresca'; yield_stress = 1");
+    let job =
+        job.support("y0", "y").support("y1", "x").entry("rigid", "name = 'grip'; boundary = 'end'; fix = ['y', 'rz']");
+    job.load("rigid = 'grip'; force = [1, 0]").set("analysis.max_cells=2500").assert_brackets(0.2, 0.01, 1);
+}
+
 #[test]
 fn a_kink_and_a_zigzag_are_no_curves() {
     let zigzag = [[0.0, 1.0], [1.0, 1.1], [2.0, 1.0], [3.0, 1.1], [4.0, 1.0]];

@@ -6,7 +6,9 @@ use mesh::vector::{cross, dot, length, measure, middle, minus, plus};
 use mesh::{Cell, EDGES, LocalMesh, Role, corners_in, edges, whole_cell};
 use model::record::Faceting;
 use partition::{Comm, key_of, sharers};
+use tracing::debug;
 
+use super::rollers;
 use super::scores::for_each_cell;
 use crate::fem::{Filling, Map, thickness};
 use crate::material::norm;
@@ -15,6 +17,8 @@ use crate::solve::{Context, Place, Problem, State};
 /// A curved edge is split while it bulges by more than this share of its cell. In 3D each split costs more cells.
 const BEND_IN_2D: f64 = 0.1;
 const BEND_IN_3D: f64 = 0.3;
+/// In 3D each pass allows this many times the bend. A split leaves flatter cells behind, so chasing one bend may never end.
+const LENIENCE: f64 = 1.5;
 const MOST_STRAIGHTENINGS: usize = 24;
 /// In degrees. Cells on a curved boundary of ground are made no flatter than this for the sake of its slip lines.
 const FLATTEST_SLIP: f64 = 25.0;
@@ -39,14 +43,16 @@ pub fn straighten(
     mut mesh: LocalMesh,
     is_for_stress: bool,
 ) -> Result<LocalMesh, Failure> {
-    let (dim, most_bend) = (mesh.dim, if mesh.dim == 2 { BEND_IN_2D } else { BEND_IN_3D });
+    let (dim, mut most_bend) = (mesh.dim, if mesh.dim == 2 { BEND_IN_2D } else { BEND_IN_3D });
     // With friction, a stress that must turn across an edge steeper than the slip lines loses much of its strength.
     let widest = |cell: &Cell| match model.materials[cell.material as usize].strength.greatest_friction() {
         0.0 => f64::INFINITY,
         friction => (45.0 - friction / 2.0).max(FLATTEST_SLIP).to_radians(),
     };
     for _ in 0..MOST_STRAIGHTENINGS {
-        let worst = mesh.cells.iter().map(|cell| most_bent(dim, cell).filter(|bent| bent.0 > most_bend));
+        // Slight bulges of two opposite edges can turn a sliver inside out.
+        let is_bad = |cell: &Cell, bend: f64| bend > most_bend || measure(dim, cell.corners) <= 0.0;
+        let worst = mesh.cells.iter().map(|cell| most_bent(dim, cell).filter(|bent| is_bad(cell, bent.0)));
         let of_cell =
             |bent: Option<(f64, usize)>| (0..edges(dim).len()).map(move |edge| bent.is_some_and(|bent| bent.1 == edge));
         let mut marks: Vec<bool> = worst.flat_map(of_cell).collect();
@@ -58,6 +64,7 @@ pub fn straighten(
             break;
         }
         mesh = mesh::split_edges(comm, mesh, &marks);
+        most_bend *= if dim == 3 { LENIENCE } else { 1.0 };
     }
     if comm.any(mesh.cells.iter().any(|cell| measure(dim, cell.corners) <= 0.0)) {
         return Err(Failure::run(
@@ -87,11 +94,19 @@ fn flatten_inner_edges(comm: &Comm, mesh: &mut LocalMesh) {
 /// # Collective
 pub fn allow_for(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> (Option<Faceting>, Vec<f64>) {
     let (faceting, mut parts) = faceting(problem, state, energy);
-    if problem.space.element.is_continuous() {
+    if problem.space.element.is_continuous() || faceting.distance == 0.0 {
         return (Some(faceting), parts);
     }
-    let of_interlock = interlock(problem, state, driving, energy);
+    let powers =
+        |power: i32| driving.iter().zip(&state.displacement).map(|(load, u)| load.abs() * u.abs().powi(power)).sum();
+    let [work, weighted] = problem.comm.sum([1, 2].map(powers));
+    let mut of_interlock = interlock(problem, state, weighted / work, energy);
+    if problem.mesh.dim == 3 {
+        let works = rollers::interlock(problem, state, weighted / work);
+        of_interlock.iter_mut().zip(works).for_each(|(part, work)| *part += SAFETY * work / energy);
+    }
     let [interlock] = problem.comm.sum([of_interlock.iter().sum()]);
+    debug!("the slivers widen the bound by {:.1e}, and an interlock by {interlock:.1e}", faceting.widening);
     parts.iter_mut().zip(of_interlock).for_each(|(part, own)| *part += own);
     ((interlock <= MOST_INTERLOCK).then_some(Faceting { widening: faceting.widening + interlock, ..faceting }), parts)
 }
@@ -135,17 +150,13 @@ fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec<f64
 
 /// By cell and edge, the share of a lower bound that may rest on the interlock of a curved interface's facets, in 2D.
 /// A normal stress that varies along a facet has a resultant along the curve, which the smooth one would not give. It is
-/// taken to work at the speed of the `driving` loads, or at that of the slip if that is greater.
-/// # Collective
-fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> Vec<f64> {
+/// taken to work at the `speed` of the driving loads, or at that of the slip if that is greater.
+fn interlock(problem: &Problem, state: &State, speed: f64, energy: f64) -> Vec<f64> {
     let (mesh, space, count) = (problem.mesh, &problem.space, edges(problem.mesh.dim).len());
     let (mut parts, mut strain) = (vec![0.0; count * mesh.cells.len()], Vec::new());
-    if !space.has_layers() || !problem.comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some())) {
+    if !space.has_layers() {
         return parts;
     }
-    let powers =
-        |power: i32| driving.iter().zip(&state.displacement).map(|(load, u)| load.abs() * u.abs().powi(power)).sum();
-    let [work, weighted] = problem.comm.sum([1, 2].map(powers));
     problem.strain(&state.displacement, &mut strain);
     for (layer, pack, lane) in space.each_layer().filter(|own| matches!(own.0.filling, Filling::Interface(_))) {
         let (cell, facet) = (&mesh.cells[layer.cell], layer.entity);
@@ -156,7 +167,7 @@ fn interlock(problem: &Problem, state: &State, driving: &[f64], energy: f64) -> 
             force = plus(force, point.area * place.get(&state.stress)[0], turn);
             slip += norm(&place.get(&strain)) * thickness(pack.element, cell, facet) / pack.weights.len() as f64;
         }
-        let share = SAFETY * length(cross(force, flat)) * slip.max(weighted / work) / energy;
+        let share = SAFETY * length(cross(force, flat)) * slip.max(speed) / energy;
         edges_of(mesh.dim, facet).for_each(|edge| parts[layer.cell * count + edge] += share);
     }
     parts
@@ -166,7 +177,7 @@ fn size(dim: usize, cell: &Cell, entity: u8) -> f64 {
     Map::straight(dim, cell).measure(entity, &[0.0; 4])
 }
 
-fn edges_of(dim: usize, facet: u8) -> impl Iterator<Item = usize> {
+pub fn edges_of(dim: usize, facet: u8) -> impl Iterator<Item = usize> {
     (0..edges(dim).len()).filter(move |&edge| edges(dim)[edge].iter().all(|end| facet >> end & 1 == 1))
 }
 

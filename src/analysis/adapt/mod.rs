@@ -9,6 +9,7 @@ mod history;
 mod hull;
 mod question;
 mod range;
+mod rollers;
 mod rounds;
 mod scores;
 mod scout;

@@ -17,7 +17,7 @@ pub struct Sample<'a> {
     pub index: usize,
     pub cell: &'a Cell,
     pub pack: Pack<'a>,
-    lane: usize,
+    pub lane: usize,
     pub weights: Vec<f64>,
     pub stress: Vec<Tensor>,
     pub strain: Vec<Tensor>,

@@ -51,10 +51,12 @@ pub fn add_fans(comm: &Comm, mesh: LocalMesh, widest: f64) -> LocalMesh {
 }
 
 /// By cell and edge: whether it lies opposite a place of the boundary where the stress may depend on the direction of
-/// approach, and the cell's angle there is wider than `narrowest`.
+/// approach, and the cell's angle there is wider than `narrowest`. A curve's kinks are no such places: splitting its
+/// edges removes them, and fans there would take all the cells.
 /// # Collective
 pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh, narrowest: f64) -> Vec<bool> {
-    let singular = edges_opposite(comm, mesh, |hinge| hinge.on_boundary && (hinge.is_singular() || hinge.is_kink()));
+    let is_chosen = |hinge: &Hinge| hinge.on_boundary && (hinge.is_singular() || (hinge.is_kink() && !hinge.on_curve));
+    let singular = edges_opposite(comm, mesh, is_chosen);
     let all = mesh.cells.iter().flat_map(|cell| edges(mesh.dim).iter().map(move |&ends| (cell, ends)));
     let is_wide = |(cell, ends)| angle_opposite(mesh.dim, cell, ends) > narrowest;
     all.zip(singular).map(|(edge, is_singular)| is_singular && is_wide(edge)).collect()
@@ -117,6 +119,8 @@ struct Hinge {
     angle: u64,
     cells: u32,
     on_boundary: bool,
+    /// Whether a curved cell has a facet of the boundary here.
+    on_curve: bool,
     /// The lowest and the highest.
     materials: [u32; 2],
     /// The exclusive or of a hash of each role that acts here. A role that goes on past the hinge comes twice.
@@ -140,6 +144,7 @@ impl Hinge {
             angle: (angle_opposite(dim, cell, [i, j]).to_degrees() * DEGREE as f64).round() as u64,
             cells: 1,
             on_boundary: outer & edge != 0,
+            on_curve: outer & edge != 0 && cell.midpoints.is_some(),
             materials: [cell.material; 2],
             unpaired_roles: touching.fold(0, unpaired),
         }
@@ -150,6 +155,7 @@ impl Hinge {
             angle: self.angle + other.angle,
             cells: self.cells + other.cells,
             on_boundary: self.on_boundary || other.on_boundary,
+            on_curve: self.on_curve || other.on_curve,
             materials: [self.materials[0].min(other.materials[0]), self.materials[1].max(other.materials[1])],
             unpaired_roles: self.unpaired_roles ^ other.unpaired_roles,
             unpaired_holds: self.unpaired_holds ^ other.unpaired_holds,
