@@ -29,7 +29,7 @@ install_python_packages() {
     "$environment/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
-# The tests read the results back with VTK's XDMF reader, which Debian's python3-vtk9 lacks.
+# The tests read the results back with VTK's XDMF reader, which Debian's python3-vtk9 lacks, and use the Python package.
 install_test_python() {
     [[ ${LIMITLOAD_PYTHON:-} ]] ||
         install_python_packages target/test-python --no-deps --requirement tests/requirements.txt

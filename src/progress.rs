@@ -21,6 +21,10 @@ pub fn tick() {
     }
 }
 
+pub fn clock(seconds: u64) -> String {
+    format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
 /// `None` unless a person is watching.
 static BOARD: Mutex<Option<Board>> = Mutex::new(None);
 
@@ -49,10 +53,9 @@ impl Board {
     fn redraw(&mut self, lasting: &str) -> String {
         let mut text = self.rubbed_out() + lasting;
         if !self.lines.is_empty() || (self.seconds > 0 && activity::current().is_some()) {
-            let seconds = self.started.elapsed().as_secs();
             text += "\x1b[?7l";
             text.extend(self.lines.iter().map(|(_, line)| format!("{line}\n")));
-            text += &format!("running for {}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+            text += &format!("running for {}", clock(self.started.elapsed().as_secs()));
             text.extend(activity::current().map(|activity| format!(", {activity}")));
             text += "\x1b[?7h\n";
             self.rows = self.lines.len() + 1;

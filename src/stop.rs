@@ -162,12 +162,17 @@ impl Stop {
         Self { started, time_limit, pace: Pace::default() }
     }
 
-    /// A seepage has nothing to save before it is solved, so it is cut off, until [`note_set_up`].
-    pub fn limit_seepage(&self) {
+    /// A seepage, or the check of a study, has nothing to save before it ends, so it is cut off, until [`note_set_up`].
+    pub fn limit_set_up(&self) {
         let limit = self.time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok());
         if let Some(end) = limit.and_then(|limit| self.started.checked_add(limit.saturating_add(GRACE))) {
             watch().deadline.get_or_insert((end, StopReason::TimeLimit));
         }
+    }
+
+    /// The time since the last poll was spent waiting for work, and so says nothing of an iteration's length.
+    pub fn forget_wait(&mut self) {
+        self.pace.last_poll = None;
     }
 
     /// Whichever rank got the signal.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.launch import RunFailed
 from bench.peers import baseline
-from bench.speed import answers, linear, page, sizes, whole_jobs
+from bench.speed import answers, linear, page, sizes, studies, whole_jobs
 from bench.speed.runs import Runs
 
 ROWS = {
@@ -23,6 +23,7 @@ ROWS = {
     "petsc": linear.against_petsc,
     "iterations": linear.iterations,
     "ranks": sizes.two_ranks,
+    "studies": studies.studies,
     "size": sizes.largest,
 }
 

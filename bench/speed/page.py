@@ -30,6 +30,9 @@ HEADLINES = {
     Target.CG_2D_512,
     Target.CG_3D_32,
     Target.RANKS,
+    Target.SAMPLE,
+    Target.STUDY_RANKS,
+    Target.ENVELOPE,
     Target.SIZE_2D,
     Target.SIZE_3D,
 }

@@ -50,6 +50,9 @@ class Target(Enum):
     CG_2D_512 = Goal("iterations", "Most CG iterations in a solve, 512 subdomains, 2D", at_most=30)
     CG_3D_32 = Goal("iterations", "Most CG iterations in a solve, 32 subdomains, 3D", at_most=30)
     RANKS = Goal("ranks", "2 ranks, times faster than 1", at_least=1.7)
+    SAMPLE = Goal("studies", "A sample of `study-random-30`, in whole jobs", at_most=0.25)
+    STUDY_RANKS = Goal("studies", "That study on 2 ranks, times faster than 1", at_least=1.9)
+    ENVELOPE = Goal("studies", "`study-envelope`, in separate jobs for its corners", at_most=0.5)
     SIZE_2D = Goal("size", "Unknowns solved to the limit, 2D", at_least=2_000_000)
     SIZE_3D = Goal("size", "Unknowns solved to the limit, 3D", at_least=500_000)
 

@@ -20,4 +20,4 @@ pub use path_table::PathTable;
 pub use series::{FieldSeries, SeriesIndex, write_snapshot};
 pub use snapshot::read_snapshot;
 pub use summary::write_summary;
-pub use svg::Axis;
+pub use svg::{Axis, Chart, Curve};

@@ -6,11 +6,11 @@ use model::record::{Round, Status, Summary};
 use super::svg::{Axis, Chart, Curve, Level};
 
 // Told apart with any colour vision.
-const BLUE: &str = "#0072b2";
-const GREEN: &str = "#007a59";
-const RED: &str = "#c45200";
+pub const BLUE: &str = "#0072b2";
+pub const GREEN: &str = "#007a59";
+pub const RED: &str = "#c45200";
 const BLACK: &str = "#222";
-const GREY: &str = "#666";
+pub const GREY: &str = "#666";
 const SIGNIFICANT_DIGITS: i32 = 5;
 
 /// ζ against α.

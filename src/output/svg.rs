@@ -1,4 +1,4 @@
-//! A line chart as SVG. All its text is the program's own.
+//! A line chart as SVG.
 
 const WIDTH: f64 = 800.0;
 const HEIGHT: f64 = 480.0;
@@ -12,6 +12,8 @@ const LABEL_HEIGHT: f64 = 17.0;
 const MOST_DOTS: usize = 80;
 /// Points that lie closer add only bytes.
 const FINEST: f64 = 0.5;
+/// In a line of the key.
+const KEY_LETTERS: usize = 28;
 const MOST_PARTS: f64 = 8.0;
 
 pub struct Curve {
@@ -26,10 +28,10 @@ pub struct Level {
     pub colour: &'static str,
 }
 
-pub struct Chart {
+pub struct Chart<'a> {
     pub title: String,
-    pub x_label: &'static str,
-    pub y_label: &'static str,
+    pub x_label: &'a str,
+    pub y_label: &'a str,
     pub x: Axis,
     pub y: Axis,
     pub curves: Vec<Curve>,
@@ -124,8 +126,13 @@ pub fn spread(heights: &mut [f64]) {
     }
 }
 
-impl Chart {
+impl Chart<'_> {
     pub fn render(&self) -> String {
+        self.render_with(&[], true)
+    }
+
+    /// `key` names the colours, where the labels of levels would stand.
+    pub fn render_with(&self, key: &[(String, &str)], has_dots: bool) -> String {
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {HEIGHT}\" width=\"{WIDTH}\" \
              height=\"{HEIGHT}\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n\
@@ -134,7 +141,17 @@ impl Chart {
         svg += &text([LEFT, 30.0], "font-size=\"17\"", &self.title);
         svg += &self.frame();
         svg += &self.marked_levels();
-        svg.extend(self.curves.iter().map(|curve| self.curve(curve)));
+        svg.extend(self.curves.iter().map(|curve| self.curve(curve, has_dots)));
+        let mut y = TOP + LABEL_HEIGHT;
+        for (label, colour) in key {
+            svg += &line(&[[RIGHT + 8.0, y - 4.5], [RIGHT + 22.0, y - 4.5]], colour, "stroke-width=\"3\"");
+            let letters = Vec::from_iter(label.chars());
+            for part in letters.chunks(KEY_LETTERS).take(3) {
+                svg += &text([RIGHT + 26.0, y], "", &String::from_iter(part));
+                y += LABEL_HEIGHT;
+            }
+            y += 6.0;
+        }
         svg + "</svg>\n"
     }
 
@@ -178,14 +195,14 @@ impl Chart {
         levels.into_iter().zip(heights).map(mark).collect()
     }
 
-    fn curve(&self, curve: &Curve) -> String {
+    fn curve(&self, curve: &Curve, has_dots: bool) -> String {
         let points = curve.points.iter().map(|&[x, y]| [self.across(x), self.down(y)]);
         let mut points: Vec<_> = points.filter(|point| point.iter().all(|place| place.is_finite())).collect();
         points.dedup_by(|next, last| (next[0] - last[0]).hypot(next[1] - last[1]) < FINEST);
         let dot =
             |[x, y]: &[f64; 2]| format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{}\"/>\n", curve.colour);
         let mut svg = line(&points, curve.colour, "stroke-width=\"2\" stroke-linejoin=\"round\"");
-        if points.len() <= MOST_DOTS {
+        if has_dots && points.len() <= MOST_DOTS {
             svg.extend(points.iter().map(dot));
         }
         svg
@@ -198,5 +215,6 @@ fn line(points: &[[f64; 2]], colour: &str, style: &str) -> String {
 }
 
 fn text([x, y]: [f64; 2], style: &str, words: &str) -> String {
+    let words = words.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(char::is_control, " ");
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {style}>{words}</text>\n")
 }

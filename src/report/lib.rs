@@ -8,11 +8,14 @@ mod inputs;
 mod members;
 mod page;
 mod range;
+mod study;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub use answer::{Answer, Standing};
 pub use figures::fields;
 pub use page::{Findings, Subject, of_model, of_run};
 pub use range::range;
+pub use study::{ShownRun, StudyPage, of_shown_run, of_study};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use job::{Goal, Job};
+use job::{Goal, Job, Kind};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use mesh::LocalMesh;
 use model::Model;
@@ -58,7 +58,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
         (!summary.path.is_empty()).then(|| plot::path(summary)),
     ];
     let body = html! {
-        (answer(summary))
+        (answer(summary, &Answer::new(summary)))
         (tables::factors(summary))
         (of_model)
         (solutions)
@@ -85,7 +85,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
             }
         }
     };
-    document(subject, body)
+    document(job, model.kind, body)
 }
 
 /// The text of `model.html`, on the root.
@@ -98,10 +98,10 @@ pub fn of_model(subject: Subject, logged: &[String]) -> String {
         (input_section(subject.job))
         (warnings(logged))
     };
-    document(subject, body)
+    document(subject.job, subject.model.kind, body)
 }
 
-fn document(Subject { job, model, .. }: Subject, body: Markup) -> String {
+pub(super) fn document(job: &Job, kind: Kind, body: Markup) -> String {
     let name = words::name(&job.path.file_name().unwrap_or_default().to_string_lossy());
     let goal = match job.analysis.goal {
         Goal::LimitLoad => "Limit load",
@@ -123,7 +123,7 @@ fn document(Subject { job, model, .. }: Subject, body: Markup) -> String {
             body {
                 header {
                     h1 { (name) }
-                    p { (goal) " in " (words::kind(model.kind)) " · limitload-mpi " (env!("CARGO_PKG_VERSION")) " · " (now()) }
+                    p { (goal) " in " (words::kind(kind)) " · limitload-mpi " (env!("CARGO_PKG_VERSION")) " · " (now()) }
                 }
                 (body)
             }
@@ -132,8 +132,7 @@ fn document(Subject { job, model, .. }: Subject, body: Markup) -> String {
     page.into_string() + "\n"
 }
 
-fn answer(summary: &Summary) -> Markup {
-    let Answer { name, headline, standing, badge, sentences } = Answer::new(summary);
+pub(super) fn answer(summary: &Summary, Answer { name, headline, standing, badge, sentences }: &Answer) -> Markup {
     let class = match standing {
         Standing::Bounded => "bounded",
         Standing::Estimated => "estimated",
@@ -144,7 +143,7 @@ fn answer(summary: &Summary) -> Markup {
             h2 { (name) }
             @if let Some(range) = range(summary) { p { strong { (range) } } }
             p.headline { strong { (headline) } " " span { (badge) } }
-            @for sentence in sentences { p { (words::clipped(&sentence, LONGEST_MESSAGE)) } }
+            @for sentence in sentences { p { (words::clipped(sentence, LONGEST_MESSAGE)) } }
             @if !summary.accepted.is_empty() {
                 p.caution { "The job accepts what would be refused: " (Vec::from_iter(summary.accepted.iter().map(|topic| topic.name())).join(", ")) "." }
             }
@@ -156,7 +155,7 @@ fn answer(summary: &Summary) -> Markup {
 }
 
 /// # Collective
-fn model_sections(stage: &Stage, job: &Job) -> Markup {
+pub(super) fn model_sections(stage: &Stage, job: &Job) -> Markup {
     html! {
         (section("Model", draw::model(stage, job), "The labels count the job's entries from 0, as the tables of inputs do."))
         @if let Some(figure) = draw::pore_pressure(stage) {
@@ -165,7 +164,7 @@ fn model_sections(stage: &Stage, job: &Job) -> Markup {
     }
 }
 
-fn input_section(job: &Job) -> Markup {
+pub(super) fn input_section(job: &Job) -> Markup {
     html! {
         section {
             h2 { "Inputs" }
@@ -175,7 +174,7 @@ fn input_section(job: &Job) -> Markup {
     }
 }
 
-fn warnings(warnings: &[String]) -> Markup {
+pub(super) fn warnings(warnings: &[String]) -> Markup {
     html! {
         section #warnings {
             h2 { "Warnings" }
@@ -188,7 +187,7 @@ fn warnings(warnings: &[String]) -> Markup {
     }
 }
 
-fn command_line() -> String {
+pub(super) fn command_line() -> String {
     let arguments = std::env::args_os().skip(1).map(|word| words::quoted(&word.to_string_lossy()).into_owned());
     words::clipped(&format!("limitload-mpi {}", Vec::from_iter(arguments).join(" ")), 10 * LONGEST_MESSAGE)
 }

@@ -16,15 +16,21 @@ const NEGLIGIBLE: f64 = 1e-7;
 /// Nothing if there are no rows. A column that is empty throughout is left out.
 pub fn table<const N: usize>(title: &str, headings: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Markup {
     let mut rows = rows.into_iter();
-    let (shown, others) = (Vec::from_iter(rows.by_ref().take(MOST_ROWS)), rows.count());
-    let columns = Vec::from_iter((0..N).filter(|&column| shown.iter().any(|row| !row[column].is_empty())));
+    let (shown, others) = (Vec::from_iter(rows.by_ref().take(MOST_ROWS).map(Vec::from)), rows.count());
+    of_rows(title, &headings.map(String::from), &shown, others)
+}
+
+/// `others` is the number of rows that are not shown. A row may end early.
+pub fn of_rows(title: &str, headings: &[String], shown: &[Vec<String>], others: usize) -> Markup {
+    let has = |row: &Vec<String>, column: usize| row.get(column).is_some_and(|cell| !cell.is_empty());
+    let columns = Vec::from_iter((0..headings.len()).filter(|&column| shown.iter().any(|row| has(row, column))));
     html! {
         @if !shown.is_empty() {
             table {
                 @if !title.is_empty() { caption { (title) } }
-                @if headings != [""; N] { thead { tr { @for &column in &columns { th { (headings[column]) } } } } }
+                @if headings.iter().any(|own| !own.is_empty()) { thead { tr { @for &column in &columns { th { (headings[column]) } } } } }
                 tbody {
-                    @for row in &shown { tr { @for &column in &columns { td { (row[column]) } } } }
+                    @for row in shown { tr { @for &column in &columns { td { @if has(row, column) { (row[column]) } } } } }
                     @if others > 0 { tr { td colspan=(columns.len()) { "and " (others) " more" } } }
                 }
             }

@@ -14,17 +14,15 @@ pub struct Destination<'a> {
     pub fingerprint: &'a Fingerprint,
 }
 
-impl Destination<'_> {
-    /// Refuses to resume if anything has changed since a checkpoint.
-    pub fn require_no(&self, changes: &[String]) -> Result<(), Failure> {
-        if changes.is_empty() {
-            return Ok(());
-        }
-        Err(Failure::Input(format!(
-            "cannot resume from {}: since its checkpoint, this has changed: {}. Undo the change, choose another --output, \
-             or start again with --fresh in place of --resume. For a checkpoint of an earlier release, CHANGELOG.md has the upgrade steps",
-            self.directory.path().display(),
-            changes.join("; ")
-        )))
+/// Refuses to resume if anything has changed since a checkpoint.
+pub fn require_no(directory: &Directory, changes: &[String]) -> Result<(), Failure> {
+    if changes.is_empty() {
+        return Ok(());
     }
+    Err(Failure::Input(format!(
+        "cannot resume from {}: since its checkpoint, this has changed: {}. Undo the change, choose another --output, \
+             or start again with --fresh in place of --resume. For a checkpoint of an earlier release, CHANGELOG.md has the upgrade steps",
+        directory.path().display(),
+        changes.join("; ")
+    )))
 }

@@ -11,10 +11,10 @@ use mesh::LocalMesh;
 use model::record::{PathPoint, Summary};
 use model::{Loaded, Model, Source};
 use partition::Comm;
-use store::keeper::Keeper;
+use store::keeper::{JOURNAL, Keeper};
 use tracing::{info, warn};
 
-use super::destination::Destination;
+use super::destination::{Destination, require_no};
 use super::path_files::PathFiles;
 use super::round_files::RoundFiles;
 use super::{system_files, watchdog, water_files};
@@ -46,10 +46,12 @@ impl<'a> Files<'a> {
             Self { to, options, stop, path: PathFiles::new(to), rounds: RoundFiles::new(to), resumed: None };
         let mut start = Start::default();
         if loaded.model.ground.water.as_ref().is_some_and(|water| matches!(water.source, Source::Seepage(_))) {
-            files.stop.limit_seepage();
+            files.stop.limit_set_up();
         }
         if options.resume {
             phase::enter(PREPARING);
+            let is_study = to.comm.on_root(|| to.directory.path().join(JOURNAL).exists());
+            require_no(to.directory, &Vec::from_iter(is_study.then(|| "it was a study".into())))?;
             start.water = if loaded.model.ground.water.is_some() { water_files::restore(to)? } else { None };
             (files.resumed, start.path) = files.path.restore()?.unzip();
             start.rounds = files.rounds.restore()?;

@@ -12,6 +12,7 @@ mod round_files;
 mod solve;
 #[cfg(test)]
 mod stored_names;
+mod study;
 mod system_files;
 mod watchdog;
 mod water_files;
@@ -20,9 +21,10 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use ::study::Input;
 use base::failure::Failure;
 use base::warnings;
-use job::Job;
+use job::Document;
 use model::record::Summary;
 use output::{Lifeline, Request};
 use partition::{Comm, Session};
@@ -83,13 +85,18 @@ fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) ->
         }
         Command::Solve(options) => {
             launch.check(comm)?;
-            let job = comm.on_root(|| job::read(&options.job, &options.settings).map_err(Failure::from))?;
+            let document = comm.on_root(|| Document::read(&options.job, &options.settings).map_err(Failure::from))?;
+            let input = Input::on_all_ranks(comm, document)?;
             if !options.check {
-                let (code, closing) = solve_in_directory(comm, started, job, &options)?;
+                let (code, closing) = solve_in_directory(comm, started, input, &options)?;
                 closing.map_or_else(progress::finish, |text| print(comm, &text));
                 return Ok(code);
             }
-            comm.on_root(|| check::check(&job, comm.size(), options.names_output.then_some(&options.output)))?
+            let output = options.names_output.then_some(options.output.as_path());
+            comm.on_root(|| match &input {
+                Input::Job(job) => check::check(job, comm.size(), output),
+                Input::Study(own) => study::check(own, comm.size(), output),
+            })?
         }
     };
     print(comm, &text);
@@ -101,18 +108,26 @@ fn dispatch(comm: &Comm, launch: &Launch, started: Instant, command: Command) ->
 fn solve_in_directory(
     comm: &Comm,
     started: Instant,
-    mut job: Job,
+    input: Input,
     options: &SolveOptions,
 ) -> Result<(u8, Option<String>), Failure> {
     let (directory, warnings) = warnings::collect(|| Directory::open(comm, &options.output, options.resume));
     let mut directory = directory?;
-    job.warnings.extend(warnings);
     let &SolveOptions { resume, fresh, names_output, .. } = options;
     output::admit(comm, &directory, &Request { job: &options.job, resume, fresh, names_output })?;
     directory.after_saving = stop::note_saved;
-    watchdog::draft(&Summary::of(&job, comm.size()));
+    watchdog::draft(&match &input {
+        Input::Job(job) => Summary::of(job, comm.size()),
+        Input::Study(_) => Summary { ranks: comm.size(), ..Summary::new() },
+    });
     watchdog::guard(Lifeline::new(&directory));
-    let solved = solve::solve(comm, started, &job, options, &directory);
+    let solved = match input {
+        Input::Job(mut job) => {
+            job.warnings.extend(warnings);
+            solve::solve(comm, started, &job, options, &directory)
+        }
+        Input::Study(own) => study::solve(comm, started, &own, options, &directory, warnings),
+    };
     if let Err(Failure::Run(message)) = &solved {
         watchdog::record_failure(message);
     }

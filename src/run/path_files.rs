@@ -13,7 +13,7 @@ use output::{FieldSeries, PathTable, SeriesIndex};
 use serde::{Deserialize, Serialize};
 use store::{Durability, Store, checksum_of_tables};
 
-use super::destination::Destination;
+use super::destination::{Destination, require_no};
 
 const NAME: &str = "checkpoint";
 const LAST: &str = "trail";
@@ -86,7 +86,7 @@ impl<'a> PathFiles<'a> {
                 reached.len()
             ));
         }
-        self.to.require_no(&changes)?;
+        require_no(directory, &changes)?;
         (self.series, self.began) = (FieldSeries::new(job.fields, series), None);
         let steps = path.clone();
         let on_cells = move |ids: &[u64]| {

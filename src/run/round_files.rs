@@ -16,7 +16,7 @@ use output::{read_snapshot, write_snapshot};
 use serde::{Deserialize, Serialize};
 use store::{Durability, Store};
 
-use super::destination::Destination;
+use super::destination::{Destination, require_no};
 
 const CHECKPOINT: &str = "rounds";
 const BOUNDS: &str = "bounds";
@@ -89,7 +89,7 @@ impl<'a> RoundFiles<'a> {
         let Destination { comm, directory, job, fingerprint } = self.to;
         let Some(store) = Store::open(comm, directory.path(), CHECKPOINT)? else { return Ok(None) };
         let Header { fingerprint: earlier, tracks, brackets, estimates, work } = store.header()?;
-        self.to.require_no(&fingerprint.changes_from(&earlier))?;
+        require_no(directory, &fingerprint.changes_from(&earlier))?;
         let mut rounds = Rounds { brackets, estimates, work: work.counts(), ..Rounds::default() };
         for TrackHeader { history, is_scored, unfinished } in tracks {
             let name = &track_name(history.name());

@@ -6,6 +6,7 @@ use analysis::{Outcome, analyse};
 use base::failure::Failure;
 use base::phase;
 use job::Job;
+use model::Loaded;
 use model::record::{RankWork, Status, Summary};
 use partition::{Comm, Traffic};
 use report::{Findings, Subject};
@@ -31,35 +32,63 @@ pub fn solve(
 ) -> Result<(u8, Option<String>), Failure> {
     let now = || started.elapsed().as_secs_f64();
     let (began, loaded, has_mesh) = (now(), import::load(comm, job)?, now());
+    let parents = (0..loaded.model.materials.len() as u32).collect();
+    let (input, stop) =
+        (Input { loaded, parents, seconds: [began, has_mesh - began] }, Stop::new(started, job.time_limit));
+    let (outcome, closing) = with_files(comm, started, stop, job, input, options, directory)?;
+    Ok((outcome.summary.status.exit_code(), closing))
+}
+
+pub struct Input {
+    pub loaded: Loaded,
+    /// The job's material that each of the model's comes from. The outcome's mesh has these, for the figures.
+    pub parents: Vec<u32>,
+    /// Of the start, and of loading.
+    pub seconds: [f64; 2],
+}
+
+/// # Collective
+pub fn with_files(
+    comm: &Comm,
+    started: Instant,
+    stop: Stop,
+    job: &Job,
+    Input { loaded, parents, seconds: [start_up, loading] }: Input,
+    options: &SolveOptions,
+    directory: &Directory,
+) -> Result<(Outcome, Option<String>), Failure> {
+    let now = || started.elapsed().as_secs_f64();
     let to = Destination { comm, directory, job, fingerprint: &loaded.fingerprint.clone() };
-    let (mut files, start) = Files::open(to, options, Stop::new(started, job.time_limit), &loaded)?;
-    let Outcome { mut summary, model, mesh, pictures, .. } = analyse(comm, job, loaded, start, &mut files)?;
+    let (mut files, start) = Files::open(to, options, stop, &loaded)?;
+    let mut outcome = analyse(comm, job, loaded, start, &mut files)?;
+    let Outcome { summary, model, mesh, pictures, .. } = &mut outcome;
+    mesh.cells.iter_mut().for_each(|cell| cell.material = parents[cell.material as usize]);
 
     stop::note_closing();
     phase::enter("writing the report");
     let solved = now();
-    let findings = Findings { summary: &summary, gallery: &pictures, directory: directory.path(), seconds: solved };
-    let page = report::of_run(Subject { comm, job, model: &model, mesh: &mesh }, findings);
+    let findings = Findings { summary, gallery: pictures, directory: directory.path(), seconds: solved };
+    let page = report::of_run(Subject { comm, job, model, mesh }, findings);
     // The numbers matter more than their page, and may still fit on the disk.
     let page = directory.write(comm, REPORT, &page).inspect_err(|failure| warn!("{failure}")).ok();
-    for (phase, seconds) in [("start_up", began), ("mesh", has_mesh - began), ("report", now() - solved)] {
+    for (phase, seconds) in [("start_up", start_up), ("mesh", loading), ("report", now() - solved)] {
         summary.add_seconds(phase, seconds);
     }
-    count_processes(comm, &mut summary);
+    count_processes(comm, summary);
     summary.close_seconds(now());
-    let written = output::write_summary(comm, directory, &summary);
+    let written = output::write_summary(comm, directory, summary);
     match (summary.status, &summary.message) {
         // The first failure is the one to tell.
         (Status::Failed, Some(failure)) => error!("{failure}"),
         _ => written.clone()?,
     }
-    let closing = written.is_ok().then(|| closing(&summary, job, directory.path(), page.as_deref()));
-    Ok((summary.status.exit_code(), closing))
+    let closing = written.is_ok().then(|| closing(summary, job, directory.path(), page.as_deref()));
+    Ok((outcome, closing))
 }
 
 /// Each process's peak memory, and its messages with those before and after the analysis.
 /// # Collective
-fn count_processes(comm: &Comm, summary: &mut Summary) {
+pub fn count_processes(comm: &Comm, summary: &mut Summary) {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let kib =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix("kB")?.trim().parse().ok());

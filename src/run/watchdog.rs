@@ -31,6 +31,7 @@ struct Watched {
     lifeline: Option<Lifeline>,
     /// What is known of the run before it is solved.
     draft: Summary,
+    is_last_draft: bool,
     /// Once the main thread has it.
     exit_code: Option<u8>,
 }
@@ -77,8 +78,16 @@ pub fn guard(lifeline: Lifeline) {
 }
 
 pub fn draft(summary: &Summary) {
-    let summary = summary.clone();
-    watched().draft = summary;
+    let (summary, mut watched) = (summary.clone(), watched());
+    if !watched.is_last_draft {
+        watched.draft = summary;
+    }
+}
+
+/// A study's, which those of its runs must not replace.
+pub fn last_draft(summary: &Summary) {
+    draft(summary);
+    watched().is_last_draft = true;
 }
 
 /// The run has ended by itself.
@@ -178,7 +187,7 @@ fn summary(draft: Summary, Cutoff { status, message }: &Cutoff) -> Summary {
 }
 
 fn end(cutoff: Cutoff) -> ! {
-    let Watched { rank, lifeline, draft, mut exit_code } = watched().clone();
+    let Watched { rank, lifeline, draft, mut exit_code, .. } = watched().clone();
     let mut complaint = None;
     if rank > 0 {
         let is_heard = lifeline.is_some_and(|lifeline| lifeline.tell_root(&cutoff, TICK, PATIENCE));

@@ -17,15 +17,22 @@ use super::{lower, same_problem, summary, upper};
 /// The report of what was read and found to hold, and whether that is everything.
 pub fn verify(directory: &Path) -> (String, Result<(), Failure>) {
     let mut report = Vec::new();
-    let outcome = Evidence::read(directory).and_then(|evidence| {
-        judge(&evidence, &mut report).map_err(|fault| fault.in_directory(directory))?;
-        // The verdict is withheld unless the summary agrees.
-        let verdict = report.pop();
-        report.push(summary::compare(directory, &evidence.claim)?);
-        report.extend(verdict);
-        Ok(())
-    });
+    let outcome = match super::study::read(directory) {
+        Some(study) => study.verify(directory, &mut report),
+        None => recheck(directory, &mut report).map(drop),
+    };
     (report.join("\n"), outcome)
+}
+
+/// Gives the bounds that one run's store proves.
+pub(super) fn recheck(directory: &Path, report: &mut Vec<String>) -> Result<[Option<f64>; 2], Failure> {
+    let evidence = Evidence::read(directory)?;
+    judge(&evidence, report).map_err(|fault| fault.in_directory(directory))?;
+    // The verdict is withheld unless the summary agrees.
+    let verdict = report.pop();
+    report.push(summary::compare(directory, &evidence.claim)?);
+    report.extend(verdict);
+    Ok(evidence.claim.bracket())
 }
 
 pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault> {

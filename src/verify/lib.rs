@@ -23,6 +23,7 @@ mod same_problem;
 mod search;
 mod strength;
 mod structures;
+mod study;
 mod summary;
 #[cfg(test)]
 mod tests;

@@ -58,7 +58,7 @@ fn is_at_most(a: f64, b: f64) -> bool {
     a <= b + ROUNDING * b.abs()
 }
 
-fn is_same(a: f64, b: f64) -> bool {
+pub(super) fn is_same(a: f64, b: f64) -> bool {
     is_at_most(a, b) && is_at_most(b, a)
 }
 

@@ -227,11 +227,11 @@ fn a_job_that_loses_its_directory_while_suspended_writes_no_more() {
 /// What a batch script gives srun: the plugin, and the arguments.
 fn batch_script(script: &str, environment: &str, options: &str) -> String {
     let stand_ins = r#"srun() { sh -c 'echo "${SLURM_MPI_TYPE:-default} $*"' srun "$@"; }; ldd() { echo "$LIBRARY"; }"#;
-    let (scratch, sweep) = (Scratch::new(), if script == "sweep" { "mesh.refine -1" } else { "" });
+    let scratch = Scratch::new();
     let output = Command::new("bash")
-        .args(["-c", &format!(r#"{stand_ins}; export SLURM_ARRAY_TASK_ID=0 {environment}; source "$0""#)])
+        .args(["-c", &format!(r#"{stand_ins}; export {environment}; source "$0""#)])
         .arg(checkout(&format!("jobs/{script}.sbatch")))
-        .args(format!("job.toml {sweep} {options}").split_whitespace())
+        .args(format!("job.toml {options}").split_whitespace())
         .current_dir(scratch.path())
         .env_clear()
         .env("PATH", std::env::var_os("PATH").unwrap())
@@ -240,7 +240,7 @@ fn batch_script(script: &str, environment: &str, options: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-const SCRIPTS: [&str; 3] = ["plain", "requeue", "sweep"];
+const SCRIPTS: [&str; 2] = ["plain", "requeue"];
 
 #[test]
 fn the_batch_scripts_take_the_plugin_from_the_user_or_else_suit_the_library() {

@@ -29,6 +29,7 @@ mod shores;
 mod sketches;
 mod strengths;
 mod structures;
+mod studies;
 mod targets;
 mod units;
 mod vessels;
