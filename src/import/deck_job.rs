@@ -56,6 +56,10 @@ fn value(value: &Value) -> String {
         Value::Flag(flag) => flag.to_string(),
         Value::Number(own) => number(*own),
         Value::Vector(vector) => list(vector.iter().copied().map(number)),
+        Value::Table(keys) => format!(
+            "{{ {} }}",
+            Vec::from_iter(keys.iter().map(|(key, own)| format!("{key} = {}", self::value(own)))).join(", ")
+        ),
         Value::Listed(listing) => format!("{{ {} = {} }}", listing.sort.key(), list(listing.items.iter().map(item))),
     }
 }

@@ -8,7 +8,9 @@ use super::selection::AXIS_NAMES;
 const OTHER_NAMES: &[(&str, &str, &str)] = &[
     ("young", "e emod emodulus modulus elasticmodulus elasticitymodulus modulusofelasticity stiffness", ""),
     ("poisson", "nu ν v pr", ""),
-    ("unit_weight", "density rho ρ dens massdensity", "a weight per volume: the density times g"),
+    ("unit_weight", "rho ρ dens massdensity", "a weight per volume: the density times g; or `density`, for a spin"),
+    ("spin", "centrif centrifugal rotation omega", "as in spin = { speed = 314 }"),
+    ("speed", "omega ω angularvelocity rpm", "in radians per unit of time"),
     ("unit_weight", "weight selfweight specificweight γ gammaunsat gammadry bulkunitweight", ""),
     ("cohesion", "c c' coh ceff cref cprime", ""),
     ("cohesion", "cu su undrainedshearstrength undrainedstrength shearstrength", "with friction_angle = 0"),
@@ -50,7 +52,6 @@ const OTHER_NAMES: &[(&str, &str, &str)] = &[
 
 /// Keys of other programs that have no counterpart, and what to do without them.
 const WITHOUT_COUNTERPART: &[(&str, &str)] = &[
-    ("thickness", "a plane model is one unit thick, so divide each `force` by the thickness and remove the key."),
     (
         "displacement",
         "a displacement cannot be prescribed: a support holds components at zero, and a load gives a force.",

@@ -1,12 +1,46 @@
 //! `[[support]]` and `[[load]]`.
 
+use serde::{Deserialize, Serialize};
+
 use super::error::Fault;
 use super::keys;
 use super::tree::{Entry, Table};
-use super::values::{field, numbers, selection, vector};
+use super::values::{components, field, numbers, selection, vector};
 use super::{Action, Fix, LoadEntry, RigidEntry, SupportEntry, advice};
 
-const ACTIONS: [&str; 4] = ["traction", "pressure", "force", "gravity"];
+const ACTIONS: [&str; 5] = ["traction", "pressure", "force", "gravity", "spin"];
+
+/// A steady rotation. A job may leave the vectors empty; in a model the axis is a unit vector.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Spin<V> {
+    /// In radians per unit of time.
+    pub speed: f64,
+    pub centre: V,
+    pub axis: V,
+}
+
+impl Spin<[f64; 3]> {
+    /// The centrifugal force on a unit of mass.
+    pub fn acceleration(&self, point: [f64; 3]) -> [f64; 3] {
+        let arm = base::tensor::combine(1.0, &point, -1.0, &self.centre);
+        let square = self.speed * self.speed;
+        base::tensor::combine(square, &arm, -square * base::tensor::dot(&arm, &self.axis), &self.axis)
+    }
+}
+
+fn spin(entry: &Entry) -> Result<Spin<Vec<f64>>, Fault> {
+    let table = entry.table(&["speed", "centre", "axis"])?;
+    let [centre, axis] = ["centre", "axis"].map(|key| table.optional(key, vector).map(Option::unwrap_or_default));
+    Ok(Spin { speed: table.require("speed", "314")?.number()?, centre: centre?, axis: axis? })
+}
+
+fn traction(entry: &Entry) -> Result<Action<Vec<f64>>, Fault> {
+    let (values, slopes): (_, Vec<_>) = components(entry, |own| field(own, |own| own.number()))?.into_iter().unzip();
+    if slopes.iter().all(Option::is_none) {
+        return Ok(Action::Traction(values));
+    }
+    Ok(Action::LinearTraction(values, [0, 1, 2].map(|k| slopes.get(k).cloned().flatten().unwrap_or_default())))
+}
 
 pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
     let table = entry.table(&keys::SUPPORT)?;
@@ -26,7 +60,9 @@ pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
 }
 
 fn on_rigid(table: &Table, name: &Entry, rigids: &[RigidEntry]) -> Result<Action<Vec<f64>>, Fault> {
-    if let Some(other) = ["boundary", "traction", "pressure", "gravity"].into_iter().find_map(|key| table.get(key)) {
+    if let Some(other) =
+        ["boundary", "traction", "pressure", "gravity", "spin"].into_iter().find_map(|key| table.get(key))
+    {
         return Err(other.fault("a load on a rigid body is a `force`, a `moment` or both; remove this key"));
     }
     let wanted = name.text("the name of a [[rigid]]")?;
@@ -57,7 +93,8 @@ pub fn load(entry: &Entry, rigids: &[RigidEntry]) -> Result<LoadEntry, Fault> {
         return Err(entry.fault(format!("the load has no value; add one of {}", ACTIONS.join(", "))));
     };
     let action = match name {
-        "traction" => Action::Traction(vector(&value)?),
+        "traction" => traction(&value)?,
+        "spin" => Action::Spin(spin(&value)?),
         "pressure" => {
             let pressure;
             (pressure, slope) = field(&value, |entry| entry.number())?;
@@ -72,7 +109,10 @@ pub fn load(entry: &Entry, rigids: &[RigidEntry]) -> Result<LoadEntry, Fault> {
                 boundary.fault("gravity acts on every cell with a unit_weight and takes no boundary; remove it")
             );
         }
-        (Action::Gravity(_), None) => None,
+        (Action::Spin(_), Some(boundary)) => {
+            return Err(boundary.fault("a spin acts on every cell with a density and takes no boundary; remove it"));
+        }
+        (Action::Gravity(_) | Action::Spin(_), None) => None,
         _ => Some(selection(&table.require("boundary", "\"top\"")?)?),
     };
     Ok(LoadEntry { boundary, action, slope, scaled })

@@ -6,6 +6,7 @@ use base::doubt::{Doubt, Topic};
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
+use super::conditions::Spin;
 use super::drawing::Drawing;
 use super::ground::GroundEntries;
 use super::selection::Selection;
@@ -60,7 +61,7 @@ impl Job {
     pub fn beyond_newton(&self) -> Option<String> {
         let materials = || self.materials.iter().map(|entry| entry.material);
         let features = [
-            materials().find(|own| own.strength.is_curved()).map(|own| own.strength.written().0.into()),
+            materials().find(|own| own.strength.lacks_projection()).map(|own| own.strength.written().0.into()),
             materials().find_map(|own| own.options.tensile_strength).map(|_| "tensile_strength".into()),
             self.ground.interfaces.first().map(|_| "[[interface]]".into()),
             self.ground.members.first().map(|own| format!("[[{}]]", own.1.section())),
@@ -127,8 +128,9 @@ impl Order {
 pub struct MaterialEntry {
     pub region: Option<Selection>,
     pub material: Material,
-    /// These two go into the material's options once the mesh's axes are known.
+    /// These three go into the material once the mesh's axes are known.
     pub slope: Option<Slope<Vec<f64>>>,
+    pub clay_slopes: [Option<Slope<Vec<f64>>>; 3],
     /// One for all axes, or one for each.
     pub permeability: Option<Vec<f64>>,
 }
@@ -154,9 +156,23 @@ pub struct Options {
     pub ru: Option<f64>,
     /// Along each axis.
     pub permeability: Option<[f64; 3]>,
+    /// Mass per volume, on which a spin acts.
+    pub density: Option<f64>,
+    /// In plane stress.
+    pub thickness: Option<f64>,
 }
 
 impl Material {
+    #[inline]
+    pub fn density(&self) -> f64 {
+        self.options.density.unwrap_or(0.0)
+    }
+
+    #[inline]
+    pub fn thickness(&self) -> f64 {
+        self.options.thickness.unwrap_or(1.0)
+    }
+
     #[inline]
     pub fn weight(&self, is_saturated: bool) -> f64 {
         self.options.saturated_unit_weight.filter(|_| is_saturated).unwrap_or(self.unit_weight)
@@ -189,7 +205,7 @@ pub enum Fix {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LoadEntry {
-    /// `None` for gravity and for a load on a rigid body.
+    /// `None` for gravity, a spin and a load on a rigid body.
     pub boundary: Option<Selection>,
     /// Vectors have the length that the user wrote.
     pub action: Action<Vec<f64>>,
@@ -203,12 +219,16 @@ pub struct LoadEntry {
 pub enum Action<V> {
     /// Force per area.
     Traction(V),
+    /// The same, with a slope for each component.
+    LinearTraction(V, [Slope<V>; 3]),
     /// Along the inward normal.
     Pressure(f64),
     /// A total, spread evenly over facets, edges or points.
     Force(V),
     /// Times the unit weight, a body force.
     Gravity(V),
+    /// Times the density, a body force.
+    Spin(Spin<V>),
     /// On the rigid body with this index, at its centre. A job leaves out what is zero.
     Rigid { body: usize, force: V, moment: V },
 }

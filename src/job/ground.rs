@@ -52,17 +52,27 @@ pub struct Joint {
     pub keeps_strength: bool,
     /// Seepage does not cross it.
     pub is_tight: bool,
-    /// If it is written, and then equal to the friction angle.
+    /// `None` leaves it at the friction angle.
     pub dilation_angle: Option<f64>,
 }
 
 impl Joint {
+    /// The dilation angle, if it is below the friction angle. Then the static theorem does not hold.
+    pub fn lesser_dilation(&self) -> Option<f64> {
+        self.dilation_angle.filter(|&angle| angle < self.friction_angle)
+    }
+
     pub fn is_smooth(&self) -> bool {
         self.cohesion == 0.0 && self.friction_angle == 0.0
     }
 }
 
 impl GroundEntries {
+    /// The first interface that dilates by less than its friction angle.
+    pub fn first_nonassociated(&self) -> Option<usize> {
+        self.interfaces.iter().position(|own| own.1.lesser_dilation().is_some())
+    }
+
     pub fn boundaries(&self) -> impl Iterator<Item = &Selection> {
         let (heads, face) = match self.water.as_ref().map(|water| &water.source) {
             Some(WaterSource::Seepage(heads, face)) => (&heads[..], face.as_ref()),

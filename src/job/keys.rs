@@ -7,7 +7,8 @@ use super::{members, strength};
 pub const TOP: [&str; 2] = ["format", "accept"];
 pub const GEOMETRY: [&str; 3] = ["region", "line", "extrude"];
 pub const SUPPORT: [&str; 2] = ["boundary", "fix"];
-pub const LOAD: [&str; 8] = ["boundary", "traction", "pressure", "force", "gravity", "scaled", "rigid", "moment"];
+pub const LOAD: [&str; 9] =
+    ["boundary", "traction", "pressure", "force", "gravity", "spin", "scaled", "rigid", "moment"];
 pub const WATER: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "dry", "flooded"];
 pub const RIGID: [&str; 4] = ["name", "boundary", "fix", "centre"];
 pub const INTERFACE: [&str; 7] =
@@ -16,7 +17,7 @@ const ANALYSIS: [&str; 8] = ["type", "tolerance", "bounds", "gap", "accuracy", "
 pub const CONTINUATION: [&str; 3] = ["alphas", "schedule", "zetas"];
 pub static MATERIAL: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let own = ["region", "criterion", "young", "poisson", "unit_weight", "saturated_unit_weight", "ru", "permeability"];
-    [&own[..], &["reduce", "tensile_strength"], strength::KEYS].concat()
+    [&own[..], &["density", "thickness", "reduce", "tensile_strength"], strength::KEYS].concat()
 });
 
 pub fn sections() -> impl Iterator<Item = (&'static str, &'static [&'static str])> {

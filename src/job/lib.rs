@@ -33,6 +33,7 @@ mod water;
 use std::path::Path;
 
 pub use advice::nearest;
+pub use conditions::Spin;
 pub use description::*;
 pub use document::Document;
 pub use drawing::{Drawing, Line, Region};
@@ -43,7 +44,7 @@ pub use members::Member;
 pub use risks::{NO_STRENGTH, doubt_of};
 pub use selection::{AXIS_NAMES, Selection, Selector};
 pub use settings::place;
-pub use strength::{Davis, Rock, Soil, Strength, steeper};
+pub use strength::{Clay, Davis, Rock, Soil, Strength, steeper};
 pub use structures::MOTION_NAMES;
 pub use values::Slope;
 

@@ -3,12 +3,14 @@
 use std::f64::consts::FRAC_PI_2;
 use std::path::Path;
 
+use base::doubt::{Topic, raise};
+
 use super::error::Fault;
 use super::keys;
-use super::strength::{self, CRITERIA, Strength};
+use super::strength::{self, CRITERIA, Clay, Strength};
 use super::tree::{Entry, Table};
 use super::values::{field, selection};
-use super::{Material, MaterialEntry, Options, advice};
+use super::{Action, Job, Kind, Material, MaterialEntry, Options, advice};
 
 /// `alone` says that the job has no other material.
 pub fn material(path: &Path, entry: &Entry, alone: bool) -> Result<MaterialEntry, Fault> {
@@ -39,10 +41,12 @@ pub fn material(path: &Path, entry: &Entry, alone: bool) -> Result<MaterialEntry
             tracing::warn!("{}{}", path.display(), angle.fault(doubt));
         }
     }
-    let graded = { strength }.gradable().and_then(|(key, _)| table.get(key));
-    let slope = graded.map(|entry| field(&entry, |entry| entry.number())).transpose()?.and_then(|field| field.1);
+    let slope_of =
+        |key| Ok(table.optional(key, |entry| field(entry, |entry| entry.number()))?.and_then(|field| field.1));
+    let slope = { strength }.gradable().map_or(Ok(None), |(key, _)| slope_of(key))?;
+    let [active, passive, simple_shear] = Clay::KEYS.map(slope_of);
     let permeability = table.optional("permeability", |entry| entry.items()?.iter().map(Entry::positive).collect())?;
-    Ok(MaterialEntry { region, material, slope, permeability })
+    Ok(MaterialEntry { region, material, slope, clay_slopes: [active?, passive?, simple_shear?], permeability })
 }
 
 fn options(table: &Table, strength: Strength) -> Result<Options, Fault> {
@@ -55,6 +59,8 @@ fn options(table: &Table, strength: Strength) -> Result<Options, Fault> {
         keeps_strength: keeps_strength(table)?,
         saturated_unit_weight: table.optional("saturated_unit_weight", Entry::not_negative)?,
         ru: table.optional("ru", |entry| entry.number_if("from 0 to 1", |ru| (0.0..=1.0).contains(&ru)))?,
+        density: table.optional("density", Entry::not_negative)?,
+        thickness: table.optional("thickness", Entry::positive)?,
         ..Options::default()
     })
 }
@@ -67,4 +73,59 @@ fn moduli(table: &Table) -> Result<[f64; 2], Fault> {
     let range = "above -1 and below 0.5 (use 0.49 for a nearly incompressible material)";
     let young = table.require("young", "206900")?.positive()?;
     Ok([young, table.require("poisson", "0.3")?.number_if(range, |ratio| ratio > -1.0 && ratio < 0.5)?])
+}
+
+/// Refuses what the job's kind of model does not have. `entries` are where its materials were written.
+pub fn check_kinds(job: &Job, entries: &[Entry]) -> Result<(), Fault> {
+    let has_thickness = entries.iter().any(|entry| entry.has("thickness"));
+    for (own, entry) in job.materials.iter().zip(entries) {
+        let table = entry.table(&keys::MATERIAL)?;
+        let is_upright = job.kind == Some(Kind::PlaneStrain) && job.up != Some(0);
+        if matches!(own.material.strength, Strength::AnisotropicClay(_)) && !is_upright {
+            let problem = "anisotropic_clay is for model.kind = \"plane_strain\" with the second axis up; elsewhere use \
+                \"tresca\", whose yield_stress is twice the undrained strength";
+            return Err(table.require("criterion", "")?.fault(problem));
+        }
+        match table.get("thickness") {
+            Some(thickness) if job.kind != Some(Kind::PlaneStress) => {
+                let problem = "only model.kind = \"plane_stress\" has a thickness; remove it, and in plane strain give each \
+                    `force` per unit thickness";
+                return Err(thickness.fault(problem));
+            }
+            None if has_thickness => {
+                let doubt =
+                    "this material has no thickness, so it is one unit thick while others have theirs; give it one";
+                raise(Topic::Thickness, format!("{}{}", job.path.display(), entry.fault(doubt)));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// A spin and the densities need one another. `materials` and `loads` are where the job's were written.
+pub fn check_spin(job: &Job, materials: &[Entry], loads: &[Entry]) -> Result<(), Fault> {
+    let spin = job.loads.iter().zip(loads).find(|own| matches!(own.0.action, Action::Spin(_))).map(|own| own.1);
+    if let Some(spin) = spin {
+        if job.materials.iter().all(|own| own.material.density() == 0.0) {
+            return Err(spin.fault("the spin acts on no mass; give a material a positive density"));
+        } else if job.ground.water.is_some() || job.materials.iter().any(|own| own.material.options.ru.is_some()) {
+            return Err(
+                spin.fault("the pore pressure follows gravity alone, so a spin does not go with water; remove one")
+            );
+        }
+    }
+    for entry in materials {
+        let doubt = match (spin.is_some(), entry.has("density")) {
+            (true, false) => {
+                "this material has no density, so the spin does not pull it; give it one, or write density = 0"
+            }
+            (false, true) if !entry.has("unit_weight") => {
+                "density has no effect, as no load is a spin; for a weight, write unit_weight, the density times g"
+            }
+            _ => continue,
+        };
+        raise(Topic::Weightless, format!("{}{}", job.path.display(), entry.fault(doubt)));
+    }
+    Ok(())
 }

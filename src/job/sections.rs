@@ -7,10 +7,12 @@ use strum::VariantArray;
 
 use super::error::Fault;
 use super::keys::{TOP, home_of, sections};
+use super::materials::{check_kinds, check_spin};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    AXIS_NAMES, Action, Continuation, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput, Method, Order,
-    Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping, structures, water,
+    AXIS_NAMES, Action, Analysis, Continuation, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput,
+    Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping,
+    structures, water,
 };
 
 const MAX_REFINE: u64 = 12;
@@ -47,7 +49,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let ground = ground(&root)?;
     let kind = model.optional("kind", Entry::keyword)?;
     let continuation = stepping::continuation(&section(&root, "continuation")?)?;
-    let job = Job {
+    let mut job = Job {
         path: path.to_owned(),
         warnings: Vec::new(),
         accept: root.optional("accept", accepted)?.unwrap_or_default(),
@@ -92,6 +94,9 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     check_combinations(&job, &root)?;
     check_path(&job, &root, lacks_moduli)?;
     check_loading(&job, &root)?;
+    check_kinds(&job, &material_entries)?;
+    check_spin(&job, &material_entries, &repeated(&root, "load")?)?;
+    settle_for_estimate(&mut job, &root)?;
     for (topic, doubt) in slips::doubts(&job, &material_entries, &repeated(&root, "load")?) {
         raise(topic, format!("{}{doubt}", path.display()));
     }
@@ -210,6 +215,20 @@ fn check_path(job: &Job, root: &Table, lacks_moduli: Option<&Entry>) -> Result<(
     Ok(())
 }
 
+/// A joint that dilates by less than its friction angle has no lower bound, so no gap. Its state depends on the order
+/// of loading, so it has no path either.
+fn settle_for_estimate(job: &mut Job, root: &Table) -> Result<(), Fault> {
+    let Some(index) = job.ground.first_nonassociated() else { return Ok(()) };
+    if job.continuation != Continuation::Adaptive {
+        let problem = format!(
+            "interface.{index} has a dilation_angle below its friction angle, so there is a limit but no path; remove one of the two"
+        );
+        return Err(section(root, "continuation")?.entry.fault(problem));
+    }
+    job.analysis = Analysis { gap: None, accuracy: job.analysis.target(), path: false, ..job.analysis };
+    Ok(())
+}
+
 fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
     let entries = repeated(root, "load")?;
     let Some(first) = entries.first() else {
@@ -239,6 +258,8 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
     let driving: Vec<_> = job.loads.iter().zip(&entries).filter(|(load, _)| load.scaled || any_counts).collect();
     let is_zero = |load: &super::LoadEntry| match &load.action {
         Action::Pressure(pressure) => *pressure == 0.0 && load.slope.is_none(),
+        Action::LinearTraction(..) => false,
+        Action::Spin(spin) => spin.speed == 0.0,
         Action::Rigid { force, moment, .. } => force.iter().chain(moment).all(|&x| x == 0.0),
         Action::Traction(vector) | Action::Force(vector) | Action::Gravity(vector) => vector.iter().all(|&x| x == 0.0),
     };

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::Fault;
 use super::tree::{Entry, Table};
-use super::values::field;
+use super::values::{Slope, field};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -16,6 +16,7 @@ pub enum Strength {
     MohrCoulomb(Soil),
     DruckerPrager(Soil),
     HoekBrown(Rock),
+    AnisotropicClay(Clay),
 }
 
 impl Strength {
@@ -24,7 +25,7 @@ impl Strength {
         match self {
             Self::VonMises { yield_stress } | Self::Tresca { yield_stress } => Some(("yield_stress", yield_stress)),
             Self::MohrCoulomb(soil) | Self::DruckerPrager(soil) => Some(("cohesion", &mut soil.cohesion)),
-            Self::Elastic | Self::Energy { .. } | Self::HoekBrown(_) => None,
+            Self::Elastic | Self::Energy { .. } | Self::HoekBrown(_) | Self::AnisotropicClay(_) => None,
         }
     }
 
@@ -39,7 +40,7 @@ impl Strength {
 
     /// Whether it is one of soil or rock alone.
     pub fn is_ground(self) -> bool {
-        matches!(self, Self::MohrCoulomb(_) | Self::DruckerPrager(_) | Self::HoekBrown(_))
+        matches!(self, Self::MohrCoulomb(_) | Self::DruckerPrager(_) | Self::HoekBrown(_) | Self::AnisotropicClay(_))
     }
 
     pub fn may_be_ground(self) -> bool {
@@ -49,6 +50,11 @@ impl Strength {
     /// Whether its friction falls with the pressure, from 90° at its tip. Then it has no projection.
     pub fn is_curved(self) -> bool {
         matches!(self, Self::HoekBrown(_))
+    }
+
+    /// Whether the interior-point iteration alone can solve it.
+    pub fn lacks_projection(self) -> bool {
+        self.is_curved() || matches!(self, Self::AnisotropicClay(_))
     }
 
     /// In degrees.
@@ -70,6 +76,10 @@ impl Strength {
             }
             // The shear strength grows about as its root.
             Self::HoekBrown(rock) => rock.compressive_strength *= times * times,
+            Self::AnisotropicClay(Clay { strengths, slopes }) => {
+                let gradients = slopes.iter_mut().flatten().flat_map(|slope| &mut slope.gradient);
+                strengths.iter_mut().chain(gradients).for_each(|own| *own *= times);
+            }
         }
     }
 
@@ -89,6 +99,7 @@ impl Strength {
             Self::HoekBrown(own) => {
                 ("hoek_brown", numbers(&[own.compressive_strength, own.gsi, own.mi, own.disturbance]))
             }
+            Self::AnisotropicClay(own) => ("anisotropic_clay", numbers(&own.strengths)),
         };
         let keys = CRITERIA.iter().filter(|own| own.0 == name).flat_map(|own| own.1.0.iter().copied());
         (name, keys.zip(values).collect())
@@ -101,6 +112,26 @@ pub struct Rock {
     pub gsi: f64,
     pub mi: f64,
     pub disturbance: f64,
+}
+
+/// Undrained shear strengths in plane strain, with the second axis upright.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Clay {
+    /// In the order of [`Clay::KEYS`].
+    pub strengths: [f64; 3],
+    /// Of each, from the place where it is greatest, once the mesh is known. `None` if none varies.
+    pub slopes: Option<[Slope<[f64; 3]>; 3]>,
+}
+
+impl Clay {
+    pub const KEYS: [&str; 3] = ["active", "passive", "simple_shear"];
+    /// The strength in simple shear is within this factor of the mean of the other two.
+    pub const MOST_RATIO: f64 = 100.0;
+
+    /// The three strengths at a place.
+    pub fn at(&self, place: [f64; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|k| (self.strengths[k] + self.slopes.map_or(0.0, |slopes| slopes[k].gain(place))).max(0.0))
+    }
 }
 
 /// Angles are in degrees.
@@ -123,7 +154,7 @@ pub enum Davis {
 #[rustfmt::skip]
 pub const KEYS: &[&str] = &[
     "gamma", "yield_stress", "cohesion", "friction_angle", "dilation_angle", "davis", "compressive_strength", "gsi",
-    "mi", "disturbance",
+    "mi", "disturbance", "active", "passive", "simple_shear",
 ];
 const DAVIS: [(&str, Davis); 3] = [("A", Davis::A), ("B", Davis::B), ("C", Davis::C)];
 const SOIL_KEYS: &[&str] = &["cohesion", "friction_angle", "dilation_angle", "davis"];
@@ -140,6 +171,7 @@ pub const CRITERIA: &[(&str, Criterion)] = &[
         "hoek_brown",
         (&["compressive_strength", "gsi", "mi", "disturbance"], |table| rock(table).map(Strength::HoekBrown)),
     ),
+    ("anisotropic_clay", (&Clay::KEYS, |table| clay(table).map(Strength::AnisotropicClay))),
     ("energy", (&["gamma"], |table| Ok(Strength::Energy { gamma: table.require("gamma", "10")?.positive()? }))),
     ("elastic", (&[], |_| Ok(Strength::Elastic))),
 ];
@@ -163,6 +195,12 @@ fn rock(table: &Table) -> Result<Rock, Fault> {
         mi: table.require("mi", "10")?.positive()?,
         disturbance: table.optional("disturbance", |entry| up_to(entry, 1.0))?.unwrap_or(0.0),
     })
+}
+
+fn clay(table: &Table) -> Result<Clay, Fault> {
+    let [active, passive, simple_shear] =
+        Clay::KEYS.map(|key| Ok(field(&table.require(key, "30")?, |entry| entry.positive())?.0));
+    Ok(Clay { strengths: [active?, passive?, simple_shear?], slopes: None })
 }
 
 fn yield_stress(table: &Table) -> Result<f64, Fault> {

@@ -33,27 +33,18 @@ fn tension(entry: &Entry) -> Result<f64, Fault> {
     if *entry.value() == Value::Float(f64::INFINITY) { Ok(f64::INFINITY) } else { entry.not_negative() }
 }
 
-fn dilation(entry: &Entry, friction_angle: f64) -> Result<f64, Fault> {
-    let angle = entry.number_if("from 0 to the friction angle", |own| (0.0..=friction_angle).contains(&own))?;
-    if angle < friction_angle {
-        return Err(entry.fault(format!(
-            "an interface that dilates by less than its friction angle cannot be solved yet. With dilation_angle = \
-             {friction_angle} the result can be higher than such an interface's"
-        )));
-    }
-    Ok(angle)
-}
-
 pub fn interface(entry: &Entry) -> Result<(Selection, Joint), Fault> {
     let table = entry.table(&keys::INTERFACE)?;
     let friction_angle = friction_angle(&table)?;
+    let dilation =
+        |own: &Entry| own.number_if("from 0 to the friction angle", |own| (0.0..=friction_angle).contains(&own));
     let joint = Joint {
         cohesion: table.require("cohesion", "10")?.not_negative()?,
         friction_angle,
         tensile_strength: table.optional("tensile_strength", tension)?,
         keeps_strength: keeps_strength(&table)?,
         is_tight: table.optional("tight", Entry::flag)?.unwrap_or(false),
-        dilation_angle: table.optional("dilation_angle", |entry| dilation(entry, friction_angle))?,
+        dilation_angle: table.optional("dilation_angle", dilation)?,
     };
     Ok((selection(&table.require("boundary", "\"joint\"")?)?, joint))
 }

@@ -55,6 +55,7 @@ fn format_1_keeps_its_meaning() {
     let desk = Desk::new();
     let name = |name: &str| Selection(vec![Selector::Name(name.into())]);
     let material = |region, young, poisson, unit_weight, strength| MaterialEntry {
+        clay_slopes: Default::default(),
         region: Some(region),
         slope: None,
         permeability: None,
@@ -246,7 +247,7 @@ fn advice_leads_to_the_job_that_was_meant() {
         ("support.0.fix=roller", r#"write "normal""#),
         ("support.0.fix=rz", "no rotations"),
         ("support.0.region=a", "`boundary`?"),
-        ("material.0.density=2000", "`unit_weight`, a weight per volume: the density times g?"),
+        ("material.0.rho=2000", "`unit_weight`, a weight per volume: the density times g;"),
         ("material.0.gamma=20", "call it `unit_weight`"),
         ("material.0.phi=30", "`friction_angle`"),
         ("material.0.friction=30", "`friction_angle`"),
@@ -261,7 +262,7 @@ fn advice_leads_to_the_job_that_was_meant() {
         ("material.0.criterion=mises", r#""von_mises"?"#),
         ("model.type=solid", "`kind`?"),
         ("model.kind=plain_strain", r#""plane_strain"?"#),
-        ("model.thickness=2", "divide each `force`"),
+        ("model.thickness=2", "in the section `material`"),
         ("analysis.type=FoS", r#""strength_reduction"?"#),
     ];
     advice.iter().for_each(|(setting, words)| desk.refuses(EVERY_KEY, setting, &[words]));

@@ -8,7 +8,7 @@ use super::selection::{AXIS_NAMES, Selection, Selector};
 use super::tree::{Entry, Value};
 
 /// What makes a value a linear field: it gains gradient · (x − at). An empty `at` is the origin.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Slope<V> {
     pub gradient: V,
     pub at: V,
@@ -66,10 +66,14 @@ pub fn field(entry: &Entry, read: impl Fn(&Entry) -> Result<f64, Fault>) -> Resu
 }
 
 pub fn vector(entry: &Entry) -> Result<Vec<f64>, Fault> {
+    components(entry, |item| item.number())
+}
+
+pub fn components<T>(entry: &Entry, read: impl Fn(&Entry) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
     if !matches!(entry.value(), Value::List(_)) {
         return Err(entry.expected("a vector such as [0, -1]"));
     }
-    let components = numbers(entry)?;
+    let components: Vec<T> = entry.items()?.iter().map(read).collect::<Result<_, _>>()?;
     match components.len() {
         2 | 3 => Ok(components),
         length => Err(entry.fault(format!(

@@ -8,7 +8,7 @@ use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
 use super::physics::{Ground, Model};
-use super::{bodies, ground, water, wedges};
+use super::{bodies, ground, varying, water, wedges};
 
 /// A radius within this share of the mesh's diagonal below zero is rounding noise, even from single precision.
 const AXIS_NOISE: f64 = 1e-6;
@@ -32,6 +32,7 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let mut binding = Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore };
     ground::bind(&binder, &mut binding)?;
     binding.model.materials = ground::materials(&binder, &binding.materials)?;
+    varying::apply_thicknesses(&binder, &mut binding)?;
     ground::warn_of_tight_drains(&binder, &binding);
     ground::check_interfaces(&binder, &binding)?;
     ground::press_both_sides(&binder, &mut binding)?;

@@ -161,6 +161,10 @@ impl Binder<'_> {
         let vector = |name: &str, written: &[f64]| self.vector(&format!("load.{index}.{name}"), written);
         let action = match &entry.action {
             Action::Traction(written) => Action::Traction(vector("traction", written)?),
+            Action::LinearTraction(values, slopes) => {
+                self.linear_traction(&format!("load.{index}.traction"), values, slopes)?
+            }
+            Action::Spin(spin) => Action::Spin(self.spin(&format!("load.{index}.spin"), spin)?),
             Action::Pressure(pressure) => Action::Pressure(*pressure),
             Action::Force(written) => Action::Force(vector("force", written)?),
             Action::Gravity(written) => Action::Gravity(vector("gravity", written)?),
@@ -174,12 +178,12 @@ impl Binder<'_> {
         let key = format!("load.{index}.boundary");
         let cure = "name a boundary, or use `force` for a load on edges or points";
         let entities = match (action, &entry.boundary) {
-            (Action::Gravity(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
+            (Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
             // A position may pick an interface's inner facets.
             (Action::Pressure(_), Some(boundary)) if !self.job.ground.interfaces.is_empty() => {
                 self.facets(Purpose::Sheet, &key, boundary, cure)?
             }
-            (Action::Traction(_) | Action::Pressure(_), Some(boundary)) => {
+            (Action::Traction(_) | Action::LinearTraction(..) | Action::Pressure(_), Some(boundary)) => {
                 self.facets(Purpose::Boundary, &key, boundary, cure)?
             }
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use job::{Action, Fix, Job, Joint, Material, Member, Slope};
+use job::{Action, Fix, Job, Joint, Material, Member, Slope, Spin, Strength};
 use mesh::{Entity, Mesh, Point, Role, edges};
 use serde::{Deserialize, Serialize};
 
@@ -142,6 +142,10 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
     for (index, load) in model.loads.iter().enumerate() {
         let (key, text) = match load.action {
             Action::Traction(traction) => ("traction", vector(traction)),
+            Action::LinearTraction(value, slopes) => {
+                ("traction", format!("{} {}", vector(value), list(slopes.map(of_slope).into())))
+            }
+            Action::Spin(Spin { speed, centre, axis }) => ("spin", format!("{speed} about {centre:?} along {axis:?}")),
             Action::Pressure(pressure) => ("pressure", number(pressure)),
             Action::Force(force) => ("force", vector(force)),
             Action::Gravity(gravity) => ("gravity", vector(gravity)),
@@ -161,15 +165,23 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
     let rigids = rigids.iter().map(|rigid| format!("centre {:?}, motions {:?}", rigid.centre, rigid.motions));
     values.extend((0..).map(Role::Rigid).map(entry).zip(rigids));
     values.extend((0..).map(Role::Interface).map(entry).zip(interfaces.iter().map(of_joint)));
+    for (index, joint) in interfaces.iter().enumerate() {
+        values
+            .extend(joint.lesser_dilation().map(|angle| (format!("interface.{index}.dilation_angle"), number(angle))));
+    }
     values.extend((0..).map(Role::Member).map(entry).zip(members.iter().map(Member::written)));
     values
 }
 
 fn properties(&Material { young, poisson, unit_weight, strength, options }: &Material) -> Vec<(&'static str, String)> {
     let (criterion, mut properties) = strength.written();
+    let slopes = if let Strength::AnisotropicClay(clay) = strength { clay.slopes } else { None };
     let given = [
         ("tensile_strength", options.tensile_strength.map(number)),
         ("gradient", options.slope.map(of_slope)),
+        ("gradients", slopes.map(|slopes| slopes.map(of_slope).join(", "))),
+        ("density", options.density.map(number)),
+        ("thickness", options.thickness.map(number)),
         ("reduce", options.keeps_strength.then(|| "false".into())),
         ("saturated_unit_weight", options.saturated_unit_weight.map(number)),
         ("ru", options.ru.map(number)),

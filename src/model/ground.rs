@@ -1,7 +1,7 @@
 //! Binds the interfaces and the members, and what of a material depends on the mesh.
 
-use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Member, Selection, Slope, WaterSource};
-use mesh::vector::{dot, length, minus, plus, unit};
+use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Member, Selection, WaterSource};
+use mesh::vector::{length, minus, plus, unit};
 use mesh::{Entity, Point, Role};
 use rustc_hash::FxHashMap;
 
@@ -11,9 +11,6 @@ use super::error::ModelError;
 use super::geometry::counted;
 use super::physics::STRAIGHT_BAR;
 use super::select::Purpose;
-
-/// A strength this little below zero, as a share of the greatest, is the rounding of the mesh's coordinates.
-const NOISE: f64 = 1e-6;
 
 type Sheet = (Role, Vec<Entity>);
 
@@ -203,39 +200,8 @@ pub fn materials(binder: &Binder, of_cells: &[u32]) -> Result<Vec<Material>, Mod
             Some(each) => Some(binder.vector(&format!("material.{index}.permeability"), each)?),
         };
         let cells = binder.mesh.whole_cells().filter(|cell| of_cells[cell.cell as usize] == index);
-        graded(binder, material, index, entry.slope.as_ref(), cells)
+        binder.grade(index as usize, &Vec::from_iter(cells), &mut material)?;
+        Ok(material)
     };
     binder.job.materials.iter().zip(0..).map(material).collect()
-}
-
-/// States a linear strength from the place where it is greatest, so that every point has a share of it.
-fn graded(
-    binder: &Binder,
-    mut material: Material,
-    index: u32,
-    slope: Option<&Slope<Vec<f64>>>,
-    cells: impl Iterator<Item = Entity>,
-) -> Result<Material, ModelError> {
-    let has_friction = material.strength.greatest_friction() > 0.0;
-    let Some((name, value)) = material.strength.gradable() else { return Ok(material) };
-    let key = format!("material.{index}.{name}");
-    let Some(slope) = binder.slope(&key, slope)? else { return Ok(material) };
-    let values: Vec<_> =
-        cells.flat_map(|cell| binder.mesh.corners(cell)).map(|at| (*value + slope.gain(at), at)).collect();
-    let by_value = |a: &&(f64, Point), b: &&(f64, Point)| a.0.total_cmp(&b.0);
-    let Some((&(least, weakest), &(most, at))) = values.iter().min_by(by_value).zip(values.iter().max_by(by_value))
-    else {
-        return Ok(material);
-    };
-    if least < -NOISE * most.abs() || (most <= 0.0 && !has_friction) {
-        let place = binder.frame.point(weakest);
-        let problem = format!(
-            "the field falls to {} at {place}, and a strength must be positive; check its gradient and `at`",
-            least as f32
-        );
-        return Err(ModelError::new(key, problem));
-    }
-    *value = most;
-    material.options.slope = (most > 0.0 && dot(slope.gradient, slope.gradient) > 0.0).then_some(Slope { at, ..slope });
-    Ok(material)
 }

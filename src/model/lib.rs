@@ -31,6 +31,7 @@ mod shore;
 mod smoothing;
 mod table;
 mod up;
+mod varying;
 mod water;
 mod wedges;
 

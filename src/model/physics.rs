@@ -2,7 +2,7 @@
 
 use job::{Action, Fix, Joint, Kind, Material, Member, Order, Slope};
 use mesh::vector::{cross, plus};
-use mesh::{Point, Role};
+use mesh::{Cell, Point, Role};
 use serde::{Deserialize, Serialize};
 
 use super::quadric::Curve;
@@ -16,6 +16,27 @@ pub struct Model {
     pub supports: Vec<Fix>,
     pub loads: Vec<Load>,
     pub ground: Ground,
+}
+
+impl Model {
+    pub fn spins(&self) -> bool {
+        self.loads.iter().any(|load| matches!(load.action, Action::Spin(_)))
+    }
+
+    /// Whether a plane model's forces are totals, and not per unit thickness.
+    pub fn has_thickness(&self) -> bool {
+        self.materials.iter().any(|material| material.options.thickness.is_some())
+    }
+
+    #[inline]
+    pub fn thickness(&self, cell: &Cell) -> f64 {
+        self.materials[cell.material as usize].thickness()
+    }
+
+    /// The least order of a bracket whose stress can balance the body forces. In axisymmetry that stress is r σ.
+    pub fn least_order_of_bounds(&self) -> usize {
+        2 + usize::from(self.kind == Kind::Axisymmetric) + usize::from(self.spins())
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,6 +54,11 @@ pub struct Ground {
 }
 
 impl Ground {
+    /// Whether every interface dilates at its friction angle, as the static theorem needs.
+    pub fn is_associated(&self) -> bool {
+        self.interfaces.iter().all(|joint| joint.lesser_dilation().is_none())
+    }
+
     /// Whether a facet with this role stops seepage.
     #[inline]
     pub fn is_tight(&self, role: Role) -> bool {
@@ -106,6 +132,16 @@ pub struct Load {
 }
 
 impl Load {
+    /// The force per area at a place with this outward normal; zero for a load that is not given so.
+    pub fn traction(&self, place: Point, outward: Point) -> Point {
+        match self.action {
+            Action::Traction(traction) => traction,
+            Action::LinearTraction(value, slopes) => [0, 1, 2].map(|k| value[k] + slopes[k].gain(place)),
+            Action::Pressure(pressure) => outward.map(|n| -n * (pressure + self.gain(place))),
+            _ => [0.0; 3],
+        }
+    }
+
     /// What its slope adds to a pressure at a place.
     #[inline]
     pub fn gain(&self, place: Point) -> f64 {

@@ -38,12 +38,25 @@ pub fn warn_of_differences(job: &Job, remarks: &Remarks, model: &Model) {
 fn doubt_sections(job: &Job, remarks: &Remarks, model: &Model) {
     let path = job.path.display();
     let has_force = model.loads.iter().any(|load| matches!(load.action, Action::Force(_) | Action::Rigid { .. }));
+    let mut own = Vec::from_iter(model.materials.iter().map(|material| material.thickness()));
+    own.sort_unstable_by(f64::total_cmp);
+    own.dedup();
+    let is_stress = model.kind == Kind::PlaneStress;
     let of_thickness = match remarks.thicknesses[..] {
+        _ if own == remarks.thicknesses => None,
         [thinnest, .., thickest] => Some(format!(
-            "{path}: the deck's sections have a thickness from {thinnest} to {thickest}, but all cells are solved with \
-             the same; multiply each part's strength, stiffness, weight and tractions by its thickness"
+            "{path}: the deck's sections have a thickness from {thinnest} to {thickest}, but the job's differ; {}",
+            if is_stress {
+                "give each part a [[material]] with its `thickness`"
+            } else {
+                "multiply each part's strength, stiffness, weight and tractions by its thickness"
+            }
         )),
-        [thickness] if thickness != 1.0 && has_force && model.kind != Kind::Axisymmetric => Some(format!(
+        [thickness] if is_stress && (has_force || own.len() > 1) => Some(format!(
+            "{path}: the deck's section has a thickness of {thickness}, but the job has another; write thickness = \
+             {thickness} in each [[material]], and a `force` as a total"
+        )),
+        [thickness] if has_force && model.kind == Kind::PlaneStrain => Some(format!(
             "{path}: the deck's section has a thickness of {thickness}, but a `force` is per unit thickness; divide \
              a total force by {thickness}"
         )),
@@ -70,7 +83,8 @@ fn doubt_lacks(job: &Job, lacks: &[Lack]) {
             }
             _ => false,
         };
-        matches!(load.action, Action::Gravity(_)) || load.boundary.iter().flat_map(|own| &own.0).any(meets)
+        matches!(load.action, Action::Gravity(_) | Action::Spin(_))
+            || load.boundary.iter().flat_map(|own| &own.0).any(meets)
     };
     let mut loads = job.loads.iter().enumerate();
     if let Some((index, lack)) =

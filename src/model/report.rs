@@ -41,6 +41,7 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
         for (index, entities) in parts.iter().enumerate() {
             let place = match job.loads.get(index).filter(|_| entities.is_empty()).map(|load| &load.action) {
                 Some(Action::Rigid { body, .. }) => format!("rigid.{body}"),
+                Some(Action::Spin(_)) => "spin".into(),
                 Some(_) => "gravity".into(),
                 None => size_and_extent(mesh, &frame, entities),
             };

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use base::digits::rounded;
-use job::{Action, Goal, Kind};
+use job::{Action, Goal, Kind, Material, Spin};
 use mesh::vector::{length, middle, plus};
 use mesh::{Entity, Mesh, Point, edges};
 
@@ -20,6 +20,7 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
     let (model, weight) = (&binding.model, weight(mesh, binding));
     let scope = match model.kind {
         Kind::Solid => "",
+        Kind::PlaneStress if model.has_thickness() => "",
         Kind::Axisymmetric => ", over the full turn",
         Kind::PlaneStrain | Kind::PlaneStress => ", per unit thickness",
     };
@@ -30,18 +31,16 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
     };
     let mut lines = vec![format!("Resultants{scope}:")];
     for (index, (load, entities)) in model.loads.iter().zip(&binding.loads).enumerate() {
-        let over_facets = |density: &dyn Fn(Entity, Point) -> Point| {
-            entities.iter().fold([0.0; 3], |sum, &facet| {
-                let (area, centroid) = swept(mesh, model.kind, facet);
-                plus(sum, area, density(facet, centroid))
-            })
+        let of_facet = |sum, &facet: &Entity| {
+            let (area, centroid) = swept(mesh, model.kind, facet);
+            plus(sum, area * material_of(binding, facet).thickness(), load.traction(centroid, mesh.normal(facet)))
         };
         let force = match load.action {
             Action::Force(force) | Action::Rigid { force, .. } => force,
             Action::Gravity(gravity) => gravity.map(|g| g * weight),
-            Action::Traction(traction) => over_facets(&|_, _| traction),
-            Action::Pressure(pressure) => {
-                over_facets(&|facet, at| mesh.normal(facet).map(|n| -n * (pressure + load.gain(at))))
+            Action::Spin(spin) => unbalance(mesh, binding, &spin),
+            Action::Traction(_) | Action::LinearTraction(..) | Action::Pressure(_) => {
+                entities.iter().fold([0.0; 3], of_facet)
             }
         };
         let moment = match load.action {
@@ -70,14 +69,29 @@ fn swept(mesh: &Mesh, kind: Kind, facet: Entity) -> (f64, Point) {
     (TAU * centre[0] * size, mesh.corners(facet).fold([0.0; 3], towards))
 }
 
+fn material_of(binding: &Binding, entity: Entity) -> &Material {
+    &binding.model.materials[binding.materials[entity.cell as usize] as usize]
+}
+
+/// What is left of a spin's forces, to the digits that their sizes have. A ring's cancel.
+fn unbalance(mesh: &Mesh, binding: &Binding, spin: &Spin<Point>) -> Point {
+    let (mut sum, mut size) = ([0.0; 3], f64::MIN_POSITIVE);
+    for cell in mesh.whole_cells().filter(|_| binding.model.kind != Kind::Axisymmetric) {
+        let (material, acceleration) = (material_of(binding, cell), spin.acceleration(mesh.centroid(cell)));
+        let mass = material.density() * material.thickness() * mesh.size(cell);
+        (sum, size) = (plus(sum, mass, acceleration), size + mass * length(acceleration));
+    }
+    sum.map(|part| rounded(part, size, DIGITS))
+}
+
 fn weight(mesh: &Mesh, binding: &Binding) -> f64 {
     let (model, table) = (&binding.model, binding.model.ground.water.as_ref().and_then(WaterTable::new));
     let of_cell = |cell: Entity| {
-        let material = &model.materials[binding.materials[cell.cell as usize] as usize];
+        let material = material_of(binding, cell);
         let (size, centre) = (mesh.size(cell), mesh.centroid(cell));
         let wet = table.as_ref().filter(|_| material.options.saturated_unit_weight.is_some());
         let wet = wet.map_or(0.0, |table| wet_share(table, mesh.corners(cell).collect(), HALVINGS));
-        let turn = if model.kind == Kind::Axisymmetric { TAU * centre[0] } else { 1.0 };
+        let turn = if model.kind == Kind::Axisymmetric { TAU * centre[0] } else { material.thickness() };
         turn * size * (wet * material.weight(true) + (1.0 - wet) * material.weight(false))
     };
     mesh.whole_cells().map(of_cell).sum()

@@ -5,7 +5,7 @@ use mesh::Mesh;
 
 use super::binding::Binding;
 
-/// The loaded cells and the supported ones that touch them, in rising order. For gravity one cell that is
+/// The loaded cells and the supported ones that touch them, in rising order. For a body force one cell that is
 /// clearly free to fall stands for all.
 pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
     let Binding { model, materials, supports, loads, sheets, .. } = binding;
@@ -22,11 +22,19 @@ pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
     let all = 0..mesh.cells.len() as u32;
     let loaded = loads.iter().chain(sheets.iter().map(|sheet| &sheet.1));
     loaded.flatten().for_each(|entity| is_chosen[entity.cell as usize] = true);
-    for load in &model.loads {
-        let Action::Gravity(gravity) = load.action else { continue };
-        let heavy = all.clone().filter(|&cell| model.materials[materials[cell as usize] as usize].unit_weight != 0.0);
-        let can_fall = |vertex: usize| (0..3).any(|k| gravity[k] != 0.0 && !may_be_held[vertex][k]);
-        match heavy.clone().find(|&cell| vertices(cell).any(can_fall)) {
+    for load in model.loads.iter().filter(|load| matches!(load.action, Action::Gravity(_) | Action::Spin(_))) {
+        let force = |cell: u32, vertex: usize| {
+            let material = &model.materials[materials[cell as usize] as usize];
+            match load.action {
+                Action::Gravity(gravity) => gravity.map(|g| g * material.unit_weight),
+                Action::Spin(spin) => spin.acceleration(mesh.points[vertex]).map(|a| a * material.density()),
+                _ => [0.0; 3],
+            }
+        };
+        let heavy = all.clone().filter(|&cell| vertices(cell).any(|vertex| force(cell, vertex) != [0.0; 3]));
+        let can_fall =
+            |cell: u32, vertex: usize| (0..3).any(|k| force(cell, vertex)[k] != 0.0 && !may_be_held[vertex][k]);
+        match heavy.clone().find(|&cell| vertices(cell).any(|vertex| can_fall(cell, vertex))) {
             Some(cell) => is_chosen[cell as usize] = true,
             None => heavy.for_each(|cell| is_chosen[cell as usize] = true),
         }

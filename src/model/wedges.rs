@@ -35,7 +35,7 @@ pub fn doubt_dilation(binder: &Binder, binding: &Binding) {
     for (index, edges) in meetings.into_iter().filter(|own| joints[own.0].dilation_angle.is_none()) {
         let text = format!(
             "frictional joints meet at {}. They dilate as they slip, and so hold a wedge far better than practice allows; \
-             if they do dilate, write dilation_angle = {}",
+             write dilation_angle = 0 for practice's wedge, or if they do dilate, dilation_angle = {}",
             binder.place(edges),
             joints[index].friction_angle
         );

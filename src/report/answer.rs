@@ -108,10 +108,10 @@ impl Answer {
             }
             (Status::Converged, _, Some(limit), Some(error)) => {
                 let caution = "This is extrapolated from displacement solutions on ever finer meshes, which tend to be too \
-                               strong. Its error is itself an estimate, and the body may be weaker. For bounds, set \
-                               analysis.gap.";
+                    strong. Its error is itself an estimate, and the body may be weaker.";
+                let advice = summary.bounds_note.as_deref().unwrap_or("For bounds, set analysis.gap.");
                 let headline = format!("{} ± {}", significant(limit, DIGITS - 1, f64::round), percent(error));
-                answer(&headline, Standing::Estimated, "An estimate, not a bound", vec![caution.into()])
+                answer(&headline, Standing::Estimated, "An estimate, not a bound", vec![format!("{caution} {advice}")])
             }
             (Status::Converged, _, Some(0.0), None) if summary.goal.seeks_least() && summary.adapt => {
                 answer("0", Standing::Estimated, "No load is needed", Vec::new())

@@ -56,6 +56,16 @@ fn strength(entry: &MaterialEntry) -> [String; 2] {
             }
             (if let Strength::MohrCoulomb(_) = own { "Mohr-Coulomb" } else { "Drucker-Prager" }, values)
         }
+        Strength::AnisotropicClay(clay) => {
+            let value = |k: usize| words::graded(clay.strengths[k], entry.clay_slopes[k].as_ref());
+            (
+                "anisotropic clay",
+                (0..)
+                    .zip(["active", "passive", "simple shear"])
+                    .map(|(k, name)| format!("{name} {}", value(k)))
+                    .collect(),
+            )
+        }
         Strength::HoekBrown(rock) => {
             let values =
                 [("σci", rock.compressive_strength), ("GSI", rock.gsi), ("mi", rock.mi), ("D", rock.disturbance)];
@@ -89,11 +99,26 @@ fn materials(entries: &[MaterialEntry]) -> Markup {
             saturated,
             ru,
             permeability,
+            optional(material.options.density),
+            optional(material.options.thickness),
             young,
             poisson,
         ]
     });
-    let columns = ["", "Region", "Criterion", "Strength", "Unit weight", "Saturated", "ru", "Permeability", "E", "ν"];
+    let columns = [
+        "",
+        "Region",
+        "Criterion",
+        "Strength",
+        "Unit weight",
+        "Saturated",
+        "ru",
+        "Permeability",
+        "Density",
+        "Thickness",
+        "E",
+        "ν",
+    ];
     table("Materials", columns, rows)
 }
 
@@ -130,13 +155,14 @@ fn structures(GroundEntries { rigids, interfaces, members, .. }: &GroundEntries)
             words::selection(on),
             number(joint.cohesion),
             friction,
+            joint.dilation_angle.map(|angle| format!("{}°", number(angle))).unwrap_or_default(),
             optional(joint.tensile_strength),
             Vec::from_iter(notes.into_iter().flatten()).join(", "),
         ]
     });
     html! {
         (table("Rigid bodies", ["", "Name", "Boundary", "Held in", "Centre"], rigids))
-        (table("Interfaces", ["", "Boundary", "c", "φ", "Tensile strength", ""], interfaces))
+        (table("Interfaces", ["", "Boundary", "c", "φ", "ψ", "Tensile strength", ""], interfaces))
         (super::members::tables(members))
     }
 }

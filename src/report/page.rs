@@ -66,7 +66,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
             section { h2 { "Convergence" } @for chart in charts.into_iter().flatten() { figure.chart { (PreEscaped(chart)) } } }
         }
         (input_section(job))
-        (tables::forces(summary, model.kind))
+        (tables::forces(summary, model))
         (warnings(&summary.warnings))
         section.whole {
             h2 { "Basis and record" }

@@ -3,6 +3,7 @@
 use base::digits::{percent, significant};
 use job::Kind;
 use maud::{Markup, html};
+use model::Model;
 use model::record::{Moment, Summary};
 
 use super::answer::{bounds, rounded};
@@ -57,8 +58,9 @@ pub fn factors(summary: &Summary) -> Markup {
 }
 
 /// The reactions and the discharge, if the run has any.
-pub fn forces(summary: &Summary, kind: Kind) -> Markup {
-    let scope = match kind {
+pub fn forces(summary: &Summary, model: &Model) -> Markup {
+    let scope = match model.kind {
+        Kind::PlaneStress if model.has_thickness() => "",
         Kind::Solid => "",
         Kind::Axisymmetric => ", for the whole revolution",
         Kind::PlaneStrain | Kind::PlaneStress => ", per unit thickness",

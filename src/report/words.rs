@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use job::{AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope};
+use job::{AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope, Spin};
 
 /// Keeps the page small whatever the job holds.
 const LONGEST_NAME: usize = 120;
@@ -82,6 +82,20 @@ pub fn action(load: &LoadEntry) -> [String; 2] {
     match &load.action {
         Action::Traction(values) => ["traction".into(), vector(values)],
         Action::Pressure(value) => ["pressure".into(), graded(*value, load.slope.as_ref())],
+        Action::LinearTraction(values, slopes) => {
+            let component = |(&value, slope): (_, &Slope<Vec<f64>>)| {
+                graded(value, Some(slope).filter(|own| !own.gradient.is_empty()))
+            };
+            ["traction".into(), format!("({})", Vec::from_iter(values.iter().zip(slopes).map(component)).join("; "))]
+        }
+        Action::Spin(Spin { speed, centre, axis }) => {
+            let centre = if centre.is_empty() { "the origin".into() } else { vector(centre) };
+            let axis = if axis.is_empty() { String::new() } else { format!(", along {}", vector(axis)) };
+            [
+                "spin".into(),
+                format!("speed {} about {centre}{axis}; a factor multiplies the speed's square", number(*speed)),
+            ]
+        }
         Action::Force(values) => ["total force".into(), vector(values)],
         Action::Gravity(values) => ["gravity".into(), vector(values)],
         Action::Rigid { force, moment, .. } => {

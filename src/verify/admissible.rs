@@ -4,7 +4,8 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, SQRT_2};
 
 use job::{Material, Strength};
 
-use super::algebra::{Tensor, deviator, deviator_norm, principal_values, trace};
+use super::algebra::{Tensor, Vector, deviator, deviator_norm, principal_values, trace};
+use super::clay::{Ellipse, Plane};
 use super::rock::Envelope;
 use super::search::peak;
 use super::strength::{Criterion, Dissipation, least_dilation};
@@ -15,6 +16,7 @@ pub enum Admissible {
     /// With σ₁ ≤ this.
     Cut(Criterion, f64),
     Rock(Envelope),
+    Clay(Ellipse),
 }
 
 impl Admissible {
@@ -24,6 +26,9 @@ impl Admissible {
         match (material.strength, tension) {
             (Strength::HoekBrown(rock), _) => {
                 Self::Rock(Envelope::new(&rock, reduction, tension.unwrap_or(f64::INFINITY)))
+            }
+            (Strength::AnisotropicClay(clay), _) => {
+                Self::Clay(Ellipse::new(clay, reduction, tension.unwrap_or(f64::INFINITY)))
             }
             (_, Some(tension)) => Self::Cut(Criterion::new(material, reduction), tension),
             (_, None) => Self::Plain(Criterion::new(material, reduction)),
@@ -39,9 +44,14 @@ impl Admissible {
         self
     }
 
+    /// Clay's three strengths, at these shares of a cell's corners.
+    pub fn placed(self, corners: &[Vector; 4], shares: [f64; 4], plane: Plane) -> Self {
+        if let Self::Clay(clay) = self { Self::Clay(clay.at(corners, shares, plane)) } else { self }
+    }
+
     /// The strength in pure shear, of a criterion that has a flow rule to miss and states one.
     pub fn shear_strength(mut self) -> f64 {
-        self.shear().map_or(0.0, |shear| *shear)
+        if let Self::Clay(clay) = self { clay.simple_shear() } else { self.shear().map_or(0.0, |shear| *shear) }
     }
 
     pub fn excess(self, stress: &Tensor) -> f64 {
@@ -49,6 +59,7 @@ impl Admissible {
             Self::Plain(criterion) => criterion.excess(stress),
             Self::Cut(criterion, tension) => criterion.excess(stress).max(principal_values(stress)[0] - tension),
             Self::Rock(envelope) => envelope.excess(principal_values(stress)),
+            Self::Clay(clay) => clay.excess(stress),
         }
     }
 
@@ -83,6 +94,7 @@ impl Admissible {
                 }
             }
             Self::Plain(criterion) | Self::Cut(criterion, _) => criterion.dissipation(strain),
+            Self::Clay(clay) => clay.dissipation(strain),
         }
     }
 
@@ -93,6 +105,8 @@ impl Admissible {
             Self::Plain(criterion) => return criterion.plane_stress_dissipation(strain),
             Self::Cut(criterion, tension) => plane_power(criterion, tension, [mean + radius, mean - radius]),
             Self::Rock(envelope) => envelope.plane_power([mean + radius, mean - radius]),
+            // The ranges admit it in plane strain alone.
+            Self::Clay(_) => f64::INFINITY,
         };
         Dissipation { power, violation: 0.0 }
     }

@@ -84,6 +84,11 @@ impl Polynomial<'_> {
         })
     }
 
+    /// The same polynomial, written with at least this degree.
+    pub fn raised_to(self, degree: usize) -> Self {
+        (self.degree..degree).fold(self, |own, _| own.times_linear(&[1.0; 4]))
+    }
+
     /// Times the linear function with these corner values: λ_i B_β = (β_i + 1)/(n + 1) B_(β + e_i).
     pub fn times_linear(&self, at_corners: &[f64]) -> Self {
         let mut product = self.basis.polynomial(self.degree + 1, |_| 0.0);

@@ -4,7 +4,7 @@ use std::array::from_fn;
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
-use job::{Action, Fix, Kind, Material};
+use job::{Action, Fix, Kind, Material, Slope, Spin};
 use mesh::{Cell, LocalMesh, Role};
 use model::Model;
 
@@ -38,7 +38,10 @@ pub struct Simplex<'a> {
     pub gradients: Vec<Vector>,
     /// The axes that are held in the whole cell.
     pub held: [bool; 3],
-    pub body_force: Loading,
+    /// At each corner. It is linear.
+    pub body_forces: [Loading; 4],
+    /// 1 but in plane stress. No measure here includes it.
+    pub thickness: f64,
 }
 
 #[derive(Default)]
@@ -51,6 +54,8 @@ pub struct Facet {
     pub area: f64,
     pub held: [bool; 3],
     pub is_roller: bool,
+    /// The lesser of its sides'.
+    pub thickness: f64,
     /// The index of its interface.
     pub joint: Option<usize>,
     /// Each the side that has the tag, and an index.
@@ -80,10 +85,7 @@ impl Side {
 
     /// For these shares of the cell's corners.
     pub fn traction(&self, shares: [f64; 4]) -> Loading {
-        let mix = |part: fn(&Loading) -> Vector| {
-            self.tractions.iter().zip(shares).fold(ZERO, |sum, (own, share)| plus(sum, share, part(own)))
-        };
-        Loading { fixed: mix(|own| own.fixed), scaled: mix(|own| own.scaled) }
+        Loading::mix(&self.tractions, shares)
     }
 }
 
@@ -102,6 +104,13 @@ pub struct Loading {
 }
 
 impl Loading {
+    pub fn mix(at_corners: &[Self; 4], shares: [f64; 4]) -> Self {
+        let mix = |part: fn(&Self) -> Vector| {
+            at_corners.iter().zip(shares).fold(ZERO, |sum, (own, share)| plus(sum, share, part(own)))
+        };
+        Self { fixed: mix(|own| own.fixed), scaled: mix(|own| own.scaled) }
+    }
+
     pub fn at(self, load_factor: f64) -> Vector {
         plus(self.fixed, load_factor, self.scaled)
     }
@@ -121,6 +130,20 @@ fn without(held: [bool; 3], force: Vector) -> Vector {
     from_fn(|k| if held[k] { 0.0 } else { force[k] })
 }
 
+/// Of gravity or a spin, at a corner of a cell.
+fn body_force(action: Action<Vector>, material: &Material, cell: &Cell, corner: usize) -> Vector {
+    match action {
+        Action::Gravity(gravity) => {
+            times(material.weight(cell.water.as_ref().is_some_and(|own| own.is_saturated)), gravity)
+        }
+        // −ρ ω × (ω × r)
+        Action::Spin(Spin { speed, centre, axis }) => {
+            times(-material.density() * speed * speed, cross(axis, cross(axis, minus(cell.corners[corner], centre))))
+        }
+        _ => ZERO,
+    }
+}
+
 /// The normal of the facet opposite a corner, pointing inwards, times the facet's size.
 fn inward_area(cell: &Cell, dim: usize, opposite: usize) -> Vector {
     if dim == 3 {
@@ -137,7 +160,8 @@ fn sweep(kind: Kind, cell: &Cell, corners: &[usize]) -> f64 {
 }
 
 impl<'a> Simplex<'a> {
-    fn new(stored: &'a Cell, kind: Kind) -> Result<Self, Fault> {
+    fn new(stored: &'a Cell, model: &Model) -> Result<Self, Fault> {
+        let (kind, thickness) = (model.kind, model.materials[stored.material as usize].thickness());
         let (dim, [a, b, c, d]) = (kind.dim(), stored.corners);
         let base = area_vector([a, b, c]);
         let size = if dim == 3 { dot(base, minus(d, a)) / 3.0 } else { base[2] };
@@ -146,7 +170,7 @@ impl<'a> Simplex<'a> {
             (0..=dim).map(|i| times(1.0 / (dim as f64 * size), inward_area(stored, dim, i))).collect();
         require_ordinary(gradients.as_flattened(), || format!("the shape of cell {}", stored.id))?;
         let volume = size * sweep(kind, stored, &[0, 1, 2]);
-        Ok(Self { stored, size, volume, gradients, held: [false; 3], body_force: Loading::default() })
+        Ok(Self { stored, size, volume, gradients, held: [false; 3], body_forces: Default::default(), thickness })
     }
 
     /// The mean of these corners. For an index α it is where the coefficient belongs, and its x is r_α.
@@ -216,7 +240,7 @@ impl Facet {
 impl<'a> Body<'a> {
     pub fn new(model: &'a Model, mesh: &'a LocalMesh) -> Result<Self, Fault> {
         ranges::check(model, mesh)?;
-        let cells = mesh.cells.iter().map(|cell| Simplex::new(cell, model.kind)).collect::<Result<_, _>>()?;
+        let cells = mesh.cells.iter().map(|cell| Simplex::new(cell, model)).collect::<Result<_, _>>()?;
         let (dim, basis) = (mesh.dim, Basis::new(mesh.dim));
         let mut body = Self { model, dim, basis, cells, facets: BTreeMap::new(), resultants: Vec::new() };
         body.join_cells()?;
@@ -239,8 +263,13 @@ impl<'a> Body<'a> {
                 corners.sort_by_key(|&corner| vertices[corner]);
                 let size = norm(&inward_area(cell.stored, self.dim, opposite));
                 let area = size * sweep(self.model.kind, cell.stored, &corners);
-                let facet =
-                    self.facets.entry(cell.vertices(&corners)).or_insert(Facet { size, area, ..Facet::default() });
+                let facet = self.facets.entry(cell.vertices(&corners)).or_insert(Facet {
+                    size,
+                    area,
+                    thickness: f64::MAX,
+                    ..Facet::default()
+                });
+                facet.thickness = facet.thickness.min(cell.thickness);
                 let outward = cell.outward(&corners);
                 // Of three cells on one facet, two would also be on the same side.
                 require(facet.sides.iter().all(|side| dot(side.outward, outward) < 0.0), "the mesh", || {
@@ -327,12 +356,16 @@ impl<'a> Body<'a> {
     /// Adds a load to its cells or facets, and gives its resultant.
     fn place_load(&mut self, index: usize) -> Result<Vector, Fault> {
         let (load, mut resultant) = (self.model.loads[index], ZERO);
-        if let Action::Gravity(gravity) = load.action {
+        if let Action::Gravity(_) | Action::Spin(_) = load.action {
+            // Round a ring, a spin's forces cancel.
+            let counts = f64::from(!self.is_revolved() || matches!(load.action, Action::Gravity(_)));
             for cell in &mut self.cells {
-                let is_saturated = cell.stored.water.as_ref().is_some_and(|water| water.is_saturated);
-                let force = times(self.model.materials[cell.stored.material as usize].weight(is_saturated), gravity);
-                cell.body_force.add(force, load.scaled);
-                resultant = plus(resultant, cell.volume, force);
+                let material = &self.model.materials[cell.stored.material as usize];
+                for corner in 0..=self.dim {
+                    let force = body_force(load.action, material, cell.stored, corner);
+                    cell.body_forces[corner].add(force, load.scaled);
+                    resultant = plus(resultant, counts * cell.volume * cell.thickness / (self.dim + 1) as f64, force);
+                }
             }
             return Ok(resultant);
         }
@@ -348,28 +381,30 @@ impl<'a> Body<'a> {
                 loaded.push((cell.vertices(&corners), row));
             }
         }
-        let area: f64 = loaded.iter().map(|(vertices, _)| self.facets[vertices].area).sum();
+        let area: f64 =
+            loaded.iter().map(|(vertices, row)| self.facets[vertices].area * self.cells[*row].thickness).sum();
         require(loaded.is_empty() || area > 0.0, "the loads", || {
             format!("load {index} is on the axis, so it has no bounds")
         })?;
         for (vertices, row) in loaded {
-            let (cell, is_revolved) = (self.cells[row].stored, self.is_revolved());
+            let (cell, thickness, is_revolved) =
+                (self.cells[row].stored, self.cells[row].thickness, self.is_revolved());
             let Some(Facet { sides, size, .. }) = self.facets.get_mut(&vertices) else { continue };
             for Side { corners, outward, tractions, .. } in sides.iter_mut().filter(|side| side.cell == row) {
                 for &corner in &*corners {
-                    let gain =
-                        load.slope.map_or(0.0, |slope| dot(slope.gradient, minus(cell.corners[corner], slope.at)));
+                    let gain = |slope: Slope<Vector>| dot(slope.gradient, minus(cell.corners[corner], slope.at));
                     let traction = match load.action {
                         Action::Traction(traction) => traction,
-                        Action::Pressure(pressure) => times(-pressure - gain, *outward),
+                        Action::LinearTraction(value, slopes) => plus(value, 1.0, slopes.map(gain)),
+                        Action::Pressure(pressure) => times(-pressure - load.slope.map_or(0.0, gain), *outward),
                         Action::Force(total) => times(1.0 / area, total),
-                        Action::Gravity(_) | Action::Rigid { .. } => ZERO,
+                        Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } => ZERO,
                     };
                     tractions[corner].add(traction, load.scaled);
                     let turn = if is_revolved {
                         sweep(Kind::Axisymmetric, cell, &[&corners[..], &[corner]].concat())
                     } else {
-                        1.0
+                        thickness
                     };
                     resultant = plus(resultant, turn * *size / corners.len() as f64, traction);
                 }
@@ -416,7 +451,10 @@ impl<'a> Body<'a> {
     pub fn largest_load(&self, load_factor: f64) -> f64 {
         let [least, greatest] = self.extent();
         let column = |force: Vector| dot(force.map(f64::abs), minus(greatest, least));
-        let weights = self.cells.iter().map(|cell| column(cell.unsupported(cell.body_force.at(load_factor))));
+        let weights = self
+            .cells
+            .iter()
+            .flat_map(|cell| cell.body_forces.map(|own| column(cell.unsupported(own.at(load_factor)))));
         let sides = self.facets.values().flat_map(|facet| facet.sides.iter().map(move |side| (facet, side)));
         let tractions = sides.flat_map(|(facet, side)| {
             side.corners.iter().map(move |&corner| norm(&facet.unsupported(side.tractions[corner].at(load_factor))))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use job::{AXIS_NAMES, Action, Fix, Kind, Material, Slope};
+use job::{AXIS_NAMES, Action, Clay, Fix, Kind, Material, Slope, Spin, Strength};
 use mesh::Role;
 use model::Source;
 
@@ -14,6 +14,7 @@ use super::{members, strength};
 pub fn describe(body: &Body) -> String {
     let (model, dim) = (body.model, body.dim);
     let (kind, cells) = match model.kind {
+        Kind::PlaneStress if model.has_thickness() => ("plane stress, measured without its thicknesses", "triangles"),
         Kind::PlaneStress => ("plane stress, per unit thickness", "triangles"),
         Kind::Solid => ("solid", "tetrahedra"),
         Kind::Axisymmetric => ("axisymmetric, the full revolution about y", "triangles"),
@@ -43,6 +44,12 @@ pub fn describe(body: &Body) -> String {
         let action = match load.action {
             Action::Traction(traction) => format!("traction {}", vector(traction, dim)),
             Action::Pressure(pressure) => format!("pressure {pressure}{}", slope(load.slope, dim)),
+            Action::LinearTraction(value, slopes) => {
+                format!("traction {}{}", vector(value, dim), named(AXIS_NAMES, slopes, dim))
+            }
+            Action::Spin(Spin { speed, centre, axis }) => {
+                format!("spin at {speed} about {} through {}", vector(axis, 3), vector(centre, dim))
+            }
             Action::Force(total) => format!("force {}", vector(total, dim)),
             Action::Gravity(gravity) => format!("gravity {}", vector(gravity, dim)),
             Action::Rigid { body, moment, .. } => {
@@ -63,13 +70,25 @@ fn slope(slope: Option<Slope<Vector>>, dim: usize) -> String {
     })
 }
 
-fn options(Material { options, .. }: &Material, dim: usize) -> String {
+/// Those of three slopes that are not level.
+fn named(names: [&str; 3], slopes: [Slope<Vector>; 3], dim: usize) -> String {
+    let sloping = names.into_iter().zip(slopes).filter(|own| own.1.gradient != [0.0; 3]);
+    sloping.map(|(name, own)| format!(", with {name}{}", slope(Some(own), dim))).collect()
+}
+
+fn options(Material { options, strength, .. }: &Material, dim: usize) -> String {
     let values = [
         ("saturated", options.saturated_unit_weight),
         ("ru", options.ru),
+        ("density", options.density),
+        ("thickness", options.thickness),
         ("tensile strength", options.tensile_strength),
     ];
-    let given: String = values.into_iter().filter_map(|(name, value)| Some(format!(", {name} {}", value?))).collect();
+    let mut given: String =
+        values.into_iter().filter_map(|(name, value)| Some(format!(", {name} {}", value?))).collect();
+    if let Strength::AnisotropicClay(Clay { slopes: Some(slopes), .. }) = strength {
+        given += &named(Clay::KEYS, *slopes, dim);
+    }
     format!("{given}{}{}", slope(options.slope, dim), if options.keeps_strength { ", never reduced" } else { "" })
 }
 
@@ -106,10 +125,13 @@ fn structures(body: &Body) -> Vec<String> {
     }
     for (joint, index) in ground.interfaces.iter().zip(0..) {
         let tension = joint.tensile_strength.map_or(String::new(), |own| format!(", tensile strength {own}"));
+        let flow = joint
+            .lesser_dilation()
+            .map_or(String::new(), |own| format!(", dilation angle {own}°, taken at the friction angle"));
         let (kept, place) =
             (if joint.keeps_strength { ", never reduced" } else { "" }, place(body, Role::Interface(index)));
         lines.push(format!(
-            "  interface {index}: cohesion {}, friction angle {}°{tension}{kept}{place}",
+            "  interface {index}: cohesion {}, friction angle {}°{flow}{tension}{kept}{place}",
             joint.cohesion, joint.friction_angle
         ));
     }

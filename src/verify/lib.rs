@@ -8,6 +8,7 @@ mod algebra;
 mod bernstein;
 mod body;
 mod check;
+mod clay;
 mod curves;
 mod describe;
 mod evidence;

@@ -8,9 +8,11 @@ use job::{Goal, Kind};
 use model::record::CellTable;
 
 use super::admissible::Admissible;
-use super::algebra::{Tensor, Vector, ZERO, largest_magnitude, minus, norm};
+use super::algebra::{Tensor, ZERO, largest_magnitude, norm};
+use super::bernstein::Polynomial;
 use super::body::{Body, Simplex};
 use super::check::{Fault, Worst, factors, require, require_ordinary};
+use super::clay::Plane;
 use super::evidence::require_width;
 use super::members;
 use super::strength::grade;
@@ -42,6 +44,10 @@ pub fn check(
     lower: f64,
 ) -> Result<Findings, Fault> {
     let (load_factor, reduction) = factors(goal, carried);
+    let is_associated = |joint: &job::Joint| joint.dilation_angle.is_none_or(|angle| angle >= joint.friction_angle);
+    require(body.model.ground.interfaces.iter().all(is_associated), "the static theorem", || {
+        "it does not hold for an interface that dilates by less than its friction angle".into()
+    })?;
     let stress = read(body, table, degree)?;
     let components = stress.coefficients.iter().flatten().map(|tensor| largest_magnitude(tensor.as_flattened()));
     let largest_stress = components.fold(0.0, f64::max);
@@ -108,9 +114,12 @@ fn imbalance(body: &Body, stress: &Stress, load_factor: f64) -> Worst {
     let mut worst = Worst::default();
     let component = if body.is_revolved() { revolved_force } else { force };
     for (cell, tensors) in body.cells.iter().zip(&stress.coefficients) {
-        let weight = minus(cell.body_force.at(load_factor), cell.pore_gradient());
+        let weight = |i: usize| {
+            let at = |corner: usize| cell.body_forces[corner].at(load_factor)[i] - cell.pore_gradient()[i];
+            body.basis.polynomial(1, at)
+        };
         let components: Vec<_> =
-            (0..body.dim).map(|i| component(body, cell, tensors, stress.degree, weight, i)).collect();
+            (0..body.dim).map(|i| component(body, cell, tensors, stress.degree, weight(i), i)).collect();
         let least_height = 1.0 / cell.gradients.iter().map(|gradient| norm(gradient)).fold(0.0, f64::max);
         for place in 0..components[0].len() {
             let mut force = ZERO;
@@ -122,26 +131,33 @@ fn imbalance(body: &Body, stress: &Stress, load_factor: f64) -> Worst {
 }
 
 /// Component i of div σ + b.
-fn force(body: &Body, cell: &Simplex, tensors: &[Tensor], degree: usize, weight: Vector, i: usize) -> Vec<f64> {
-    let slope = |j| body.basis.polynomial(degree, |place| tensors[place][i][j]).derivative(&cell.gradients, j);
-    (0..body.dim).fold(body.basis.polynomial(degree - 1, |_| weight[i]), |sum, j| sum + slope(j)).coefficients
-}
-
-/// Component i of r div₂S − S_θθ e_r + r² b, with S = r σ, over the cell's greatest r².
-fn revolved_force(
-    body: &Body,
+fn force<'a>(
+    body: &'a Body,
     cell: &Simplex,
     tensors: &[Tensor],
     degree: usize,
-    weight: Vector,
+    weight: Polynomial<'a>,
+    i: usize,
+) -> Vec<f64> {
+    let slope = |j| body.basis.polynomial(degree, |place| tensors[place][i][j]).derivative(&cell.gradients, j);
+    (0..body.dim).fold(weight.raised_to(degree - 1), |sum, j| sum + slope(j).raised_to(1)).coefficients
+}
+
+/// Component i of r div₂S − S_θθ e_r + r² b, with S = r σ, over the cell's greatest r².
+fn revolved_force<'a>(
+    body: &'a Body,
+    cell: &Simplex,
+    tensors: &[Tensor],
+    degree: usize,
+    weight: Polynomial<'a>,
     i: usize,
 ) -> Vec<f64> {
     let (basis, radii) = (&body.basis, cell.radii());
     let radius = |place: usize| cell.point(&basis.indices(degree)[place])[0];
     let s = |i: usize, j: usize| basis.polynomial(degree, |place| radius(place) * tensors[place][i][j]);
     let divergence = s(i, 0).derivative(&cell.gradients, 0) + s(i, 1).derivative(&cell.gradients, 1);
-    let in_plane = (divergence + basis.polynomial(degree - 2, |_| weight[i]).times_linear(&radii)).times_linear(&radii);
-    let force = if i == 0 { in_plane - s(2, 2) } else { in_plane };
+    let in_plane = (divergence.raised_to(2) + weight.times_linear(&radii)).times_linear(&radii);
+    let force = if i == 0 { in_plane - s(2, 2).raised_to(3) } else { in_plane };
     force.coefficients.iter().map(|coefficient| coefficient / largest_magnitude(&radii).powi(2)).collect()
 }
 
@@ -149,8 +165,10 @@ fn yield_excess(body: &Body, stress: &Stress, reduction: f64, mut worst: Worst) 
     let criteria: Vec<_> = body.model.materials.iter().map(|material| Admissible::new(material, reduction)).collect();
     for (cell, tensors) in body.cells.iter().zip(&stress.coefficients) {
         for (tensor, index) in tensors.iter().zip(body.basis.indices(stress.degree)) {
-            let grade = grade(body.material(cell), cell.mix(body.coefficient_shares(cell, index)));
-            let excess = criteria[cell.stored.material as usize].graded(grade).excess(tensor);
+            let shares = body.coefficient_shares(cell, index);
+            let criterion =
+                criteria[cell.stored.material as usize].graded(grade(body.material(cell), cell.mix(shares)));
+            let excess = criterion.placed(&cell.stored.corners, shares, Plane::Below).excess(tensor);
             worst.note(excess, cell.stored.id, cell.point(index));
         }
     }

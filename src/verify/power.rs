@@ -9,9 +9,10 @@ use std::f64::consts::TAU;
 use job::Kind;
 
 use super::admissible::Admissible;
-use super::algebra::{Tensor, Vector, ZERO, dot, minus, plus};
+use super::algebra::{Tensor, Vector, ZERO, dot, minus};
 use super::bernstein::multiplicity;
-use super::body::{Body, Facet, Simplex, centroid_shares};
+use super::body::{Body, Facet, Loading, Simplex, centroid_shares};
+use super::clay::Plane;
 use super::joint::Friction;
 use super::mechanism::Mechanism;
 use super::strength::{Dissipation, grade};
@@ -43,6 +44,9 @@ impl Powers {
             (self.charge + other.charge, self.fixed + other.fixed, self.scaled + other.scaled);
     }
 }
+
+/// Where a linear function has its mean under a coefficient, and the cohesion's share there.
+type Grade = ([f64; 4], f64);
 
 struct Account<'a> {
     body: &'a Body<'a>,
@@ -79,8 +83,9 @@ pub fn powers(mechanism: &Mechanism, reduction: f64, allowance: f64) -> Powers {
 }
 
 impl Account<'_> {
-    fn flow(&self, cell: &Simplex, grade: f64, weight: f64, strain: &Tensor, sum: &mut Powers) {
+    fn flow(&self, cell: &Simplex, (shares, grade): Grade, weight: f64, strain: &Tensor, sum: &mut Powers) {
         let (criterion, pressure) = self.criteria[cell.stored.material as usize];
+        let criterion = criterion.placed(&cell.stored.corners, shares, Plane::Above);
         let found = match self.body.model.kind {
             Kind::PlaneStress => criterion.graded(grade).plane_stress_dissipation(strain),
             _ => criterion.graded(grade).dissipation(strain),
@@ -92,13 +97,15 @@ impl Account<'_> {
         let (body, degree, all) = (self.body, self.mechanism.degree, Vec::from_iter(0..=self.body.dim));
         let strain_rates = if body.is_revolved() { revolved_strain_rates } else { strain_rates };
         for (grade, weight, strain) in strain_rates(body, cell, velocities, degree) {
-            self.flow(cell, grade, weight, &strain, sum);
+            self.flow(cell, grade, weight * cell.thickness, &strain, sum);
         }
         // Loads do no work in held directions, even on the slip that rounding leaves there.
-        let mean =
-            cell.unsupported(velocities.iter().fold(ZERO, |sum, &own| plus(sum, 1.0 / velocities.len() as f64, own)));
-        sum.fixed += self.turn * cell.size * dot(cell.body_force.fixed, mean);
-        sum.scaled += self.turn * cell.size * dot(cell.body_force.scaled, mean);
+        for (index, &velocity) in body.basis.indices(degree).iter().zip(velocities) {
+            let force = Loading::mix(&cell.body_forces, centroid_shares(index, &all));
+            let weight = self.turn * cell.size * cell.thickness / velocities.len() as f64;
+            sum.fixed += weight * dot(force.fixed, cell.unsupported(velocity));
+            sum.scaled += weight * dot(force.scaled, cell.unsupported(velocity));
+        }
         // The pore pressure works on the dilation, and r tr ε is the plane divergence of w.
         let indices = body.basis.indices(degree - 1);
         for axis in (0..body.dim).filter(|_| cell.stored.water.is_some()) {
@@ -114,7 +121,7 @@ impl Account<'_> {
     fn on_side(&self, facet: &Facet, side: usize) -> Vec<(f64, [f64; 4])> {
         let (basis, degree, corners) = (&self.body.basis, self.mechanism.degree, &facet.sides[side].corners);
         let places = basis.places_on(corners, degree);
-        let weight = self.turn * facet.size / places.len() as f64;
+        let weight = self.turn * facet.size * self.body.cells[facet.sides[side].cell].thickness / places.len() as f64;
         places.iter().map(|&place| (weight, centroid_shares(&basis.indices(degree)[place], corners))).collect()
     }
 
@@ -152,11 +159,18 @@ impl Account<'_> {
             match facet.joint {
                 Some(joint) => {
                     let friction = Friction::new(&self.body.model.ground.interfaces[joint], self.reduction);
-                    sum.dissipate(weight, friction.dissipation(jump, normal), self.allowance);
+                    let touching = if facet.is_backed { 1.0 } else { facet.thickness / cell.thickness };
+                    sum.dissipate(touching * weight, friction.dissipation(jump, normal), self.allowance);
                 }
                 None => {
                     let strain = from_fn(|i| from_fn(|j| (jump[i] * normal[j] + jump[j] * normal[i]) / 2.0));
-                    self.flow(cell, grade(self.body.material(cell), cell.mix(shares)), weight, &strain, &mut sum);
+                    self.flow(
+                        cell,
+                        (shares, grade(self.body.material(cell), cell.mix(shares))),
+                        weight,
+                        &strain,
+                        &mut sum,
+                    );
                 }
             }
         }
@@ -165,17 +179,25 @@ impl Account<'_> {
 }
 
 /// The coefficients of ε, each after the strength's mean under it and its weight in the cell's dissipation.
-fn strain_rates(body: &Body, cell: &Simplex, velocities: &[Vector], degree: usize) -> Vec<(f64, f64, Tensor)> {
+fn strain_rates(body: &Body, cell: &Simplex, velocities: &[Vector], degree: usize) -> Vec<(Grade, f64, Tensor)> {
     let u = |i: usize| body.basis.polynomial(degree, |place| velocities[place][i]);
     let slopes: [[_; 3]; 3] = from_fn(|i| from_fn(|j| u(i).derivative(&cell.gradients, j).coefficients));
     let strain = |place: usize| from_fn(|i| from_fn(|j| (slopes[i][j][place] + slopes[j][i][place]) / 2.0));
     let (indices, all) = (body.basis.indices(degree - 1), Vec::from_iter(0..=body.dim));
-    let grade = |place: usize| grade(body.material(cell), cell.mix(centroid_shares(&indices[place], &all)));
+    let grade = |place: usize| {
+        let shares = centroid_shares(&indices[place], &all);
+        (shares, grade(body.material(cell), cell.mix(shares)))
+    };
     (0..indices.len()).map(|place| (grade(place), cell.size / indices.len() as f64, strain(place))).collect()
 }
 
 /// The same of E = r² ε off the axis, for 2π ∫ D(E)/r.
-fn revolved_strain_rates(body: &Body, cell: &Simplex, velocities: &[Vector], degree: usize) -> Vec<(f64, f64, Tensor)> {
+fn revolved_strain_rates(
+    body: &Body,
+    cell: &Simplex,
+    velocities: &[Vector],
+    degree: usize,
+) -> Vec<(Grade, f64, Tensor)> {
     let (radii, indices) = (cell.radii(), body.basis.indices(degree));
     let w = |i: usize| body.basis.polynomial(degree, |place| velocities[place][i]);
     let r_slope = |i, axis| w(i).derivative(&cell.gradients, axis).times_linear(&radii);
@@ -191,7 +213,7 @@ fn revolved_strain_rates(body: &Body, cell: &Simplex, velocities: &[Vector], deg
         let spread =
             cell.stored.corners[..3].iter().map(|&corner| (grade(material, corner) - own).abs()).fold(0.0, f64::max);
         let grade = own + spread * (variance.sqrt() / (mean * mean) + inverse - 1.0 / mean) / inverse;
-        (grade, TAU * cell.size / indices.len() as f64 * inverse, strain)
+        ((centroid_shares(index, &[0, 1, 2]), grade), TAU * cell.size / indices.len() as f64 * inverse, strain)
     };
     indices.iter().enumerate().filter(|(_, index)| !body.is_on_axis(cell, index)).map(weighted).collect()
 }

@@ -1,10 +1,10 @@
 //! That every index in a model and its mesh has something to point to, and every number makes sense.
 
-use job::{Action, Joint, Kind};
+use job::{Action, Joint, Kind, Spin, Strength};
 use mesh::{LocalMesh, Role, edges};
 use model::Model;
 
-use super::algebra::Vector;
+use super::algebra::{Vector, norm};
 use super::check::{Fault, require, require_ordinary};
 use super::members;
 use super::strength::is_physical;
@@ -15,13 +15,37 @@ pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
     }
     let is_in_plane = |vector: &Vector| mesh.dim == 3 || vector[2] == 0.0;
     for (index, material) in model.materials.iter().enumerate() {
-        require_ordinary(&[material.young, material.unit_weight], || format!("material {index}"))?;
+        require_ordinary(&[material.young, material.unit_weight, material.density(), material.thickness()], || {
+            format!("material {index}")
+        })?;
+        let fits = (material.options.thickness.is_none() || model.kind == Kind::PlaneStress)
+            && (model.kind == Kind::PlaneStrain || !matches!(material.strength, Strength::AnisotropicClay(_)));
+        require(fits, "the model", || format!("material {index} is not for this kind of model"))?;
         require(is_physical(material), "the model", || format!("material {index} has a value out of its range"))?;
     }
     for (index, load) in model.loads.iter().enumerate() {
         let vector = match load.action {
             Action::Traction(vector) | Action::Force(vector) | Action::Gravity(vector) => vector,
             Action::Pressure(pressure) => [pressure, 0.0, 0.0],
+            Action::LinearTraction(value, slopes) => {
+                require_ordinary(slopes.map(|own| [own.gradient, own.at]).as_flattened().as_flattened(), || {
+                    format!("load {index}")
+                })?;
+                [0, 1, 2].map(|k| value[k].abs().max(norm(&slopes[k].gradient)))
+            }
+            Action::Spin(Spin { speed, centre, axis }) => {
+                require_ordinary(&[speed], || format!("load {index}"))?;
+                let fits = match model.kind {
+                    Kind::Solid => true,
+                    Kind::Axisymmetric => [centre[0], axis[0], axis[2]] == [0.0; 3],
+                    _ => axis[2] == 0.0 || axis[..2] == [0.0; 2],
+                };
+                let is_unit = (norm(&axis) - 1.0).abs() < 1e-12;
+                require(fits && is_unit, "the loads", || {
+                    format!("load {index} spins about no axis that the model has")
+                })?;
+                centre
+            }
             Action::Rigid { body, force, .. } if body < model.ground.rigids.len() => force,
             Action::Rigid { .. } => return Err(Fault::Damaged(format!("load {index} is on an unknown rigid body"))),
         };

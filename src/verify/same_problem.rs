@@ -31,10 +31,14 @@ pub fn check(lower: &Body, upper: &Body) -> Result<(), Fault> {
 
 fn measures(body: &Body) -> Vec<(String, Measure)> {
     let (gauge, mut all) = (Gauge { body, rounding: rounding(body) }, Vec::new());
-    let mut weight_slack = 0.0;
+    let (mut weight_slack, mut mass_slack) = (0.0, 0.0);
+    let thickest = body.model.materials.iter().map(|material| material.thickness()).fold(0.0, f64::max);
+    let reach = |from: Vector| body.extent().map(|corner| norm(&minus(corner, from))).iter().sum::<f64>();
+    let gain = |slope: Slope<Vector>| 2.0 * norm(&slope.gradient) * reach(slope.at);
     for (material, index) in body.model.materials.iter().zip(0..) {
         let volume = gauge.volume(|cell| body.cells[cell].stored.material == index);
         weight_slack += material.weight(false).abs().max(material.weight(true).abs()) * volume.slack;
+        mass_slack += material.density() * volume.slack;
         all.push((format!("the volume of material {index}"), volume));
     }
     all.push(("the surface".into(), gauge.area(body.facets.values().filter(|facet| facet.sides.len() == 1))));
@@ -47,15 +51,12 @@ fn measures(body: &Body) -> Vec<(String, Measure)> {
     for ((load, resultant), index) in body.model.loads.iter().zip(&body.resultants).zip(0..) {
         let area = gauge.area(body.facets_of(Role::Load(index)));
         let slack = match load.action {
-            Action::Traction(traction) => norm(&traction) * area.slack,
-            Action::Pressure(pressure) => {
-                let gain = |slope: Slope<Vector>| {
-                    body.extent().map(|corner| norm(&slope.gradient) * norm(&minus(corner, slope.at))).iter().sum()
-                };
-                (pressure.abs() + 2.0 * load.slope.map_or(0.0, gain)) * area.slack
-            }
+            Action::Traction(traction) => norm(&traction) * thickest * area.slack,
+            Action::LinearTraction(value, slopes) => (norm(&value) + norm(&slopes.map(gain))) * thickest * area.slack,
+            Action::Pressure(pressure) => (pressure.abs() + load.slope.map_or(0.0, gain)) * thickest * area.slack,
+            Action::Spin(spin) => 2.0 * spin.speed.powi(2) * reach(spin.centre) * thickest * mass_slack,
             Action::Force(total) | Action::Rigid { force: total, .. } => SUMMATION * norm(&total),
-            Action::Gravity(gravity) => norm(&gravity) * weight_slack,
+            Action::Gravity(gravity) => norm(&gravity) * thickest * weight_slack,
         };
         all.push((format!("the area under load {index}"), area));
         all.extend(resultant.map(|value| (format!("a component of load {index}"), Measure { value, slack })));

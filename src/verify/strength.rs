@@ -43,8 +43,8 @@ impl Criterion {
     /// With the strengths divided by `reduction`.
     pub fn new(material: &Material, reduction: f64) -> Self {
         match material.strength {
-            // Rock has an envelope of its own.
-            Strength::Elastic | Strength::HoekBrown(_) => Self::Elastic,
+            // Rock and clay have surfaces of their own.
+            Strength::Elastic | Strength::HoekBrown(_) | Strength::AnisotropicClay(_) => Self::Elastic,
             Strength::Energy { gamma } => {
                 let shear_modulus = material.young / (2.0 * (1.0 + material.poisson));
                 Self::Energy { shear: gamma / reduction * shear_modulus.sqrt(), poisson: material.poisson }
@@ -173,6 +173,7 @@ pub fn is_physical(material: &Material) -> bool {
     let has_strength = match material.strength {
         Strength::Elastic => true,
         Strength::Energy { gamma } => gamma > 0.0,
+        Strength::AnisotropicClay(clay) => clay.strengths.iter().all(|&own| own > 0.0),
         Strength::HoekBrown(rock) => {
             rock.compressive_strength > 0.0
                 && rock.mi > 0.0
@@ -190,6 +191,8 @@ pub fn is_physical(material: &Material) -> bool {
     has_strength
         && material.options.tensile_strength.is_none_or(|tension| tension >= 0.0 && takes_cut_off)
         && material.young > 0.0
+        && material.density() >= 0.0
+        && material.thickness() > 0.0
         && material.poisson > -1.0
         && material.poisson < 0.5
 }
@@ -217,6 +220,9 @@ pub fn describe(material: &Material) -> String {
         Strength::Tresca { yield_stress } => format!("Tresca, yield stress {yield_stress}"),
         Strength::MohrCoulomb(parameters) => format!("Mohr–Coulomb, {}", soil(parameters)),
         Strength::DruckerPrager(parameters) => format!("Drucker–Prager, {}", soil(parameters)),
+        Strength::AnisotropicClay(job::Clay { strengths: [active, passive, shear], .. }) => {
+            format!("anisotropic clay, active {active}, passive {passive}, simple shear {shear}")
+        }
         Strength::HoekBrown(rock) => format!(
             "Hoek–Brown, σci {}, GSI {}, mi {}, D {}",
             rock.compressive_strength, rock.gsi, rock.mi, rock.disturbance

@@ -41,6 +41,6 @@ impl Body<'_> {
     }
 
     pub fn rigid_area(&self, body: usize) -> f64 {
-        self.facets_of(Role::Rigid(body as u32)).map(|facet| facet.area).sum()
+        self.facets_of(Role::Rigid(body as u32)).map(|facet| facet.area * facet.thickness).sum()
     }
 }

@@ -63,11 +63,14 @@ impl<'a> Tractions<'a> {
             }
             let (id, point) = (cell.stored.id, cell.point(index));
             let sides: Vec<_> = facet.sides.iter().map(|side| self.of_side(side, on_facet)).collect();
-            let mut misfit = of_member.map_or(ZERO, |own| own[on_facet]);
+            // All are forces over the area that the sides share.
+            let mut misfit = of_member.map_or(ZERO, |own| times(1.0 / facet.thickness, own[on_facet]));
             for (own, (side, &(traction, shares))) in facet.sides.iter().zip(&sides).enumerate() {
                 // A pressure within an interface takes its share of the traction off the contact.
                 let traction = minus(traction, side.traction(shares).at(self.load_factor));
-                misfit = minus(misfit, traction);
+                let shared = body.cells[side.cell].thickness / facet.thickness;
+                misfit = plus(misfit, -shared, traction);
+                let traction = if facet.is_backed { traction } else { times(shared, traction) };
                 if let Some(joint) = facet.joint {
                     let wetter = if facet.is_backed { own } else { body.wetter_side(facet) };
                     let effective =
@@ -81,7 +84,8 @@ impl<'a> Tractions<'a> {
                 continue;
             };
             // B_α has its centroid at the mean of its index and the facet's corners.
-            let area = facet.size / places.len() as f64 * if body.is_revolved() { TAU * point[0] } else { 1.0 };
+            let area =
+                facet.size / places.len() as f64 * if body.is_revolved() { TAU * point[0] } else { facet.thickness };
             let corners: Vec<_> =
                 index.iter().chain(&first.corners).map(|&corner| cell.stored.corners[corner]).collect();
             self.push_rigid(rigid, times(area, misfit), &corners);

@@ -3,7 +3,7 @@
 use base::digits::{percent, place, significant};
 use base::failure::Failure;
 use base::phase::PROGRESS;
-use job::Kind;
+
 use model::record::Round;
 use tracing::{debug, info};
 
@@ -11,7 +11,7 @@ use super::question::{Name, Quantity, Question, Target};
 use super::rounds::Refiner;
 use super::scores::peak;
 use super::scout::{Scouted, scout};
-use super::track::{Found, Task};
+use super::track::{Found, Task, Track};
 use crate::solve::{Ending, Halt, Missing};
 
 /// With no target, the bounds are solved to this share of the job's tolerance.
@@ -21,8 +21,6 @@ const LEAST_GAIN: f64 = 0.05;
 /// A side is stagnant once so many of its solves have closed less than `LEAST_PROGRESS` of the gap.
 const PATIENCE: usize = 4;
 const LEAST_PROGRESS: f64 = 0.02;
-/// In axisymmetry, equilibrium under a weight needs a quadratic r σ.
-const LEAST_REVOLVED_ORDER: usize = 3;
 /// A first mesh with n cells along each axis is taken to have an error of this over n.
 const FIRST_ERROR: f64 = 5.0;
 /// Once two rounds of each bound have closed less than this share of the gap, the upper may have the wrong mechanism.
@@ -40,7 +38,7 @@ struct Bracket<'r, 'a> {
 /// # Collective
 pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, Halt> {
     let sides = [Quantity::Lower, Quantity::Upper].map(|quantity| Name::own(target.question, quantity));
-    let least_order = if refiner.context.model.kind == Kind::Axisymmetric { LEAST_REVOLVED_ORDER } else { 0 };
+    let least_order = refiner.context.model.least_order_of_bounds();
     let order = refiner.order(target.error.is_some() && !refiner.is_fine_enough(target.error)).max(least_order);
     let (mut this, mut open) = (Bracket { refiner, target, sides }, sides.to_vec());
     loop {
@@ -78,6 +76,28 @@ pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, H
             open.retain(|&other| other != side);
         }
     }
+}
+
+/// The upper bound alone, for a body that has no lower: one solve, on the estimate's last mesh if there is one.
+/// # Collective
+pub fn bound_from_above(refiner: &mut Refiner, target: &Target) -> Result<Ending, Halt> {
+    let [lower, upper, estimate] =
+        [Quantity::Lower, Quantity::Upper, Quantity::Estimate].map(|quantity| Name::own(target.question, quantity));
+    let (order, rounds) = (refiner.order(true), &mut refiner.rounds);
+    if let Some(finest) = rounds.get(estimate) {
+        let cells = |track: &Track| refiner.context.comm.total(track.mesh.cells.len() as u64);
+        if rounds.get(upper).is_none_or(|own| cells(own) < cells(finest)) {
+            let mut track = Track::new(upper, order, finest.mesh.clone());
+            track.raise_order(order);
+            track.prepare(refiner.context)?;
+            rounds.remove(upper);
+            rounds.tracks.push(track);
+        }
+    }
+    refiner.start(upper, order)?;
+    let mut this = Bracket { refiner, target, sides: [lower, upper] };
+    let ending = if this.refiner.rounds.at(upper).scores.is_none() { this.solve(upper)? } else { None };
+    Ok(ending.unwrap_or(Ending::Converged))
 }
 
 impl Bracket<'_, '_> {

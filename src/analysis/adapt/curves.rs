@@ -167,7 +167,8 @@ fn interlock(problem: &Problem, state: &State, speed: f64, energy: f64) -> Vec<f
             force = plus(force, point.area * place.get(&state.stress)[0], turn);
             slip += norm(&place.get(&strain)) * thickness(pack.element, cell, facet) / pack.weights.len() as f64;
         }
-        let share = SAFETY * length(cross(force, flat)) * slip.max(speed) / energy;
+        let share =
+            SAFETY * problem.context.model.thickness(cell) * length(cross(force, flat)) * slip.max(speed) / energy;
         edges_of(mesh.dim, facet).for_each(|edge| parts[layer.cell * count + edge] += share);
     }
     parts

@@ -18,7 +18,7 @@ mod stronger;
 mod track;
 
 pub use accuracy::reach_accuracy;
-pub use bracket::close_bracket;
+pub use bracket::{bound_from_above, close_bracket};
 pub use descent::Descent;
 pub use history::History;
 pub use question::{Body, Name, Quantity, Question, Target};

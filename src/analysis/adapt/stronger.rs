@@ -47,6 +47,8 @@ impl Stronger {
     pub fn model(&self, own: &Model) -> Model {
         let mut model = own.clone();
         model.materials.extend(own.materials.iter().copied().map(twin));
+        // Joints that dilate fully are stronger too, and quicker to solve.
+        model.ground.interfaces.iter_mut().for_each(|joint| joint.dilation_angle = None);
         for &index in &self.interfaces {
             let joint = &mut model.ground.interfaces[index];
             joint.cohesion *= TIMES;

@@ -1,6 +1,8 @@
 //! The questions that rounds answer for a job, in their order.
 
-use crate::adapt::{Descent, Refiner, Standing, Target, close_bracket, least_load, reach_accuracy, standing};
+use crate::adapt::{
+    Descent, Refiner, Standing, Target, bound_from_above, close_bracket, least_load, reach_accuracy, standing,
+};
 use crate::solve::{Ending, Halt};
 use job::Goal;
 use model::record::LeastLoad;
@@ -35,8 +37,12 @@ pub fn refine(
         }
         _ => {}
     }
-    let mut outcome =
-        if needs_bounds { close_bracket(refiner, &Target::of_job(analysis.gap)) } else { Ok(Ending::Converged) };
+    let is_associated = refiner.context.model.ground.is_associated();
+    let mut outcome = if needs_bounds && is_associated {
+        close_bracket(refiner, &Target::of_job(analysis.gap))
+    } else {
+        Ok(Ending::Converged)
+    };
     if let (Some(_), Ok(Ending::Converged) | Err(Halt::Failed(_) | Halt::GaveUp(_))) = (analysis.accuracy, &outcome) {
         outcome = match reach_accuracy(refiner, &Target::of_job(analysis.accuracy))? {
             Descent::Ended(ending) => Ok(ending),
@@ -46,6 +52,9 @@ pub fn refine(
             }),
             _ => outcome,
         };
+    }
+    if needs_bounds && !is_associated && matches!(outcome, Ok(Ending::Converged)) {
+        outcome = bound_from_above(refiner, &Target::of_job(None));
     }
     match (analysis.goal, outcome?) {
         // The body stands at a factor of zero or less, so it needs none, or no positive one holds it.

@@ -64,11 +64,24 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
     if let Ok(Ending::FixedLoadsCollapse(share)) = outcome {
         summary.fixed_load_share = *share;
     }
+    if let Some(index) = job.ground.first_nonassociated() {
+        let [holds, lacks] = if analysis.goal.seeks_least() { ["lower", "upper"] } else { ["upper", "lower"] };
+        let text = format!(
+            "interface.{index} dilates by less than its friction angle, so the result is an estimate. Only the {holds} \
+             bound holds, which is that of joints that dilate fully; there is no {lacks} bound. Where the ground \
+             confines a joint, its normal force is not unique, and the estimate may be near that bound"
+        );
+        tracing::warn!("{text}");
+        summary.bounds_note = Some(text + ".");
+    }
     let estimate = summary.estimates.last().and_then(|last| last.extrapolated.zip(last.error));
     let bracket = summary.lower_bound.map(|lower| lower.max(0.0)).zip(summary.upper_bound);
     let middle = bracket.map(|(lower, upper)| (lower.midpoint(upper), (upper - lower) / (upper + lower)));
     let of_body = match estimate {
-        Some((value, error)) => Some((bracket.map_or(value, |(lower, upper)| value.clamp(lower, upper)), error)),
+        Some((value, error)) => {
+            let [lower, upper] = [summary.lower_bound.unwrap_or(f64::MIN), summary.upper_bound.unwrap_or(f64::MAX)];
+            Some((value.max(lower).min(upper), error))
+        }
         None => middle.filter(|_| analysis.gap.is_some() || (summary.mesh_limit.is_none() && !has_listed_points)),
     };
     let limit = match (outcome, of_body) {

@@ -36,6 +36,7 @@ pub struct Block {
     weights: Vec<Lane>,
     strengths: Vec<Lane>,
     scales: Vec<Lane>,
+    further: Vec<[Lane; 2]>,
     /// By pair of a cell's nodes, where its entries start in the subdomain's matrix.
     offsets: Vec<[u32; LANES]>,
     /// A pack's part of the nodes, the gradients, the points and the offsets.
@@ -73,6 +74,8 @@ pub struct Pack<'a> {
     /// What multiplies a cohesion or a yield stress, and what multiplies the other strengths.
     pub strengths: &'a [Lane],
     pub scales: &'a [Lane],
+    /// What multiplies a second and a third strength that vary; empty if there are none.
+    pub further: &'a [[Lane; 2]],
     pub(super) offsets: &'a [[u32; LANES]],
 }
 
@@ -90,6 +93,7 @@ impl Block {
             weights,
             strengths,
             scales,
+            further: Vec::new(),
             offsets,
             lengths,
             packs,
@@ -120,6 +124,11 @@ impl Block {
             self.gradients.resize(first_gradient + table.gradients.len(), [Lane::ZERO; 3]);
             for own in [&mut self.weights, &mut self.strengths, &mut self.scales] {
                 own.resize(first_point + table.weights.len(), Lane::ZERO);
+            }
+            if !table.further.is_empty() {
+                self.further.resize(first_point + table.weights.len(), [Lane::ZERO; 2]);
+                let stored = self.further[first_point..].as_flattened_mut().iter_mut();
+                stored.zip(table.further.as_flattened()).for_each(|(lanes, &value)| lanes.0[lane] = value);
             }
             table.grades.resize(table.scales.len(), 1.0);
             table.grades.iter_mut().zip(&table.scales).for_each(|(grade, scale)| *grade *= scale);
@@ -153,6 +162,7 @@ impl Block {
             weights: part(&self.weights, index, points),
             strengths: part(&self.strengths, index, points),
             scales: part(&self.scales, index, points),
+            further: part(&self.further, index, if self.further.is_empty() { 0 } else { points }),
             offsets: part(&self.offsets, index, pairs),
         }
     }
@@ -167,6 +177,13 @@ impl<'a> Pack<'a> {
     #[inline(always)]
     pub fn points(&self) -> Range<usize> {
         self.items.first_point..self.items.first_point + self.weights.len()
+    }
+
+    /// What multiplies each strength that may vary, at one point.
+    #[inline]
+    pub fn grades(&self, point: usize, lane: usize) -> [f64; 3] {
+        let [second, third] = self.further.get(point).map_or([1.0; 2], |own| own.map(|grade| grade.0[lane]));
+        [self.strengths[point].0[lane], second, third]
     }
 
     /// 1 in the lanes of real cells, 0 in the spare ones.

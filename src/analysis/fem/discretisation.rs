@@ -12,7 +12,7 @@ use partition::Comm;
 
 use super::assembly::Assembly;
 use super::block::{Block, Items, Pack};
-use super::element::{Element, Tabulated, grade};
+use super::element::{Element, Tabulated};
 use super::layer::{Filling, Layer, Outputs, Spot};
 use super::members;
 use super::subdomains::Item;
@@ -108,11 +108,10 @@ impl Discretisation {
                     return layer.member.tabulate(model, &*element, cell, layer, table);
                 }
                 element.tabulate(cell, table);
-                if let Some(grade) = grade(&model.materials[block], &*element, cell) {
-                    table
-                        .grades
-                        .extend(element.shape().points.iter().map(|&point| element.sample(cell, point, &grade)));
-                }
+                table.weights.iter_mut().for_each(|weight| *weight *= model.thickness(cell));
+                table.grade(&model.materials[block], &*element, cell, |share| {
+                    element.shape().points.iter().map(|&point| element.sample(cell, point, share)).collect()
+                });
             });
             let (cells, first_unknowns) = (own.map(|item| item.cell), [lanes[0], lanes[LANES - 1]].map(first_unknown));
             let layers = own[0].layer.map(|_| own.map(|item| item.layer.unwrap_or(0)));

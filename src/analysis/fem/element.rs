@@ -1,11 +1,12 @@
 //! What a block asks of its element.
 
-use job::{Kind, Material};
+use job::{Clay, Kind, Material, Strength};
 use mesh::{Cell, Point, corners_in, whole_cell};
 use partition::Key;
 
 use super::bernstein::{Barycentric, Powers};
 use super::geometry::Map;
+use crate::material::corner_grades;
 
 /// A vector of unknowns.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +91,8 @@ pub struct Tabulated {
     pub scales: Vec<f64>,
     /// The same for a cohesion or yield stress that varies; empty if none does.
     pub grades: Vec<f64>,
+    /// The same for clay's other two strengths.
+    pub further: Vec<[f64; 2]>,
 }
 
 impl Tabulated {
@@ -98,6 +101,7 @@ impl Tabulated {
         self.weights.clear();
         self.scales.clear();
         self.grades.clear();
+        self.further.clear();
     }
 
     pub fn push_point(&mut self, weight: f64, scale: f64, gradients: impl Iterator<Item = Point>) {
@@ -114,7 +118,7 @@ pub trait Element {
     fn tabulate(&self, cell: &Cell, table: &mut Tabulated);
 
     /// Adds to each node its share of a force per length, area or volume on an entity of the cell. The bounds take it
-    /// to be linear on a facet, and constant in a cell.
+    /// to be linear. In a cell, a stress of less than [`model::Model::least_order_of_bounds`] takes it to be constant.
     fn add_load(&self, cell: &Cell, entity: u8, density: &dyn Fn(&Barycentric) -> Point, forces: &mut [Point]);
 
     /// The value that a point takes of a strength that is linear in the cell.
@@ -168,13 +172,27 @@ pub trait Element {
     }
 }
 
-/// The share of a material's cohesion or yield stress that a cell has at a place, if that varies.
-pub fn grade<'a>(
-    material: &Material,
-    element: &'a dyn Element,
-    cell: &'a Cell,
-) -> Option<impl Fn(&Barycentric) -> f64 + use<'a>> {
-    let (slope, greatest) = (material.options.slope?, *{ material.strength }.gradable()?.1);
-    // Newton's projection divides by it.
-    Some(move |at: &Barycentric| (1.0 + slope.gain(element.map(cell).position(at)) / greatest).max(f64::EPSILON))
+/// A function that is linear in a cell.
+pub type Linear<'a> = &'a dyn Fn(&Barycentric) -> f64;
+
+impl Tabulated {
+    /// Sets the grades of a material whose strength varies. `sample` gives the value that each point takes of a share.
+    pub fn grade(
+        &mut self,
+        material: &Material,
+        element: &dyn Element,
+        cell: &Cell,
+        sample: impl Fn(Linear) -> Vec<f64>,
+    ) {
+        // Newton's projection divides by a grade.
+        let sample = |share: Linear| sample(&|at| share(at).max(f64::EPSILON));
+        if let (Some(slope), Some((_, &mut greatest))) = (material.options.slope, { material.strength }.gradable()) {
+            self.grades = sample(&|at| 1.0 + slope.gain(element.map(cell).position(at)) / greatest);
+        } else if let Strength::AnisotropicClay(clay @ Clay { slopes: Some(_), .. }) = &material.strength {
+            let corners = corner_grades(clay, [0, 1, 2].map(|corner| cell.corners[corner]), !element.is_continuous());
+            let [first, second, third] =
+                [0, 1, 2].map(|k| sample(&|at| corners.iter().zip(at).map(|(own, share)| own[k] * share).sum()));
+            (self.grades, self.further) = (first, second.into_iter().zip(third).map(Into::into).collect());
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use job::Action;
 use mesh::vector::{dot, length, plus};
 use mesh::{Cell, LocalMesh, Point, Role, Wetness, corners_in};
-use model::{Load, Model, Screw};
+use model::{Model, Screw};
 use partition::{Comm, Key};
 
 use super::bernstein::Barycentric;
@@ -22,10 +22,16 @@ fn entities(cell: &Cell, role: Role) -> impl Iterator<Item = u8> {
     cell.tags.iter().filter(move |tag| tag.role == role).map(|tag| tag.corners)
 }
 
+/// What makes an area of an edge, and a volume of a cell.
+fn depth(model: &Model, cell: &Cell, entity: u8) -> f64 {
+    if entity.count_ones() > 1 { model.thickness(cell) } else { 1.0 }
+}
+
 /// By entry, such as by load: the area or length of all that `index` names, or the number of its points.
 /// # Collective
 pub fn extents(
     comm: &Comm,
+    model: &Model,
     element: &dyn Element,
     mesh: &LocalMesh,
     count: usize,
@@ -36,7 +42,7 @@ pub fn extents(
         let Some(index) = index(tag.role) else { continue };
         let rule = &rules[tag.corners.count_ones() as usize - 1];
         let points = element.map(cell).points_on(tag.corners, rule, element.shape().is_revolved());
-        sums[index as usize] += points.map(|point| point.1).sum::<f64>();
+        sums[index as usize] += depth(model, cell, tag.corners) * points.map(|point| point.1).sum::<f64>();
     }
     sums.into_iter().map(|own| comm.sum([own])[0]).collect()
 }
@@ -61,7 +67,7 @@ fn on_rigid_bodies(model: &Model) -> impl Iterator<Item = (bool, usize, Vec<f64>
     })
 }
 
-/// The sums of the scaled and of the fixed loads' sizes, as stresses. Gravity's is the weight of the longest column.
+/// The sums of the scaled and of the fixed loads' sizes, as stresses. A body force's is that of the longest column.
 /// # Collective
 pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisation, extents: &[f64]) -> [f64; 2] {
     let corners = || mesh.cells.iter().flat_map(|cell| &cell.corners[..=mesh.dim]);
@@ -69,22 +75,25 @@ pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisatio
     let largest =
         |values: &mut dyn Iterator<Item = f64>| comm.max([values.fold(0.0, |most, value| value.abs().max(most))])[0];
     let heaviest = model.materials.iter().flat_map(|own| [own.weight(false), own.weight(true)]).fold(0.0, f64::max);
-    let column = heaviest * length(plus(reach(1.0), 1.0, reach(-1.0)));
+    let longest = length(plus(reach(1.0), 1.0, reach(-1.0)));
     let wet = mesh.cells.iter().filter_map(|cell| cell.water.as_deref());
     let mut sums = [0.0, largest(&mut wet.flat_map(|water| water.pore.into_iter().chain(water.standing)))];
-    let mut pressures = vec![0.0f64; model.loads.len()];
+    let mut tractions = vec![0.0f64; model.loads.len()];
     for (cell, (index, entity)) in mesh.cells.iter().flat_map(|cell| loads_on(cell).map(move |own| (cell, own))) {
-        if let load @ Load { action: Action::Pressure(pressure), .. } = &model.loads[index] {
-            let sizes = corners_in(entity).map(|corner| (pressure + load.gain(cell.corners[corner])).abs());
-            pressures[index] = sizes.fold(pressures[index], f64::max);
-        }
+        let sizes =
+            corners_in(entity).map(|corner| length(model.loads[index].traction(cell.corners[corner], [1.0, 0.0, 0.0])));
+        tractions[index] = sizes.fold(tractions[index], f64::max);
     }
-    for ((load, pressure), extent) in model.loads.iter().zip(pressures).zip(extents) {
+    for ((load, traction), extent) in model.loads.iter().zip(tractions).zip(extents) {
         sums[usize::from(!load.scaled)] += match load.action {
             Action::Traction(traction) => length(traction),
-            Action::Pressure(_) => comm.max([pressure])[0],
+            Action::LinearTraction(..) | Action::Pressure(_) => comm.max([traction])[0],
+            Action::Spin(spin) => {
+                let densest = model.materials.iter().map(|own| own.density()).fold(0.0, f64::max);
+                densest * longest * largest(&mut corners().map(|&at| length(spin.acceleration(at))))
+            }
             Action::Force(total) => length(total) / extent,
-            Action::Gravity(gravity) => length(gravity) * column,
+            Action::Gravity(gravity) => length(gravity) * (heaviest * longest),
             Action::Rigid { .. } => 0.0,
         };
     }
@@ -145,14 +154,22 @@ fn add_to(force: &mut [f64], dim: usize, nodes: impl Iterator<Item = usize>, own
 /// The scaled and the fixed loads on the body itself.
 pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents: &[f64]) -> [Vec<f64>; 2] {
     let (dim, element, mut forces) = (mesh.dim, &*space.element, [space.layout.zeros(), space.layout.zeros()]);
-    let weights =
-        Vec::from_iter((0..model.loads.len()).filter(|&own| matches!(model.loads[own].action, Action::Gravity(_))));
+    let weights = Vec::from_iter(
+        (0..model.loads.len()).filter(|&own| matches!(model.loads[own].action, Action::Gravity(_) | Action::Spin(_))),
+    );
     for (cell, pack, lane) in space.cells() {
         let cell = &mesh.cells[cell];
         for (index, entity) in loads_on(cell).chain(weights.iter().map(|&index| (index, pack.shape.whole()))) {
             let (load, mut own) = (&model.loads[index], Loaded::new(element, cell));
             match load.action {
                 Action::Traction(traction) => own.add(entity, |_| traction),
+                Action::LinearTraction(..) => {
+                    own.add(entity, |at| load.traction(element.map(cell).position(at), [0.0; 3]))
+                }
+                Action::Spin(spin) => own.add(entity, |at| {
+                    let density = model.materials[cell.material as usize].density();
+                    spin.acceleration(element.map(cell).position(at)).map(|own| own * density)
+                }),
                 Action::Pressure(pressure) => {
                     own.press(entity, |at| pressure + load.gain(element.map(cell).position(at)))
                 }
@@ -162,7 +179,8 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
                 }),
                 Action::Rigid { .. } => {}
             }
-            add_to(&mut forces[usize::from(!load.scaled)], dim, pack.cell_nodes(lane), own.forces.into_iter());
+            let own = own.forces.into_iter().map(|force| force.map(|x| x * depth(model, cell, entity)));
+            add_to(&mut forces[usize::from(!load.scaled)], dim, pack.cell_nodes(lane), own);
         }
     }
     for (pack, lane) in space.lanes() {

@@ -45,7 +45,8 @@ pub fn interface_on(cell: &Cell, facet: u8) -> Option<usize> {
 struct Bank {
     id: u64,
     /// The greater one has the facet's points: by the wetter side, which an interface's water pressure is taken from,
-    /// or for a band by the side that can yield. Unlike ids, this does not depend on the ranks.
+    /// by the thinner, which is all that touches, or for a band by the side that can yield.
+    /// Unlike ids, this does not depend on the ranks.
     claim: (f64, Point),
     /// A support, a rigid body or a member lies on the facet.
     is_backed: bool,
@@ -107,6 +108,7 @@ impl Seams {
 
 fn bank(model: &Model, cell: &Cell, facet: u8) -> Bank {
     let first = match interface_on(cell, facet) {
+        Some(_) if model.has_thickness() => -model.thickness(cell),
         Some(_) => cell.pore_pressure(&std::array::from_fn(|corner| f64::from(facet >> corner & 1))),
         None => f64::from(model.materials[cell.material as usize].strength != Strength::Elastic),
     };

@@ -37,8 +37,8 @@ impl Discretisation {
         this.supports = restraints::supports(comm, model, mesh, &topology, &this, &keys);
         let body = |role| if let Role::Rigid(index) = role { Some(index) } else { None };
         let load = |role| if let Role::Load(index) = role { Some(index) } else { None };
-        this.rigid_areas = loads::extents(comm, &*element, mesh, model.ground.rigids.len(), body);
-        let extents = loads::extents(comm, &*element, mesh, model.loads.len(), load);
+        this.rigid_areas = loads::extents(comm, model, &*element, mesh, model.ground.rigids.len(), body);
+        let extents = loads::extents(comm, model, &*element, mesh, model.loads.len(), load);
         this.load_sizes = loads::sizes(comm, model, mesh, &this, &extents);
         this.applied = loads::assemble(model, mesh, &this, &extents);
         [this.scaled_load, this.fixed_load] = loads::free_parts(comm, model, &this, &keys);

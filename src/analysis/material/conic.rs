@@ -63,6 +63,8 @@ pub struct Conic {
     /// The leading rows, whose h follows a strength that varies.
     pub graded: usize,
     pub curve: Option<Curve>,
+    /// For the leading rows, the parts of h that follow a second and a third such strength.
+    pub further: Vec<[f64; 2]>,
 }
 
 /// h, and the entries of M that are not zero, by variable.

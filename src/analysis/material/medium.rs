@@ -4,11 +4,11 @@
 use std::rc::Rc;
 
 use base::tensor::{IDENTITY, Tensor, combine, dot};
-use job::{Kind, Material};
+use job::{Kind, Material, Strength};
 use model::Model;
 
 use super::conic::{Conic, Term};
-use super::criteria::{Criterion, Envelope, envelope};
+use super::criteria::{Clay, Criterion, Envelope, envelope};
 use super::elasticity::Elasticity;
 use super::faces::{Face, Fit, extremes};
 use super::law::Law;
@@ -34,6 +34,8 @@ enum Surface {
     CutOff(f64),
     /// With whether λ reduces it.
     Curved(Rc<Envelope>, bool),
+    /// With any cut-off.
+    Clay(Clay, Option<f64>),
     Section(Rc<Section>),
 }
 
@@ -42,6 +44,8 @@ pub struct Medium {
     /// The elasticity, and the part of the criterion that has a projection.
     pub law: Law,
     surface: Surface,
+    /// The plastic potential of a member whose flow is not associated. Its cones have the same rows.
+    potential: Option<Rc<Section>>,
     /// Multiplies the admissible stresses.
     scale: f64,
     /// The least share of the law's strength that a point has.
@@ -54,25 +58,47 @@ impl Medium {
     pub fn new(material: &Material, kind: Kind, reduction: f64, fit: Fit, least: f64) -> Self {
         let reduction = if material.options.keeps_strength { 1.0 } else { reduction };
         let tension = material.options.tensile_strength.map(|tension| (tension / reduction).max(least));
-        let surface = match envelope(&material.strength, reduction, tension, fit) {
-            Some(envelope) => Surface::Curved(envelope.into(), !material.options.keeps_strength),
-            None => tension.map_or(Surface::Plain, Surface::CutOff),
-        };
         let law = Law::new(&material.with_least_cohesion(least * reduction), kind, reduction);
-        let least_grade = material.options.slope.map_or(0.0, |_| (least / law.stress_scale()).min(1.0));
-        Self { law, surface, scale: 1.0, least_grade }
+        let (surface, graded) = match (envelope(&material.strength, reduction, tension, fit), &material.strength) {
+            (Some(envelope), _) => (Surface::Curved(envelope.into(), !material.options.keeps_strength), None),
+            (_, Strength::AnisotropicClay(own)) => {
+                (Surface::Clay(Clay::new(own, reduction), tension), own.slopes.map(|_| own.strengths[2] / reduction))
+            }
+            _ => (tension.map_or(Surface::Plain, Surface::CutOff), material.options.slope.map(|_| law.stress_scale())),
+        };
+        let least_grade = graded.map_or(0.0, |strength| (least / strength).min(1.0));
+        Self { law, surface, potential: None, scale: 1.0, least_grade }
     }
 
     /// Of a member that has `stiffness` times the model's greatest modulus.
     pub fn of_section(model: &Model, stiffness: f64, section: Section) -> Self {
         let young = stiffness * model.materials.iter().map(|material| material.young).fold(0.0, f64::max);
         let law = Law { criterion: Criterion::Elastic, elasticity: Elasticity::new(young, 0.0), kind: model.kind };
-        Self { law, surface: Surface::Section(section.into()), scale: 1.0, least_grade: 0.0 }
+        Self { law, surface: Surface::Section(section.into()), potential: None, scale: 1.0, least_grade: 0.0 }
     }
 
-    /// At a point where `strength` multiplies the law's strength, and `scale` all others.
-    pub fn at(&self, strength: f64, scale: f64) -> Self {
-        Self { law: self.law.strengthened(strength.max(self.least_grade) / scale), scale, ..self.clone() }
+    /// With a flow that is normal to `potential`, or else to its own surface.
+    pub fn with_potential(self, potential: Option<Section>) -> Self {
+        Self { potential: potential.map(Rc::new), ..self }
+    }
+
+    pub fn is_associated(&self) -> bool {
+        self.potential.is_none()
+    }
+
+    /// The medium whose associated flow is this one's.
+    pub fn potential(self) -> Self {
+        Self { surface: self.potential.clone().map_or(self.surface, Surface::Section), ..self }
+    }
+
+    /// At a point where the first of `grades` multiplies the law's strength, and `scale` all others. Clay takes all three.
+    pub fn at(&self, grades: [f64; 3], scale: f64) -> Self {
+        let grades = grades.map(|grade| grade.max(self.least_grade) / scale);
+        let mut own = Self { law: self.law.strengthened(grades[0]), scale, ..self.clone() };
+        if let Surface::Clay(clay, _) = &mut own.surface {
+            *clay = clay.graded(grades);
+        }
+        own
     }
 
     /// Whether the law is all there is, so that its projection serves.
@@ -99,6 +125,7 @@ impl Medium {
         match &self.surface {
             Surface::Plain => self.law.yield_excess(&IDENTITY) > self.law.yield_excess(&[0.0; 6]),
             Surface::CutOff(_) | Surface::Curved(..) => true,
+            Surface::Clay(_, tension) => tension.is_some(),
             Surface::Section(section) => section.has_friction,
         }
     }
@@ -109,6 +136,7 @@ impl Medium {
             * match &self.surface {
                 Surface::Plain | Surface::CutOff(_) => self.law.stress_scale(),
                 Surface::Curved(envelope, _) => envelope.stress_scale(),
+                Surface::Clay(clay, _) => clay.simple_shear(),
                 Surface::Section(section) => section.stress_scale,
             }
     }
@@ -116,8 +144,8 @@ impl Medium {
     /// Of the conditions that an admissible stress meets, how many there are.
     fn conditions(&self) -> usize {
         match &self.surface {
-            Surface::Plain => 1,
-            Surface::CutOff(_) | Surface::Curved(..) => 2,
+            Surface::Plain | Surface::Clay(_, None) => 1,
+            Surface::CutOff(_) | Surface::Curved(..) | Surface::Clay(_, Some(_)) => 2,
             Surface::Section(section) => section.conditions.len(),
         }
     }
@@ -129,12 +157,18 @@ impl Medium {
 
     /// Each condition at a stress, by its number.
     fn shears<'a>(&'a self, stress: &'a Tensor) -> impl Fn(usize) -> Shear + 'a {
-        let circle =
-            if matches!(self.surface, Surface::CutOff(_) | Surface::Curved(..)) { extremes(stress) } else { [0.0; 2] };
+        let circle = if matches!(self.surface, Surface::CutOff(_) | Surface::Curved(..) | Surface::Clay(_, Some(_))) {
+            extremes(stress)
+        } else {
+            [0.0; 2]
+        };
         move |index| {
             let shear = match (&self.surface, index) {
                 (Surface::Plain, _) | (Surface::CutOff(_), 0) => self.law.shear(stress),
-                (Surface::CutOff(tension), _) => Face::cut_off(*tension).shear(circle),
+                (Surface::CutOff(tension), _) | (Surface::Clay(_, Some(tension)), 1) => {
+                    Face::cut_off(*tension).shear(circle)
+                }
+                (Surface::Clay(clay, _), _) => clay.shear(stress),
                 (Surface::Curved(envelope, _), 0) => return self.tangent(envelope, circle).shear(circle),
                 (Surface::Curved(envelope, _), _) => Face::cut_off(envelope.tension).shear(circle),
                 (Surface::Section(section), _) => {
@@ -149,7 +183,11 @@ impl Medium {
 
     /// The convex yield function, in units of shear stress: at most 0 for an admissible stress.
     pub fn yield_excess(&self, stress: &Tensor) -> f64 {
-        let all = (0..self.conditions()).map(self.shears(stress)).map(Shear::excess);
+        let shears = self.shears(stress);
+        let all = (0..self.conditions()).map(|index| match (&self.surface, index) {
+            (Surface::Clay(clay, _), 0) => clay.excess(stress),
+            _ => shears(index).excess(),
+        });
         all.reduce(|most, own| if own > most || own.is_nan() { own } else { most }).unwrap_or(0.0)
     }
 
@@ -200,6 +238,7 @@ impl Medium {
             Surface::Plain => self.law.dissipation(None, strain),
             Surface::CutOff(tension) => self.law.dissipation(Some(*tension), strain),
             Surface::Curved(envelope, _) => envelope.dissipation(self.law.kind, strain),
+            Surface::Clay(clay, tension) => clay.dissipation(*tension, strain),
             Surface::Section(section) => (section.dissipation)(strain),
         };
         Dissipation { power: self.scale * power, violation: self.scale * violation }
@@ -208,10 +247,13 @@ impl Medium {
     /// `of_law` describes the law's own criterion.
     pub fn conic(&self, of_law: fn(&Law) -> Conic) -> Conic {
         let (kind, mut conic) = (self.law.kind, of_law(&self.law));
+        if let Surface::Clay(clay, _) = &self.surface {
+            clay.add_cones(&mut conic);
+        }
         conic.graded = conic.rows.len();
         match &self.surface {
-            Surface::Plain => {}
-            Surface::CutOff(tension) => match conic.major {
+            Surface::Plain | Surface::Clay(_, None) => {}
+            Surface::CutOff(tension) | Surface::Clay(_, Some(tension)) => match conic.major {
                 Some(major) => conic.push_linear((*tension, &[(major, -1.0)])),
                 None => conic.push_principal_bound(kind, 1.0, (*tension, &[])),
             },

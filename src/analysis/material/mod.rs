@@ -17,6 +17,7 @@ mod tests;
 
 pub use base::tensor::{IDENTITY, Tangent, Tensor, deviator, dot as contract, full_tensor, norm};
 pub use conic::{Cone, Conic, Curve, MOST_VARIABLES, Spare};
+pub use criteria::corner_grades;
 pub use faces::Fit;
 pub use law::Law;
 pub use measures::{Dissipation, LEAST_FRICTION};

@@ -40,6 +40,9 @@ fn for_materials(mut check: impl FnMut(Material, Kind, &mut Rng)) {
     let mut rng = Rng::with_seed(1);
     for strength in strengths {
         for kind in [Kind::PlaneStress, Kind::PlaneStrain, Kind::Axisymmetric, Kind::Solid] {
+            if matches!(strength, Strength::AnisotropicClay(_)) && kind != Kind::PlaneStrain {
+                continue;
+            }
             for poisson in [-0.8, 0.0, 0.3, 0.49] {
                 (0..60).for_each(|_| check(material(strength, poisson), kind, &mut rng));
             }
@@ -285,7 +288,9 @@ fn the_cones_the_yield_function_and_the_dissipation_are_of_one_set() {
         let stress = tensor(kind, 12.0 * rng.f64(), rng);
         let is_admissible = medium.yield_excess(&stress) <= 0.0;
         assert_eq!(depth_in_cones(&medium.conic(Law::conic), &stress) > -1e-12, is_admissible, "{material:?} {kind:?}");
-        let strain = tensor(kind, 1.0, rng);
+        let mut strain = tensor(kind, 1.0, rng);
+        // Clay knows no strain out of its plane.
+        strain[3] *= f64::from(!matches!(material.strength, Strength::AnisotropicClay(_)));
         let Dissipation { power, violation } = medium.dissipation(&strain);
         let most = power + norm(&stress) * violation + 1e-12;
         assert!(!is_admissible || dot(&stress, &strain) <= most, "{material:?} {kind:?}");

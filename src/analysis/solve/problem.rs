@@ -53,7 +53,9 @@ impl<'a> Problem<'a> {
         let fit = if self.space.element.is_continuous() { Fit::Straightened } else { Fit::Exact };
         let model = self.context.model;
         match &self.space.blocks[block].member {
-            Some(member) => member.medium(model, reduction, fit, least),
+            Some(member) if self.space.element.is_of_smooth_body() => member.medium(model, reduction, fit, least),
+            // A bound is one of associated flow. The upper holds for any other too.
+            Some(member) => member.medium(model, reduction, fit, least).with_potential(None),
             None => Medium::new(&model.materials[block], model.kind, reduction, fit, least),
         }
     }

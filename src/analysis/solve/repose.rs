@@ -30,7 +30,7 @@ pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(En
     let repose =
         |material| Law::new(material, model.kind, reduction).angle_of_repose().filter(|_| material.unit_weight > 0.0);
     let angles: Vec<_> = model.materials.iter().map(repose).collect();
-    if model.kind == Kind::PlaneStress || angles.iter().all(Option::is_none) {
+    if model.kind == Kind::PlaneStress || model.spins() || angles.iter().all(Option::is_none) {
         return None;
     }
     let slides = |cell: &Cell, normal: Point| {
@@ -45,7 +45,7 @@ pub fn past_repose(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(En
 /// # Collective
 pub fn spalling(context: Context, mesh: &LocalMesh, goal: Goal) -> Option<(Ending, Point)> {
     let model = context.model;
-    model.materials.iter().find(|material| material.options.tensile_strength == Some(0.0))?;
+    model.materials.iter().find(|material| material.options.tensile_strength == Some(0.0) && !model.spins())?;
     let [fixed, scaled] = [false, true].map(|wanted| gravity(model, &|scaled| scaled == wanted));
     // Of the fixed and the scaled loads, as shares of the whole weight.
     let pulls = |cell: &Cell, normal: Point| {
@@ -118,6 +118,10 @@ pub fn load_on_bare_sand(Context { comm, model, .. }: Context, mesh: &LocalMesh)
             (pressure + slope.gain(at)).abs() > MARGIN * length(slope.gradient) * model.ground.size
         }),
         Load { action: Action::Traction(force) | Action::Force(force), .. } => length(force) > 0.0,
+        load @ Load { action: Action::LinearTraction(_, slopes), .. } => {
+            let steepest = slopes.iter().map(|slope| length(slope.gradient)).fold(0.0, f64::max);
+            length(load.traction(at, [0.0; 3])) > MARGIN * steepest * model.ground.size
+        }
         _ => false,
     };
     let (mut given, loaded) = (Vec::new(), mesh.tags().filter(|own| matches!(own.1.role, Role::Load(_))));

@@ -97,7 +97,11 @@ impl Signs {
             Role::Load(index) => match model.loads[index as usize].action {
                 Action::Traction(force) | Action::Force(force) => dot(force, touch.velocity) > 0.0,
                 Action::Pressure(pressure) => pressure * dot(touch.normal, touch.velocity) <= 0.0,
-                Action::Gravity(_) | Action::Rigid { .. } => false,
+                Action::LinearTraction(..) => corners_in(touch.facet).any(|corner| {
+                    dot(model.loads[index as usize].traction(touch.cell.corners[corner], touch.normal), touch.velocity)
+                        > 0.0
+                }),
+                Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } => false,
             },
             role => matches!(role, Role::Rigid(_)),
         };

@@ -58,7 +58,7 @@ pub struct Place {
     /// Whether the pack's spare lanes repeat this cell.
     pub(super) is_last: bool,
     pub weight: f64,
-    strength: f64,
+    grades: [f64; 3],
     scale: f64,
 }
 
@@ -73,19 +73,19 @@ impl Place {
             lane,
             is_last: lane + 1 == pack.items.count,
             weight: pack.weights[point].0[lane],
-            strength: pack.strengths[point].0[lane],
+            grades: pack.grades(point, lane),
             scale: pack.scales[point].0[lane],
         })
     }
 
     /// `media` are by block.
     pub fn medium(&self, media: &[Medium]) -> Medium {
-        media[self.block].at(self.strength, self.scale)
+        media[self.block].at(self.grades, self.scale)
     }
 
     /// `laws` are by block.
     pub fn law(&self, laws: &[Law]) -> Law {
-        laws[self.block].strengthened(self.strength)
+        laws[self.block].strengthened(self.grades[0])
     }
 
     pub fn get(&self, field: &[LaneTensor]) -> Tensor {

@@ -69,14 +69,18 @@ fn left_out(case: &Case) -> Vec<String> {
 }
 
 #[test]
-fn sections_of_another_thickness_are_scaled_with_their_pressures() {
+fn sections_keep_their_thicknesses_in_plane_stress_and_are_scaled_in_plane_strain() {
+    let strain = translated(&[("CPS", "CPE")]).0.load("").model;
+    for material in &strain.materials {
+        assert_eq!((material.young, material.strength), (1e5, Strength::VonMises { yield_stress: 100.0 }));
+    }
+    assert_eq!(strain.loads[0].action, Action::Pressure(-25.0));
     let (case, _) = translated(&[]);
     let loaded = case.load("");
     assert_eq!((loaded.model.kind, case.job("").analysis.gap), (Kind::PlaneStress, Some(0.01)));
-    for material in &loaded.model.materials {
-        assert_eq!((material.young, material.strength), (1e5, Strength::VonMises { yield_stress: 100.0 }));
-    }
-    assert_eq!(loaded.model.loads[0].action, Action::Pressure(-25.0));
+    let sections = Vec::from_iter(loaded.model.materials.iter().map(|own| (own.thickness(), own.young)));
+    assert_eq!(sections, [(4.0, 1e5), (2.0, 2e5)]);
+    assert_eq!(loaded.model.loads[0].action, Action::Pressure(-50.0));
     assert!(tagged(&loaded, Role::Load(0)).concat().iter().all(|point| point[0] == 2.0));
     assert_eq!(tagged(&loaded, Role::Support(1)), [[[0.0; 3]]]);
     assert_writes(&[], &["region = { elements = [\"S.Thin\"] }", "{ nodes = [\"Left\"] }", "{ faces = [\"End\"] }"]);
@@ -85,8 +89,8 @@ fn sections_of_another_thickness_are_scaled_with_their_pressures() {
 #[test]
 fn nodal_forces_add_up() {
     let even = "*Cload\nS.5, 1, 10.\nS.8, 1, 30.\nS.13, 1, 10.\n*Cload\nS.8, 1, 10.";
-    assert_writes(&[(PULL, even)], &["{ faces = [[\"S.2\", 2]] }\nforce = [15, 0]"]);
-    assert_writes(&[(PULL, "*Cload\nS.8, 1, 64.")], &["{ faces = [[\"S.2\", 2]] }\ntraction = [16, 0]"]);
+    assert_writes(&[(PULL, even)], &["{ faces = [[\"S.2\", 2]] }\nforce = [60, 0]"]);
+    assert_writes(&[(PULL, "*Cload\nS.8, 1, 64.")], &["{ faces = [[\"S.2\", 2]] }\ntraction = [32, 0]"]);
 }
 
 #[test]
@@ -98,7 +102,7 @@ fn an_even_load_on_a_ring_is_told_by_its_weights() {
 
 #[test]
 fn a_traction_has_its_size_along_its_direction() {
-    assert_writes(&[(PULL, "*Dsload\nEnd, TRVEC, 10., 3., 4., 0.")], &["traction = [3, 4]"]);
+    assert_writes(&[(PULL, "*Dsload\nEnd, TRVEC, 10., 3., 4., 0.")], &["traction = [6, 8]"]);
 }
 
 #[test]
@@ -110,18 +114,28 @@ fn each_thing_of_a_topic_is_named() {
 
 #[test]
 fn gravity_and_body_forces_become_unit_weights() {
-    let pieces = ["unit_weight = 20\n", "unit_weight = 15\n", "gravity = [1, 0]"];
+    let pieces = ["unit_weight = 20\n", "unit_weight = 30\n", "gravity = [1, 0]"];
     assert_writes(&[(PULL, "*Dload\n, GRAV, 10., 2., 0.")], &pieces);
     assert_writes(
         &[(PULL, "*Dload\nS.Thin, BX, -8.")],
-        &["unit_weight = 0\n", "unit_weight = 4\n", "gravity = [-1, 0]"],
+        &["unit_weight = 0\n", "unit_weight = 8\n", "gravity = [-1, 0]"],
     );
+}
+
+#[test]
+fn centrifugal_loads_become_a_spin() {
+    let spins =
+        "*Dload\nS.Thick, CENTRIF, 100., -1., 0., 0., 0., 0., 1.\nS.Thin, CENTRIF, 25., -1., 0., 7., 0., 0., -2.";
+    assert_writes(&[(PULL, spins)], &["spin = { speed = 10, centre = [-1, 0] }", "density = 2\n", "density = 0.75\n"]);
+    let about_y = "*Dload\nS.Thin, CENTRIF, 9., 0., 3., 0., 0., 1., 0.";
+    assert_writes(&[(PULL, about_y)], &["centre = [0, 3], axis = [0, 1] }", "density = 0\n", "density = 3\n"]);
+    assert_writes(&[("CPS8", "CAX8"), (PULL, about_y)], &["spin = { speed = 3 }"]);
 }
 
 #[test]
 fn an_amplitude_counts_at_the_end_of_the_step() {
     let edits = [("*Dsload", "*Dsload, amplitude=A"), ("*Boundary", "*Amplitude, name=a\n0., 0., 8., 2.\n*Boundary")];
-    assert_writes(&edits, &["pressure = -12.5"]);
+    assert_writes(&edits, &["pressure = -25"]);
 }
 
 #[test]
@@ -156,7 +170,7 @@ fn a_transform_turns_supports_and_forces() {
 #[test]
 fn a_distributing_coupling_spreads_its_force() {
     let coupling = "*Coupling, constraint name=C, ref node=RP, surface=End\n*Distributing\n*End Assembly";
-    assert_writes(&[("*End Assembly", coupling), (PULL, "*Cload\nRP, 1, 100.")], &["[\"End\"] }\nforce = [25, 0]"]);
+    assert_writes(&[("*End Assembly", coupling), (PULL, "*Cload\nRP, 1, 100.")], &["[\"End\"] }\nforce = [100, 0]"]);
 }
 
 #[test]
@@ -174,13 +188,13 @@ fn what_is_left_out_gets_a_warning_and_a_comment_and_stops_a_run_that_it_could_r
         (&[("*End Assembly", "*Equation\n2\nS.5, 1, 1., S.13, 1, -1.\n*End Assembly")], "*EQUATION"),
         (&[("*Static", "*Static\n*Contact Pair, interaction=I")], "*CONTACT PAIR"),
         (&[("nlgeom=NO", "nlgeom")], "NLGEOM"),
-        (&[("*Output", "*Dload\nS.Thin, CENTRIF, 1., 0., 0., 0., 0., 1., 0.\n*Output")], "loads of type CENTRIF"),
+        (&[("*Output", "*Dload\nS.Thin, CENTRIF, 1., 0., 0., 0., 0., 1., 1.\n*Output")], "a centrifugal load"),
         (&[("*Output", "*Cload\nRP, 1, 5.\n*Output")], "a load on a node"),
     ];
     for (edits, topic) in cases {
         let (case, text) = translated(edits);
         assert_eq!(case.job("").mesh.left_out.unwrap(), [topic]);
-        assert!(text.contains(&format!("# Left out: {topic}:")) && text.contains("pressure = -25\n"), "{text}");
+        assert!(text.contains(&format!("# Left out: {topic}:")) && text.contains("pressure = -50\n"), "{text}");
         assert!(warnings_of(|| drop(init(&case))).contains(topic));
         match doubt_of(topic) {
             Some(doubt) => drop(case.refuses("", &[topic, doubt.name()])),

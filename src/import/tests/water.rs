@@ -122,11 +122,9 @@ fn frictional_joints_that_meet_in_3d_must_say_that_they_dilate() {
     let case = Specimen::grid(&[2, 2, 1]).case();
     let joints = "interface=[{boundary=[{x=1},{y=1}],cohesion=1,friction_angle=15}]";
     case.refuses(joints, &["interface.0", "dilation_angle = 15", "dilating_joints"]);
-    for meant in ["dilation_angle=15", "friction_angle=0", "boundary={x=1}"] {
+    for meant in ["dilation_angle=0", "dilation_angle=15", "friction_angle=0", "boundary={x=1}"] {
         case.load(&format!("{joints};interface.0.{meant}"));
     }
-    let less = job::read(&case.0.path().join("job.toml"), &[joints.into(), "interface.0.dilation_angle=0".into()]);
-    assert!(less.unwrap_err().to_string().contains("cannot be solved yet"));
 }
 
 #[test]

@@ -69,8 +69,8 @@ fn samples(camera: &Camera, cell: &Cell, tag: &Tag, spacing: f64) -> Vec<Point> 
 
 fn force(load: &Load, point: Point, outward: Point) -> Point {
     match load.action {
-        Action::Pressure(value) => outward.map(|part| -part * (value + load.gain(point))),
-        Action::Traction(force) | Action::Force(force) | Action::Gravity(force) | Action::Rigid { force, .. } => force,
+        Action::Force(force) | Action::Gravity(force) | Action::Rigid { force, .. } => force,
+        _ => load.traction(point, outward),
     }
 }
 

@@ -72,6 +72,19 @@ impl Equilibrium {
         std::array::from_fn(|corner| place[corner] * (degree - cell.corners[corner][0] / radius) / (degree - 1.0))
     }
 
+    /// The coefficient of 2π r², over the radius that the radial equation is divided by; and where a linear function f
+    /// has the coefficient of r² f over that of r² as its value. Below degree 3 there is no such place.
+    fn radial_place(&self, cell: &Cell, powers: Powers) -> (f64, Barycentric) {
+        let square = |of: Powers| {
+            let rest = |corner: usize| of.lowered(corner).map_or(0.0, |less| self.turn(cell, less));
+            (0..3).map(|corner| of.place(2)[corner] * cell.corners[corner][0] * rest(corner)).sum::<f64>()
+        };
+        let (whole, place) = (square(powers), powers.place(2));
+        let share = |corner: usize| powers.lowered(corner).map_or(0.0, |less| place[corner] * square(less) / whole);
+        let at = if self.degree > 2 && whole > 0.0 { std::array::from_fn(share) } else { place };
+        (whole / Powers([0; 4]).radius(&cell.corners), at)
+    }
+
     /// The area or volume that a node's equation is multiplied by, before any turn.
     fn share(&self, cell: &Cell, node: Node) -> f64 {
         let count = match self.equation(node) {
@@ -129,17 +142,11 @@ impl Element for Equilibrium {
 
     fn add_load(&self, cell: &Cell, entity: u8, density: &dyn Fn(&Barycentric) -> Point, forces: &mut [Point]) {
         for (force, &node) in forces.iter_mut().zip(&self.shape.nodes).filter(|(_, node)| node.entity == entity) {
-            let turn = if self.equation(node) == Equation::Radial {
-                // The coefficient of r², over the radius that the equation is divided by.
-                let term = |corner: usize| {
-                    let rest = node.powers.lowered(corner).map_or(0.0, |less| self.turn(cell, less));
-                    node.powers.place(2)[corner] * cell.corners[corner][0] * rest
-                };
-                (0..3).map(term).sum::<f64>() / Powers([0; 4]).radius(&cell.corners)
-            } else {
-                self.turn(cell, node.powers)
+            let (turn, at) = match self.equation(node) {
+                Equation::Radial => self.radial_place(cell, node.powers),
+                _ => (self.turn(cell, node.powers), self.place(cell, node.powers)),
             };
-            *force = plus(*force, turn * self.share(cell, node), density(&self.place(cell, node.powers)));
+            *force = plus(*force, turn * self.share(cell, node), density(&at));
         }
     }
 

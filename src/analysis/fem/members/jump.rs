@@ -7,12 +7,15 @@ use mesh::vector::{cross, unit};
 use mesh::{Cell, Point};
 use model::Model;
 
-use crate::fem::element::{Element, Shape, Tabulated, TracePoint, grade};
+use crate::fem::element::{Element, Shape, Tabulated, TracePoint};
 use crate::fem::layer::{Anchors, Layer, Member, Outputs, Spot};
 use crate::material::{Dissipation, Fit, LEAST_FRICTION, Medium, Section, Tensor};
 
 /// As a share of the facet's width. It gives an interface its elastic stiffness, and no limit depends on it.
 const THICKNESS: f64 = 0.01;
+/// Between parts that do not yield, a joint that keeps its width can have any normal force, and so any strength. It
+/// dilates less by this share of tan φ − tan ψ, which picks the least. That lowers a wedge's result by about 0.1 %.
+const CONTRACTION: f64 = 0.002;
 
 pub fn thickness(element: &dyn Element, cell: &Cell, facet: u8) -> f64 {
     let map = element.map(cell);
@@ -22,7 +25,7 @@ pub fn thickness(element: &dyn Element, cell: &Cell, facet: u8) -> f64 {
 pub enum Jump {
     /// Its stress is the traction, the normal component first.
     Interface(Joint),
-    Band(Material),
+    Band(Box<Material>),
 }
 
 impl Jump {
@@ -40,11 +43,17 @@ impl Jump {
 }
 
 /// |τ| + tan · σ ≤ cohesion, and σ ≤ tension. It is given the strength `least` where it has none in tension.
-fn contact(joint: &Joint, components: usize, reduction: f64, least: f64) -> Section {
+/// With a `dilation` angle, the plastic potential that has it.
+fn contact(joint: &Joint, dilation: Option<f64>, components: usize, reduction: f64, least: f64) -> Section {
     let reduction = if joint.keeps_strength { 1.0 } else { reduction };
     let tan = joint.friction_angle.to_radians().tan() / reduction;
     let cohesion = (joint.cohesion / reduction).max(if tan > 0.0 { least } else { 0.0 });
     let tension = joint.tensile_strength.map(|tension| (tension / reduction).max(least));
+    // The potential's cone has no apex at which the joint could open, so a cut-off stands there.
+    let apex = joint.lesser_dilation().map(|_| cohesion / tan);
+    let tension = tension.into_iter().chain(apex).reduce(f64::min);
+    let of_flow = |angle: f64| (1.0 + CONTRACTION) * angle.to_radians().tan() / reduction - CONTRACTION * tan;
+    let tan = dilation.map_or(tan, of_flow);
     let along = |k: usize, size: f64| std::array::from_fn(|i| if i == k { size } else { 0.0 });
     let slip = [(cohesion, along(0, -tan)), (0.0, along(1, 1.0)), (0.0, along(2, 1.0))][..components].to_vec();
     let conditions = [slip].into_iter().chain(tension.map(|tension| vec![(tension, along(0, -1.0))])).collect();
@@ -83,7 +92,9 @@ impl Member for Jump {
     fn medium(&self, model: &Model, reduction: f64, fit: Fit, least: f64) -> Medium {
         match self {
             Self::Interface(own) => {
-                Medium::of_section(model, 1.0, contact(own, self.components(model), reduction, least))
+                let section = |dilation| contact(own, dilation, self.components(model), reduction, least);
+                let potential = own.lesser_dilation().map(|angle| section(Some(angle)));
+                Medium::of_section(model, 1.0, section(None)).with_potential(potential)
             }
             Self::Band(material) => Medium::new(material, model.kind, reduction, fit, least),
         }
@@ -104,15 +115,16 @@ impl Member for Jump {
         }
         replace_idle(&mut points);
         let (thickness, components) = (thickness(element, cell, facet), self.components(model));
-        let grade = if let Self::Band(material) = self { grade(material, element, cell) } else { None };
+        if let Self::Band(material) = self {
+            table.grade(material, element, cell, |share| points.iter().map(|point| share(&point.at)).collect());
+        }
         for TracePoint { at, area, shares } in points {
             let frame = self.frame(element.map(cell).true_normal(&model.ground.curves, facet, &at));
             let signed = shares.iter().map(|share| -share).chain(shares.iter().copied());
             let rows = signed.flat_map(|share| {
                 frame[..components].iter().map(move |row| row.map(|entry| entry * share / thickness))
             });
-            table.push_point(area * thickness, 1.0, rows);
-            table.grades.extend(grade.as_ref().map(|grade| grade(&at)));
+            table.push_point(area * model.thickness(cell) * thickness, 1.0, rows);
         }
     }
 

@@ -17,7 +17,7 @@ use super::layer::{Filling, Member};
 pub fn all(model: &Model) -> Vec<(Filling, Rc<dyn Member>)> {
     let (ground, mut all) = (&model.ground, Vec::<(_, Rc<dyn Member>)>::new());
     for (index, &material) in model.materials.iter().enumerate().filter(|_| !ground.interfaces.is_empty()) {
-        all.push((Filling::Material(index), Rc::new(Jump::Band(material))));
+        all.push((Filling::Material(index), Rc::new(Jump::Band(material.into()))));
     }
     for (index, &joint) in ground.interfaces.iter().enumerate() {
         all.push((Filling::Interface(index), Rc::new(Jump::Interface(joint))));

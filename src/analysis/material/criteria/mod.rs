@@ -1,5 +1,6 @@
 //! The list of criteria, and from a job's strength parameters, reduced by λ, to the admissible stresses.
 
+mod clay;
 mod drucker_prager;
 mod energy;
 mod hoek_brown;
@@ -7,6 +8,7 @@ mod mohr_coulomb;
 
 use job::{Davis, Soil, Strength};
 
+pub use self::clay::{Clay, corner_grades};
 use self::drucker_prager::DruckerPrager;
 use self::energy::Energy;
 pub use self::hoek_brown::Envelope;
@@ -38,8 +40,8 @@ pub(super) use with_criterion;
 impl Criterion {
     pub(super) fn new(strength: &Strength, reduction: f64) -> Self {
         match *strength {
-            // Rock has an `envelope`.
-            Strength::Elastic | Strength::HoekBrown(_) => Self::Elastic,
+            // Rock has an `envelope`, and clay a surface of its own.
+            Strength::Elastic | Strength::HoekBrown(_) | Strength::AnisotropicClay(_) => Self::Elastic,
             Strength::Energy { gamma } => Self::Energy(Energy { gamma: gamma / reduction }),
             Strength::VonMises { yield_stress } => {
                 Self::DruckerPrager(DruckerPrager { slope: 0.0, cohesion: yield_stress / (reduction * 3f64.sqrt()) })
@@ -74,6 +76,7 @@ pub(super) const SAMPLES: &[Strength] = &[
     Strength::VonMises { yield_stress: 10.0 },
     Strength::Tresca { yield_stress: 10.0 },
     Strength::HoekBrown(job::Rock { compressive_strength: 50.0, gsi: 70.0, mi: 10.0, disturbance: 0.0 }),
+    Strength::AnisotropicClay(job::Clay { strengths: [6.0, 2.5, 3.5], slopes: None }),
 ];
 
 /// The reduced c and tan φ of the material with associated flow that Davis puts in the soil's place.

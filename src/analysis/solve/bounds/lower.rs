@@ -23,7 +23,9 @@ pub fn prove_lower(problem: &mut Problem, degree: usize, search: &mut Search) ->
     for (cell, pack, lane) in problem.space.cells() {
         for (node, area) in pack.cell_nodes(lane).zip(element.areas(&problem.mesh.cells[cell])) {
             // A node on the axis has no area, and no equation.
-            areas[node] = if area > 0.0 { area } else { f64::INFINITY };
+            let area = area * problem.context.model.thickness(&problem.mesh.cells[cell]);
+            // Of two thicknesses the thinner counts.
+            areas[node] = if area > 0.0 { area.min(areas[node]) } else { f64::INFINITY };
         }
     }
     add_areas_of_structures(problem, &element, &mut areas);
@@ -37,7 +39,9 @@ fn add_areas_of_structures(problem: &Problem, element: &Equilibrium, areas: &mut
         let all: Vec<f64> = element.areas(&problem.mesh.cells[layer.cell]).collect();
         for (node, spot) in space.spots_in(pack, lane) {
             let area = match spot {
-                Spot::Near(own) | Spot::Far(own) => all[own],
+                Spot::Near(own) | Spot::Far(own) => {
+                    all[own] * problem.context.model.thickness(&problem.mesh.cells[layer.cell])
+                }
                 Spot::Own(own) => own.area,
             };
             areas[node] = if area > 0.0 { area / RESIDUALS_IN_SEAM } else { f64::INFINITY };

@@ -57,6 +57,7 @@ impl InteriorPoint<'_> {
         problem.start_matrices();
         loop {
             self.rescale_work();
+            self.hold_slip(problem);
             let mut now = self.assess(problem);
             now.residual = self.residual_that_counts(&now);
             let error = self.error(&now);

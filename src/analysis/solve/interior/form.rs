@@ -9,14 +9,15 @@ use super::layout::{ANY, MOST_CIRCLES, PLANE};
 use crate::fem::Pack;
 use crate::material::{Cone, Conic, Curve, Law, MOST_VARIABLES, Medium, Spare, Tangent};
 
-/// What multiplies h at a point: in the rows of a strength that may vary, and in the others.
-pub type Strength = [Lane; 2];
+/// What multiplies h at a point: in the rows of a strength that may vary, in the others, and in [`Conic::further`].
+pub type Strength = [Lane; 4];
 pub type Variables = [Lane; MOST_VARIABLES];
 
 /// x ↦ h + M x
 pub struct Affine {
     pub offsets: Vec<f64>,
     graded: usize,
+    further: Vec<[f64; 2]>,
     /// The entries of M that are not zero: row, column, value.
     terms: Vec<(usize, usize, f64)>,
     /// The corner of M that circles use.
@@ -24,9 +25,9 @@ pub struct Affine {
 }
 
 impl Affine {
-    fn new(rows: impl Iterator<Item = (f64, [f64; MOST_VARIABLES])>, graded: usize) -> Self {
-        let mut this = Self { offsets: Vec::new(), graded, terms: Vec::new(), corner: Default::default() };
-        for (index, (offset, row)) in rows.enumerate() {
+    fn new(Conic { rows, graded, further, .. }: Conic) -> Self {
+        let mut this = Self { offsets: Vec::new(), graded, further, terms: Vec::new(), corner: Default::default() };
+        for (index, (offset, row)) in rows.into_iter().enumerate() {
             this.offsets.push(offset);
             this.corner.get_mut(index).into_iter().for_each(|own| own.copy_from_slice(&row[..PLANE]));
             this.terms
@@ -60,6 +61,9 @@ impl Affine {
         let offsets = if CIRCLES == ANY { &self.offsets } else { &self.offsets[..CIRCLES * PLANE] };
         for (index, (row, &offset)) in rows.iter_mut().zip(offsets).enumerate() {
             *row += strength[usize::from(index >= self.graded)] * (times * offset);
+        }
+        for (row, [second, third]) in rows.iter_mut().zip(&self.further) {
+            *row += strength[2] * (times * second) + strength[3] * (times * third);
         }
         self.add_product::<CIRCLES>(x, times, rows);
     }
@@ -108,6 +112,7 @@ pub struct Form {
     /// 1 if a step foresees how λ turns the flow rule, else 0. Without elasticity that term can make the step's
     /// problem concave; leaving it out gives a step of Dinkelbach's method, which is convex.
     pub turning: f64,
+
     /// θ C⁻¹
     compliance: Tangent,
     /// The root of C⁻¹, or of the proximal term's shape.
@@ -129,13 +134,17 @@ impl Form {
                 (Law::rigid_conic, lead, Tangent::default(), identity)
             }
         };
-        let at = |change: f64| medium_at(reduction * (sensitivity * change).exp()).conic(describe);
+        let weakened = |change: f64| medium_at(reduction * (sensitivity * change).exp());
+        let at = |change: f64| weakened(change).conic(describe);
         let (conic, mut rows, mut scaling_len, mut slots) = (at(0.0), 0, 0, Vec::new());
         let weakening = (sensitivity != 0.0).then(|| {
             let slope = |a: f64, b: f64| (a - b) / (2.0 * DIFFERENCE);
-            let differences = at(DIFFERENCE).rows.into_iter().zip(at(-DIFFERENCE).rows);
-            let rows = differences.map(|(a, b)| (slope(a.0, b.0), std::array::from_fn(|k| slope(a.1[k], b.1[k]))));
-            Affine::new(rows, conic.graded)
+            let (mut ahead, behind) = (at(DIFFERENCE), at(-DIFFERENCE));
+            for (a, b) in ahead.rows.iter_mut().zip(behind.rows) {
+                *a = (slope(a.0, b.0), std::array::from_fn(|k| slope(a.1[k], b.1[k])));
+            }
+            ahead.further.iter_mut().zip(behind.further).for_each(|(a, b)| *a = [0, 1].map(|k| slope(a[k], b[k])));
+            Affine::new(ahead)
         });
         for &cone in &conic.cones {
             let scaling = scaling_len..scaling_len + cone.scaling_len();
@@ -144,7 +153,7 @@ impl Form {
         }
         let (spares, spare) = (conic.spares.clone(), conic.spares.len());
         let (variables, curve) = (spare + conic.components, conic.curve.clone());
-        let [slack, flow] = [conic, at(lead)].map(|conic| Affine::new(conic.rows.into_iter(), conic.graded));
+        let [slack, flow] = [conic, weakened(lead).potential().conic(describe)].map(Affine::new);
         let turning = f64::from(matches!(response, Response::Elastic));
         Self {
             medium,
@@ -167,7 +176,9 @@ impl Form {
     /// Of point `q` of a pack.
     #[inline(always)]
     pub fn strength(&self, pack: &Pack, q: usize) -> Strength {
-        [pack.strengths[q].max(Lane::splat(self.medium.least_grade)), pack.scales[q]]
+        let least = Lane::splat(self.medium.least_grade);
+        let [second, third] = pack.further.get(q).map_or([Lane::ONE; 2], |own| own.map(|grade| grade.max(least)));
+        [pack.strengths[q].max(least), pack.scales[q], second, third]
     }
 
     pub fn degree(&self) -> usize {

@@ -104,6 +104,8 @@ pub struct InteriorPoint<'a> {
     pub(super) directions: [Direction; 2],
     /// The forces that a unit of ζ or ln λ leaves unbalanced.
     pub(super) column: Vec<f64>,
+    /// The forces whose work a step holds, if they are not the loads.
+    pub(super) row: Option<Vec<f64>>,
     /// The sum of the cones' degrees, and the number of points, on all ranks.
     pub(super) degree: f64,
     pub(super) count: f64,
@@ -145,6 +147,7 @@ impl<'a> InteriorPoint<'a> {
             points: Points { forms, iterates, linearisations },
             directions: [direction.clone(), direction],
             column: zeros(),
+            row: None,
             degree,
             count,
             lacks_displacement: false,

@@ -15,6 +15,7 @@ mod matrix3;
 mod point;
 mod regularisation;
 mod repair;
+mod slip;
 mod step;
 mod sweep;
 #[cfg(test)]

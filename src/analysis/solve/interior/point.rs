@@ -114,7 +114,6 @@ pub fn linearise<const CIRCLES: usize>(
         slot.cone.find_scaling(&s[slot.rows.clone()], &z[slot.rows.clone()], &mut scaling[slot.scaling.clone()]);
     }
     point.dual_residual(strain, residual);
-
     // Gram-Schmidt on (W⁻ᵀ M; √θ C^−½): forming H itself would lose its small eigenvalues.
     let rows = form.rows + usize::from(point.tangent().is_some());
     let (height, length) = (rows + n - form.spare, |j: usize| rows + (j + 1).saturating_sub(form.spare));

@@ -182,7 +182,7 @@ impl Step<'_, '_, '_> {
     /// Turns a direction's forces into its δu and δt.
     fn solve(&mut self, index: usize) {
         let errors = [LINEAR_TOLERANCES[index], LINEAR_ERRORS[index] * self.gap()];
-        let InteriorPoint { scalars, directions, column, loading, displacement, .. } = &mut *self.iterate;
+        let InteriorPoint { scalars, directions, column, row, loading, displacement, .. } = &mut *self.iterate;
         let (Scalars { control, multiplier, .. }, problem) = (*scalars, &mut *self.problem);
         let Direction { displacement: v, rate_at_rest, change, weakening, .. } = &mut directions[index];
         loading.unbalance(&problem.space, multiplier, v);
@@ -197,7 +197,9 @@ impl Step<'_, '_, '_> {
                 add_scaled(v, change, column);
                 (change, problem.solve_for_step(v, None, errors).1)
             }
-            Border::Work(alpha) => bordered(problem, &loading.driving, alpha - self.now.work, 0.0),
+            Border::Work(alpha) => {
+                bordered(problem, row.as_ref().unwrap_or(&loading.driving), alpha - self.now.work, 0.0)
+            }
             Border::Weakening => {
                 let [at_rest, corner] = problem.comm.sum([*rate_at_rest, self.own_rate]);
                 bordered(problem, column, -at_rest, corner)

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use job::Item;
 use mesh::Point;
-use mesh::vector::length;
+use mesh::vector::{length, try_unit};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::amplitudes::{Amplitude, Amplitudes};
@@ -41,9 +41,16 @@ pub enum Slot {
     /// Of an element. A body force has its axis.
     Gravity(u32),
     BodyForce(u32, u8),
+    /// The square of the speed, about one of [`Known::axes`].
+    Spin(u32, u32),
 }
 
 impl Slot {
+    /// The same for loads of which a later step's replaces an earlier one's.
+    pub fn place(self) -> Self {
+        if let Self::Spin(element, _) = self { Self::Spin(element, 0) } else { self }
+    }
+
     pub fn words(self, source: &Source) -> String {
         let side = |face: Face| format!("face {} of element {}", face.number, source.element_name(face.element));
         match self {
@@ -51,6 +58,7 @@ impl Slot {
             Self::Pressure(face) => format!("the pressure on {}", side(face)),
             Self::Traction(face) => format!("the traction on {}", side(face)),
             Self::Gravity(element) => format!("the gravity on element {}", source.element_name(element)),
+            Self::Spin(element, _) => format!("the spin of element {}", source.element_name(element)),
             Self::BodyForce(element, _) => format!("the body force on element {}", source.element_name(element)),
         }
     }
@@ -81,6 +89,8 @@ pub struct Known {
     pub nodes: Vec<Named<u32>>,
     pub surfaces: Vec<Named<Face>>,
     pub elements: Vec<Named<u32>>,
+    /// Of each spin: a point, and a unit direction.
+    pub axes: Vec<[Point; 2]>,
 }
 
 #[derive(Default)]
@@ -88,6 +98,7 @@ pub struct Reader {
     pub known: Known,
     seen: FxHashSet<(SetKind, Item)>,
     pulls: FxHashMap<(String, [u64; 3]), u32>,
+    axes: FxHashMap<[[u64; 3]; 2], u32>,
 }
 
 /// The size in the third field, and the unit direction in the next three.
@@ -216,7 +227,7 @@ impl Reader {
                     self.known.surfaces.push((item, faces));
                 }
             }
-            "GRAV" | "BX" | "BY" | "BZ" | "BR" => self.add_in_cells(source, row, kind, all)?,
+            "GRAV" | "CENTRIF" | "BX" | "BY" | "BZ" | "BR" => self.add_in_cells(source, row, kind, all)?,
             "" => return Err(row.unexpected("a set, a type of load such as P1 or GRAV, and its size")),
             _ => draft
                 .omit(format!("loads of type {label:.20}"), format!("the load on {:?} is not in the job", item.name)),
@@ -243,6 +254,18 @@ impl Reader {
                 all.extend(
                     terms(&elements, Slot::Gravity, direction.map(|own| size * own)).map(|term| Term { pull, ..term }),
                 );
+                return Ok(());
+            }
+            "CENTRIF" => {
+                row.check_end(9)?;
+                let direction = try_unit(row.numbers(6)?)
+                    .ok_or_else(|| row.unexpected("a point and a direction after the square of the speed"))?;
+                let line = [row.numbers(3)?, direction];
+                let axis = *self.axes.entry(line.map(|own| own.map(likeness))).or_insert_with(|| {
+                    self.known.axes.push(line);
+                    self.known.axes.len() as u32 - 1
+                });
+                all.extend(terms(&elements, |element| Slot::Spin(element, axis), [row.number(2)?, 0.0, 0.0]));
                 return Ok(());
             }
             "BY" => 1,

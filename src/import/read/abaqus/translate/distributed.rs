@@ -23,7 +23,7 @@ const ROUNDING: f64 = 1e-9;
 const SPREAD: &str = "The tractions from here on have the deck's forces on nodes, each spread over the faces round \
                       its node, with the same force and moment";
 
-/// Loads on one place add up. Those on faces are per thickness of the job.
+/// Loads on one place add up. Those on faces are per area of the job's face.
 #[derive(Default)]
 pub struct Distributed {
     pressures: BTreeMap<Face, f64>,
@@ -35,9 +35,9 @@ impl Distributed {
     pub fn new(source: &Source, solved: &Solved, materials: &Materials, draft: &mut Draft) -> Self {
         let mut this = Self::default();
         for (&slot, &value) in &solved.loads {
-            let share = |face: Face| materials.share(face.element, draft);
+            let share = |face: Face| materials.share(face.element, draft) / source.thickness(&source.patch(face));
             let (sum, factor, vector) = match slot {
-                Slot::Force(_) => continue,
+                Slot::Force(_) | Slot::Spin(..) => continue,
                 Slot::Pressure(face) if source.is_outer(face) => {
                     this.pressures.insert(face, share(face) * value[0]);
                     continue;

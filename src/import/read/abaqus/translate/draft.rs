@@ -10,7 +10,7 @@ const MOST_NAMED: usize = 20;
 #[derive(Debug)]
 pub struct Draft {
     pub kind: Kind,
-    /// The forces of a plane model have been divided by it.
+    /// A job in plane strain has no thickness, so its forces have been divided by this.
     pub thickness: f64,
     pub tables: Vec<Table>,
     /// By topic.
@@ -66,6 +66,7 @@ pub enum Value {
     Number(f64),
     Vector(Vec<f64>),
     Listed(Listing),
+    Table(Vec<(&'static str, Value)>),
 }
 
 /// The same for numbers that differ only by the rounding of sums.

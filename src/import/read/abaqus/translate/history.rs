@@ -100,7 +100,7 @@ impl<'a> History<'a> {
             }
         }
         if !self.applied.is_empty() {
-            let key = |card, term: &Term| (kind(card), term.slot, if is_calculix { term.pull } else { 0 });
+            let key = |card, term: &Term| (kind(card), term.slot.place(), if is_calculix { term.pull } else { 0 });
             let replaced: FxHashSet<_> =
                 cards.iter().flat_map(|card| card.terms.iter().map(move |term| key(card, term))).collect();
             self.applied.iter_mut().for_each(|own| own.terms.retain(|term| !replaced.contains(&key(own.card, term))));

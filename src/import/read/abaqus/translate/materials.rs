@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use job::{Kind, NO_STRENGTH};
 
 use super::draft::{Draft, Value, likeness};
+use super::faces::Face;
 use super::laws::{Law, Strength, definitions};
 use super::solved::Solved;
 use super::source::{Named, Source};
@@ -31,7 +32,7 @@ pub struct Materials {
 }
 
 impl Materials {
-    /// Also sets the draft's thickness, to that of the first element.
+    /// Also sets the source's thicknesses in plane stress, and in plane strain the draft's, to that of the first element.
     pub fn new(source: &mut Source, steps: &Steps, solved: &Solved, draft: &mut Draft) -> Result<Self, MeshError> {
         let variables = Variables::new(source, steps, solved.steps)?;
         let (assembly, definitions) = (source.assembly, definitions(steps, &variables));
@@ -70,8 +71,18 @@ impl Materials {
             }
         }
         this.sets.extend(solved.known.elements.iter().cloned());
-        let first = source.body.iter().find_map(|&element| this.sections[element as usize]);
-        draft.thickness = first.map_or(1.0, |section| section.thickness);
+        let thicknesses =
+            Vec::from_iter(source.body.iter().filter_map(|&own| Some((own, this.sections[own as usize]?.thickness))));
+        if draft.kind != Kind::PlaneStress {
+            draft.thickness = thicknesses.first().map_or(1.0, |first| first.1);
+        } else if thicknesses.iter().any(|own| own.1 != 1.0) {
+            for (element, thickness) in thicknesses {
+                for face in Face::of(assembly, element) {
+                    let least = source.thicknesses.entry(face.patch(assembly).key()).or_insert(thickness);
+                    *least = least.min(thickness);
+                }
+            }
+        }
         Ok(this)
     }
 
@@ -83,20 +94,20 @@ impl Materials {
         self.laws[self.sections[element as usize]?.law].density
     }
 
-    /// How many times the job's thickness the element has. All that it carries per area or volume is scaled by this.
+    /// How many times the draft's thickness the element has.
     pub fn share(&self, element: u32, draft: &Draft) -> f64 {
         self.sections[element as usize].map_or(1.0, |section| section.thickness / draft.thickness)
     }
 
-    /// `weights` and `is_rigid` are by element.
-    pub fn write(mut self, source: &Source, weights: Option<&[f64]>, is_rigid: &[bool], draft: &mut Draft) {
+    /// `is_rigid` is by element, and so are the unit weights and the densities, if a load acts on them.
+    pub fn write(mut self, source: &Source, masses: [Option<Vec<f64>>; 2], is_rigid: &[bool], draft: &mut Draft) {
         if self.laws.iter().all(|law| law.strength.is_none()) {
             let consequence = "the deck has none, so the job has von Mises with a yield stress of 1; write the \
                                true one in its place";
             draft.omit(NO_STRENGTH, consequence);
             self.laws.iter_mut().for_each(|law| law.strength = Some(Strength::von_mises(1.0)));
         }
-        let weight = |element: u32| weights.map(|weights| weights[element as usize]);
+        let masses = |element: u32| masses.each_ref().map(|all| Some(all.as_ref()?[element as usize]));
         let mut alike: BTreeMap<_, Vec<u32>> = BTreeMap::new();
         for &element in &source.body {
             let (section, is_rigid) = (self.sections[element as usize], is_rigid[element as usize]);
@@ -106,20 +117,28 @@ impl Materials {
                 draft.omit("sections", consequence);
                 continue;
             }
-            let key = (is_rigid, section.map(|own| (own.law, likeness(own.thickness))), weight(element).map(likeness));
+            let key = (
+                is_rigid,
+                section.map(|own| (own.law, likeness(own.thickness))),
+                masses(element).map(|own| own.map(likeness)),
+            );
             alike.entry(key).or_default().push(element);
         }
         let stiffest = self.laws.iter().filter_map(|law| Some(law.moduli?[0])).reduce(f64::max);
         let rigid = Law { moduli: stiffest.map(|young| [RIGID_STIFFNESS * young, 0.0]), ..Law::default() };
         for ((is_rigid, section, _), elements) in alike {
             let law = section.filter(|_| !is_rigid).map_or(&rigid, |(law, _)| &self.laws[law]);
-            let share = self.share(elements[0], draft);
+            // A job in plane strain has no thickness, so there a thicker part is that much stronger and heavier.
+            let thickness = self.share(elements[0], draft);
+            let share = if draft.kind == Kind::PlaneStress { 1.0 } else { thickness };
             let mut keys = Vec::new();
             if elements.len() < source.body.len() {
                 keys.push(("region", source.list_elements(&elements, &self.sets)));
             }
             keys.extend(properties(law, share));
-            keys.extend(weight(elements[0]).map(|weight| ("unit_weight", Value::Number(share * weight))));
+            let given = ["unit_weight", "density"].into_iter().zip(masses(elements[0]));
+            keys.extend(given.filter_map(|(key, own)| Some((key, Value::Number(share * own?)))));
+            keys.extend((!source.thicknesses.is_empty()).then_some(("thickness", Value::Number(thickness))));
             let mut comment = if is_rigid { "Inside a rigid body".into() } else { law.name.clone() };
             if share != 1.0 {
                 comment +=

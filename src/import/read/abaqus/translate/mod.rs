@@ -17,6 +17,7 @@ mod nodal;
 mod rows;
 mod solved;
 mod source;
+mod spin;
 mod spread;
 mod stages;
 mod steps;

@@ -6,7 +6,7 @@ use job::{Item, Listing, Sort};
 use mesh::Point;
 use mesh::build::Side;
 use mesh::vector::{bounds, distance};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Value;
 use super::faces::{Face, Faces, Patch};
@@ -31,6 +31,8 @@ pub struct Source<'a, 'b> {
     pub is_revolved: bool,
     /// The diagonal of the body's box.
     pub size: f64,
+    /// In plane stress, by [`Patch::key`]: the thickness of the thinner element there, unless all are 1.
+    pub thicknesses: FxHashMap<[u32; 4], f64>,
 }
 
 pub fn sorted<T: Ord>(mut members: Vec<T>) -> Vec<T> {
@@ -46,7 +48,17 @@ impl<'a, 'b> Source<'a, 'b> {
         nodes.for_each(|&node| is_in_body[node as usize] = true);
         let (faces, edge_ends) = (Faces::new(assembly, &body), assembly.raw.edge_ends());
         let [low, high] = bounds(assembly.raw.points.iter().zip(&is_in_body).filter(|own| *own.1).map(|own| *own.0));
-        Self { assembly, sets, body, faces, is_in_body, edge_ends, is_revolved, size: distance(low, high) }
+        Self {
+            assembly,
+            sets,
+            body,
+            faces,
+            is_in_body,
+            edge_ends,
+            is_revolved,
+            size: distance(low, high),
+            thicknesses: FxHashMap::default(),
+        }
     }
 
     pub fn point(&self, node: u32) -> Point {
@@ -57,8 +69,14 @@ impl<'a, 'b> Source<'a, 'b> {
         face.patch(self.assembly)
     }
 
+    pub fn thickness(&self, patch: &Patch) -> f64 {
+        self.thicknesses.get(&patch.key()).copied().unwrap_or(1.0)
+    }
+
+    /// Each node's share of the area.
     pub fn weights(&self, patch: &Patch) -> Vec<f64> {
-        patch.weights(&self.assembly.raw, self.is_revolved)
+        let thickness = self.thickness(patch);
+        patch.weights(&self.assembly.raw, self.is_revolved).into_iter().map(|weight| weight * thickness).collect()
     }
 
     pub fn is_outer(&self, face: Face) -> bool {

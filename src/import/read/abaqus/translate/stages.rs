@@ -14,6 +14,7 @@ use super::materials::Materials;
 use super::nodal::NodalForces;
 use super::solved::Solved;
 use super::source::Source;
+use super::spin::write_spin;
 use super::spread::Spread;
 use super::steps::Steps;
 use super::supports::Supports;
@@ -58,7 +59,8 @@ pub fn translate<'a>(
     let has_other_loads = draft.tables.iter().any(|table| table.name == "load");
     let weights =
         distributed.write_gravity(source, solved.keeps_weight && has_other_loads && materials.has_friction(), draft);
-    materials.write(source, weights.as_deref(), &is_rigid, draft);
+    let densities = write_spin(source, &solved, &materials, draft);
+    materials.write(source, [weights, densities], &is_rigid, draft);
     if draft.tables.iter().all(|table| table.name != "load") {
         draft.omit("a load", "the deck has none that a job can have, so add a [[load]] before running it");
     }
