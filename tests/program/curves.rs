@@ -105,7 +105,7 @@ fn no_lower_bound_rests_on_the_facets_of_a_roller() {
     let job = job.material("region = 'body'; criterion = 'tresca'; yield_stress = 2");
     let run = job.load("boundary = 'end'; pressure = 1").set("analysis.gap=0.1").set("analysis.max_cells=300").run(1);
     assert!(run.code == Some(1) && run.value("lower_bound").is_null(), "{run}");
-    assert!(run.to_string().contains("interlock"), "{run}");
+    assert!(["interlock", "can hardly slide"].iter().all(|words| run.to_string().contains(words)), "{run}");
 }
 
 /// The strips beside a hole carry their yield stress. Fans at the kinks of its facets would need ten times the cells.

@@ -8,6 +8,7 @@ use model::record::Round;
 use tracing::{debug, info};
 
 use super::question::{Name, Quantity, Question, Target};
+use super::rollers::curved_facets;
 use super::rounds::Refiner;
 use super::scores::peak;
 use super::scout::{Scouted, scout};
@@ -240,6 +241,14 @@ impl Bracket<'_, '_> {
     }
 
     /// # Collective
+    fn held_by_roller(&self) -> Option<String> {
+        let Refiner { context, mesh, .. } = *self.refiner;
+        let is_on_one = |cell| curved_facets(context.model, cell).next().is_some();
+        let cause = "a mechanism can hardly slide over the facets of a curved roller, but an `accuracy` can";
+        (mesh.dim == 3 && context.comm.any(mesh.cells.iter().any(is_on_one))).then(|| cause.to_owned())
+    }
+
+    /// # Collective
     fn shortfall(&self, is_capped: bool) -> Halt {
         let is_reversed = self.refiner.sense(self.target.question) < 0.0;
         let names = if is_reversed { ["upper", "lower"] } else { ["lower", "upper"] };
@@ -248,7 +257,7 @@ impl Bracket<'_, '_> {
             let which = if self.best(side).is_some() { "the last mesh gave" } else { "there is" };
             Some(format!("{which} no {name} bound, since {reason}"))
         });
-        let reasons = Vec::from_iter(reasons.chain(self.stuck(names))).join("; ");
+        let reasons = Vec::from_iter(reasons.chain(self.stuck(names)).chain(self.held_by_roller())).join("; ");
         let (verb, known) = match self.gap().map(percent) {
             None => ("ended", format!("with the bracket incomplete: {reasons}")),
             Some(gap) if reasons.is_empty() => ("stopped closing the bracket", format!("at a gap of {gap}")),

@@ -6,12 +6,16 @@ use std::array::from_fn;
 use job::Fix;
 use mesh::vector::{cross, dot, length, minus, plus};
 use mesh::{Cell, EDGES, Point, Role, corners_in};
+use model::Model;
 
 use super::curves::edges_of;
 use super::scores::{Sample, for_each_cell};
 use crate::fem::{Map, at_vertices};
 use crate::material::full_tensor;
 use crate::solve::{Problem, State};
+
+/// An edge that bulges along the normal by less than this share of its bulge lies in the facet's plane.
+const IN_PLANE: f64 = 1e-6;
 
 /// Integrals over roller facets, weighted by the hat function of one vertex. The *turn* is the true normal less the
 /// facet's.
@@ -67,23 +71,27 @@ impl Patch {
     }
 }
 
+/// Those of a tetrahedron that lie on a roller.
+pub fn curved_facets<'a>(model: &'a Model, cell: &'a Cell) -> impl Iterator<Item = u8> + 'a {
+    let is_roller = |role| matches!(role, Role::Support(index) if model.supports[index as usize] == Fix::Normal);
+    let is_curved = |&facet: &u8| {
+        let normal = Map::straight(3, cell).outward_normal(facet, &[0.0; 4]);
+        edges_of(3, facet).map(|edge| cell.bulge(edge)).any(|own| dot(own, normal).abs() > IN_PLANE * length(own))
+    };
+    let on_rollers = cell.tags.iter().filter(move |tag| is_roller(tag.role)).map(|tag| tag.corners);
+    on_rollers.filter(|corners| corners.count_ones() == 3).filter(is_curved)
+}
+
 /// By cell and edge, the work of that resultant: at the speed of the slip, or at `least_speed` if that is greater.
 /// # Collective
 pub fn interlock(problem: &Problem, state: &State, least_speed: f64) -> Vec<f64> {
-    let (mesh, supports) = (problem.mesh, &problem.context.model.supports);
-    let is_curved_roller = |cell: &Cell, role: Role, facet: u8| {
-        let normal = Map::straight(3, cell).outward_normal(facet, &[0.0; 4]);
-        matches!(role, Role::Support(index) if supports[index as usize] == Fix::Normal)
-            && edges_of(3, facet).any(|edge| dot(cell.bulge(edge), normal) != 0.0)
-    };
+    let mesh = problem.mesh;
     let mut pieces = Vec::new();
     for_each_cell(problem, state, |sample| {
-        let tags = sample.cell.tags.iter().filter(|tag| tag.corners.count_ones() == 3);
-        for tag in tags.filter(|tag| is_curved_roller(sample.cell, tag.role, tag.corners)) {
+        for facet in curved_facets(problem.context.model, sample.cell) {
             let motion = problem.space.at_cell(sample.pack, sample.lane, &state.displacement);
-            let piece =
-                |corner| (sample.index, tag.corners, corner, Patch::of(problem, sample, &motion, tag.corners, corner));
-            pieces.extend(corners_in(tag.corners).map(piece));
+            let piece = |corner| (sample.index, facet, corner, Patch::of(problem, sample, &motion, facet, corner));
+            pieces.extend(corners_in(facet).map(piece));
         }
     });
     let vertex = |cell: usize, corner: usize| mesh.cells[cell].vertices[corner];
