@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from bench import report
 from bench.launch import BINARY, JOBS, RunFailed, execute, solve
 from bench.pictures import cut_out
-from bench.references import exact, slices
+from bench.references import exact, members, slices
 from bench.references.slope import Layer, factor_of_safety, horn, log_spiral
 
 
@@ -56,6 +56,9 @@ REFERENCES = {
     "rock-slope": by_slices(slices.rock_slope),
     "wall": Reference("fan and wedge", lambda: 144 * PASSIVE[0], lambda: 144 * PASSIVE[1]),
     "nailed-cut": at_most("wedge", exact.nailed_wedge),
+    "propped-excavation": Reference("free earth support", members.propped_excavation, None),
+    "lined-tunnel": Reference("thick cylinder", members.lined_tunnel, None),
+    "piled-slope": at_most("log spiral", members.piled_slope),
     "cylinder": exactly("(2/√3) ln 2", lambda: exact.thick_cylinder(2)),
     "sphere": exactly("2 ln 2", lambda: exact.thick_sphere(2)),
     "sphere-3d": exactly("2 ln 2", lambda: exact.thick_sphere(2)),

@@ -197,6 +197,42 @@ fn missing_and_damaged_files_are_refused() {
 }
 
 #[test]
+fn members_are_rejected_once_they_are_edited() {
+    let job = Job::drawn("plane_strain", &[[0.0, -3.0], [4.0, -3.0], [4.0, 0.0], [0.0, 0.0]]);
+    let job = job.line("deck", &[[1.0, 1.0], [3.0, 1.0]]).line("piles", &[[1.0, 1.0], [1.0, -1.0]]);
+    let job = job.material("criterion = 'tresca'; yield_stress = 500").support("{ y = -3 }", "xy");
+    let job = job.entry("plate", "name = 'deck'; boundary = 'deck'; plastic_moment = 3; axial_strength = 30");
+    let job = job.entry(
+        "pile_row",
+        "boundary = 'piles'; spacing = 2; plastic_moment = 40; lateral_resistance = 30; axial_resistance = 90",
+    );
+    let job = job
+        .entry("strut", "ends = [[3, 1], [6, 1]]; compressive_strength = 5")
+        .entry("support", "member = 'deck'; at = [3, 1]; fix = ['y']");
+    let job = job
+        .load("member = 'deck'; at = [1, 1]; force = [1, 0]")
+        .load("boundary = 'deck'; traction = [0, -1]; scaled = false");
+    assert_verified(&job, 1);
+    for (pointer, factor, check) in [
+        ("/model/ground/members/0/beam/plastic_moment", 0.9, "the yield criterion"),
+        ("/model/ground/members/0/beam/plastic_moment", 1.5, "the upper bound"),
+        ("/model/ground/members/0/beam/axial_strength", 0.5, "the yield criterion"),
+        ("/model/ground/members/1/beam/piles/lateral_resistance", 0.9, "the yield criterion"),
+        ("/model/ground/members/1/beam/piles/spacing", 0.8, "the upper bound"),
+        ("/model/ground/members/2/strut/compressive_strength", 0.9, "the yield criterion"),
+        ("/model/ground/members/2/strut/compressive_strength", 1.1, "the upper bound"),
+        ("/model/loads/0/action/member/force/0", 1.01, "equilibrium"),
+        ("/model/loads/1/action/traction/1", 1.01, "equilibrium"),
+        ("/pieces/0/0/values/6", 0.99, "equilibrium"),
+        ("/pieces/1/0/values/4", 0.5, "the mechanism's continuity"),
+    ] {
+        assert_rejected(&after_edit(&job.output(), |file| scale(file, pointer, factor)), check);
+    }
+    after_edit(&job.output(), |file| edit_header(file, "/pieces/1", |_| json!([])))
+        .assert_refused(&["damaged", "member"]);
+}
+
+#[test]
 fn stored_ground_is_rejected_once_a_structure_is_edited() {
     let stored = Scratch::new();
     common::unpack_ground(stored.path());

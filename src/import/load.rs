@@ -29,6 +29,6 @@ fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
             selectors.filter_map(|own| if let Selector::Listed(listing) = own { Some(listing) } else { None });
         return read_for_job(&job.mesh, &Vec::from_iter(listings)).map_err(Failure::input);
     };
-    let guides = Guides::new(boundaries, regions);
+    let guides = Guides::new(boundaries, regions).with_members(job);
     draw(drawing, &guides).map_err(|error| Failure::Input(format!("{}: {error}", job.path.display())))
 }

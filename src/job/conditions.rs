@@ -6,7 +6,7 @@ use super::error::Fault;
 use super::keys;
 use super::tree::{Entry, Table};
 use super::values::{components, field, numbers, selection, vector};
-use super::{Action, Fix, LoadEntry, RigidEntry, SupportEntry, advice};
+use super::{Action, Fix, GroundEntries, LoadEntry, RigidEntry, SupportEntry, advice, on_members};
 
 const ACTIONS: [&str; 5] = ["traction", "pressure", "force", "gravity", "spin"];
 
@@ -42,8 +42,11 @@ fn traction(entry: &Entry) -> Result<Action<Vec<f64>>, Fault> {
     Ok(Action::LinearTraction(values, [0, 1, 2].map(|k| slopes.get(k).cloned().flatten().unwrap_or_default())))
 }
 
-pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
+pub fn support(entry: &Entry, ground: &GroundEntries) -> Result<SupportEntry, Fault> {
     let table = entry.table(&keys::SUPPORT)?;
+    if let Some(support) = on_members::support(&table, ground)? {
+        return Ok(support);
+    }
     let boundary = selection(&table.require("boundary", "\"left\"")?)?;
     let fix = table.require("fix", "[\"x\", \"y\"]")?;
     let words = [("x", Some(0)), ("y", Some(1)), ("z", Some(2)), ("normal", None)];
@@ -56,7 +59,7 @@ pub fn support(entry: &Entry) -> Result<SupportEntry, Fault> {
         }
         _ => Fix::Components([0, 1, 2].map(|axis| axes.contains(&Some(axis)))),
     };
-    Ok(SupportEntry { boundary, fix })
+    Ok(SupportEntry { boundary, fix, on_member: None })
 }
 
 fn on_rigid(table: &Table, name: &Entry, rigids: &[RigidEntry]) -> Result<Action<Vec<f64>>, Fault> {
@@ -78,16 +81,19 @@ fn on_rigid(table: &Table, name: &Entry, rigids: &[RigidEntry]) -> Result<Action
     }
 }
 
-pub fn load(entry: &Entry, rigids: &[RigidEntry]) -> Result<LoadEntry, Fault> {
+pub fn load(entry: &Entry, ground: &GroundEntries) -> Result<LoadEntry, Fault> {
     let table = entry.table(&keys::LOAD)?;
     let (scaled, mut slope) = (table.optional("scaled", Entry::flag)?.unwrap_or(true), None);
+    if let Some(action) = on_members::load(&table, ground)? {
+        return Ok(LoadEntry { boundary: None, action, slope, scaled });
+    }
     if let Some(name) = table.get("rigid") {
-        return Ok(LoadEntry { boundary: None, action: on_rigid(&table, &name, rigids)?, slope, scaled });
+        return Ok(LoadEntry { boundary: None, action: on_rigid(&table, &name, &ground.rigids)?, slope, scaled });
     }
     if let Some(moment) = table.get("moment") {
-        return Err(
-            moment.fault("a moment needs a rigid body; add a [[rigid]] and name it here, as in rigid = \"end\"")
-        );
+        return Err(moment.fault(
+            "a moment needs a rigid body or a member; name one here, as in rigid = \"end\" or member = \"wall\"",
+        ));
     }
     let Some((name, value)) = table.at_most_one(&ACTIONS)? else {
         return Err(entry.fault(format!("the load has no value; add one of {}", ACTIONS.join(", "))));

@@ -57,6 +57,16 @@ impl Job {
         self.supports.iter().map(|support| &support.boundary).chain(loads).chain(self.ground.boundaries())
     }
 
+    /// The points at which members have a hinge, a support, a load or a strut.
+    pub fn member_points(&self) -> impl Iterator<Item = &Vec<f64>> {
+        let loads = self
+            .loads
+            .iter()
+            .filter_map(|load| if let Action::Member { at, .. } = &load.action { Some(at) } else { None });
+        let supports = self.supports.iter().filter_map(|support| Some(&support.on_member.as_ref()?.at));
+        self.ground.members.iter().flat_map(|own| own.1.points()).chain(loads).chain(supports)
+    }
+
     /// The first thing in the job that only the interior-point iteration can solve.
     pub fn beyond_newton(&self) -> Option<String> {
         let materials = || self.materials.iter().map(|entry| entry.material);
@@ -192,6 +202,8 @@ impl Material {
 pub struct SupportEntry {
     pub boundary: Selection,
     pub fix: Fix,
+    /// With it the boundary is empty.
+    pub on_member: Option<super::MemberPoint>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -205,7 +217,7 @@ pub enum Fix {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LoadEntry {
-    /// `None` for gravity, a spin and a load on a rigid body.
+    /// `None` for gravity, a spin and a load on a rigid body or at a point of a member.
     pub boundary: Option<Selection>,
     /// Vectors have the length that the user wrote.
     pub action: Action<Vec<f64>>,
@@ -231,6 +243,8 @@ pub enum Action<V> {
     Spin(Spin<V>),
     /// On the rigid body with this index, at its centre. A job leaves out what is zero.
     Rigid { body: usize, force: V, moment: V },
+    /// At a point of the plate or pile row with this index. The moment is anticlockwise.
+    Member { member: usize, at: V, force: V, moment: f64 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -60,8 +60,8 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
             .optional("order", |entry| Ok(Order::VARIANTS[entry.count(1..=4)? as usize - 1]))?
             .unwrap_or(Order::Quadratic),
         materials: read_each(&root, "material", |entry| materials::material(path, entry, material_entries.len() == 1))?,
-        supports: read_each(&root, "support", conditions::support)?,
-        loads: read_each(&root, "load", |entry| conditions::load(entry, &ground.rigids))?,
+        supports: read_each(&root, "support", |entry| conditions::support(entry, &ground))?,
+        loads: read_each(&root, "load", |entry| conditions::load(entry, &ground))?,
         ground,
         analysis: analysis::analysis(
             &section(&root, "analysis")?,
@@ -106,10 +106,8 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
 
 fn ground(root: &Table) -> Result<GroundEntries, Fault> {
     let (water, rigids) = (root.optional("water", water::water)?, structures::rigids(&repeated(root, "rigid")?)?);
-    let (interfaces, mut members) = (read_each(root, "interface", structures::interface)?, Vec::new());
-    for (section, keys, read) in members::SECTIONS {
-        members.extend(read_each(root, section, |entry| read(&entry.table(keys)?))?);
-    }
+    let interfaces = read_each(root, "interface", structures::interface)?;
+    let members = members::read(|section| repeated(root, section))?;
     Ok(GroundEntries { water, rigids, interfaces, members })
 }
 
@@ -236,14 +234,22 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
     };
     let has_weight =
         job.materials.iter().any(|entry| entry.material.unit_weight.max(entry.material.weight(true)) > 0.0);
+    let has_heavy_member = job.ground.members.iter().any(|own| own.1.beam().is_some_and(|beam| beam.weight > 0.0));
     match job.loads.iter().position(|load| matches!(load.action, Action::Gravity(_))) {
-        Some(index) if !has_weight => {
+        Some(index) if !has_weight && !has_heavy_member => {
             return Err(entries[index].fault("gravity acts on no weight; give a material a positive unit_weight"));
         }
         None if has_weight => raise(
             Topic::Weightless,
             format!(
                 "{}: unit_weight has no effect, as no load is gravity; add a [[load]] with gravity, or write unit_weight = 0",
+                job.path.display()
+            ),
+        ),
+        None if has_heavy_member => raise(
+            Topic::Weightless,
+            format!(
+                "{}: a member's weight has no effect, as no load is gravity; add a [[load]] with gravity, or remove the weight",
                 job.path.display()
             ),
         ),
@@ -260,6 +266,7 @@ fn check_loading(job: &Job, root: &Table) -> Result<(), Fault> {
         Action::Pressure(pressure) => *pressure == 0.0 && load.slope.is_none(),
         Action::LinearTraction(..) => false,
         Action::Spin(spin) => spin.speed == 0.0,
+        Action::Member { force, moment, .. } => force.iter().chain([moment]).all(|&x| x == 0.0),
         Action::Rigid { force, moment, .. } => force.iter().chain(moment).all(|&x| x == 0.0),
         Action::Traction(vector) | Action::Force(vector) | Action::Gravity(vector) => vector.iter().all(|&x| x == 0.0),
     };

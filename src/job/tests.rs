@@ -87,10 +87,11 @@ fn format_1_keeps_its_meaning() {
         ],
         supports: vec![
             SupportEntry {
+                on_member: None,
                 boundary: Selection(vec![Selector::Name("left".into()), patch]),
                 fix: Fix::Components([true, true, false]),
             },
-            SupportEntry { boundary: Selection(vec![Selector::Tag(7)]), fix: Fix::Normal },
+            SupportEntry { on_member: None, boundary: Selection(vec![Selector::Tag(7)]), fix: Fix::Normal },
         ],
         loads: vec![
             LoadEntry {

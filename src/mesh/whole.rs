@@ -161,6 +161,8 @@ pub struct Remarks {
     /// The distinct names that the sections give.
     pub materials: Vec<String>,
     pub lacks: Vec<Lack>,
+    /// The straight parts of drawn lines that lie outside the body, each with its line's name.
+    pub overhangs: Vec<(String, [Point; 2])>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -8,18 +8,19 @@ use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
 use super::physics::{Ground, Model};
-use super::{bodies, ground, varying, water, wedges};
+use super::{beams, bodies, drift, ground, overhangs, struts, varying, water, wedges};
 
 /// A radius within this share of the mesh's diagonal below zero is rounding noise, even from single precision.
 const AXIS_NOISE: f64 = 1e-6;
 
-/// Changes the mesh only to put the points of an axisymmetric model's axis exactly on it.
+/// Changes the mesh only to put the points of an axisymmetric model's axis exactly on it, and to straighten plates.
 pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let frame = Frame::of(mesh);
     let kind = kind(job, mesh).map_err(|problem| ModelError::new("model.kind", problem))?;
     if kind == Kind::Axisymmetric {
         snap_to_axis(job, mesh, &frame)?;
     }
+    overhangs::clear_caveats(job, mesh);
     let binder = Binder { job, mesh, frame };
     let (materials, regions) = binder.materials()?;
     let supports = job.supports.iter().enumerate().map(|(index, entry)| binder.support(index, entry));
@@ -31,14 +32,18 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     let (sheets, joints, on_members, shore) = Default::default();
     let mut binding = Binding { model, materials, regions, supports, loads, sheets, joints, on_members, shore };
     ground::bind(&binder, &mut binding)?;
+    beams::bind(&binder, &mut binding)?;
+    struts::bind(&binder, &mut binding)?;
     binding.model.materials = ground::materials(&binder, &binding.materials)?;
     varying::apply_thicknesses(&binder, &mut binding)?;
     ground::warn_of_tight_drains(&binder, &binding);
     ground::check_interfaces(&binder, &binding)?;
     ground::press_both_sides(&binder, &mut binding)?;
+    drift::check(&binder, &binding)?;
     wedges::doubt_dilation(&binder, &binding);
     water::bind(&binder, &mut binding)?;
     binding.model.ground.rigids = bodies::bind(&binder, &binding)?;
+    beams::straighten(job, mesh, &binding);
     Ok(binding)
 }
 

@@ -173,12 +173,18 @@ impl Binder<'_> {
                     self.moment(moment).map_err(|problem| ModelError::new(format!("load.{index}.moment"), problem))?;
                 Action::Rigid { body: *body, force: vector("force", force)?, moment }
             }
+            &Action::Member { member, ref at, ref force, moment } => {
+                Action::Member { member, at: vector("at", at)?, force: vector("force", force)?, moment }
+            }
         };
         let slope = self.slope(&format!("load.{index}.pressure"), entry.slope.as_ref())?;
         let key = format!("load.{index}.boundary");
         let cure = "name a boundary, or use `force` for a load on edges or points";
-        let entities = match (action, &entry.boundary) {
-            (Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. }, _) | (_, None) => Vec::new(),
+        let boundary = entry.boundary.as_ref().map(|own| super::overhangs::on_body(self.job, self.mesh, own));
+        let entities = match (action, &boundary) {
+            (Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } | Action::Member { .. }, _) | (_, None) => {
+                Vec::new()
+            }
             // A position may pick an interface's inner facets.
             (Action::Pressure(_), Some(boundary)) if !self.job.ground.interfaces.is_empty() => {
                 self.facets(Purpose::Sheet, &key, boundary, cure)?

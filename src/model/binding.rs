@@ -41,12 +41,12 @@ impl Binding {
     }
 
     /// The facets of all sheets of some kind, by [`Mesh::identity`].
-    pub fn identities(&self, mesh: &Mesh, counts: fn(Role) -> bool) -> FxHashSet<[u32; 4]> {
+    pub fn identities(&self, mesh: &Mesh, counts: impl Fn(Role) -> bool) -> FxHashSet<[u32; 4]> {
         let facets = self.sheets.iter().filter(|sheet| counts(sheet.0)).flat_map(|sheet| &sheet.1);
         facets.map(|&facet| mesh.identity(facet)).collect()
     }
 
-    /// Those of rigid bodies and tight interfaces.
+    /// Those of rigid bodies, plates and tight interfaces.
     pub fn tight_facets(&self) -> impl Iterator<Item = Entity> {
         self.sheets.iter().filter(|sheet| self.model.ground.is_tight(sheet.0)).flat_map(|sheet| sheet.1.iter().copied())
     }

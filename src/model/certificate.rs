@@ -27,6 +27,24 @@ pub struct Certificate {
     pub faceting: [Faceting; 2],
     /// In the mechanism, the amplitude of each free motion of each rigid body.
     pub motions: Vec<Vec<f64>>,
+    /// Of the stress, and of the mechanism.
+    pub pieces: [Vec<Piece>; 2],
+}
+
+/// A bound's part in a straight piece of a plate, a pile row or a strut. `docs/verify.md` describes its values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Piece {
+    pub place: Place,
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Place {
+    /// From one vertex of the mesh to another.
+    Edge([u64; 2]),
+    /// A span's index, and which of its equal parts this is.
+    Span([usize; 2]),
 }
 
 impl Certificate {

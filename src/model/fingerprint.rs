@@ -152,6 +152,9 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
             Action::Rigid { body, force, moment } => {
                 ("rigid", format!("{body}, force {}, moment {moment:?}", vector(force)))
             }
+            Action::Member { member, at, force, moment } => {
+                ("member", format!("{member} at {}, force {}, moment {moment}", vector(at), vector(force)))
+            }
         };
         values.extend(load.slope.map(|slope| (format!("load.{index}.pressure.gradient"), of_slope(slope))));
         values.insert(format!("load.{index}.{key}"), text);
@@ -170,6 +173,20 @@ fn physics(job: &Job, binding: &Binding, frame: &Frame) -> BTreeMap<String, Stri
             .extend(joint.lesser_dilation().map(|angle| (format!("interface.{index}.dilation_angle"), number(angle))));
     }
     values.extend((0..).map(Role::Member).map(entry).zip(members.iter().map(Member::written)));
+    for station in &model.ground.framework.stations {
+        let text = |holds_rotation| format!("{}{}", vector(station.at), if holds_rotation { ", with rz" } else { "" });
+        values.extend(station.supports.iter().map(|&(support, turns)| (format!("support.{support}.at"), text(turns))));
+    }
+    for (index, span) in model.ground.framework.spans.iter().enumerate() {
+        let [from, to] = model.ground.framework.ends(span).map(vector);
+        let text = format!(
+            "{} from {from} to {to}, loads {:?}, water {:?}",
+            entry(Role::Member(span.member as u32)),
+            span.loads,
+            span.water
+        );
+        values.insert(format!("span {index} outside the body"), text);
+    }
     values
 }
 

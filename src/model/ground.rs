@@ -1,9 +1,9 @@
 //! Binds the interfaces and the members, and what of a material depends on the mesh.
 
-use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Member, Selection, WaterSource};
+use job::{Action, Job, Joint, Kind, Material, MaterialEntry, Selection, WaterSource};
 use mesh::vector::{length, minus, plus, unit};
 use mesh::{Entity, Point, Role};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::binder::Binder;
 use super::binding::{Binding, entry_of};
@@ -24,6 +24,7 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
         let problem = format!("{}s exist in plane strain and plane stress only; remove them", member.noun());
         return Err(ModelError::new(member.section(), problem));
     }
+    model.ground.members = entries.members.iter().map(|own| own.1.clone()).collect();
     let mut wanted: Vec<(Role, &Selection)> = Vec::new();
     wanted.extend((0..).map(Role::Rigid).zip(entries.rigids.iter().map(|rigid| &rigid.boundary)));
     wanted.extend((0..).map(Role::Interface).zip(entries.interfaces.iter().map(|own| &own.0)));
@@ -33,37 +34,39 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
         wanted.extend(face.iter().map(|face| (Role::SeepageFace, face)));
     }
     for (role, selection) in wanted {
-        sheets.push((role, sheet(binder, kind, role, selection)?));
+        let of_beam = model.ground.beam(role).map(|_| super::overhangs::on_body(binder.job, binder.mesh, selection));
+        sheets.push((role, sheet(binder, kind, role, of_beam.as_ref().unwrap_or(selection))?));
     }
     refuse_overlaps(binder, sheets)?;
     let identity = |&facet: &Entity| binder.mesh.identity(facet);
-    for (sheet, (_, member)) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))).zip(&entries.members) {
+    let mut on_bars = FxHashSet::default();
+    for sheet in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Member(_))) {
         on_members.extend(sheet.1.iter().map(identity));
-        match member {
-            Member::Bar(_) => warn_of_bends(binder, sheet),
+        if model.ground.is_bar(sheet.0) {
+            on_bars.extend(sheet.1.iter().map(identity));
+            warn_of_bends(binder, sheet);
         }
     }
     for (sheet, entry) in sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))).zip(&entries.interfaces) {
-        let along_members = sheet.1.iter().filter(|facet| on_members.contains(&identity(facet))).count();
-        let joint = Joint { tensile_strength: tension(binder, sheet, entry.1, along_members)?, ..entry.1 };
+        let along_bars = sheet.1.iter().filter(|facet| on_bars.contains(&identity(facet))).count();
+        let joint = Joint { tensile_strength: tension(binder, sheet, entry.1, along_bars)?, ..entry.1 };
         model.ground.interfaces.push(joint);
         joints.extend(sheet.1.iter().map(|facet| (identity(facet), joint)));
     }
-    model.ground.members = entries.members.iter().map(|own| own.1.clone()).collect();
     Ok(())
 }
 
-/// With no friction to limit its tension an interface opens freely, but ground does not part from a member.
+/// With no friction to limit its tension an interface opens freely, but ground does not part from a bar.
 fn tension(
     binder: &Binder,
     (role, facets): &Sheet,
     joint: Joint,
-    along_members: usize,
+    along_bars: usize,
 ) -> Result<Option<f64>, ModelError> {
     match joint.tensile_strength {
         Some(written) => Ok(Some(written).filter(|own| own.is_finite())),
-        None if joint.friction_angle > 0.0 || along_members == facets.len() => Ok(None),
-        None if along_members == 0 => Ok(Some(0.0)),
+        None if joint.friction_angle > 0.0 || along_bars == facets.len() => Ok(None),
+        None if along_bars == 0 => Ok(Some(0.0)),
         None => {
             let problem = "only a part of this lies along a bar, where the default tensile_strength is inf, and \
                            elsewhere it is 0; write one, or give each part its own [[interface]]";
@@ -107,11 +110,11 @@ fn refuse_overlaps(binder: &Binder, sheets: &[Sheet]) -> Result<(), ModelError> 
 }
 
 pub fn warn_of_tight_drains(binder: &Binder, binding: &Binding) {
-    let rigid = binding.identities(binder.mesh, |role| matches!(role, Role::Rigid(_)));
+    let rigid = binding.identities(binder.mesh, |role| binding.model.ground.is_wall(role));
     let drains = binding.facets(Role::SeepageFace).iter().copied();
     let covered: Vec<_> = drains.filter(|&facet| rigid.contains(&binder.mesh.identity(facet))).collect();
     if !covered.is_empty() {
-        let text = format!("a rigid body is tight, so no water leaves at {}", binder.place(covered));
+        let text = format!("rigid bodies and plates are tight, so no water leaves at {}", binder.place(covered));
         binder.warn("water.seepage_face", text);
     }
 }
@@ -141,11 +144,13 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
     if binding.joints.is_empty() {
         return Ok(());
     }
-    let mut backed = binding.identities(mesh, |role| matches!(role, Role::Rigid(_)));
+    let mut backed = binding.identities(mesh, |role| binding.model.ground.is_wall(role));
+    let on_beams = binding.identities(mesh, |role| binding.model.ground.beam(role).is_some());
     backed.extend(binding.supports.iter().flatten().map(|&entity| mesh.identity(entity)));
     for (index, (load, entities)) in binding.model.loads.iter().zip(&binding.loads).enumerate() {
         let is_within = |entity| matches!(load.action, Action::Pressure(_)) && !mesh.is_outer(entity);
-        loaded.extend(entities.iter().filter(|&&own| !is_within(own)).map(|&own| (mesh.identity(own), index)));
+        let is_bare = |own: &&Entity| !is_within(**own) && !on_beams.contains(&mesh.identity(**own));
+        loaded.extend(entities.iter().filter(is_bare).map(|&own| (mesh.identity(own), index)));
     }
     for (role, facets) in binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Interface(_))) {
         if let Some(load) = facets.iter().find_map(|&facet| loaded.get(&mesh.identity(facet))) {
@@ -158,7 +163,7 @@ pub fn check_interfaces(binder: &Binder, binding: &Binding) -> Result<(), ModelE
         let bare: Vec<_> = facets.iter().copied().filter(is_bare).collect();
         if !bare.is_empty() {
             let problem = format!(
-                "the interface has nothing behind it on {} of the outline, at {}; put a support or a rigid body there, or \
+                "the interface has nothing behind it on {} of the outline, at {}; put a support, a rigid body or a plate there, or \
                  name inner facets",
                 counted(binder.mesh, bare.len(), binder.mesh.dim - 1),
                 binder.place(bare)

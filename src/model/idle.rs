@@ -36,7 +36,7 @@ pub fn doubt_idle_loads(job: &Job, mesh: &Mesh, binding: &Binding) {
                 Action::Pressure(_) => is_along(mesh.normal(entity)),
                 Action::Traction(vector) | Action::Force(vector) => length(vector) > 0.0 && is_along(vector),
                 Action::LinearTraction(..) => mesh.corners(entity).all(|at| is_along(load.traction(at, [0.0; 3]))),
-                Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } => false,
+                Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } | Action::Member { .. } => false,
             }
         };
         if !entities.is_empty() && entities.iter().all(is_held) {

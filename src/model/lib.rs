@@ -1,5 +1,6 @@
 //! A job bound to its mesh: every group found, every vector in the solver's axes. And an outcome, as plain data.
 
+mod beams;
 pub mod bind;
 mod binder;
 mod binding;
@@ -7,8 +8,11 @@ mod bodies;
 pub mod certificate;
 mod curving;
 pub mod distribute;
+mod drift;
 mod error;
 mod fingerprint;
+mod framework;
+mod freeboard;
 pub mod geometry;
 mod ground;
 mod idle;
@@ -16,6 +20,7 @@ mod left_out;
 mod load;
 pub mod memory;
 mod outline;
+mod overhangs;
 mod panels;
 mod physics;
 mod quadric;
@@ -29,6 +34,7 @@ mod sample;
 pub mod select;
 mod shore;
 mod smoothing;
+mod struts;
 mod table;
 mod up;
 mod varying;
@@ -37,6 +43,7 @@ mod wedges;
 
 pub use distribute::rank_shares;
 pub use fingerprint::Fingerprint;
+pub use framework::{Framework, IN_LINE, ON_MEMBER, OUTSIDE, Span, Station};
 pub use load::{Loaded, Preview, load, preview};
 pub use memory::{order_of_rounds, round_bytes};
 pub use outline::IN_FRONT;

@@ -1,10 +1,11 @@
 //! What a job solves, with no word of where.
 
-use job::{Action, Fix, Joint, Kind, Material, Member, Order, Slope};
+use job::{Action, Beam, Fix, Joint, Kind, Material, Member, Order, Slope};
 use mesh::vector::{cross, plus};
 use mesh::{Cell, Point, Role};
 use serde::{Deserialize, Serialize};
 
+use super::framework::Framework;
 use super::quadric::Curve;
 
 /// The physics of a job. The cells say where each material, support and load applies.
@@ -45,6 +46,7 @@ pub struct Ground {
     pub rigids: Vec<Rigid>,
     pub interfaces: Vec<Joint>,
     pub members: Vec<Member>,
+    pub framework: Framework,
     /// The diagonal of the body's box.
     pub size: f64,
     /// The vertical axis, with 1 if it points up and -1 if down. `None` if the job does not tell.
@@ -64,8 +66,24 @@ impl Ground {
     pub fn is_tight(&self, role: Role) -> bool {
         match role {
             Role::Interface(index) => self.interfaces[index as usize].is_tight,
-            role => matches!(role, Role::Rigid(_)),
+            role => self.is_wall(role),
         }
+    }
+
+    /// Whether it is a rigid body or a plate.
+    #[inline]
+    pub fn is_wall(&self, role: Role) -> bool {
+        matches!(role, Role::Rigid(_)) || self.beam(role).is_some_and(|beam| beam.piles.is_none())
+    }
+
+    /// The plate or pile row that has this role.
+    #[inline]
+    pub fn beam(&self, role: Role) -> Option<&Beam> {
+        if let Role::Member(index) = role { self.members[index as usize].beam() } else { None }
+    }
+
+    pub fn is_bar(&self, role: Role) -> bool {
+        matches!(role, Role::Member(index) if matches!(self.members[index as usize], Member::Bar(_)))
     }
 }
 

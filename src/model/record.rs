@@ -77,6 +77,35 @@ pub struct Reactions {
     /// The ζ or λ of their state.
     pub at: f64,
     pub list: Vec<Reaction>,
+    pub members: Vec<MemberForces>,
+    /// Of each of those, along each of its branches.
+    pub diagrams: Vec<Vec<Vec<SectionForces>>>,
+}
+
+/// The greatest forces of a plate or a strut, per unit thickness, or of one pile of a row.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MemberForces {
+    pub name: String,
+    pub kind: String,
+    /// Their sizes.
+    pub moment: f64,
+    pub shear: f64,
+    /// With its sign.
+    pub axial: f64,
+    pub utilisation: f64,
+    /// Where it yields.
+    pub hinges: Vec<[f64; 2]>,
+    /// Whether they are those of the safe stress field, and not of an estimate.
+    pub safe: bool,
+}
+
+/// A positive moment stretches the right side, and the shear is its derivative along the branch.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SectionForces {
+    pub at: [f64; 2],
+    pub moment: f64,
+    pub shear: f64,
+    pub axial: f64,
 }
 
 /// How bounds of straight-sided cells stand to a curved body.
@@ -193,6 +222,10 @@ pub struct Summary {
     /// At collapse, and the ζ or λ of the state that they are from.
     pub reactions: Option<Vec<Reaction>>,
     pub reactions_at: Option<f64>,
+    /// In the same state: each plate, pile row and strut, and for the report its diagrams.
+    pub members: Option<Vec<MemberForces>>,
+    #[serde(skip)]
+    pub diagrams: Vec<Vec<Vec<SectionForces>>>,
     /// Of seepage.
     pub discharge: Option<f64>,
     pub seepage_error: Option<f64>,

@@ -37,7 +37,10 @@ pub fn warn_of_differences(job: &Job, remarks: &Remarks, model: &Model) {
 
 fn doubt_sections(job: &Job, remarks: &Remarks, model: &Model) {
     let path = job.path.display();
-    let has_force = model.loads.iter().any(|load| matches!(load.action, Action::Force(_) | Action::Rigid { .. }));
+    let has_force = model
+        .loads
+        .iter()
+        .any(|load| matches!(load.action, Action::Force(_) | Action::Rigid { .. } | Action::Member { .. }));
     let mut own = Vec::from_iter(model.materials.iter().map(|material| material.thickness()));
     own.sort_unstable_by(f64::total_cmp);
     own.dedup();

@@ -1,7 +1,7 @@
 //! What `--check` prints.
 
 use job::{Action, Job};
-use mesh::{Entity, Mesh};
+use mesh::{Entity, Mesh, Role};
 
 use super::binding::{Binding, entry_of};
 use super::geometry::{Extent, Frame, counted};
@@ -39,17 +39,33 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
     mesh.whole_cells().zip(&binding.materials).for_each(|(cell, &material)| regions[material as usize].push(cell));
     for (section, parts) in [("material", &regions), ("support", &binding.supports), ("load", &binding.loads)] {
         for (index, entities) in parts.iter().enumerate() {
-            let place = match job.loads.get(index).filter(|_| entities.is_empty()).map(|load| &load.action) {
+            let on_member = |member: usize| entry_of(job, Role::Member(member as u32));
+            let load = job.loads.get(index).filter(|_| section == "load" && entities.is_empty());
+            let support =
+                job.supports.get(index).filter(|_| section == "support").and_then(|own| own.on_member.as_ref());
+            let place = match load.map(|load| &load.action) {
+                Some(Action::Member { member, at, .. }) => format!("{} at {at:?}", on_member(*member)),
                 Some(Action::Rigid { body, .. }) => format!("rigid.{body}"),
                 Some(Action::Spin(_)) => "spin".into(),
+                Some(_) if load.is_some_and(|load| load.boundary.is_some()) => "outside the body".into(),
                 Some(_) => "gravity".into(),
-                None => size_and_extent(mesh, &frame, entities),
+                None => match support {
+                    Some(own) => format!("{} at {:?}", on_member(own.member), own.at),
+                    None => size_and_extent(mesh, &frame, entities),
+                },
             };
             lines.push(format!("  {:12}  {place}", format!("{section}.{index}")));
         }
     }
     let sheet = |(role, facets): &(_, Vec<_>)| {
-        format!("  {:12}  {}", entry_of(job, *role), size_and_extent(mesh, &frame, facets))
+        let framework = &binding.model.ground.framework;
+        let spans = framework.spans.iter().filter(|span| Role::Member(span.member as u32) == *role);
+        let ends = Vec::from_iter(spans.flat_map(|span| framework.ends(span)));
+        let free = (!ends.is_empty()).then(|| {
+            format!("free of the ground at {}", frame.extent(ends.into_iter().fold(Extent::EMPTY, Extent::with)))
+        });
+        let parts = (!facets.is_empty()).then(|| size_and_extent(mesh, &frame, facets)).into_iter().chain(free);
+        format!("  {:12}  {}", entry_of(job, *role), Vec::from_iter(parts).join("; "))
     };
     lines.extend(binding.sheets.iter().map(sheet));
     lines.extend(resultants::lines(job.analysis.goal, mesh, &frame, binding));

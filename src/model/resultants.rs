@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use base::digits::rounded;
 use job::{Action, Goal, Kind, Material, Spin};
-use mesh::vector::{length, middle, plus};
+use mesh::vector::{distance, length, middle, plus};
 use mesh::{Entity, Mesh, Point, edges};
 
 use super::binding::Binding;
@@ -36,16 +36,22 @@ pub fn lines(goal: Goal, mesh: &Mesh, frame: &Frame, binding: &Binding) -> Vec<S
             plus(sum, area * material_of(binding, facet).thickness(), load.traction(centroid, mesh.normal(facet)))
         };
         let force = match load.action {
-            Action::Force(force) | Action::Rigid { force, .. } => force,
+            Action::Force(force) | Action::Rigid { force, .. } | Action::Member { force, .. } => force,
             Action::Gravity(gravity) => gravity.map(|g| g * weight),
             Action::Spin(spin) => unbalance(mesh, binding, &spin),
             Action::Traction(_) | Action::LinearTraction(..) | Action::Pressure(_) => {
-                entities.iter().fold([0.0; 3], of_facet)
+                let spans = model.ground.framework.spans.iter().filter(|span| span.loads.contains(&(index as u32)));
+                let of_span =
+                    |sum, [a, b]: [Point; 2]| plus(sum, distance(a, b), load.traction(middle(a, b), [0.0; 3]));
+                entities
+                    .iter()
+                    .fold(spans.map(|span| model.ground.framework.ends(span)).fold([0.0; 3], of_span), of_facet)
             }
         };
         let moment = match load.action {
             Action::Rigid { moment, .. } if frame.dim == 2 => format!(", moment {}", moment[2]),
             Action::Rigid { moment, .. } => format!(", moment {}", shown(moment, 3)),
+            Action::Member { moment, .. } => format!(", moment {moment}"),
             _ => String::new(),
         };
         let (name, role) = (format!("load.{index}"), goal.role_of_load(load.scaled));
@@ -94,7 +100,13 @@ fn weight(mesh: &Mesh, binding: &Binding) -> f64 {
         let turn = if model.kind == Kind::Axisymmetric { TAU * centre[0] } else { material.thickness() };
         turn * size * (wet * material.weight(true) + (1.0 - wet) * material.weight(false))
     };
-    mesh.whole_cells().map(of_cell).sum()
+    let of_beam = |(role, edges): &(mesh::Role, Vec<Entity>)| {
+        let (beam, framework) = (model.ground.beam(*role)?, &model.ground.framework);
+        let spans = framework.spans.iter().filter(|span| mesh::Role::Member(span.member as u32) == *role);
+        let lengths = spans.map(|span| framework.ends(span)).map(|[a, b]| distance(a, b));
+        Some(beam.weight / beam.spacing() * lengths.chain(edges.iter().map(|&edge| mesh.size(edge))).sum::<f64>())
+    };
+    mesh.whole_cells().map(of_cell).chain(binding.sheets.iter().filter_map(of_beam)).sum()
 }
 
 fn wet_share(table: &WaterTable, corners: Vec<Point>, halvings: u32) -> f64 {

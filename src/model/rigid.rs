@@ -118,6 +118,9 @@ pub fn check_supports(mesh: &Mesh, binding: &Binding) -> Result<(), ModelError> 
     for_each_restraint(mesh, binding, true, |Restraint { vertex, cell, direction, doubt }| {
         pieces[piece_of[cell as usize] as usize].restrain(mesh.points[vertex as usize], direction, doubt);
     });
+    if let [piece] = &mut pieces[..] {
+        hold_by_members(piece, &binding.model);
+    }
     if let Some(&vertex) = hinges.keys().next() {
         let (frame, joint) = (Frame::of(mesh), if mesh.dim == 2 { "points" } else { "points or along edges" });
         raise(
@@ -145,6 +148,23 @@ pub fn check_supports(mesh: &Mesh, binding: &Binding) -> Result<(), ModelError> 
     let mut assembly = Assembly { mesh, motions, pieces, hinges };
     assembly.hold_in_turn();
     assembly.check_linkages().map_err(|problem| ModelError::new("support", problem))
+}
+
+/// The members' supports and fixed struts are taken to hold the body too.
+fn hold_by_members(piece: &mut Piece, model: &super::Model) {
+    let framework = &model.ground.framework;
+    for (at, &(support, turns)) in
+        framework.stations.iter().flat_map(|own| own.supports.iter().map(|support| (own.at, support)))
+    {
+        super::drift::held_axes(model.supports[support as usize], false)
+            .into_iter()
+            .for_each(|axis| piece.restrain(at, axis, 0.0));
+        piece.form[5][5] += f64::from(turns);
+    }
+    for strut in framework.spans.iter().filter(|span| span.ends.iter().any(|&end| framework.stations[end].is_fixed)) {
+        let [from, to] = framework.ends(strut);
+        piece.restrain(from, unit(minus(to, from)), 0.0);
+    }
 }
 
 fn find_pieces(mesh: &Mesh) -> (Vec<u32>, Vec<Piece>) {
@@ -307,7 +327,7 @@ impl Assembly<'_> {
 
 /// Vectors on which the symmetric `form` is not positive; none if it is positive definite. They come from the
 /// pivots that fail in its LDLᵀ factorisation, so each uses the earliest unknowns it can: translations come first.
-fn free_vectors(mut form: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+pub fn free_vectors(mut form: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
     let size = form.len();
     let noise = SINGULAR * (0..size).map(|i| form[i][i].abs()).sum::<f64>();
     let (mut pivots, mut free): (Vec<usize>, _) = (Vec::new(), Vec::new());

@@ -22,6 +22,8 @@ pub fn loaded_cells(mesh: &Mesh, binding: &Binding) -> Vec<u32> {
     let all = 0..mesh.cells.len() as u32;
     let loaded = loads.iter().chain(sheets.iter().map(|sheet| &sheet.1));
     loaded.flatten().for_each(|entity| is_chosen[entity.cell as usize] = true);
+    // Some cell must carry what stands outside the body.
+    is_chosen[0] |= !model.ground.framework.spans.is_empty();
     for load in model.loads.iter().filter(|load| matches!(load.action, Action::Gravity(_) | Action::Spin(_))) {
         let force = |cell: u32, vertex: usize| {
             let material = &model.materials[materials[cell as usize] as usize];

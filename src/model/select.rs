@@ -91,6 +91,10 @@ fn folded(name: &str) -> String {
     name.replace('\u{a0}', " ").to_lowercase().nfc().collect()
 }
 
+pub fn is_alike(name: &str, other: &str) -> bool {
+    folded(name) == folded(other)
+}
+
 fn named(mesh: &Mesh, name: &str) -> Result<Vec<usize>, String> {
     // Different names can be garbled alike.
     if is_garbled(name) {

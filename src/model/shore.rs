@@ -27,6 +27,7 @@ type Facets = FxHashSet<[u32; 4]>;
 #[derive(Clone, Copy, PartialEq)]
 enum Cover {
     Open,
+    /// By a rigid body or a plate.
     Rigid,
     /// By a support, or it is the axis.
     Held,
@@ -71,7 +72,13 @@ struct Survey<'a> {
 
 pub fn find(binder: &Binder, binding: &Binding, water: &Water) -> Result<Shore, ModelError> {
     let (mesh, Some(entry)) = (binder.mesh, &binder.job.ground.water) else { return Ok(Shore::default()) };
-    let faces = outline::faces(mesh, binder.frame.size, (water.axis, -water.gravity.signum()));
+    let (ground, mut faces) =
+        (&binding.model.ground, outline::faces(mesh, binder.frame.size, (water.axis, -water.gravity.signum())));
+    // Water does not pass the foot of a plate that stands out of the ground.
+    let plates = ground.framework.spans.iter().filter(|span| ground.members[span.member].is_plate());
+    let feet = FxHashSet::from_iter(plates.flat_map(|span| ground.framework.vertices(span)));
+    let is_open = |link: &(usize, Entity)| mesh.vertices(link.1).all(|vertex| !feet.contains(&vertex.into()));
+    faces.iter_mut().for_each(|face| face.neighbours.retain(is_open));
     let named = |key: &str, selection: &Option<Selection>| {
         let Some(selection) = selection else { return Ok(Facets::default()) };
         let facets = binder.facets(Purpose::Boundary, key, selection, "name a boundary")?;
@@ -81,7 +88,7 @@ pub fn find(binder: &Binder, binding: &Binding, water: &Water) -> Result<Shore, 
         Ok(facets.into_iter().map(|facet| mesh.identity(facet)).collect())
     };
     let (dry, flooded) = (named("water.dry", &entry.dry)?, named("water.flooded", &entry.flooded)?);
-    let (rigid, held) = (binding.identities(mesh, |role| matches!(role, Role::Rigid(_))), held_facets(mesh, binding));
+    let (rigid, held) = (binding.identities(mesh, |role| ground.is_wall(role)), held_facets(mesh, binding));
     let (mut covers, mut names) = (Vec::new(), Vec::new());
     for Face { facet, .. } in &faces {
         let is_in = |set: &Facets| set.contains(&mesh.identity(*facet));
@@ -285,7 +292,7 @@ impl Survey<'_> {
                 } else if !wall.iter().all(|&face| self.is_level(face)) {
                     // A level one is the base of a dam that is not drawn.
                     let text = format!(
-                        "the water would run over the rigid body at {}, so it is not plain where it stands on it; add that \
+                        "the water would run over the wall at {}, so it is not plain where it stands on it; add that \
                          part to this boundary, and name the rest in water.dry",
                         self.place(wall)
                     );

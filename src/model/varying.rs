@@ -75,7 +75,7 @@ impl Binder<'_> {
     }
 
     /// States a linear strength from the place where it is greatest, so that every point has a share of it.
-    fn restate(
+    pub fn restate(
         &self,
         key: &str,
         value: &mut f64,

@@ -38,6 +38,7 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
         water.smoothed = smoothed(binder, &water);
         check_steps(binder, binding, &water)?;
         binding.shore = shore::find(binder, binding, &water)?;
+        super::freeboard::bind(binder, binding, &water)?;
     }
     binding.model.ground.water = Some(water);
     Ok(())
@@ -181,9 +182,15 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
             is_bare |= !is_in(&tight) && from < high - noise && (is_free || to > low + noise);
             top = Some(top.map_or(to, |top: f64| top.max(to)));
         }
+        let ground = &binding.model.ground;
+        let plates = ground.framework.spans.iter().filter(|span| ground.members[span.member].is_plate());
+        let upright = plates
+            .map(|span| ground.framework.ends(span))
+            .filter(|ends| ends.iter().all(|end| (end[*across] - step[0][0]).abs() <= noise));
+        let top = top.map(|top| upright.flatten().map(|end| height(end[water.axis])).fold(top, f64::max));
         if is_bare || top.is_some_and(|top| top < high - noise) {
             let problem = format!(
-                "the table steps at {} = {} from {} to {}, and not all of that lies along a [[rigid]] body or an \
+                "the table steps at {} = {} from {} to {}, and not all of that lies along a [[rigid]] body, a [[plate]] or an \
                  [[interface]] with tight = true; put one there, or let the table slope. For a pit that is pumped dry, \
                  name its boundary in water.dry",
                 binder.frame.name(*across),

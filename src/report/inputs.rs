@@ -10,12 +10,15 @@ use super::words::number;
 const NOT_REDUCED: &str = "not reduced";
 
 pub fn inputs(job: &Job) -> Markup {
-    let supports = job.supports.iter().enumerate();
-    let supports =
-        supports.map(|(index, entry)| [format!("S{index}"), words::selection(&entry.boundary), words::held(entry.fix)]);
+    let on_member = |member: usize, at: &[f64]| format!("B{member} at {}", words::vector(at));
+    let supports = job.supports.iter().enumerate().map(|(index, entry)| {
+        let place = entry.on_member.as_ref().map(|own| on_member(own.member, &own.at));
+        [format!("S{index}"), place.unwrap_or_else(|| words::selection(&entry.boundary)), words::held(entry)]
+    });
     let loads = job.loads.iter().enumerate().map(|(index, entry)| {
         let place = match (&entry.action, &entry.boundary) {
             (&Action::Rigid { body, .. }, _) => format!("R{body} {}", words::name(&job.ground.rigids[body].name)),
+            (Action::Member { member, at, .. }, _) => on_member(*member, at),
             (_, boundary) => boundary.as_ref().map_or("the whole body".into(), words::selection),
         };
         let [kind, value] = words::action(entry);

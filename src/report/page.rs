@@ -62,6 +62,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
         (tables::factors(summary))
         (of_model)
         (solutions)
+        (super::members::forces(summary, model))
         @if charts.iter().any(Option::is_some) {
             section { h2 { "Convergence" } @for chart in charts.into_iter().flatten() { figure.chart { (PreEscaped(chart)) } } }
         }

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use job::{AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope, Spin};
+use job::{
+    AXIS_NAMES, Action, Fix, Job, Kind, LoadEntry, MaterialEntry, Selection, Selector, Slope, Spin, SupportEntry,
+};
 
 /// Keeps the page small whatever the job holds.
 const LONGEST_NAME: usize = 120;
@@ -57,11 +59,12 @@ pub fn region(entry: &MaterialEntry) -> String {
     entry.region.as_ref().map_or("the whole body".into(), selection)
 }
 
-pub fn held(fix: Fix) -> String {
-    match fix {
+pub fn held(support: &SupportEntry) -> String {
+    let rotation = support.on_member.as_ref().filter(|own| own.holds_rotation).map(|_| "rz");
+    match support.fix {
         Fix::Normal => "the normal".into(),
         Fix::Components(held) => {
-            Vec::from_iter((0..3).filter(|&axis| held[axis]).map(|axis| AXIS_NAMES[axis])).join(", ")
+            Vec::from_iter((0..3).filter(|&axis| held[axis]).map(|axis| AXIS_NAMES[axis]).chain(rotation)).join(", ")
         }
     }
 }
@@ -98,15 +101,19 @@ pub fn action(load: &LoadEntry) -> [String; 2] {
         }
         Action::Force(values) => ["total force".into(), vector(values)],
         Action::Gravity(values) => ["gravity".into(), vector(values)],
-        Action::Rigid { force, moment, .. } => {
-            let given =
-                Vec::from_iter([("force", force), ("moment", moment)].into_iter().filter(|part| !part.1.is_empty()));
-            [
-                Vec::from_iter(given.iter().map(|part| part.0)).join(" and "),
-                Vec::from_iter(given.iter().map(|part| vector(part.1))).join(" and "),
-            ]
+        Action::Rigid { force, moment, .. } => force_and_moment(force, moment),
+        Action::Member { force, moment, .. } => {
+            force_and_moment(force, &Vec::from_iter((*moment != 0.0).then_some(*moment)))
         }
     }
+}
+
+fn force_and_moment(force: &[f64], moment: &[f64]) -> [String; 2] {
+    let given = Vec::from_iter([("force", force), ("moment", moment)].into_iter().filter(|part| !part.1.is_empty()));
+    [
+        Vec::from_iter(given.iter().map(|part| part.0)).join(" and "),
+        Vec::from_iter(given.iter().map(|part| vector(part.1))).join(" and "),
+    ]
 }
 
 pub fn kind(kind: Kind) -> &'static str {

@@ -107,7 +107,7 @@ impl<'a> RoundFiles<'a> {
         if let Some((store, certificate)) = self.certificate()?
             && let Certificate { degrees, allowance_follows_stress: false, .. } = certificate
         {
-            let bound = |[mesh, table]: [&str; 2], (bound, basis), degree, faceting| -> Result<Bound, Failure> {
+            let bound = |[mesh, table]: [&str; 2], (bound, basis), degree, side: usize| -> Result<Bound, Failure> {
                 let mesh = store.mesh(comm, mesh)?;
                 Ok(Bound {
                     proof: Proof {
@@ -116,20 +116,19 @@ impl<'a> RoundFiles<'a> {
                         table: store.table(comm, table, &mesh.ids())?,
                         motions: certificate.motions.clone(),
                         velocity: Vec::new(),
+                        pieces: certificate.pieces[side].clone(),
                     },
                     mesh,
                     degree,
-                    faceting,
+                    faceting: certificate.faceting[side],
                 })
             };
             let (lower, upper) = (
                 certificate.lower.zip(certificate.carried),
                 certificate.upper.zip(Some(certificate.pressure_allowance)),
             );
-            rounds.lower =
-                lower.map(|lower| bound(LOWER, lower, degrees.stress, certificate.faceting[0])).transpose()?;
-            rounds.upper =
-                upper.map(|upper| bound(UPPER, upper, degrees.mechanism, certificate.faceting[1])).transpose()?;
+            rounds.lower = lower.map(|lower| bound(LOWER, lower, degrees.stress, 0)).transpose()?;
+            rounds.upper = upper.map(|upper| bound(UPPER, upper, degrees.mechanism, 1)).transpose()?;
         }
         Ok(Some(rounds))
     }
@@ -183,6 +182,7 @@ impl<'a> RoundFiles<'a> {
             allowance_follows_stress: false,
             faceting: bounds.map(|bound| bound.map(|bound| bound.faceting).unwrap_or_default()),
             motions: bounds[1].map(|bound| bound.proof.motions.clone()).unwrap_or_default(),
+            pieces: bounds.map(|bound| bound.map(|bound| bound.proof.pieces.clone()).unwrap_or_default()),
         };
         let stored = bounds.into_iter().zip([LOWER, UPPER]);
         let (meshes, tables): (Vec<_>, Vec<_>) = stored

@@ -22,10 +22,12 @@ const SOLVES: &str = "rounds.tracks.history.solves rounds.tracks.history.lower_o
 const CHANGES: &[(&str, &str, Change)] = &[
     ("bounds", "faceting", Added(r#"[{ "distance": 0, "widening": 0 }, { "distance": 0, "widening": 0 }]"#)),
     ("bounds", "motions", Added("[]")),
+    ("bounds", "pieces", Added("[[], []]")),
     ("bounds", "allowance_follows_stress", Added("false")),
     ("bounds.model", "ground", Added(r#"{ "rigids": [], "interfaces": [], "members": [], "size": 0 }"#)),
     ("bounds.model.materials", "options", Added(r#"{ "keeps_strength": false }"#)),
     ("bounds.model.ground", "curves", Added("[]")),
+    ("bounds.model.ground", "framework", Added(r#"{ "stations": [], "spans": [] }"#)),
     ("bounds.model.ground.interfaces", "is_tight", Added("false")),
     ("bounds.model.ground rounds.tracks.history.stronger", "members", Was("bars")),
     ("water", "thrusts", Added("[]")),
@@ -44,6 +46,8 @@ const CHANGES: &[(&str, &str, Change)] = &[
     ("rounds.tracks.history", "body", Added(r#""own""#)),
     ("rounds.tracks.history", "rivals", Added("[]")),
     ("rounds.tracks.history", "has_followed_stress", Added("false")),
+    ("rounds.tracks.history.reactions", "members", Added("[]")),
+    ("rounds.tracks.history.reactions", "diagrams", Added("[]")),
     (SOLVES, "tolerance", Added("0")),
     (SOLVES, "preload", Added("0")),
 ];

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use job::{Action, Fix, Kind, Material, Slope, Spin};
 use mesh::{Cell, LocalMesh, Role};
-use model::Model;
+use model::{Load, Model};
 
 use super::algebra::{Vector, ZERO, area_vector, cross, dot, minus, norm, plus, times};
 use super::bernstein::{Basis, multiplicity};
@@ -63,6 +63,8 @@ pub struct Facet {
     pub member: Option<(usize, usize)>,
     /// Whether its interface lies against a support, a rigid body or a member.
     pub is_backed: bool,
+    /// At its two vertices, the loads and the water that its plate or pile row bears in place of the cells.
+    pub on_member: [Loading; 2],
 }
 
 pub struct Side {
@@ -115,9 +117,21 @@ impl Loading {
         plus(self.fixed, load_factor, self.scaled)
     }
 
-    fn add(&mut self, force: Vector, scaled: bool) {
+    pub fn add(&mut self, force: Vector, scaled: bool) {
         let part = if scaled { &mut self.scaled } else { &mut self.fixed };
         *part = plus(*part, 1.0, force);
+    }
+}
+
+/// Of a load that lies on this `area`, at a point with this outward normal.
+pub fn traction(load: &Load, point: Vector, outward: Vector, area: f64) -> Vector {
+    let gain = |slope: Slope<Vector>| dot(slope.gradient, minus(point, slope.at));
+    match load.action {
+        Action::Traction(traction) => traction,
+        Action::LinearTraction(value, slopes) => plus(value, 1.0, slopes.map(gain)),
+        Action::Pressure(pressure) => times(-pressure - load.slope.map_or(0.0, gain), outward),
+        Action::Force(total) => times(1.0 / area, total),
+        Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } | Action::Member { .. } => ZERO,
     }
 }
 
@@ -246,7 +260,9 @@ impl<'a> Body<'a> {
         body.join_cells()?;
         body.place_supports()?;
         body.place_structures()?;
-        body.resultants = (0..model.loads.len()).map(|load| body.place_load(load)).collect::<Result<_, _>>()?;
+        body.check_framework()?;
+        let resultant = |load| Ok(plus(body.place_load(load)?, 1.0, body.resultant_on_members(load)));
+        body.resultants = (0..model.loads.len()).map(resultant).collect::<Result<_, _>>()?;
         Ok(body)
     }
 
@@ -308,6 +324,7 @@ impl<'a> Body<'a> {
     /// Interfaces, rigid bodies, members and ponds.
     fn place_structures(&mut self) -> Result<(), Fault> {
         for facet in self.facets.values_mut() {
+            let mut has_plate = false;
             for (own, side) in facet.sides.iter_mut().enumerate() {
                 let cell = self.cells[side.cell].stored;
                 for tag in cell.tags.iter().filter(|tag| {
@@ -325,8 +342,13 @@ impl<'a> Body<'a> {
                         }
                         _ => {}
                     }
+                    has_plate |= matches!(tag.role, Role::Member(_)) && self.model.ground.is_wall(tag.role);
                     facet.is_backed |= matches!(tag.role, Role::Support(_) | Role::Rigid(_) | Role::Member(_));
                 }
+            }
+            for side in facet.sides.iter_mut().filter(|_| has_plate) {
+                let standing = std::mem::take(&mut side.tractions);
+                (0..2).for_each(|end| facet.on_member[end].add(standing[side.corners[end]].fixed, false));
             }
             facet.is_backed &= facet.joint.is_some();
             require(facet.joint.is_none() || facet.is_backed || facet.sides.len() == 2, "the mesh", || {
@@ -369,7 +391,7 @@ impl<'a> Body<'a> {
             }
             return Ok(resultant);
         }
-        if let Action::Rigid { force, .. } = load.action {
+        if let Action::Rigid { force, .. } | Action::Member { force, .. } = load.action {
             return Ok(force);
         }
         let mut loaded = Vec::new();
@@ -389,18 +411,12 @@ impl<'a> Body<'a> {
         for (vertices, row) in loaded {
             let (cell, thickness, is_revolved) =
                 (self.cells[row].stored, self.cells[row].thickness, self.is_revolved());
-            let Some(Facet { sides, size, .. }) = self.facets.get_mut(&vertices) else { continue };
+            let Some(Facet { sides, size, member, on_member, .. }) = self.facets.get_mut(&vertices) else { continue };
+            let has_beam = member.is_some_and(|own| self.model.ground.members[own.1].beam().is_some());
             for Side { corners, outward, tractions, .. } in sides.iter_mut().filter(|side| side.cell == row) {
-                for &corner in &*corners {
-                    let gain = |slope: Slope<Vector>| dot(slope.gradient, minus(cell.corners[corner], slope.at));
-                    let traction = match load.action {
-                        Action::Traction(traction) => traction,
-                        Action::LinearTraction(value, slopes) => plus(value, 1.0, slopes.map(gain)),
-                        Action::Pressure(pressure) => times(-pressure - load.slope.map_or(0.0, gain), *outward),
-                        Action::Force(total) => times(1.0 / area, total),
-                        Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } => ZERO,
-                    };
-                    tractions[corner].add(traction, load.scaled);
+                for (end, &corner) in corners.iter().enumerate() {
+                    let traction = traction(&load, cell.corners[corner], *outward, area);
+                    (if has_beam { &mut on_member[end] } else { &mut tractions[corner] }).add(traction, load.scaled);
                     let turn = if is_revolved {
                         sweep(Kind::Axisymmetric, cell, &[&corners[..], &[corner]].concat())
                     } else {
@@ -446,6 +462,11 @@ impl<'a> Body<'a> {
         [f64::min, f64::max].map(|pick| from_fn(|k| points().map(|point| point[k]).reduce(pick).unwrap_or(0.0)))
     }
 
+    pub fn diagonal(&self) -> f64 {
+        let [least, greatest] = self.extent();
+        norm(&minus(greatest, least))
+    }
+
     /// A stress that measures the loads at this load factor: the largest traction or pore pressure, or the weight of a
     /// column as tall as the body. What the supports take directly does not count.
     pub fn largest_load(&self, load_factor: f64) -> f64 {
@@ -464,6 +485,6 @@ impl<'a> Body<'a> {
             let area = self.rigid_area(rigid);
             self.rigid_work(rigid).into_iter().map(move |[fixed, scaled]| (fixed + load_factor * scaled).abs() / area)
         });
-        weights.chain(tractions).chain(pore).chain(on_rigid).fold(0.0, f64::max)
+        weights.chain(tractions).chain(pore).chain(on_rigid).fold(self.largest_on_members(load_factor), f64::max)
     }
 }

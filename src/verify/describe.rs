@@ -55,6 +55,9 @@ pub fn describe(body: &Body) -> String {
             Action::Rigid { body, moment, .. } => {
                 format!("load on rigid body {body}, with the moment {}", vector(moment, 3))
             }
+            Action::Member { at, moment, .. } => {
+                format!("load on a member at {}, with the moment {moment}", vector(at, dim))
+            }
         };
         let (role, place) = (if load.scaled { "scaled" } else { "fixed" }, place(body, Role::Load(index)));
         lines.push(format!("  load {index}: {role} {action}{place}; resultant {}", vector(resultant, dim)));
@@ -138,6 +141,31 @@ fn structures(body: &Body) -> Vec<String> {
     for (member, index) in ground.members.iter().zip(0..) {
         let (noun, place) = (member.noun(), place(body, Role::Member(index)));
         lines.push(format!("  {noun} {index}: {}{place}", members::describe(member)));
+    }
+    for span in &ground.framework.spans {
+        let [from, to] = ground.framework.ends(span).map(|end| vector(end, dim));
+        let (noun, index, loads, water) = (ground.members[span.member].noun(), span.member, &span.loads, span.water);
+        let loads = if loads.is_empty() { String::new() } else { format!(", under the loads {loads:?}") };
+        let water =
+            if water == [0.0; 2] { String::new() } else { format!(", with water pressing {water:?} to its left") };
+        lines.push(format!("  {noun} {index} is free of the ground from {from} to {to}{loads}{water}"));
+    }
+    for station in &ground.framework.stations {
+        let supports = station
+            .supports
+            .iter()
+            .map(|(own, turns)| format!("support {own}{}", if *turns { " with rz" } else { "" }));
+        let hinges = station
+            .hinged
+            .iter()
+            .map(|own| format!("a hinge of {} {own}", ground.members.get(*own).map_or("member", |own| own.noun())));
+        let others = station
+            .is_fixed
+            .then_some("a fixed end")
+            .into_iter()
+            .chain(station.guide.map(|_| "a guide across the bar"));
+        let all = Vec::from_iter(supports.chain(hinges).chain(others.map(String::from))).join(", ");
+        lines.extend((!all.is_empty()).then(|| format!("  at {}: {all}", vector(station.at, dim))));
     }
     lines
 }

@@ -49,7 +49,7 @@ pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault>
     let (mut allowances, mut largest_stress) = (Vec::new(), 0.0);
     if let (Some(lower), Some(body), Some(Field { table, .. })) = (claim.lower, &lower_body, stress) {
         let carried = claim.carried.ok_or(Fault::Damaged("it does not say what its stress carries".into()))?;
-        let found = lower::check(body, table, degrees.stress, claim.goal, carried, lower)?;
+        let found = lower::check(body, table, &claim.pieces[0], degrees.stress, claim.goal, carried, lower)?;
         report.push(found.report);
         allowances.push(format!("{:.1e} of the stress's bound allowed for residuals", found.allowance));
         largest_stress = found.largest_stress;
@@ -58,7 +58,7 @@ pub fn judge(evidence: &Evidence, report: &mut Vec<String>) -> Result<(), Fault>
         let allowance = claim.pressure_allowance;
         let pressures =
             upper::Pressures { allowance, largest_stress: claim.allowance_follows_stress.then_some(largest_stress) };
-        let mechanism = Mechanism::read(body, table, degrees.mechanism, &claim.motions)?;
+        let mechanism = Mechanism::read(body, table, &claim.pieces[1], degrees.mechanism, &claim.motions)?;
         report.push(upper::check(&mechanism, claim.goal, upper, &pressures)?);
         allowances.push(format!("a pressure of at least {allowance:.1e} allowed for misses of the flow rule"));
     }

@@ -5,6 +5,7 @@
 
 mod admissible;
 mod algebra;
+mod beams;
 mod bernstein;
 mod body;
 mod check;
@@ -12,8 +13,10 @@ mod clay;
 mod curves;
 mod describe;
 mod evidence;
+mod framework;
 mod joint;
 mod judge;
+mod knots;
 mod lower;
 mod mechanism;
 mod members;

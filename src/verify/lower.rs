@@ -5,6 +5,7 @@
 //! In axisymmetry the field is Σ r_α σ_α B_α / r: a convex mix too, in which those on the axis have no part.
 
 use job::{Goal, Kind};
+use model::certificate::Piece;
 use model::record::CellTable;
 
 use super::admissible::Admissible;
@@ -38,6 +39,7 @@ pub struct Findings {
 pub fn check(
     body: &Body,
     table: &CellTable,
+    pieces: &[Piece],
     degree: usize,
     goal: Goal,
     carried: f64,
@@ -53,8 +55,9 @@ pub fn check(
     let largest_stress = components.fold(0.0, f64::max);
     let scale = largest_stress.min(STRESS_PER_LOAD * body.largest_load(load_factor));
 
+    let lengths = body.lengths(pieces, [2 * degree + 5, 1])?;
     let in_cells = imbalance(body, &stress, load_factor);
-    let Tractions { misfit: on_facets, excess, .. } = Tractions::check(body, &stress, load_factor, reduction);
+    let Tractions { misfit: on_facets, excess, .. } = Tractions::check(body, &stress, &lengths, load_factor, reduction);
     let excess = yield_excess(body, &stress, reduction, excess);
     let allowed = GREATEST_ALLOWANCE / ALLOWANCE_PER_RESIDUAL * scale;
     in_cells.at_most(allowed, "equilibrium in the cells")?;

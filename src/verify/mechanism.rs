@@ -4,6 +4,7 @@ use std::array::from_fn;
 use std::collections::{BTreeMap, BTreeSet};
 
 use mesh::Role;
+use model::certificate::Piece;
 use model::record::CellTable;
 
 use super::algebra::{Vector, ZERO, dot, minus, norm, plus};
@@ -28,6 +29,7 @@ impl<'a> Mechanism<'a> {
     pub fn read(
         body: &'a Body<'a>,
         table: &CellTable,
+        pieces: &[Piece],
         degree: usize,
         amplitudes: &'a [Vec<f64>],
     ) -> Result<Self, Fault> {
@@ -51,13 +53,19 @@ impl<'a> Mechanism<'a> {
                 part.push(vectors.by_ref().take(count).collect());
             }
         }
-        let of_rigid = |rigid, point| this.rigid_velocity(rigid, &[point]);
-        this.members = members::kinematics(body, &columns, |facet, side| this.behind(facet, side), of_rigid);
+        let of_rigid = |rigid: usize, point| {
+            let turns =
+                ground.rigids[rigid].motions.iter().zip(&amplitudes[rigid]).map(|(motion, own)| own * motion[1][2]);
+            (this.rigid_velocity(rigid, &[point]), turns.sum())
+        };
+        let lengths = body.lengths(pieces, [2 * degree + 8, 4])?;
+        this.members = members::kinematics(body, &columns, &lengths, |facet, side| this.behind(facet, side), of_rigid);
         Ok(this)
     }
 
     pub fn speed(&self) -> f64 {
-        self.coefficients.iter().chain(&self.backings).flatten().map(|velocity| norm(velocity)).fold(0.0, f64::max)
+        let all = self.coefficients.iter().chain(&self.backings).flatten().chain(self.members.velocities.values());
+        all.map(|velocity| norm(velocity)).fold(0.0, f64::max)
     }
 
     /// The coefficients of one side's cell on a facet.

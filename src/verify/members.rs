@@ -1,28 +1,60 @@
-//! The members in both theorems. `columns` are what each cell's row of a table has after the cell's own.
+//! The members in both theorems, and the bars among them. `columns` are what each cell's row of a table has after the
+//! cell's own.
 
 use std::collections::BTreeMap;
 
-use job::Member;
-use mesh::{Cell, Role};
+use job::{Member, Piles};
+use mesh::Cell;
 
-use super::algebra::{Vector, ZERO, cross, dot, minus, norm, plus, times};
-use super::body::{Body, Facet, corners_of};
+use super::algebra::{Vector, dot, minus, norm, plus, times};
+use super::beams::{self, Length};
+use super::body::{Body, Facet};
 use super::check::Worst;
+use super::power::Powers;
 
-/// A bar's force counts as a stress over this share of the body's diagonal.
+/// A bar's force, and that on a joint, count as a stress over this share of the body's diagonal.
 const BAR_GAUGE: f64 = 0.01;
-/// Two edges of a bar that bend by less are taken as straight: the force across the bend is not counted.
-const STRAIGHT: f64 = 1e-4;
 
 pub fn is_sound(member: &Member) -> bool {
-    match *member {
-        Member::Bar(strength) => strength > 0.0,
+    let has_grip = |piles: &Piles| {
+        let is_whole = piles.slope.as_ref().is_none_or(|slope| slope.gradient.len() == 3 && slope.at.len() == 3);
+        is_whole && [piles.spacing, piles.lateral_resistance, piles.axial_resistance].iter().all(|&own| own > 0.0)
+    };
+    match member {
+        Member::Bar(strength) => *strength > 0.0,
+        Member::Beam(beam) => {
+            beam.plastic_moment > 0.0
+                && beam.axial_strength.is_none_or(|own| own > 0.0)
+                && beam.piles.iter().all(has_grip)
+        }
+        Member::Strut(strut) => strut.compressive_strength >= 0.0 && strut.tensile_strength >= 0.0,
     }
 }
 
 pub fn describe(member: &Member) -> String {
     match member {
         Member::Bar(strength) => format!("tensile strength {strength}"),
+        Member::Beam(beam) => {
+            let axial = beam.axial_strength.map_or("no limit".into(), |own| own.to_string());
+            let piles = beam.piles.iter().map(|Piles { spacing, lateral_resistance, slope, axial_resistance }| {
+                let slope = slope.iter().map(|own| format!(" at {:?} with the gradient {:?}", own.at, own.gradient));
+                format!(
+                    ", each at a spacing of {spacing} with the resistances {lateral_resistance}{} across and {axial_resistance} along",
+                    String::from_iter(slope)
+                )
+            });
+            let (name, moment, weight) = (&beam.name, beam.plastic_moment, beam.weight);
+            format!(
+                "{name:?}, plastic moment {moment}, axial strength {axial}, weight {weight}{}",
+                String::from_iter(piles)
+            )
+        }
+        Member::Strut(own) => {
+            format!(
+                "{:?}, compressive strength {}, tensile strength {}",
+                own.name, own.compressive_strength, own.tensile_strength
+            )
+        }
     }
 }
 
@@ -38,15 +70,23 @@ pub fn columns(body: &Body, degree: usize) -> [usize; 2] {
 pub struct Statics {
     /// By a facet's vertices, the coefficients of their traction on it.
     pub tractions: BTreeMap<Vec<u64>, Vec<Vector>>,
-    /// Each a rigid body, a force on it and its place.
-    pub pulls: Vec<(usize, Vector, Vector)>,
+    /// By vertex, their force and their moment on the joint there.
+    pub on_joints: BTreeMap<u64, (Vector, f64)>,
+    /// Each a rigid body, a force and a moment on it, and their place.
+    pub pulls: Vec<(usize, Vector, f64, Vector)>,
     pub misfit: Worst,
     pub excess: Worst,
 }
 
-pub fn statics(body: &Body, columns: &[Vec<f64>], degree: usize) -> Statics {
-    let ([least, greatest], mut pulls, mut found) = (body.extent(), BTreeMap::<u64, Vector>::new(), Statics::default());
-    let gauge = BAR_GAUGE * norm(&minus(greatest, least));
+impl Statics {
+    pub fn push(&mut self, vertex: u64, force: Vector, moment: f64) {
+        let sum = self.on_joints.entry(vertex).or_default();
+        *sum = (plus(sum.0, 1.0, force), sum.1 + moment);
+    }
+}
+
+pub fn statics(body: &Body, columns: &[Vec<f64>], lengths: &[Length], degree: usize, load_factor: f64) -> Statics {
+    let (gauge, beam_gauge, mut found) = (BAR_GAUGE * body.diagonal(), beams::gauge(body), Statics::default());
     for rod in body.rods() {
         let (forces, cell) = (rod.stored(columns, degree + 2), rod.cell);
         let traction = |pair: &[f64]| times((pair[1] - pair[0]) * (degree + 1) as f64 / rod.facet.size, rod.along);
@@ -55,16 +95,20 @@ pub fn statics(body: &Body, columns: &[Vec<f64>], degree: usize) -> Statics {
             found.excess.note((force - rod.strength).max(-force) / gauge, cell.id, cell.corners[0]);
         }
         for (vertex, force) in rod.vertices.into_iter().zip([forces[0], -forces[degree + 1]]) {
-            let pull = pulls.entry(vertex).or_default();
-            *pull = plus(*pull, force, rod.along);
+            found.push(vertex, times(force, rod.along), 0.0);
         }
     }
-    for (knot, pull) in body.knots().into_values().zip(pulls.into_values()) {
+    lengths.iter().for_each(|length| length.balance(body, degree, load_factor, beam_gauge, &mut found));
+    for (vertex, knot) in body.knots(lengths) {
+        found.push(vertex, knot.force.at(load_factor), knot.moment.at(load_factor)[2]);
+        let (pull, moment) = found.on_joints[&vertex];
         match knot.rigid {
-            Some(rigid) => found.pulls.push((rigid, pull, knot.point)),
+            Some(rigid) => found.pulls.push((rigid, pull, moment, knot.point)),
             None => {
                 let left = knot.straight().map_or(norm(&knot.unsupported(pull)), |along| dot(pull, along).abs());
                 found.misfit.note(left / gauge, knot.cell, knot.point);
+                let left = if knot.holds_rotation { 0.0 } else { moment.abs() };
+                found.misfit.note(left / beam_gauge.powi(2), knot.cell, knot.point);
             }
         }
     }
@@ -78,42 +122,72 @@ pub struct Kinematics {
     pub jump: Worst,
     /// Against the supports and the rigid bodies.
     pub slip: Worst,
-    pub dissipated: f64,
+    /// With no charge yet.
+    pub powers: Powers,
+    /// By vertex, the velocity and the rotation that they first gave to the joint there.
+    pub velocities: BTreeMap<u64, Vector>,
+    rotations: BTreeMap<u64, f64>,
 }
 
-/// `behind` gives the coefficients of what acts on a side of a facet, and `of_rigid` a rigid body's velocity at a point.
+impl Kinematics {
+    /// A member's end, whose rotation is the joint's unless it is pinned.
+    pub fn tie(&mut self, vertex: u64, velocity: Vector, rotation: Option<f64>, cell: u64, point: Vector) {
+        self.jump.note(norm(&minus(velocity, *self.velocities.entry(vertex).or_insert(velocity))), cell, point);
+        if let Some(own) = rotation {
+            self.jump.note((own - *self.rotations.entry(vertex).or_insert(own)).abs(), cell, point);
+        }
+    }
+}
+
+/// `behind` gives the coefficients of what acts on a side of a facet, and `of_rigid` a rigid body's velocity at a point,
+/// with its rotation.
 pub fn kinematics(
     body: &Body,
     columns: &[Vec<Vector>],
+    lengths: &[Length],
     behind: impl Fn(&Facet, usize) -> Vec<Vector>,
-    of_rigid: impl Fn(usize, Vector) -> Vector,
+    of_rigid: impl Fn(usize, Vector) -> (Vector, f64),
 ) -> Kinematics {
-    let (knots, mut tied, mut found) = (body.knots(), BTreeMap::new(), Kinematics::default());
+    let (knots, diagonal, mut found) = (body.knots(lengths), body.diagonal(), Kinematics::default());
     for rod in body.rods() {
         let (mut chain, anchors) = (behind(rod.facet, rod.side), rod.stored(columns, 2));
         for (end, (vertex, anchor)) in rod.vertices.into_iter().zip(anchors).enumerate() {
-            let (knot, first) = (&knots[&vertex], *tied.entry(vertex).or_insert(anchor));
-            found.jump.note(norm(&minus(anchor, first)), rod.cell.id, rod.cell.corners[0]);
-            let wanted = knot.rigid.map_or(knot.unsupported(anchor), |rigid| of_rigid(rigid, knot.point));
-            found.slip.note(norm(&minus(anchor, wanted)), knot.cell, knot.point);
-            if !knot.is_loose() {
+            found.tie(vertex, anchor, None, rod.cell.id, rod.cell.corners[0]);
+            if !knots[&vertex].is_loose() {
                 chain.insert(end * chain.len(), anchor);
             }
         }
         let stretches = chain.windows(2).map(|pair| dot(minus(pair[1], pair[0]), rod.along).max(0.0));
-        found.dissipated += rod.strength * stretches.sum::<f64>();
+        found.powers.dissipated += rod.strength * stretches.sum::<f64>();
+    }
+    for length in lengths {
+        length.flow(body, length.facet.map(|(facet, side)| behind(facet, side)), diagonal, &mut found);
+    }
+    for (vertex, knot) in knots {
+        let (velocity, rotation) = (found.velocities[&vertex], found.rotations.get(&vertex).copied());
+        let unheld = (knot.unsupported(velocity), rotation.filter(|_| !knot.holds_rotation).unwrap_or(0.0));
+        let wanted = knot.rigid.map_or(unheld, |rigid| of_rigid(rigid, knot.point));
+        found.slip.note(norm(&minus(velocity, wanted.0)), knot.cell, knot.point);
+        found.slip.note(
+            rotation.map_or(0.0, |own| (own - wanted.1).abs() * BAR_GAUGE * diagonal),
+            knot.cell,
+            knot.point,
+        );
+        let rotation = [0.0, 0.0, rotation.map_or(0.0, |_| wanted.1)];
+        found.powers.fixed += dot(knot.force.fixed, wanted.0) + dot(knot.moment.fixed, rotation);
+        found.powers.scaled += dot(knot.force.scaled, wanted.0) + dot(knot.moment.scaled, rotation);
     }
     found
 }
 
 /// One edge of a bar, from the first of its side's corners to the second.
-struct Rod<'a> {
-    facet: &'a Facet,
-    side: usize,
-    cell: &'a Cell,
+pub struct Rod<'a> {
+    pub facet: &'a Facet,
+    pub side: usize,
+    pub cell: &'a Cell,
     strength: f64,
-    vertices: [u64; 2],
-    along: Vector,
+    pub vertices: [u64; 2],
+    pub along: Vector,
 }
 
 impl Rod<'_> {
@@ -128,80 +202,15 @@ impl Rod<'_> {
     }
 }
 
-/// A vertex of a bar.
-#[derive(Default)]
-struct Knot {
-    /// Of each edge, away from the vertex.
-    directions: Vec<Vector>,
-    /// Those that the supports hold.
-    held: Vec<Vector>,
-    rigid: Option<usize>,
-    cell: u64,
-    point: Vector,
-}
-
-impl Knot {
-    /// The direction in which two edges continue one another, if they do, and nothing else is here.
-    fn straight(&self) -> Option<Vector> {
-        let [a, b] = self.directions[..] else { return None };
-        (self.held.is_empty() && self.rigid.is_none() && norm(&plus(a, 1.0, b)) <= STRAIGHT)
-            .then(|| times(0.5, minus(a, b)))
-    }
-
-    /// Whether it can move so that every edge goes slack.
-    fn is_loose(&self) -> bool {
-        self.held.is_empty() && self.rigid.is_none() && self.directions.len() <= 2 && self.straight().is_none()
-    }
-
-    /// The part of a force that no support takes.
-    fn unsupported(&self, force: Vector) -> Vector {
-        match self.held.first() {
-            Some(&first) if self.held.iter().all(|&other| norm(&cross(first, other)) < 1e-10) => {
-                plus(force, -dot(force, first), first)
-            }
-            Some(_) => ZERO,
-            None => force,
-        }
-    }
-}
-
 impl Body<'_> {
-    fn rods(&self) -> impl Iterator<Item = Rod<'_>> {
+    pub fn rods(&self) -> impl Iterator<Item = Rod<'_>> {
         self.facets.values().filter_map(|facet| {
             let (side, member) = facet.member?;
-            let Member::Bar(strength) = self.model.ground.members[member];
+            let Member::Bar(strength) = self.model.ground.members[member] else { return None };
             let (cell, corners) = (self.cells[facet.sides[side].cell].stored, &facet.sides[side].corners);
             let along = times(1.0 / facet.size, minus(cell.corners[corners[1]], cell.corners[corners[0]]));
             let vertices = [0, 1].map(|end| cell.vertices[corners[end]]);
             Some(Rod { facet, side, cell, strength, vertices, along })
         })
-    }
-
-    /// By vertex.
-    fn knots(&self) -> BTreeMap<u64, Knot> {
-        let mut knots: BTreeMap<u64, Knot> = BTreeMap::new();
-        for rod in self.rods() {
-            let side = &rod.facet.sides[rod.side];
-            for (end, sign) in [(0, 1.0), (1, -1.0)] {
-                let (knot, cell) = (knots.entry(rod.vertices[end]).or_default(), rod.cell);
-                (knot.cell, knot.point) = (cell.id, cell.corners[side.corners[end]]);
-                knot.directions.push(times(sign, rod.along));
-            }
-        }
-        for (cell, tag) in self.cells.iter().flat_map(|cell| cell.stored.tags.iter().map(move |tag| (cell, tag))) {
-            for corner in corners_of(tag.corners) {
-                let Some(knot) = knots.get_mut(&cell.stored.vertices[corner]) else { continue };
-                match tag.role {
-                    Role::Support(support) => {
-                        knot.held.extend(self.held_directions(cell, support, &corners_of(tag.corners)))
-                    }
-                    Role::Rigid(body) => {
-                        knot.rigid = Some(knot.rigid.map_or(body as usize, |other| other.min(body as usize)))
-                    }
-                    _ => {}
-                }
-            }
-        }
-        knots
     }
 }

@@ -72,7 +72,7 @@ pub fn powers(mechanism: &Mechanism, reduction: f64, allowance: f64) -> Powers {
         account.add_cell(cell, velocities, &mut sum);
     }
     body.facets.values().for_each(|facet| account.add_facet(facet, &mut sum));
-    sum.dissipated += mechanism.members.dissipated;
+    sum.add(Powers { charge: allowance * mechanism.members.powers.violation, ..mechanism.members.powers });
     for (rigid, amplitudes) in mechanism.amplitudes.iter().enumerate() {
         for ([fixed, scaled], amplitude) in body.rigid_work(rigid).into_iter().zip(amplitudes) {
             sum.fixed += amplitude * fixed;
@@ -145,7 +145,10 @@ impl Account<'_> {
             let cost = |own: &Powers| own.dissipated + own.charge - own.fixed;
             let cheaper =
                 || [0, 1].map(in_side).into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default();
-            sum.add(if facet.joint.is_some() { in_side(self.body.wetter_side(facet)) } else { cheaper() });
+            // A beam moves with the cell that has its tag, so the tear beside it lies in the other.
+            let beside_beam =
+                facet.member.filter(|own| self.body.model.ground.members[own.1].beam().is_some()).map(|own| 1 - own.0);
+            sum.add(facet.joint.map(|_| self.body.wetter_side(facet)).or(beside_beam).map_or_else(cheaper, in_side));
         }
     }
 

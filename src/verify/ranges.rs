@@ -46,6 +46,7 @@ pub fn check(model: &Model, mesh: &LocalMesh) -> Result<(), Fault> {
                 })?;
                 centre
             }
+            Action::Member { force, .. } => force,
             Action::Rigid { body, force, .. } if body < model.ground.rigids.len() => force,
             Action::Rigid { .. } => return Err(Fault::Damaged(format!("load {index} is on an unknown rigid body"))),
         };

@@ -55,9 +55,12 @@ fn measures(body: &Body) -> Vec<(String, Measure)> {
             Action::LinearTraction(value, slopes) => (norm(&value) + norm(&slopes.map(gain))) * thickest * area.slack,
             Action::Pressure(pressure) => (pressure.abs() + load.slope.map_or(0.0, gain)) * thickest * area.slack,
             Action::Spin(spin) => 2.0 * spin.speed.powi(2) * reach(spin.centre) * thickest * mass_slack,
-            Action::Force(total) | Action::Rigid { force: total, .. } => SUMMATION * norm(&total),
+            Action::Force(total) | Action::Rigid { force: total, .. } | Action::Member { force: total, .. } => {
+                SUMMATION * norm(&total)
+            }
             Action::Gravity(gravity) => norm(&gravity) * thickest * weight_slack,
         };
+        let slack = slack + SUMMATION * norm(&body.resultant_on_members(index as usize));
         all.push((format!("the area under load {index}"), area));
         all.extend(resultant.map(|value| (format!("a component of load {index}"), Measure { value, slack })));
     }

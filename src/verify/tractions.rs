@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::algebra::{Tensor, Vector, ZERO, apply, dot, minus, norm, plus, times};
+use super::beams::Length;
 use super::body::{Body, Facet, Side};
 use super::check::Worst;
 use super::joint::Friction;
@@ -29,14 +30,19 @@ pub struct Tractions<'a> {
 }
 
 impl<'a> Tractions<'a> {
-    pub fn check(body: &'a Body<'a>, stress: &'a Stress, load_factor: f64, reduction: f64) -> Self {
+    pub fn check(body: &'a Body<'a>, stress: &'a Stress, lengths: &[Length], load_factor: f64, reduction: f64) -> Self {
         let of_loads =
             |rigid| body.rigid_work(rigid).into_iter().map(|[fixed, scaled]| fixed + load_factor * scaled).collect();
         let unbalanced = (0..body.model.ground.rigids.len()).map(of_loads).collect();
-        let Statics { tractions, pulls, misfit, excess } = statics(body, &stress.of_members, stress.degree);
+        let Statics { tractions, pulls, misfit, excess, .. } =
+            statics(body, &stress.of_members, lengths, stress.degree, load_factor);
         let mut this = Self { body, stress, load_factor, reduction, unbalanced, misfit, excess };
         body.facets.iter().for_each(|(vertices, facet)| this.on_facet(facet, tractions.get(vertices)));
-        pulls.into_iter().for_each(|(rigid, force, point)| this.push_rigid(rigid, force, &[point]));
+        for (rigid, force, moment, point) in pulls {
+            this.push_rigid(rigid, force, &[point]);
+            let motions = this.unbalanced[rigid].iter_mut().zip(&body.model.ground.rigids[rigid].motions);
+            motions.for_each(|(work, [_, spin])| *work += moment * spin[2]);
+        }
         for (rigid, work) in this.unbalanced.iter().enumerate() {
             let (area, centre) = (body.rigid_area(rigid), body.model.ground.rigids[rigid].centre);
             work.iter().for_each(|work| this.misfit.note(work.abs() / area, body.cells[0].stored.id, centre));

@@ -19,6 +19,7 @@ mod ground;
 mod joints;
 mod library;
 mod loads;
+mod members;
 mod models;
 mod path;
 mod random;

@@ -61,8 +61,10 @@ fn dwindling(job: &Job, cause: &str) -> Failure {
 }
 
 /// Those refusals that need no solve, on one rank. `loaded` is the part of the unrefined mesh that bears the loads.
-pub fn check(job: &Job, model: &Model, loaded: LocalMesh) -> Result<(), Failure> {
+pub fn check(job: &Job, model: &Model, mut loaded: LocalMesh) -> Result<(), Failure> {
     let comm = Comm::solo();
+    // The members' spans are dealt to the cells by their ids, so none may be missing.
+    loaded.cells.iter_mut().zip(0..).for_each(|(cell, id)| cell.id = id);
     rounds_of_point_loads(&comm, job, &loaded)?;
     let does_work = |mesh: &LocalMesh, order: Order| -> Result<bool, Failure> {
         let (space, _) =

@@ -15,6 +15,8 @@ pub fn of_own_mesh(summary: &mut Summary, progress: Progress) {
 }
 
 pub fn of_reactions(summary: &mut Summary, reactions: Option<Reactions>) {
+    summary.members = reactions.as_ref().map(|own| own.members.clone());
+    summary.diagrams = reactions.as_ref().map(|own| own.diagrams.clone()).unwrap_or_default();
     (summary.reactions_at, summary.reactions) = reactions.map(|own| (own.at, own.list)).unzip();
 }
 

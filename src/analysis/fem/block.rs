@@ -19,8 +19,8 @@ pub type LaneTangent = [LaneTensor; 6];
 pub enum Operator {
     /// Of cells: a gradient for each point and active node.
     Gradients,
-    /// Of layers: for each point and node, a row for each of so many components.
-    Rows(usize),
+    /// Of layers: for each point and node, a row for each of so many components; and whether the member is stiff.
+    Rows(usize, bool),
 }
 
 /// Each array lists the block's packs in turn.
@@ -82,7 +82,9 @@ pub struct Pack<'a> {
 impl Block {
     pub fn new(model: &Model, element: Rc<dyn Element>, filling: Filling, member: Option<Rc<dyn Member>>) -> Self {
         let (nodes, gradients, weights, strengths, scales, offsets, lengths, packs) = Default::default();
-        let operator = member.as_ref().map_or(Operator::Gradients, |member| Operator::Rows(member.components(model)));
+        let operator = member
+            .as_ref()
+            .map_or(Operator::Gradients, |member| Operator::Rows(member.components(model), member.is_stiff()));
         Self {
             element,
             filling,

@@ -31,7 +31,7 @@ impl<'a> Pack<'a> {
     /// The strain at each point.
     pub fn strain(&self, displacement: &[f64], scratch: &mut Scratch, strains: &mut [LaneTensor]) {
         match (self.operator, self.shape.dim()) {
-            (Operator::Rows(components), _) => layer_kernels::strain(self, components, displacement, strains),
+            (Operator::Rows(components, _), _) => layer_kernels::strain(self, components, displacement, strains),
             (_, 3) => strain::<3>(self, displacement, scratch, strains),
             _ => strain::<2>(self, displacement, scratch, strains),
         }
@@ -40,7 +40,7 @@ impl<'a> Pack<'a> {
     /// Adds the forces that balance the stresses. The supports' part is left in.
     pub fn add_forces(&self, stresses: &[LaneTensor], scratch: &mut Scratch, forces: &mut [f64]) {
         match (self.operator, self.shape.dim()) {
-            (Operator::Rows(components), _) => layer_kernels::add_forces(self, components, stresses, forces),
+            (Operator::Rows(components, _), _) => layer_kernels::add_forces(self, components, stresses, forces),
             (_, 3) => add_forces::<3>(self, stresses, scratch, forces),
             _ => add_forces::<2>(self, stresses, scratch, forces),
         }
@@ -49,7 +49,9 @@ impl<'a> Pack<'a> {
     /// Adds the element matrices, with the supports applied.
     pub fn add_stiffness(&self, tangents: &[LaneTangent], scratch: &mut Scratch, assembly: Assembly) {
         match (self.operator, self.shape.dim()) {
-            (Operator::Rows(components), _) => layer_kernels::add_stiffness(self, components, tangents, assembly),
+            (Operator::Rows(components, is_stiff), _) => {
+                layer_kernels::add_stiffness(self, components, is_stiff, tangents, assembly)
+            }
             (_, 3) => add_stiffness::<3>(self, tangents, scratch, assembly),
             _ => add_stiffness::<2>(self, tangents, scratch, assembly),
         }

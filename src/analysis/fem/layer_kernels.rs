@@ -39,7 +39,7 @@ pub fn add_forces(pack: &Pack, components: usize, stresses: &[LaneTensor], force
     }
 }
 
-pub fn add_stiffness(pack: &Pack, components: usize, tangents: &[LaneTangent], mut assembly: Assembly) {
+pub fn add_stiffness(pack: &Pack, components: usize, is_stiff: bool, tangents: &[LaneTangent], mut assembly: Assembly) {
     let dim = pack.shape.dim();
     let of = |point: usize, node: usize, k: usize| -> LaneTensor {
         let rows = &pack.gradients[(point * pack.nodes.len() + node) * components..][..components];
@@ -57,7 +57,7 @@ pub fn add_stiffness(pack: &Pack, components: usize, tangents: &[LaneTangent], m
             }
         }
         let trace = column[b][0][0] + column[b][1][1] + column[b][2][2];
-        (0..dim).for_each(|i| column[b][i][i] += trace * SHIFT);
+        (0..dim).for_each(|i| column[b][i][i] += trace * if is_stiff { 0.0 } else { SHIFT });
         for (a, lane) in (b..column.len()).flat_map(|a| (0..pack.items.count).map(move |lane| (a, lane))) {
             let entries: Entries = column[a].map(|row| row.map(|entry| entry.0[lane]));
             assembly.add([a, b].map(|node| pack.nodes[node][lane] as usize), a == b, entries);

@@ -11,7 +11,8 @@ use super::discretisation::Discretisation;
 use super::element::Element;
 use super::geometry::Map;
 use super::layer::{Filling, master_keys};
-use super::quadrature;
+use super::segment::{has_beam, has_plate};
+use super::{member_loads, quadrature};
 
 /// Loads that cancel, or that the supports take, leave at most this share as rounding.
 const ROUNDING: f64 = 1e-11;
@@ -95,12 +96,14 @@ pub fn sizes(comm: &Comm, model: &Model, mesh: &LocalMesh, space: &Discretisatio
             Action::Force(total) => length(total) / extent,
             Action::Gravity(gravity) => length(gravity) * (heaviest * longest),
             Action::Rigid { .. } => 0.0,
+            Action::Member { force, moment, .. } => member_loads::size_at_point(model, force, moment),
         };
     }
     for (is_fixed, body, work) in on_rigid_bodies(model) {
         sums[usize::from(is_fixed)] += work.iter().map(|work| work.abs()).sum::<f64>() / space.rigid_areas[body];
     }
-    sums
+    let of_members = member_loads::sizes(model);
+    [0, 1].map(|k| sums[k] + of_members[k])
 }
 
 /// One cell, and the forces on its nodes.
@@ -138,12 +141,15 @@ impl<'a> Loaded<'a> {
     }
 
     /// The stress that is solved for is the effective one, σ + p I. So p acts as the loads that balance p I in the cell.
-    fn soak(&mut self, water: &Wetness) {
+    fn soak(&mut self, model: &Model, water: &Wetness) {
         let (whole, (gradient, pore), (_, standing)) =
             (self.element.shape().whole(), self.linear(water.pore), self.linear(water.standing));
         self.add(whole, |_| gradient.map(|slope| -slope));
         corners_in(whole).for_each(|opposite| self.press(whole ^ 1 << opposite, |at| -pore(at)));
-        entities(self.cell, Role::Pond).for_each(|facet| self.press(facet, &standing));
+        let cell = self.cell;
+        entities(cell, Role::Pond)
+            .filter(|&facet| !has_plate(model, cell, facet))
+            .for_each(|facet| self.press(facet, &standing));
     }
 }
 
@@ -159,7 +165,8 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
     );
     for (cell, pack, lane) in space.cells() {
         let cell = &mesh.cells[cell];
-        for (index, entity) in loads_on(cell).chain(weights.iter().map(|&index| (index, pack.shape.whole()))) {
+        let tagged = loads_on(cell).filter(|own| !has_beam(model, cell, own.1));
+        for (index, entity) in tagged.chain(weights.iter().map(|&index| (index, pack.shape.whole()))) {
             let (load, mut own) = (&model.loads[index], Loaded::new(element, cell));
             match load.action {
                 Action::Traction(traction) => own.add(entity, |_| traction),
@@ -177,7 +184,7 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
                 Action::Gravity(gravity) => own.add(entity, |_| {
                     gravity.map(|g| g * model.materials[cell.material as usize].weight(cell.is_saturated()))
                 }),
-                Action::Rigid { .. } => {}
+                Action::Rigid { .. } | Action::Member { .. } => {}
             }
             let own = own.forces.into_iter().map(|force| force.map(|x| x * depth(model, cell, entity)));
             add_to(&mut forces[usize::from(!load.scaled)], dim, pack.cell_nodes(lane), own);
@@ -188,7 +195,7 @@ pub fn assemble(model: &Model, mesh: &LocalMesh, space: &Discretisation, extents
         let Some(water) = &cell.water else { continue };
         let mut own = Loaded::new(element, cell);
         match space.layer(pack, lane) {
-            None => own.soak(water),
+            None => own.soak(model, water),
             Some(layer) if matches!(layer.filling, Filling::Member(_)) => continue,
             // The water in a seam pushes its sides apart.
             Some(layer) => {

@@ -1,7 +1,7 @@
 //! The forces that hold the body.
 
 use job::{Action, Kind};
-use mesh::vector::{cross, dot, plus};
+use mesh::vector::{dot, plus};
 use mesh::{LocalMesh, Point};
 use model::{Model, Screw};
 use partition::Comm;
@@ -32,10 +32,7 @@ impl Discretisation {
             let unbalanced =
                 |at: usize| forces[at] - factors[0] * self.applied[0][at] - factors[1] * self.applied[1][at];
             let force: Point = std::array::from_fn(|k| if k < dim { unbalanced(hold.node * dim + k) } else { 0.0 });
-            let about = |centre: Point, force: Point| {
-                let (scale, arm) = spot.lever(&*self.element, &mesh.cells[*cell], centre);
-                [force, cross(arm, force)].map(|part| part.map(|x| scale * x))
-            };
+            let about = |centre: Point, force: Point| spot.resultant(&*self.element, &mesh.cells[*cell], centre, force);
             for &(support, direction) in &hold.takers {
                 add(&mut sums[support as usize], dot(force, direction), about([0.0; 3], direction));
             }

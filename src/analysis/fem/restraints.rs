@@ -5,13 +5,13 @@ use std::array::from_fn;
 use job::{Fix, Strength};
 use mesh::vector::{AXES, dot, plus, unit};
 use mesh::{Cell, LocalMesh, Point, Role, corners_in};
-use model::{Model, velocity_at};
+use model::Model;
 use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
 
 use super::bernstein::Powers;
 use super::discretisation::Discretisation;
-use super::layer::{Spot, anchor_key, master_keys};
+use super::layer::{FREE, Spot, anchor_key, master_keys, turn_key};
 use super::supports::{Follower, Hold, Projection, Restraint, Supports};
 use super::topology::Topology;
 
@@ -87,6 +87,21 @@ fn of_supports(model: &Model, topology: &Topology, cell: &Cell, given: &mut Vec<
     }
 }
 
+/// What holds the members at their stations.
+fn of_stations(model: &Model, given: &mut Vec<(Key, Restraint)>) {
+    for station in &model.ground.framework.stations {
+        let joint = anchor_key(station.vertex);
+        for &(support, holds_rotation) in &station.supports {
+            let Fix::Components(held) = model.supports[support as usize] else { continue };
+            given.push((joint, Restraint::Components(Some(support), held)));
+            given
+                .push((turn_key(station.vertex), Restraint::Components(Some(support), [holds_rotation, false, false])));
+        }
+        given.extend(station.is_fixed.then_some((joint, Restraint::Components(None, [true; 3]))));
+        given.extend(station.guide.map(|normal| (joint, Restraint::Roller { support: None, normal, area: 1.0 })));
+    }
+}
+
 /// The restraints that an element and its members put on their nodes.
 fn of_element(mesh: &LocalMesh, space: &Discretisation, keys: &[Key], given: &mut Vec<(Key, Restraint)>) {
     for (pack, lane) in space.lanes().filter(|(pack, _)| pack.shape.is_revolved() || pack.items.layers.is_some()) {
@@ -97,7 +112,7 @@ fn of_element(mesh: &LocalMesh, space: &Discretisation, keys: &[Key], given: &mu
                 Spot::Near(own) | Spot::Far(own) => Restraint::Components(None, held(own)),
                 Spot::Own(own) => own.restraint,
             };
-            given.extend((restraint != Restraint::Components(None, [false; 3])).then_some((keys[node], restraint)));
+            given.extend((restraint != FREE).then_some((keys[node], restraint)));
         }
     }
 }
@@ -120,11 +135,9 @@ fn tie(
                 continue;
             };
             let (rigid, masters) = (&model.ground.rigids[body as usize], master_keys(body).map(|key| masters[&key]));
-            let (scale, arm) = spot.lever(topology.element, &mesh.cells[*cell], rigid.centre);
+            let moved = |&motion| spot.in_motion(topology.element, &mesh.cells[*cell], rigid.centre, motion);
             let motion = |half: usize, j: usize| rigid.motions.get(half * dim + j).filter(|_| j < dim);
-            let shares = from_fn(|half| {
-                from_fn(|i| from_fn(|j| motion(half, j).map_or(0.0, |&own| scale * velocity_at(own, arm)[i])))
-            });
+            let shares = from_fn(|half| from_fn(|i| from_fn(|j| motion(half, j).map_or(0.0, |own| moved(own)[i]))));
             let follower = Some(Follower { body: body as usize, masters, shares });
             supports.hold(Hold { node, free: Projection::default(), takers: Vec::new(), first_pin: 0, follower });
             for (half, master) in masters.into_iter().enumerate() {
@@ -150,6 +163,9 @@ pub fn supports(
     let (mut given, mut supports) = (Vec::new(), Supports::free(keys.len()));
     mesh.cells.iter().for_each(|cell| of_supports(model, topology, cell, &mut given));
     of_element(mesh, space, keys, &mut given);
+    if comm.is_root() {
+        of_stations(model, &mut given);
+    }
     // The cell that has the tag may lie in another subdomain.
     let shared = space.layout.spans.iter().flat_map(|span| span.interface.clone()).map(|node| keys[node]);
     let mut restraints =

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::element::Element;
 use super::geometry::Map;
 use super::layer::Filling;
+use super::segment::has_beam;
 
 /// Facets whose normals differ by less are in one plane.
 const FLAT: f64 = 1e-9;
@@ -75,7 +76,7 @@ impl Seams {
         if model.ground.interfaces.is_empty() {
             return Self::default();
         }
-        let tears = if element.is_continuous() { tears(comm, mesh) } else { FxHashMap::default() };
+        let tears = if element.is_continuous() { tears(comm, model, mesh) } else { FxHashMap::default() };
         let of_cell = |(index, cell)| facets(mesh.dim).map(move |facet| (index, cell, facet));
         let all = mesh.cells.iter().enumerate().flat_map(of_cell);
         let is_parted = |&(_, cell, facet): &(usize, &Cell, u8)| {
@@ -110,6 +111,8 @@ fn bank(model: &Model, cell: &Cell, facet: u8) -> Bank {
     let first = match interface_on(cell, facet) {
         Some(_) if model.has_thickness() => -model.thickness(cell),
         Some(_) => cell.pore_pressure(&std::array::from_fn(|corner| f64::from(facet >> corner & 1))),
+        // A beam moves with the cell that has its tag, so the tear beside it lies in the other.
+        None if has_beam(model, cell, facet) => -1.0,
         None => f64::from(model.materials[cell.material as usize].strength != Strength::Elastic),
     };
     let is_backed =
@@ -119,7 +122,7 @@ fn bank(model: &Model, cell: &Cell, facet: u8) -> Bank {
 
 /// The vertices at which an interface bends, or meets a support or a rigid body that is bonded.
 /// # Collective
-fn tears(comm: &Comm, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
+fn tears(comm: &Comm, model: &Model, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
     let given = mesh.cells.iter().flat_map(|cell| {
         let normal = move |facet: u8| {
             let middle = std::array::from_fn(|corner| f64::from(facet >> corner & 1) / mesh.dim as f64);
@@ -132,7 +135,8 @@ fn tears(comm: &Comm, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
         });
         said.flat_map(move |(entity, normal)| corners_in(entity).map(move |corner| (cell.vertices[corner], normal)))
     });
-    let mut vertices = at_vertices(comm, mesh, given.chain(toes(comm, mesh).into_iter().map(|vertex| (vertex, None))));
+    let mut vertices =
+        at_vertices(comm, mesh, given.chain(toes(comm, model, mesh).into_iter().map(|vertex| (vertex, None))));
     let differ = |a: Point, other: &Option<Point>| other.is_none_or(|b| dot(cross(a, b), cross(a, b)) > FLAT * FLAT);
     vertices.retain(|_, all| all.iter().flatten().any(|&normal| all.iter().any(|other| differ(normal, other))));
     vertices
@@ -141,13 +145,13 @@ fn tears(comm: &Comm, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
 /// The vertices at which a wall with an interface ends within the body. With one velocity there, neither side could
 /// open, so neither could slip, and the ground would be pinned to the toe.
 /// # Collective
-fn toes(comm: &Comm, mesh: &LocalMesh) -> Vec<u64> {
+fn toes(comm: &Comm, model: &Model, mesh: &LocalMesh) -> Vec<u64> {
     let mut ridges = Vec::new();
     for (cell, outer) in mesh.cells.iter().zip(mesh.outer_facets(comm)) {
         for facet in facets(mesh.dim) {
             let is_outer = outer & !facet != 0;
             let is_wall =
-                interface_on(cell, facet).is_some() && cell.roles_of(facet).any(|own| matches!(own, Role::Rigid(_)));
+                interface_on(cell, facet).is_some() && cell.roles_of(facet).any(|own| model.ground.is_wall(own));
             let own = corners_in(facet).filter(|_| is_outer || is_wall).map(|corner| facet ^ 1 << corner);
             ridges.extend(own.map(|ridge| (cell, ridge)));
         }

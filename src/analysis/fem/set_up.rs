@@ -11,7 +11,7 @@ use super::discretisation::Discretisation;
 use super::elements::Family;
 use super::subdomains::Subdomains;
 use super::topology::Topology;
-use super::{loads, restraints};
+use super::{loads, member_loads, restraints};
 
 impl Discretisation {
     /// # Collective
@@ -41,6 +41,7 @@ impl Discretisation {
         let extents = loads::extents(comm, model, &*element, mesh, model.loads.len(), load);
         this.load_sizes = loads::sizes(comm, model, mesh, &this, &extents);
         this.applied = loads::assemble(model, mesh, &this, &extents);
+        member_loads::add(model, mesh, &extents, &keys, &mut this);
         [this.scaled_load, this.fixed_load] = loads::free_parts(comm, model, &this, &keys);
         let owned = (0..keys.len()).filter(|&node| this.layout.owned[node]);
         this.unknowns = comm.total(owned.map(|node| this.supports.free_directions(node, mesh.dim) as u64).sum());

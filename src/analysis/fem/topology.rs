@@ -7,9 +7,10 @@ use partition::{Comm, Key, pooled};
 use rustc_hash::FxHashMap;
 
 use super::element::{Element, Node};
-use super::layer::{Anchors, BACKING, Filling, Layer, Spot, anchor_key, on_side};
+use super::layer::{Anchors, BACKING, Filling, Layer, Spot, anchor_key, on_side, turn_key};
 use super::members;
 use super::seams::{Seams, Seat, at_vertices, interface_on};
+use super::segment::{self, Segment};
 
 pub struct Topology<'a> {
     pub element: &'a dyn Element,
@@ -24,10 +25,10 @@ pub struct Topology<'a> {
 impl<'a> Topology<'a> {
     /// # Collective
     pub fn new(comm: &Comm, model: &Model, mesh: &LocalMesh, element: &'a dyn Element) -> Self {
-        let anchors = if model.ground.members.is_empty() { Anchors::default() } else { anchors(comm, mesh) };
+        let anchors = if model.ground.members.is_empty() { Anchors::default() } else { anchors(comm, model, mesh) };
         let seams = Seams::new(comm, model, mesh, element);
         let mut this = Self { element, seams, layers: Vec::new(), anchors, leaders: FxHashMap::default() };
-        this.layers = this.find_layers(model, mesh);
+        this.layers = this.find_layers(model, mesh, segment::spans(comm, model, mesh));
         if !model.ground.rigids.is_empty() {
             this.leaders = this.find_leaders(comm, mesh);
         }
@@ -61,7 +62,8 @@ impl<'a> Topology<'a> {
         })
     }
 
-    fn find_layers(&self, model: &Model, mesh: &LocalMesh) -> Vec<Layer> {
+    /// `spans` are parts of them, each after its member and its cell.
+    fn find_layers(&self, model: &Model, mesh: &LocalMesh, spans: Vec<(usize, usize, Segment)>) -> Vec<Layer> {
         let (members, mut seats, mut layers) = (members::all(model), self.seams.list.clone(), Vec::new());
         for (index, cell) in mesh.cells.iter().enumerate() {
             for &Tag { corners: entity, role } in &cell.tags {
@@ -70,7 +72,16 @@ impl<'a> Topology<'a> {
                 seats.push(Seat { cell: index, entity, filling: Filling::Member(member as usize), across });
             }
         }
-        for Seat { cell: index, entity, filling, across } in seats {
+        let seat = |cell: usize, member| Seat {
+            cell,
+            entity: 0,
+            filling: Filling::Member(member),
+            across: Some(mesh.cells[cell].id),
+        };
+        let spans = spans.into_iter().map(|(member, cell, span)| (seat(cell, member), Some(span)));
+        for (Seat { cell: index, entity, filling, across }, span) in
+            seats.into_iter().map(|seat| (seat, None)).chain(spans)
+        {
             let (cell, is_backed) = (&mesh.cells[index], across.is_none());
             let key = |spot: &Spot| match (spot, across) {
                 (&Spot::Near(node), _) => self.key(cell, node),
@@ -79,9 +90,13 @@ impl<'a> Topology<'a> {
                 (Spot::Own(own), _) => own.key,
             };
             for (block, (_, member)) in (model.materials.len()..).zip(&members).filter(|own| own.1.0 == filling) {
-                for spots in member.layers(model, self.element.shape(), cell, entity, &self.anchors) {
+                let all = match &span {
+                    Some(span) => Vec::from_iter(member.on_span(model, self.element, span)),
+                    None => member.layers(model, self.element, cell, entity, &self.anchors),
+                };
+                for spots in all {
                     let (keys, member) = (spots.iter().map(key).collect(), member.clone());
-                    layers.push(Layer { cell: index, entity, block, filling, member, spots, keys, is_backed });
+                    layers.push(Layer { cell: index, entity, span, block, filling, member, spots, keys, is_backed });
                 }
             }
         }
@@ -95,7 +110,8 @@ impl<'a> Topology<'a> {
         for (cell, tag) in mesh.tags() {
             let Role::Rigid(body) = tag.role else { continue };
             let corners = corners_in(tag.corners).map(|corner| cell.vertices[corner]);
-            let anchors = corners.clone().filter(|vertex| self.anchors.contains_key(vertex)).map(anchor_key);
+            let anchors = corners.clone().filter(|vertex| self.anchors.contains_key(vertex));
+            let anchors = anchors.flat_map(|vertex| [anchor_key(vertex), turn_key(vertex)]);
             given.extend(self.touched(cell, tag.corners).map(|node| node.0).chain(anchors).map(|key| (key, body)));
             vertices.extend(corners.map(|vertex| (vertex, ())));
         }
@@ -111,8 +127,11 @@ impl<'a> Topology<'a> {
 }
 
 /// # Collective
-fn anchors(comm: &Comm, mesh: &LocalMesh) -> Anchors {
-    let mut given = Vec::new();
+fn anchors(comm: &Comm, model: &Model, mesh: &LocalMesh) -> Anchors {
+    let (framework, mut given) = (&model.ground.framework, Vec::new());
+    for span in framework.spans.iter().filter(|_| comm.is_root()) {
+        given.extend(framework.vertices(span).map(|vertex| (vertex, (Role::Member(span.member as u32), [0.0; 3]))));
+    }
     for (cell, tag) in mesh.tags() {
         let counts = matches!(tag.role, Role::Member(_) | Role::Support(_) | Role::Rigid(_));
         for corner in corners_in(tag.corners).filter(|_| counts) {

@@ -25,6 +25,19 @@ pub struct Section {
     pub has_friction: bool,
 }
 
+impl Section {
+    /// One force, with these strengths in compression and in tension. It is given `least` for one that it lacks.
+    pub fn between([compression, tension]: [f64; 2], least: f64) -> Self {
+        let condition = |strength: f64, sign| {
+            vec![(if strength > 0.0 { strength } else { least }, [sign, 0.0, 0.0, 0.0, 0.0, 0.0])]
+        };
+        let conditions = vec![condition(compression, 1.0), condition(tension, -1.0)];
+        let dissipation =
+            Box::new(move |strain: &Tensor| Dissipation::flowing((tension * strain[0]).max(-compression * strain[0])));
+        Self { components: 1, conditions, dissipation, stress_scale: compression.max(tension), has_friction: false }
+    }
+}
+
 /// The yield surface.
 #[derive(Clone)]
 enum Surface {

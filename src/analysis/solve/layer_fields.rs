@@ -35,7 +35,7 @@ impl Canvas {
         let (count, mut first) = (self.subcells.len(), vec![0; problem.mesh.cells.len()]);
         problem.space.cells().enumerate().for_each(|(turn, (cell, ..))| first[cell] = turn * count);
         let mut values = vec![0.0f64; count * first.len()];
-        for (layer, pack, lane) in problem.space.layers_with(outputs) {
+        for (layer, pack, lane) in problem.space.layers_with(outputs).filter(|own| own.0.span.is_none()) {
             let [stress, strain] = [&sampled.state.stress, &sampled.strain].map(|field| pack.at_points(field, lane));
             let own = layer.member.shown(pack.element, &problem.mesh.cells[layer.cell], layer, &stress, &strain) / unit;
             for (value, subcell) in values[first[layer.cell]..].iter_mut().zip(&self.subcells) {

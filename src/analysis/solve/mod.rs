@@ -10,6 +10,7 @@ mod interior;
 mod layer_fields;
 mod limit;
 mod matrix;
+mod member_forces;
 mod newton;
 mod path;
 mod pins;

@@ -11,7 +11,7 @@ use super::halt::Halt;
 use super::matrix::Factor;
 use super::state::{Place, in_lane};
 use super::system::Probe;
-use crate::fem::{Discretisation, Family, Filling, LaneTensor, Scratch};
+use crate::fem::{Discretisation, Family, Filling, LaneTensor, Scratch, has_plate};
 use crate::material::{Fit, Law, Medium, Tensor, contract, norm};
 use crate::stop::Interrupt;
 
@@ -154,12 +154,15 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// How much a mechanism strains each of this rank's cells, and the whole body.
+    /// How much a mechanism strains each of this rank's cells, and the whole body with its members.
     /// # Collective
     pub fn flow(&self, motion: &[f64]) -> (Vec<f64>, f64) {
-        let mut flow = vec![0.0; self.mesh.cells.len()];
-        self.for_each_strain(motion, |place, strain| flow[place.cell] += place.weight * norm(strain));
-        let [total] = self.comm.sum([flow.iter().sum()]);
+        let (mut flow, mut in_members) = (vec![0.0; self.mesh.cells.len()], 0.0);
+        self.for_each_strain(motion, |place, strain| {
+            let is_member = matches!(self.space.blocks[place.block].filling, Filling::Member(_));
+            *(if is_member { &mut in_members } else { &mut flow[place.cell] }) += place.weight * norm(strain);
+        });
+        let [total] = self.comm.sum([in_members + flow.iter().sum::<f64>()]);
         (flow, total)
     }
 
@@ -182,7 +185,9 @@ impl<'a> Problem<'a> {
         let cracks = self.space.each_layer().filter(|(layer, ..)| {
             let is_loaded =
                 self.mesh.cells[layer.cell].roles_of(layer.entity).any(|role| matches!(role, Role::Load(_)));
-            is_loaded && matches!(layer.filling, Filling::Interface(_))
+            is_loaded
+                && matches!(layer.filling, Filling::Interface(_))
+                && !has_plate(self.context.model, &self.mesh.cells[layer.cell], layer.entity)
         });
         self.largest(
             cracks.flat_map(|(_, pack, lane)| Place::all_in(pack, lane)).map(|place| place.get(stress)[0].abs()),

@@ -23,5 +23,6 @@ pub fn reactions(problem: &mut Problem, loading: &Loading, state: &State) -> Rea
         moment: if dim == 2 { Moment::Plane(moment[2]) } else { Moment::Spatial(moment) },
     };
     let all = problem.space.reactions(problem.comm, model, problem.mesh, &forces, factors);
-    Reactions { at: multiplier, list: names.zip(all).map(reaction).collect() }
+    let (members, diagrams) = super::member_forces::member_forces(problem, state);
+    Reactions { at: multiplier, list: names.zip(all).map(reaction).collect(), members, diagrams }
 }

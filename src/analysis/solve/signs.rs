@@ -101,9 +101,9 @@ impl Signs {
                     dot(model.loads[index as usize].traction(touch.cell.corners[corner], touch.normal), touch.velocity)
                         > 0.0
                 }),
-                Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } => false,
+                Action::Gravity(_) | Action::Spin(_) | Action::Rigid { .. } | Action::Member { .. } => false,
             },
-            role => matches!(role, Role::Rigid(_)),
+            role => model.ground.is_wall(role),
         };
         let is_bonded = |touch: &&Touch| interface_on(touch.cell, touch.facet).is_none();
         let marked = touches
@@ -122,7 +122,7 @@ impl Signs {
                 // A slip surface may well begin where a wall meets a support.
                 material(cell).strength.may_be_ground()
                     && near().any(|role| role == support)
-                    && !near().any(|role| matches!(role, Role::Rigid(_)))
+                    && !near().any(|role| model.ground.is_wall(role))
             });
             comm.sum([touching.map(|own| own.1).sum()])[0] / total
         };

@@ -2,12 +2,12 @@
 
 use job::Kind;
 use mesh::vector::{cross, dot, mean, minus, plus};
-use mesh::{Cell, LocalMesh, Point, Role, Tag, corners_in, split_at_roots};
+use mesh::{Cell, LocalMesh, Point, Role, Tag, corners_in, split_at_centroids, split_at_roots};
 use model::{IN_FRONT, Model, Screw, Source, Water, WaterTable};
 use partition::Comm;
 
 use super::creases::LEAST_SHARE;
-use crate::fem::{Map, quadrature};
+use crate::fem::{Map, has_plate, quadrature};
 
 /// Of the rule on a facet: a linear pressure, its lever and the radius, and one more for a curve.
 const DEGREE: usize = 4;
@@ -27,6 +27,11 @@ fn rigid_body_on(cell: &Cell, facet: u8) -> Option<usize> {
 fn walls(cell: &Cell) -> impl Iterator<Item = (u8, usize)> {
     let ponds = cell.tags.iter().filter(|tag| tag.role == Role::Pond);
     ponds.filter_map(|tag| Some((tag.corners, rigid_body_on(cell, tag.corners)?)))
+}
+
+/// Each facet of a plate that water can reach.
+fn plates<'a>(model: &'a Model, cell: &'a Cell) -> impl Iterator<Item = u8> {
+    cell.tags.iter().filter(|tag| tag.role == Role::Pond && has_plate(model, cell, tag.corners)).map(|tag| tag.corners)
 }
 
 /// Whether water can reach any rigid body, on a mesh that has no water yet.
@@ -62,6 +67,23 @@ impl Ponds<'_> {
         water.standing[0] + (1..=self.dim).map(rise).sum::<f64>()
     }
 
+    /// A cell holds one standing pressure, so one that has a plate gets no other pond.
+    /// # Collective
+    fn flood_plates(&self, comm: &Comm, mesh: LocalMesh) -> LocalMesh {
+        let ponds = |cell: &Cell| cell.tags.iter().filter(|tag| tag.role == Role::Pond).count();
+        let crowded =
+            Vec::from_iter(mesh.cells.iter().map(|cell| plates(self.model, cell).next().is_some() && ponds(cell) > 1));
+        let mut mesh = if comm.any(crowded.contains(&true)) { split_at_centroids(comm, mesh, &crowded) } else { mesh };
+        for cell in &mut mesh.cells {
+            let Some(facet) = plates(self.model, cell).next() else { continue };
+            for corner in corners_in(facet) {
+                let Some(depth) = self.depth_in_front(cell, facet, cell.corners[corner]) else { continue };
+                cell.water.get_or_insert_default().standing[corner] = self.water.unit_weight * depth.max(0.0);
+            }
+        }
+        mesh
+    }
+
     /// # Collective
     fn thrusts(&self, comm: &Comm, mesh: &LocalMesh) -> Vec<Screw> {
         let (rigids, is_revolved) = (&self.model.ground.rigids, self.model.kind == Kind::Axisymmetric);
@@ -82,15 +104,16 @@ impl Ponds<'_> {
     }
 }
 
-/// Leaves the tags only on ground that is under water. Gives the water's force and moment on each rigid body.
+/// Leaves the tags only on ground and plates that are under water. Gives the water's force and moment on each rigid body.
 /// # Collective
 pub fn fill(comm: &Comm, model: &Model, water: &Water, mesh: LocalMesh) -> (LocalMesh, Vec<Screw>) {
     let ponds = Ponds { model, water, table: WaterTable::new(water), dim: mesh.dim };
     let waterline = |cell: &Cell, [a, b]: [usize; 2]| {
-        let (facet, _) = walls(cell).find(|wall| wall.0 >> a & wall.0 >> b & 1 == 1)?;
+        let facet =
+            walls(cell).map(|wall| wall.0).chain(plates(model, cell)).find(|own| own >> a & own >> b & 1 == 1)?;
         Some([ponds.depth_in_front(cell, facet, cell.corners[a])?, ponds.depth_in_front(cell, facet, cell.corners[b])?])
     };
-    let mut mesh = split_at_roots(comm, mesh, waterline, LEAST_SHARE);
+    let mut mesh = ponds.flood_plates(comm, split_at_roots(comm, mesh, waterline, LEAST_SHARE));
     let thrusts = ponds.thrusts(comm, &mesh);
     for cell in mesh.cells.iter_mut().filter(|cell| cell.tags.iter().any(|tag| tag.role == Role::Pond)) {
         let is_under =

@@ -71,6 +71,15 @@ pub fn raw_mesh(figure: &Figure, tiling: &Tiling, levels: &[f64]) -> RawMesh {
     sweep.raw
 }
 
+/// The links of the lines that lie outside the body, in the job's coordinates.
+pub fn overhangs(figure: &Figure, tiling: &Tiling) -> Vec<(String, [mesh::Point; 2])> {
+    let written = |vertex: usize| figure.written(figure.points[vertex]);
+    let lines = figure.chains[figure.drawing.regions.len()..].iter().zip(&figure.drawing.lines);
+    let links = lines.flat_map(|(chain, line)| links(chain).map(move |ends| (line, ends)));
+    let outside = links.filter(|own| !tiling.is_on_body(own.1));
+    outside.map(|(line, ends)| (line.name.clone(), ends.map(written).map(|[x, y]| [x, y, 0.0]))).collect()
+}
+
 struct Sweep {
     raw: RawMesh,
     /// The number of nodes on each level.

@@ -4,16 +4,17 @@ use tracing::warn;
 
 use super::error::DrawError;
 use super::figure::{Figure, links};
+use super::guides::Guides;
 use super::join::WIDEST;
 use super::tiling::{Tiling, Triangle};
 
 /// A gap between regions up to this many times the widest that is joined may still be a slip.
 const DOUBTFUL_GAP: f64 = 5.0;
 
-pub fn check(figure: &Figure, tiling: &Tiling) -> Result<(), DrawError> {
+pub fn check(figure: &Figure, tiling: &Tiling, guides: &Guides) -> Result<(), DrawError> {
     check_regions(figure, tiling)?;
     check_connection(figure, tiling)?;
-    check_lines(figure, tiling)?;
+    check_lines(figure, tiling, guides)?;
     warn_of_gap(figure, tiling);
     Ok(())
 }
@@ -73,8 +74,9 @@ fn check_connection(figure: &Figure, tiling: &Tiling) -> Result<(), DrawError> {
     })
 }
 
-fn check_lines(figure: &Figure, tiling: &Tiling) -> Result<(), DrawError> {
-    for index in (figure.drawing.regions.len()..).take(figure.drawing.lines.len()) {
+fn check_lines(figure: &Figure, tiling: &Tiling, guides: &Guides) -> Result<(), DrawError> {
+    let lines = (figure.drawing.regions.len()..).zip(&figure.drawing.lines);
+    for (index, _) in lines.filter(|(_, line)| !guides.may_overhang(&line.name)) {
         let (chain, label) = (&figure.chains[index], figure.label(index));
         let (on, off): (Vec<_>, Vec<_>) = links(chain).partition(|&edge| tiling.is_on_body(edge));
         if on.is_empty() {

@@ -1,9 +1,10 @@
 //! The vertices and edges that a job's positions need, so that each picks exactly what it says.
 
-use job::{Selection, Selector};
+use job::{Job, Selection, Selector};
 use mesh::Point;
+use mesh::vector::distance;
 
-use super::figure::Figure;
+use super::figure::{Cuts, Figure, Link};
 use super::segment::Segment;
 use super::tiling::Tiling;
 
@@ -13,6 +14,10 @@ type Ranges = [Option<[f64; 2]>; 3];
 pub struct Guides {
     boundaries: Vec<Ranges>,
     regions: Vec<Ranges>,
+    /// Where members need a vertex.
+    points: Vec<[f64; 2]>,
+    /// The names of the lines that plates and pile rows lie on, which may stand outside the body.
+    beams: Vec<String>,
 }
 
 fn positions<'a>(selections: impl Iterator<Item = &'a Selection>) -> Vec<Ranges> {
@@ -25,7 +30,35 @@ impl Guides {
         boundaries: impl Iterator<Item = &'a Selection>,
         regions: impl Iterator<Item = &'a Selection>,
     ) -> Self {
-        Self { boundaries: positions(boundaries), regions: positions(regions) }
+        Self { boundaries: positions(boundaries), regions: positions(regions), ..Self::default() }
+    }
+
+    pub fn with_members(self, job: &Job) -> Self {
+        let lines = job.ground.members.iter().filter(|own| own.1.beam().is_some()).map(|own| &own.0);
+        let has_beams = lines.clone().next().is_some();
+        let loaded = job.loads.iter().filter_map(|load| load.boundary.as_ref()).filter(|_| has_beams);
+        let name = |selector: &Selector| if let Selector::Name(name) = selector { Some(name.clone()) } else { None };
+        let beams = lines.chain(loaded).flat_map(|selection| &selection.0).filter_map(name).collect();
+        Self { points: job.member_points().map(|point| [point[0], point[1]]).collect(), beams, ..self }
+    }
+
+    /// Whether the binding, and not the drawing, decides what becomes of a line outside the body.
+    pub(super) fn may_overhang(&self, line: &str) -> bool {
+        self.beams.iter().any(|name| model::select::is_alike(name, line))
+    }
+
+    /// Puts each of the members' points on the link that it lies on, unless that has a vertex there.
+    pub(super) fn add_points_to(&self, figure: &mut Figure) {
+        let reach = model::ON_MEMBER * figure.size();
+        for point in Vec::from_iter(self.points.iter().map(|&point| figure.local(point))) {
+            let links = figure.distinct_links().into_iter().map(|ends| (figure.segment(ends).distance(point), ends));
+            let nearest = links.filter(|own| own.0 <= reach).min_by(|a, b| a.0.total_cmp(&b.0));
+            let is_new = |&(_, ends): &(f64, Link)| ends.iter().all(|&end| distance(figure.points[end], point) > reach);
+            if let Some((_, ends)) = nearest.filter(is_new) {
+                let vertex = figure.add_point(figure.segment(ends).nearest(point));
+                figure.cut(Cuts::from_iter([(ends, vec![vertex])]));
+            }
+        }
     }
 
     /// The ends of the ranges of z.

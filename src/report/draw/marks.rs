@@ -2,8 +2,8 @@
 
 use job::{Action, Fix};
 use maud::{Markup, html};
-use mesh::vector::{AXES, distance, dot, minus, plus};
-use mesh::{Cell, Point, Role, Tag, corners_in};
+use mesh::vector::{AXES, cross, distance, dot, minus, plus};
+use mesh::{Point, Role, Tag, corners_in};
 use model::Load;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -57,8 +57,7 @@ fn class(role: Role) -> Option<Role> {
 }
 
 /// Points on the tagged vertex, edge or triangle, at most `spacing` apart on the panel.
-fn samples(camera: &Camera, cell: &Cell, tag: &Tag, spacing: f64) -> Vec<Point> {
-    let corners: Vec<Point> = corners_in(tag.corners).map(|corner| cell.corners[corner]).collect();
+fn samples(camera: &Camera, corners: &[Point], spacing: f64) -> Vec<Point> {
     let [a, b, c] = [0, 1, 2].map(|corner| corners[corner.min(corners.len() - 1)]);
     let length = |other: Point| distance(camera.project(a), camera.project(other));
     let parts = (length(b).max(length(c)) / spacing).ceil().max(1.0) as usize;
@@ -69,15 +68,21 @@ fn samples(camera: &Camera, cell: &Cell, tag: &Tag, spacing: f64) -> Vec<Point> 
 
 fn force(load: &Load, point: Point, outward: Point) -> Point {
     match load.action {
-        Action::Force(force) | Action::Gravity(force) | Action::Rigid { force, .. } => force,
+        Action::Force(force) | Action::Gravity(force) | Action::Rigid { force, .. } | Action::Member { force, .. } => {
+            force
+        }
         _ => load.traction(point, outward),
     }
 }
 
-/// At the body's centre: an arrow for the force, and an arc for the moment in the sense that the viewer sees.
-fn on_rigid_body(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, load: &Load) -> Option<Markup> {
-    let Action::Rigid { body, force, moment } = load.action else { return None };
-    let ([x, y, _], role) = (camera.project(stage.model.ground.rigids[body].centre), Role::Load(index));
+/// At a rigid body's centre or a member's point: an arrow for the force, and an arc for the moment in the sense that the viewer sees.
+fn at_point(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, load: &Load) -> Option<Markup> {
+    let (at, force, moment) = match load.action {
+        Action::Rigid { body, force, moment } => (stage.model.ground.rigids[body].centre, force, moment),
+        Action::Member { at, force, moment, .. } => (at, force, [0.0, 0.0, moment]),
+        _ => return None,
+    };
+    let ([x, y, _], role) = (camera.project(at), Role::Load(index));
     let (colour, direction) = (palette.css(style(stage.model, role).0), camera.direction(unit_or_zero(force)));
     let tail = step([x, y], -1.3 * ARROW_LENGTH, direction);
     Some(html! {
@@ -94,21 +99,25 @@ fn on_rigid_body(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, 
 pub fn collect(stage: &Stage, camera: &Camera) -> Vec<Mark> {
     let ([spacing, _], dim) = (SPACINGS[stage.mesh.dim - 2], stage.mesh.dim);
     let mut nearest = FxHashMap::<_, Mark>::default();
-    for (cell, tag) in stage.mesh.tags() {
-        // In 3D a supported face is striped instead.
-        if class(tag.role).is_none()
-            || (matches!(tag.role, Role::Support(_)) && dim == 3 && tag.corners.count_ones() > 2)
-        {
-            continue;
-        }
-        let outward = outward(cell, dim, tag.corners);
-        for point in samples(camera, cell, tag, spacing) {
-            let force = match tag.role {
+    // In 3D a supported face is striped instead.
+    let is_striped = |tag: &Tag| matches!(tag.role, Role::Support(_)) && dim == 3 && tag.corners.count_ones() > 2;
+    let tagged = stage.mesh.tags().filter(|(_, tag)| !is_striped(tag)).map(|(cell, tag)| {
+        (
+            tag.role,
+            Vec::from_iter(corners_in(tag.corners).map(|corner| cell.corners[corner])),
+            outward(cell, dim, tag.corners),
+        )
+    });
+    let spans =
+        stage.spans().map(|([from, to], role)| (role, vec![from, to], unit_or_zero(cross(AXES[2], minus(to, from)))));
+    for (role, corners, outward) in tagged.chain(spans).filter(|own| class(own.0).is_some()) {
+        for point in samples(camera, &corners, spacing) {
+            let force = match role {
                 Role::Load(index) => force(&stage.model.loads[index as usize], point, outward),
                 _ => [0.0; 3],
             };
-            let mark = Mark { role: tag.role, at: camera.project(point), outward, force };
-            let kept = nearest.entry((class(tag.role), [0, 1].map(|k| (mark.at[k] / spacing) as i32))).or_insert(mark);
+            let mark = Mark { role, at: camera.project(point), outward, force };
+            let kept = nearest.entry((class(role), [0, 1].map(|k| (mark.at[k] / spacing) as i32))).or_insert(mark);
             if mark.at[2] > kept.at[2] {
                 *kept = mark;
             }
@@ -146,7 +155,8 @@ pub fn draw(stage: &Stage, camera: &Camera, raster: &Raster, palette: &Palette, 
         }
     }
     let loads = (0..MOST_NAMED).zip(&stage.model.loads);
-    parts.extend(loads.filter_map(|(index, load)| on_rigid_body(stage, camera, palette, index, load)));
+    parts.extend(loads.filter_map(|(index, load)| at_point(stage, camera, palette, index, load)));
+    parts.push(super::stations::draw(stage, camera));
     parts.extend(labels);
     html! { @for part in parts { (part) } }
 }

@@ -2,6 +2,7 @@
 //! messages nor the page grow with the mesh. Text and symbols are vectors on top.
 
 mod camera;
+mod diagrams;
 mod field;
 mod layers;
 mod levels;
@@ -12,12 +13,14 @@ mod raster;
 mod sheet;
 mod skin;
 mod stage;
+mod stations;
 mod subcells;
 mod symbols;
 #[cfg(test)]
 mod tests;
 mod water;
 
+pub use diagrams::diagrams;
 pub use field::{mechanism, utilisation};
 pub use model::model;
 pub use stage::Stage;

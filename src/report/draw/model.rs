@@ -118,7 +118,7 @@ fn key(stage: &Stage, job: &Job, sheet: &Sheet, camera: &Camera) -> Vec<(Markup,
                 html! { path d="M-9 -4h18M-9 0h18M-9 4h18" stroke=(sheet.palette.css(support_hue(index))) stroke-width="2" {} }
             }
         };
-        entries.push((symbol, format!("S{index} holds {}", words::held(entry.fix))));
+        entries.push((symbol, format!("S{index} holds {}", words::held(entry))));
     }
     for ((index, load), entry) in (0..MOST_NAMED).zip(&model.loads).zip(&job.loads) {
         let direction =

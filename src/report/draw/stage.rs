@@ -46,7 +46,8 @@ impl<'a> Stage<'a> {
     /// # Collective
     pub fn new(comm: &'a Comm, model: &'a Model, mesh: &'a LocalMesh, density: f64) -> Self {
         let skin = Skin::new(comm, mesh);
-        let extent = extent_of(comm, skin.faces.iter().flat_map(|face| face.corners));
+        let stations = model.ground.framework.stations.iter().map(|station| station.at);
+        let extent = extent_of(comm, skin.faces.iter().flat_map(|face| face.corners).chain(stations));
         let [greatest_pore] = comm.max([skin.faces.iter().flat_map(|face| face.pore).fold(0.0, f64::max)]);
         Self { comm, model, mesh, skin, extent, greatest_pore, density }
     }
@@ -82,11 +83,21 @@ impl<'a> Stage<'a> {
         self.skin.outline.iter().for_each(|&ends| Self::line(raster, camera, ends, 1.0, Hue::INK));
     }
 
-    /// The tagged edges, in halves where they are curved.
+    /// The tagged edges, in halves where they are curved, and on the root the members' spans.
     pub(super) fn tagged_lines(&self) -> impl Iterator<Item = ([Point; 2], Role)> {
-        self.mesh.tags().filter(|(_, tag)| tag.corners.count_ones() == 2).flat_map(|(cell, tag)| {
+        let edges = self.mesh.tags().filter(|(_, tag)| tag.corners.count_ones() == 2).flat_map(|(cell, tag)| {
             let ends = [tag.corners.trailing_zeros(), tag.corners.ilog2()].map(|corner| corner as usize);
             segments(cell, ends).into_iter().map(|ends| (ends, tag.role))
+        });
+        edges.chain(self.spans())
+    }
+
+    /// On the root, each span with its member and with each of its loads.
+    pub(super) fn spans(&self) -> impl Iterator<Item = ([Point; 2], Role)> {
+        let framework = &self.model.ground.framework;
+        framework.spans.iter().filter(|_| self.comm.is_root()).flat_map(|span| {
+            let roles = span.loads.iter().copied().map(Role::Load).chain([Role::Member(span.member as u32)]);
+            roles.map(|role| (framework.ends(span), role))
         })
     }
 

@@ -163,6 +163,7 @@ pub fn block_of(strength: Strength, kind: Kind, degrees: Option<Degrees>, start:
         degrees: degrees.unwrap_or(Degrees { stress: 1, mechanism: 2 }),
         faceting: Default::default(),
         motions: Vec::new(),
+        pieces: Default::default(),
     };
     claim_exactly(&mut claim, limit);
     let mut case = Case { claim, mesh, stress: CellTable::default(), mechanism: CellTable::default() };

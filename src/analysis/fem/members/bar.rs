@@ -5,9 +5,9 @@ use mesh::{Cell, Point, Role, corners_in};
 use model::{Model, STRAIGHT_BAR};
 
 use crate::fem::element::{Element, Shape, Tabulated};
-use crate::fem::layer::{Anchors, Layer, Member, Outputs, OwnNode, Spot, anchor_key};
+use crate::fem::layer::{Anchors, FREE, Layer, Member, Outputs, Spot, joint};
 use crate::fem::supports::Restraint;
-use crate::material::{Dissipation, Fit, Medium, Section, Tensor};
+use crate::material::{Fit, Medium, Section, Tensor};
 
 /// Its thickness, as a share of the body's size. It turns the force into a stress.
 const GAUGE: f64 = 0.01;
@@ -33,10 +33,8 @@ impl Bar {
 
 /// A force passes along edges that continue one another, and into what they end at, but not round a bend.
 fn restraint(model: &Model, meeting: &[(Role, Point)]) -> Restraint {
-    let is_bar =
-        |role| matches!(role, Role::Member(own) if matches!(model.ground.members[own as usize], job::Member::Bar(_)));
     match *meeting {
-        _ if meeting.len() > 2 || !meeting.iter().all(|own| is_bar(own.0)) => Restraint::Components(None, [false; 3]),
+        _ if meeting.len() > 2 || !meeting.iter().all(|own| model.ground.is_bar(own.0)) => FREE,
         [(_, a), (_, b)] if length(plus(a, 1.0, b)) <= STRAIGHT_BAR => {
             let [x, y, _] = unit(if a < b { minus(a, b) } else { minus(b, a) });
             Restraint::Roller { support: None, normal: [-y, x, 0.0], area: 1.0 }
@@ -59,21 +57,20 @@ impl Member for Bar {
 
     /// It is as stiff as a slice of the whole body.
     fn medium(&self, model: &Model, _: f64, _: Fit, least: f64) -> Medium {
-        let (most, along) = (self.strength / self.thickness, |sign| [sign, 0.0, 0.0, 0.0, 0.0, 0.0]);
-        let conditions = vec![vec![(least, along(1.0))], vec![(most, along(-1.0))]];
-        let dissipation = Box::new(move |strain: &Tensor| Dissipation::flowing(most * strain[0].max(0.0)));
-        let section = Section { components: 1, conditions, dissipation, stress_scale: most, has_friction: false };
-        Medium::of_section(model, 1.0 / GAUGE, section)
+        Medium::of_section(model, 1.0 / GAUGE, Section::between([0.0, self.strength / self.thickness], least))
     }
 
     /// The nodes on the edge, then its two anchors.
-    fn layers(&self, model: &Model, shape: &Shape, cell: &Cell, edge: u8, anchors: &Anchors) -> Vec<Vec<Spot>> {
+    fn layers(&self, model: &Model, element: &dyn Element, cell: &Cell, edge: u8, anchors: &Anchors) -> Vec<Vec<Spot>> {
         let anchor = |corner: usize| {
-            let (vertex, at) = (cell.vertices[corner], std::array::from_fn(|own| f64::from(own == corner)));
-            let (key, restraint) = (anchor_key(vertex), restraint(model, &anchors[&vertex]));
-            Spot::Own(Box::new(OwnNode { key, at, restraint, area: self.thickness }))
+            joint(
+                model,
+                cell.vertices[corner],
+                cell.corners[corner],
+                restraint(model, &anchors[&cell.vertices[corner]]),
+            )
         };
-        vec![shape.nodes_on(edge).map(Spot::Far).chain(corners_in(edge).map(anchor)).collect()]
+        vec![element.shape().nodes_on(edge).map(Spot::Far).chain(corners_in(edge).map(anchor)).collect()]
     }
 
     /// The links between one anchor, the Bernstein coefficients along the edge, and the other anchor. For the lower

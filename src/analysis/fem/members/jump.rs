@@ -100,7 +100,8 @@ impl Member for Jump {
         }
     }
 
-    fn layers(&self, _: &Model, shape: &Shape, _: &Cell, facet: u8, _: &Anchors) -> Vec<Vec<Spot>> {
+    fn layers(&self, _: &Model, element: &dyn Element, _: &Cell, facet: u8, _: &Anchors) -> Vec<Vec<Spot>> {
+        let shape = element.shape();
         vec![shape.nodes_on(facet).map(Spot::Near).chain(shape.nodes_on(facet).map(Spot::Far)).collect()]
     }
 

@@ -1,6 +1,6 @@
 //! The static theorem: a load that an admissible stress balances everywhere is carried.
 
-use super::proof::{Attempt, Checked, Proof, attempt};
+use super::proof::{Attempt, Checked, Proof, attempt, pieces};
 use super::standard::{ALLOWANCE_PER_RESIDUAL, GREATEST_ALLOWANCE, LEAST_ALLOWANCE, STRESS_PER_LOAD};
 use crate::fem::{Equilibrium, Layer, Pack, Spot};
 use crate::material::full_tensor;
@@ -89,6 +89,12 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
             largest = stress.iter().fold(largest, |most, component| component.abs().max(most));
         }
     }
+    let pieces = pieces(problem, |layer, pack, lane| {
+        layer.member.piece_of_stress(
+            layer.segment(&problem.mesh.cells[layer.cell]).length(),
+            &pack.at_points(&state.stress, lane),
+        )
+    });
     let residual = imbalance.max(excess) / problem.comm.max([largest])[0].min(STRESS_PER_LOAD * load);
     let allowance = LEAST_ALLOWANCE + ALLOWANCE_PER_RESIDUAL * residual;
     let proof = match allowance <= GREATEST_ALLOWANCE {
@@ -99,6 +105,7 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
             bound: carried - allowance * carried.abs(),
             basis: carried,
             table,
+            pieces,
             motions: Vec::new(),
             velocity: Vec::new(),
         }),

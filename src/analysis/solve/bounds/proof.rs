@@ -1,8 +1,10 @@
 //! From a converged iterate to the best bound that it gives.
 
+use model::certificate::Piece;
 use model::record::CellTable;
 use tracing::debug;
 
+use crate::fem::{Layer, Pack};
 use crate::solve::halt::Halt;
 use crate::solve::interior::{InteriorPoint, Outcome, Side};
 use crate::solve::limit::{Missing, Search, Solution, converged};
@@ -34,6 +36,22 @@ pub struct Proof {
     pub motions: Vec<Vec<f64>>,
     /// Of a mechanism: its vector on this rank, for the work of other loads. A checkpoint does not keep it.
     pub velocity: Vec<f64>,
+    /// Those of all ranks.
+    pub pieces: Vec<Piece>,
+}
+
+/// The pieces of the plates, pile rows and struts, from each layer's `values`.
+/// # Collective
+pub(super) fn pieces(problem: &Problem, values: impl Fn(&Layer, Pack, usize) -> Option<Vec<f64>>) -> Vec<Piece> {
+    if problem.context.model.ground.members.is_empty() {
+        return Vec::new();
+    }
+    let piece = |(layer, pack, lane): (&Layer, _, _)| {
+        Some(Piece { values: values(layer, pack, lane)?, place: layer.segment(&problem.mesh.cells[layer.cell]).place })
+    };
+    let mut all = problem.comm.all_gather(Vec::from_iter(problem.space.each_layer().filter_map(piece))).concat();
+    all.sort_by_key(|piece| piece.place);
+    all
 }
 
 pub enum Answer {

@@ -2,7 +2,7 @@
 
 use model::record::CellTable;
 
-use super::proof::{Attempt, Checked, Proof, attempt};
+use super::proof::{Attempt, Checked, Proof, attempt, pieces};
 use super::standard::{PRESSURE_MARGIN, ROUNDING};
 use crate::fem::{LaneTensor, Layer, Pack};
 use crate::solve::driver::Mechanism;
@@ -26,7 +26,10 @@ pub fn prove_upper(problem: &mut Problem, search: &mut Search) -> Result<Attempt
 /// # Collective
 fn dissipation(problem: &Problem, strain: &[LaneTensor], reduction: f64, pressure: f64) -> [f64; 2] {
     let (media, mut sums) = (problem.media(reduction), [0.0; 2]);
-    let strengths = problem.media(reduction.max(1.0)).into_iter().map(|medium| medium.stress_scale());
+    let strengths = problem
+        .media(reduction.max(1.0))
+        .into_iter()
+        .map(|medium| if medium.is_continuum() { medium.stress_scale() } else { 0.0 });
     let pressures: Vec<f64> = strengths.map(|strength| pressure.max(PRESSURE_MARGIN * strength)).collect();
     for place in problem.all_places() {
         let flow = place.medium(&media).dissipation(&place.get(strain));
@@ -35,19 +38,21 @@ fn dissipation(problem: &Problem, strain: &[LaneTensor], reduction: f64, pressur
     problem.comm.sum(sums)
 }
 
+fn at_nodes(pack: Pack, lane: usize, velocity: &[f64]) -> Vec<f64> {
+    let dim = pack.shape.dim();
+    pack.cell_nodes(lane).flat_map(|node| velocity[node * dim..][..dim].iter().copied()).collect()
+}
+
 /// Each row has the cell's coefficients, and then what its members store.
 fn tabulate(problem: &Problem, velocity: &[f64]) -> CellTable {
     let (space, dim) = (&problem.space, problem.mesh.dim);
-    let at_nodes = |pack: Pack, lane| {
-        Vec::from_iter(pack.cell_nodes(lane).flat_map(|node| velocity[node * dim..][..dim].iter().copied()))
-    };
     let store = |layer: &Layer, pack: Pack, lane, columns: &mut [f64]| {
-        layer.member.store_motion(layer, &at_nodes(pack, lane), columns)
+        layer.member.store_motion(layer, &at_nodes(pack, lane, velocity), columns)
     };
     let of_cell = dim * space.element.shape().nodes.len();
     let mut table = space.table(problem.mesh, of_cell, |outputs| outputs.columns[1], store);
     for (cell, pack, lane) in space.cells() {
-        table.values[cell * table.width..][..of_cell].copy_from_slice(&at_nodes(pack, lane));
+        table.values[cell * table.width..][..of_cell].copy_from_slice(&at_nodes(pack, lane, velocity));
     }
     table
 }
@@ -86,7 +91,9 @@ fn check(problem: &Problem, iterate: &InteriorPoint, converged: &State) -> Check
     match found.filter(|&[bound, _]| PRESSURE_MARGIN * load_at(bound) <= 2.0 * pressure) {
         Some([bound, allowance]) => {
             let (table, motions) = (tabulate(problem, &velocity), motions(problem, &velocity));
-            Checked { proof: Ok(Proof { bound, basis: pressure, table, motions, velocity }), allowance }
+            let pieces =
+                pieces(problem, |layer, pack, lane| layer.member.piece_of_motion(&at_nodes(pack, lane, &velocity)));
+            Checked { proof: Ok(Proof { bound, basis: pressure, table, motions, pieces, velocity }), allowance }
         }
         None => Checked { proof: Err(Missing::BreaksFlowRule), allowance: f64::INFINITY },
     }
