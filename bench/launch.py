@@ -19,6 +19,8 @@ BINARY = os.environ.get("LIMITLOAD_MPI", str(ROOT / "target" / "release" / "limi
 NO_FIELDS = {"output.fields": "none"}
 # The exit codes of a run that reached a cap or its time limit.
 UNFINISHED = (1, 75)
+# A run that outlasts its time limit by this has hung.
+OVERRUN_SECONDS = 120
 
 
 class RunFailed(Exception):
@@ -95,20 +97,22 @@ def solve(
     job: Path,
     name: str,
     settings: Mapping[str, object],
-    ranks: int = 2,
+    ranks: int | None = 2,
     flags: Sequence[str | Path] = (),
     binary: str | Path = BINARY,
 ) -> Result:
     """Solves `job` with `settings` overridden, into the scratch directory `name`.
 
-    Only a run that is given a time limit may end unfinished.
+    Only a run that is given a time limit may end unfinished. With `ranks` of None there is no launcher.
     """
     directory = scratch(name)
     summary_file, log = directory / "summary.json", directory.with_name(directory.name + ".log")
     # Not --fresh, which the baseline's binary lacks.
     shutil.rmtree(directory)
     overrides = [word for key, value in settings.items() for word in ("--set", f"{key}={toml_value(value)}")]
-    command = [*mpirun(ranks), binary, job, "--output", directory, *overrides, *flags]
+    limit = settings.get("run.time_limit")
+    guard = ["timeout", str(limit + OVERRUN_SECONDS)] if isinstance(limit, int | float) else []
+    command = [*guard, *(mpirun(ranks) if ranks else []), binary, job, "--output", directory, *overrides, *flags]
     seconds = execute(command, log, tolerated=UNFINISHED if "run.time_limit" in settings else ())
     if not summary_file.exists():
         raise RunFailed(f"{name} wrote no summary: see {log}")

@@ -18,21 +18,21 @@ class Timed(Protocol):
 T = TypeVar("T", bound=Timed)
 
 
-def enough(runs: Sequence[Timed]) -> bool:
+def enough(runs: Sequence[Timed], long_seconds: float) -> bool:
     """A run that did not finish gives no time, so it is not repeated either."""
-    return len(runs) >= RUNS or bool(runs) and (runs[0].seconds > LONG_SECONDS or not runs[-1].finished)
+    return len(runs) >= RUNS or bool(runs) and (runs[0].seconds > long_seconds or not runs[-1].finished)
 
 
 def middle(runs: Sequence[T]) -> T:
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2] if runs[-1].finished else runs[-1]
 
 
-def medians(programs: Sequence[Callable[[], T]]) -> list[T]:
+def medians(programs: Sequence[Callable[[], T]], long_seconds: float = LONG_SECONDS) -> list[T]:
     """The median run of each. They take turns, so that a slow spell of the machine hits all alike."""
     samples: list[list[T]] = [[] for _ in programs]
-    while not all(map(enough, samples)):
+    while not all(enough(runs, long_seconds) for runs in samples):
         for program, runs in zip(programs, samples, strict=True):
-            if not enough(runs):
+            if not enough(runs, long_seconds):
                 runs.append(program())
     return [middle(runs) for runs in samples]
 

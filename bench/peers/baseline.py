@@ -1,4 +1,4 @@
-"""An earlier release of limitload-mpi, built from the history."""
+"""Earlier releases of limitload-mpi, built from the history."""
 
 import re
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from bench.launch import ROOT, execute, scratch
 
 COMMIT = "65a0500"
+RELEASE = "330b223"
 
 
 def job(file: Path) -> Path:
@@ -16,11 +17,11 @@ def job(file: Path) -> Path:
     return copy
 
 
-def build() -> Path:
-    directory = scratch(f"baseline-{COMMIT}")
+def build(commit: str = COMMIT) -> Path:
+    directory = scratch(f"baseline-{commit}")
     binary, archive, log = (directory / name for name in ("target/release/limitload-mpi", "source.tar", "log"))
     if not binary.exists():
-        execute(["git", "-C", ROOT, "archive", "--output", archive, COMMIT], log)
+        execute(["git", "-C", ROOT, "archive", "--output", archive, commit], log)
         execute(["tar", "-xf", archive, "-C", directory], log)
         places: list[str | Path] = ["--manifest-path", directory / "Cargo.toml", "--target-dir", directory / "target"]
         execute(["cargo", "build", "--release", "--locked", *places], log)

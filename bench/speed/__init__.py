@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.launch import RunFailed
 from bench.peers import baseline
-from bench.speed import answers, linear, page, sizes, studies, whole_jobs
+from bench.speed import answers, features, linear, page, rounds, sizes, studies, whole_jobs
 from bench.speed.runs import Runs
 
 ROWS = {
@@ -16,6 +16,12 @@ ROWS = {
     "calculix": whole_jobs.calculix_2d,
     "field": whole_jobs.field_slope,
     "walls": answers.walls,
+    "ground": rounds.ground_jobs,
+    "narrow-walls": rounds.narrow_walls,
+    "field-accuracy": rounds.field_accuracy,
+    "solids": rounds.solids,
+    "features": features.features,
+    "large-mesh": features.large_mesh,
     "schwarz": linear.schwarz_against_direct,
     "growth": sizes.growth,
     "baseline": whole_jobs.against_baseline,
@@ -39,11 +45,20 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--rows", nargs="+", choices=ROWS, default=list(ROWS), metavar="ROW", help=f"default: {' '.join(ROWS)}")
     add("--field-job", type=existing_file, metavar="JOB", help="the 3D slope of the rows field, walls and baseline")
     add("--baseline", type=existing_file, metavar="BINARY", help=f"a build of {baseline.COMMIT}; default: build it")
+    add("--field-safety-job", type=existing_file, metavar="JOB", help="the layered 3D slope of the row field-accuracy")
+    add("--release", type=existing_file, metavar="BINARY", help=f"a build of {baseline.RELEASE}; default: build it")
     add("--peer-seconds", type=float, default=900, metavar="S", help="stop a peer's run after so long (900)")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    runs = Runs(arguments.field_job, arguments.baseline, arguments.peer_seconds, "baseline" in arguments.rows)
+    runs = Runs(
+        arguments.field_job,
+        arguments.baseline,
+        arguments.peer_seconds,
+        "baseline" in arguments.rows,
+        arguments.field_safety_job,
+        arguments.release,
+    )
     failed = []
     for name in arguments.rows:
         start = time.perf_counter()

@@ -20,7 +20,7 @@ class Job:
     """Of its results. Two jobs of one name are the same work."""
     file: Path
     settings: Mapping[str, object] = field(default_factory=lambda: NO_FIELDS)
-    ranks: int = 2
+    ranks: int | None = 2
     binary: str | Path = BINARY
 
     def varied(self, suffix: str, settings: Mapping[str, object]) -> "Job":

@@ -14,7 +14,9 @@ NOT_MEASURED = "not measured"
 NO_FIGURE = "none"
 MISSED = NoFigure.WE_FELL_SHORT.value
 # Any other row is on the page only while it misses its target.
+WHOLE_ROWS = {"ground", "narrow-walls", "field-accuracy", "solids", "features", "large-mesh"}
 HEADLINES = {
+    *(target for target in Target if target.value.row in WHOLE_ROWS),
     Target.XSLOPE,
     Target.CALCULIX_2D,
     Target.CALCULIX_2D_NO_PATH,

@@ -12,6 +12,8 @@ from bench.speed.targets import NoFigure
 
 # The elastic solve comes before the first look at the clock, so this stops a run right after it.
 AT_ONCE = {"run.time_limit": 0.01}
+# Of the rows that compare whole jobs of very different length: a run that lasts longer is not repeated.
+BRIEF_SECONDS = 2
 
 
 @dataclass
@@ -21,13 +23,19 @@ class Runs:
     peer_seconds: float
     baseline_wanted: bool
     """The row `baseline` is among those asked for."""
+    field_safety_job: Path | None
+    release_binary: Path | None
     results: dict[str, Result] = field(default_factory=dict)
 
-    def timed(self, *jobs: Job) -> list[Result]:
+    def timed(self, *jobs: Job, long_seconds: float = timing.LONG_SECONDS) -> list[Result]:
         """The median run of each job. Those that are new take turns."""
         new = [job for job in jobs if job.name not in self.results]
-        self.results |= zip([job.name for job in new], timing.medians([job.solve for job in new]), strict=True)
+        medians = timing.medians([job.solve for job in new], long_seconds)
+        self.results |= zip([job.name for job in new], medians, strict=True)
         return [self.results[job.name] for job in jobs]
+
+    def briefly(self, *jobs: Job) -> list[Result]:
+        return self.timed(*jobs, long_seconds=BRIEF_SECONDS)
 
     def timed_beside_baseline(self, job: Job, *others: Job) -> list[Result]:
         """As `timed`. The baseline's runs of `job` take their turns now, if its row will need them."""
@@ -39,6 +47,9 @@ class Runs:
         return replace(job, name=f"{job.name}-baseline", file=baseline.job(job.file), binary=binary).within(
             self.peer_seconds
         )
+
+    def by_release(self, job: Job) -> Job:
+        return replace(job, name=f"{job.name}-release", binary=self.release_binary or baseline.build(baseline.RELEASE))
 
     def field_slope(self) -> Job:
         if self.field_job is None:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from bench.peers.baseline import COMMIT
+from bench.peers.baseline import COMMIT, RELEASE
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,21 @@ class Target(Enum):
     FIELD = Goal("field", "Field slope with its path, in CHOLMOD factorisations", at_most=20)
     FIELD_NO_PATH = Goal("field", "Field slope with no path, in CHOLMOD factorisations", at_most=8)
     WALLS = Goal("walls", "`accurate-walls-3d` to a 3 % bracket, in those factorisations", at_most=100)
+    GROUND = Goal("ground", f"Twenty ground jobs to 0.3 %, times sooner than {RELEASE}: geometric mean", at_least=2)
+    NARROW_WALLS = Goal("narrow-walls", f"`accurate-walls-3d` to 1.5 %, times sooner than {RELEASE}", at_least=3)
+    FIELD_ACCURACY = Goal("field-accuracy", "Layered field slope to the default accuracy, seconds", at_most=300)
+    DAM = Goal("solids", "3D dam with seepage to 2 %, seconds", at_most=300)
+    SLIDING = Goal("solids", "Sliding round footing to 2 %, seconds", at_most=300)
+    HEADING = Goal("solids", "Curved tunnel heading to a 5 % bracket, seconds", at_most=300)
+    ROCK = Goal("features", "Hoek-Brown rock to 0.1 %, over soil", at_most=5)
+    CUT_OFF = Goal("features", "A tension cut-off to 0.1 %, over none", at_most=5)
+    NAILS = Goal("features", "50 nails, over 5", at_most=10)
+    RU = Goal("features", "`ru` below a surface of 300 points, over dry ground", at_most=4)
+    JOINTS = Goal("features", "100 joints, over the same lines with no interface", at_most=5)
+    SEEPAGE_3D = Goal("features", "3D seepage to 5 %, over dry ground", at_most=3)
+    SCHEDULE = Goal("features", "A path of 10,000 points, over one of 1,000", at_most=12)
+    MESH_GAP = Goal("large-mesh", "200,000 cells to a gap of 1 %, over `adapt = false`", at_most=5)
+    MESH_ACCURACY = Goal("large-mesh", "200,000 cells to an accuracy of 1 %, over `adapt = false`", at_most=5)
     SCHWARZ_TIME = Goal("schwarz", "3D plate in 16 subdomains, time of Schwarz over the direct interface", at_most=1.5)
     SCHWARZ_VECTORS = Goal("schwarz", "Its coarse vectors for each subdomain", at_most=200)
     SCHWARZ_ITERATIONS = Goal("schwarz", "Its most CG iterations in a solve", at_most=30)
