@@ -121,6 +121,17 @@ fn a_longer_list_of_alphas_goes_on() {
     assert_close("ζ", resume(&longer, 3).column("zeta")[2], whole[2], 1e-3);
 }
 
+/// Its quick steps share checkpoints, and the last of them is still stored.
+#[test]
+fn a_long_list_is_stored_to_its_end() {
+    let alphas = Vec::from_iter((1..=135).map(|step| 1e-4 * f64::from(step)));
+    let job = small_job().set(&format!("continuation.alphas={alphas:?}")).set("output.fields=none");
+    job.solve(1);
+    let rows = path_rows(&job.output());
+    let run = job.option("--resume").solve(2);
+    assert!(rows.len() == 135 && path_rows(&job.output()) == rows && run.stderr.contains("after step 135"), "{run}");
+}
+
 #[test]
 fn changed_physics_is_refused_and_named() {
     let job = small_job();

@@ -60,8 +60,19 @@ fn a_reduction_divides_the_shear_strength_of_rock() {
     let run = job
         .load(&format!("boundary = 'y1'; pressure = {most}"))
         .set("analysis.type=strength_reduction")
-        .assert_brackets(1.5, 0.01, 2);
+        .assert_brackets(1.5, 0.002, 2);
     assert!(run.column("zeta").len() > 1, "{run}");
+}
+
+/// The weight alone has no limit, and with the whole surface pressed neither has the load.
+#[test]
+fn rock_that_is_held_all_round_stands_and_has_no_limit() {
+    let ground = Job::drawn("plane_strain", &[[0.0, 0.0], [8.0, 0.0], [8.0, 4.0], [0.0, 4.0]])
+        .material(&format!("{ROCK}; unit_weight = 0.025"))
+        .support("[{ x = 0 }, { x = 8 }, { y = 0 }]", "xy")
+        .load("gravity = [0, -1]; scaled = false");
+    ground.load("boundary = { x = [3.5, 4.5], y = 4 }; pressure = 1").set("analysis.gap=0.3").bracket(1);
+    ground.load("boundary = { y = 4 }; pressure = 1").run(1).ended("unbounded");
 }
 
 /// Radial equilibrium gives p = ∫ σy/r dr.

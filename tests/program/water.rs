@@ -93,6 +93,22 @@ fn ru_follows_the_ground_above() {
     assert_close("the pore pressure", integral, 2.5 * (2.0 + 19.0 / 3.0 + 18.0), 1e-3);
 }
 
+/// The pressure's integral is ru γ ∫ h²/2 dx.
+#[test]
+fn ru_below_a_survey_is_followed_as_closely_as_the_target_needs() {
+    let surface = (0..=60).map(|point| [f64::from(point) / 6.0, 3.0 + 0.02 * f64::from(point).sin()]);
+    let outline = Vec::from_iter(surface.chain([[10.0, 0.0], [0.0, 0.0]]));
+    let strip = |ends: &[[f64; 2]]| (ends[0][1].powi(2) + ends[0][1] * ends[1][1] + ends[1][1].powi(2)) / 36.0;
+    let job = Job::drawn("plane_strain", &outline)
+        .material("criterion = 'tresca'; yield_stress = 10; unit_weight = 10; ru = 0.5")
+        .support("{ y = 0 }", "xy");
+    let (_, run) =
+        job.load("gravity = [0, -1]").set("analysis.type=strength_reduction").set("analysis.gap=0.1").bracket(1);
+    assert!(run.number("seepage_error") <= 0.015 && run.number("cells") < 1000.0, "{run}");
+    let integral = read_fields(&run.output.join("fields.xdmf"))[0].integral("pore_pressure");
+    assert_close("the pore pressure", integral, 5.0 * outline[..=60].windows(2).map(strip).sum::<f64>(), 0.015);
+}
+
 /// A dam from x = 1 to 3 and 2.5 high, between waters 2 and 0.5 deep. Its middle half is a core.
 fn dam(kind: &str, core: f64) -> Job {
     let grid = Grid::new(if kind == "solid" { &[4, 5, 1] } else { &[4, 5] })

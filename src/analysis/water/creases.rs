@@ -4,6 +4,7 @@
 use mesh::vector::{distance, measure};
 use mesh::{Cell, LocalMesh, edges, split_at_places};
 use partition::Comm;
+use rustc_hash::FxHashMap;
 
 use crate::fem::bernstein::Barycentric;
 
@@ -59,7 +60,7 @@ impl Field<'_> {
     }
 
     /// The largest misfit on an edge, and its share of the way from the end with the lesser coordinates.
-    fn worst_on(&self, dim: usize, cell: &Cell, corners: [f64; 4], [a, b]: [usize; 2]) -> (f64, f64) {
+    fn worst_on(&self, dim: usize, cell: &Cell, corners: [f64; 4], [a, b]: [usize; 2], allowed: f64) -> (f64, f64) {
         let [a, b] = if cell.corners[a] < cell.corners[b] { [a, b] } else { [b, a] };
         let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
         let misfit = |share: f64, inset: f64| {
@@ -71,13 +72,20 @@ impl Field<'_> {
         let samples = (1..count as usize).map(|step| (misfit(step as f64 / count, self.inset), step as f64 / count));
         let (worst, near) = samples.fold((0.0, 0.5), |worst, own| if own.0 > worst.0 { own } else { worst });
         // Midway to a crease, half its misfit shows.
-        if 2.0 * worst <= self.tolerance {
+        if 2.0 * worst <= allowed {
             return (worst, near);
         }
         let ([mut low, mut high], grazing) = ([near - 1.0 / count, near + 1.0 / count], self.inset.powi(3));
+        let probe = |share: f64| (share, misfit(share, grazing));
+        let [mut left, mut right] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)].map(probe);
         for _ in 0..SECTIONS {
-            let [left, right] = [high - GOLDEN * (high - low), low + GOLDEN * (high - low)];
-            (low, high) = if misfit(left, grazing) > misfit(right, grazing) { (low, right) } else { (left, high) };
+            if left.1 > right.1 {
+                (high, right) = (right.0, left);
+                left = probe(high - GOLDEN * (high - low));
+            } else {
+                (low, left) = (left.0, right);
+                right = probe(low + GOLDEN * (high - low));
+            }
         }
         (worst.max(misfit(low, self.inset)), low)
     }
@@ -98,12 +106,11 @@ impl Field<'_> {
     /// For each edge, the misfit and its place. A peak within the cell asks for its longest edge.
     fn wishes(&self, dim: usize, cell: &Cell) -> Vec<(f64, f64)> {
         let Some(corners) = self.at_corners(dim, cell) else { return vec![(0.0, 0.5); edges(dim).len()] };
-        let mut wishes: Vec<_> = edges(dim).iter().map(|&ends| self.worst_on(dim, cell, corners, ends)).collect();
         let mean = corners.iter().sum::<f64>() / (dim + 1) as f64;
-        let within = self.inside(dim, cell, [0.0; 4], 1.0).map_or(0.0, |value| (value - mean).abs());
         let leniency = ((self.ripple)(cell, mean) / self.tolerance).max(1.0);
-        wishes.iter_mut().for_each(|wish| wish.0 /= leniency);
-        let within = within / leniency;
+        let worst = edges(dim).iter().map(|&ends| self.worst_on(dim, cell, corners, ends, leniency * self.tolerance));
+        let mut wishes: Vec<_> = worst.map(|(misfit, share)| (misfit / leniency, share)).collect();
+        let within = self.inside(dim, cell, [0.0; 4], 1.0).map_or(0.0, |value| (value - mean).abs()) / leniency;
         if within > self.tolerance && wishes.iter().all(|wish| wish.0 <= self.tolerance) {
             let length = |edge: usize| distance(cell.corners[edges(dim)[edge][0]], cell.corners[edges(dim)[edge][1]]);
             let longest = (0..wishes.len()).max_by(|&a, &b| length(a).total_cmp(&length(b))).unwrap_or(0);
@@ -122,8 +129,14 @@ impl Field<'_> {
     /// The same, which ends once there are over so many cells.
     /// # Collective
     pub fn follow_within(&self, comm: &Comm, mut mesh: LocalMesh, most_cells: u64) -> (LocalMesh, f64) {
+        // A pass leaves most cells as they were.
+        let mut known = FxHashMap::default();
         for pass in 0.. {
-            let mut wishes: Vec<_> = mesh.cells.iter().flat_map(|cell| self.wishes(mesh.dim, cell)).collect();
+            let mut wishes = Vec::new();
+            for cell in &mesh.cells {
+                let key = cell.vertices;
+                wishes.extend_from_slice(known.entry(key).or_insert_with(|| self.wishes(mesh.dim, cell)));
+            }
             // In a cell that spans two creases, a cut at one makes a new edge across the other, and so on into ever
             // thinner slivers. Their volume is soon too small to matter.
             for (cell, wishes) in mesh.cells.iter().zip(wishes.chunks_mut(edges(mesh.dim).len())) {
