@@ -7,6 +7,7 @@ mod binding;
 mod bodies;
 pub mod certificate;
 mod curving;
+mod demand;
 pub mod distribute;
 mod drift;
 mod error;
@@ -41,6 +42,7 @@ mod varying;
 mod water;
 mod wedges;
 
+pub use demand::{CELLS_FOR_TWO_ORDERS, is_fine_enough};
 pub use distribute::rank_shares;
 pub use fingerprint::Fingerprint;
 pub use framework::{Framework, IN_LINE, ON_MEMBER, OUTSIDE, Span, Station};

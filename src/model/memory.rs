@@ -8,8 +8,11 @@ use mesh::Mesh;
 use serde::{Deserialize, Serialize};
 
 use super::error::ModelError;
+use super::physics::Model;
 
 const KIB: f64 = 1024.0;
+/// In 3D, interfaces and the bands where they bend leave about this many times the nodes.
+const PARTED: f64 = 1.7;
 /// A rank numbers its unknowns with 32 bits.
 const MAX_UNKNOWNS_PER_RANK: f64 = 2e9;
 /// The command that sets each, its line in `/proc/self/limits`, and the line of `/proc/self/status` that counts towards it.
@@ -29,15 +32,16 @@ pub fn order_of_rounds(given: job::Order, has_target: bool) -> usize {
 
 /// The same for a round of refinement with so many cells. In 3D the counts are of nodes that would
 /// take as much: a refined mesh fills less than a uniform one, and a lower bound less than its unknowns suggest.
-pub fn round_bytes(dim: usize, order: usize, cells: f64, has_bounds: bool) -> f64 {
-    let p = order as f64;
+pub fn round_bytes(model: &Model, order: usize, cells: f64, has_bounds: bool) -> f64 {
+    let (dim, p) = (model.kind.dim(), order as f64);
     let nodes = match (dim, has_bounds) {
         (2, false) => p * p / 2.0,
         (2, true) => p * (p + 2.0) / 2.0,
         (_, false) => p * p * p / 8.0,
         (_, true) => p * p * p / 5.0,
     };
-    solver_bytes(dim, dim as f64 * nodes * cells)
+    let parted = if dim == 3 && !model.ground.interfaces.is_empty() { PARTED } else { 1.0 };
+    solver_bytes(dim, dim as f64 * nodes * parted * cells)
 }
 
 /// The memory of all ranks together, if each takes its share; `None` where the system does not tell.

@@ -4,8 +4,9 @@ use job::{Action, Job};
 use mesh::{Entity, Mesh, Role};
 
 use super::binding::{Binding, entry_of};
+use super::demand::{Demand, likely_bytes};
 use super::geometry::{Extent, Frame, counted};
-use super::memory::{Estimate, in_units, round_bytes};
+use super::memory::{Estimate, in_units};
 use super::resultants;
 use super::select::label;
 
@@ -72,25 +73,18 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
     let refined = if job.mesh.refine > 0 { format!(" after mesh.refine = {}", job.mesh.refine) } else { String::new() };
     lines.push(format!("Size: {} cells{refined}, about {} unknowns", estimate.cells, estimate.unknowns));
     let largest_share = shares.iter().copied().fold(0.0, f64::max) / shares.iter().sum::<f64>();
+    let bytes = likely_bytes(job, &binding.model, estimate, shares.len());
     lines.push(format!(
         "Estimated memory: {} in all, {} per rank on {} rank{}",
-        in_units(estimate.bytes),
-        in_units(estimate.bytes * largest_share),
+        in_units(bytes),
+        in_units(bytes * largest_share),
         shares.len(),
         if shares.len() == 1 { "" } else { "s" }
     ));
-    if job.analysis.has_rounds() {
-        let order = crate::order_of_rounds(job.order, job.analysis.has_target());
-        let bytes = |cells| in_units(round_bytes(mesh.dim, order, cells, job.analysis.bounds));
-        let first = bytes(estimate.cells);
-        lines.push(match (job.analysis.has_target(), job.analysis.max_cells) {
-            (true, None) => format!("Refinement, at order {order}: from {first} up to what the memory holds"),
-            (true, Some(cap)) => format!(
-                "Refinement, at order {order}: from {first} up to {} at analysis.max_cells = {cap}",
-                bytes(estimate.cells.max(cap as f64))
-            ),
-            (false, _) => format!("The bounds, at order {order}: {first}"),
-        });
-    }
+    let demand = Demand::new(job, &binding.model, estimate.cells).filter(|_| job.analysis.has_target());
+    lines.extend(demand.map(|Demand { cells, order }| {
+        let cells = (cells / 100.0).ceil() * 100.0;
+        format!("That is for about {cells} cells of order {order}, which a target like this one tends to need")
+    }));
     lines.join("\n") + "\n"
 }

@@ -25,8 +25,6 @@ const TIP_LEVELS: u32 = 2;
 /// mesh needs that will not be refined.
 const FIRST_FAN: f64 = 50.0;
 const FINAL_FAN: f64 = 10.0;
-/// Two orders can agree on a small mesh that resolves nothing, and four rounds of it are cheap.
-const CELLS_FOR_TWO_ORDERS: u64 = 5000;
 
 /// Values are those of the solver, so −ζ for a least load. Only `brackets` and `estimates` are as users read them.
 #[derive(Default)]
@@ -106,15 +104,12 @@ impl Refiner<'_> {
 
     /// A large mesh may be fine enough already, which two orders on it show.
     pub(super) fn first_order(&self, quantity: Quantity) -> usize {
-        let is_large = self.cells >= CELLS_FOR_TWO_ORDERS;
+        let is_large = self.cells >= model::CELLS_FOR_TWO_ORDERS;
         self.order(true) - usize::from(is_large && quantity == Quantity::Estimate)
     }
 
-    /// Whether bounds of a lower order are likely to come within this gap on the job's mesh. In 2D their gap is about
-    /// one over the root of the cells, and in 3D a linear stress locks.
     pub(super) fn is_fine_enough(&self, gap: Option<f64>) -> bool {
-        let is_large = self.mesh.dim == 2 && self.cells >= CELLS_FOR_TWO_ORDERS;
-        is_large && gap.is_some_and(|gap| gap * (self.cells as f64).sqrt() >= 1.0)
+        gap.is_some_and(|gap| model::is_fine_enough(self.mesh.dim, self.cells, gap))
     }
 
     pub(super) fn goal(&self, question: Question) -> Goal {

@@ -190,10 +190,11 @@ impl<'a, 'o> Stages<'a, 'o> {
     }
 
     fn cap(&self, memory: Option<f64>) -> Cap {
-        let (analysis, dim) = (self.job.analysis, self.mesh.dim);
-        let order = model::order_of_rounds(self.context.model.order, true);
-        let fits =
-            |cells| memory.is_none_or(|bytes| model::round_bytes(dim, order, cells, analysis.bounds) <= USABLE * bytes);
+        let (analysis, model) = (self.job.analysis, self.context.model);
+        let order = model::order_of_rounds(model.order, true);
+        let fits = |cells| {
+            memory.is_none_or(|bytes| model::round_bytes(model, order, cells, analysis.bounds) <= USABLE * bytes)
+        };
         match analysis.max_cells.unwrap_or(MAX_CELLS) {
             cells if fits(cells as f64) => Cap::OfJob(cells),
             cells => Cap::OfMemory(largest_passing([1.0, cells as f64], 0.01, fits) as u64),
