@@ -282,10 +282,10 @@ pub fn add_scaled(y: &mut [f64], weight: f64, x: &[f64]) {
 
 /// y −= A x, for A stored by columns.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn subtract_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+pub fn subtract_product<T: Real>(matrix: &[T], x: &[f64], y: &mut [f64]) {
     let (groups, rest) = x.as_chunks::<GROUP>();
     for (group, weights) in groups.iter().enumerate() {
-        add_columns(tails(matrix, y.len(), group * GROUP, 0), weights.map(|weight| -weight), y, ahead::<f64>(y.len()));
+        add_columns(tails(matrix, y.len(), group * GROUP, 0), weights.map(|weight| -weight), y, ahead::<T>(y.len()));
     }
     for (column, weight) in (groups.len() * GROUP..).zip(rest) {
         add_columns(tails(matrix, y.len(), column, 0), [-weight], y, 0);
@@ -294,14 +294,14 @@ pub fn subtract_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
 
 /// y += Aᵀ x, for A stored by columns.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-pub fn add_transposed_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
+pub fn add_transposed_product<T: Real>(matrix: &[T], x: &[f64], y: &mut [f64]) {
     let (groups, rest) = y.as_chunks_mut::<GROUP>();
     for (group, sums) in groups.iter_mut().enumerate() {
-        let terms: [f64; GROUP] = dot_columns(tails(matrix, x.len(), group * GROUP, 0), x, ahead::<f64>(x.len()));
+        let terms: [f64; GROUP] = dot_columns(tails(matrix, x.len(), group * GROUP, 0), x, ahead::<T>(x.len()));
         (0..GROUP).for_each(|k| sums[k] += terms[k]);
     }
     for (column, sum) in (groups.len() * GROUP..).zip(rest) {
-        *sum += dot_columns::<f64, 1>(tails(matrix, x.len(), column, 0), x, 0)[0];
+        *sum += dot_columns::<T, 1>(tails(matrix, x.len(), column, 0), x, 0)[0];
     }
 }
 

@@ -66,12 +66,12 @@ impl<'a> Elimination<'a> {
         }
     }
 
-    /// The values of a factor in double precision, for adding anything.
+    /// The values in the factor's precision, for adding anything.
     #[inline]
-    pub fn open(&mut self) -> &mut [f64] {
-        debug_assert_eq!(self.precision, Precision::Double);
+    pub fn open<T: Real>(&mut self) -> &mut [T] {
+        debug_assert_eq!(self.precision, T::PRECISION);
         self.open_to(usize::MAX);
-        self.values
+        cast_slice_mut(self.values)
     }
 
     /// Factors the fronts that lie wholly before this unknown, to which nothing more may be added.

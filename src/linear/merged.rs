@@ -7,8 +7,9 @@ use partition::Graph;
 
 use super::cholesky::{Cholesky, Scratch};
 use super::columns::{MOST_COLUMNS, pieces};
+use super::elimination::Elimination;
 use super::pivots::Pivots;
-use super::precision::{Precision, Real, Values};
+use super::precision::Real;
 use super::symbolic::{Symbolic, inverse};
 use super::tree::{Block, block_starts, halves};
 
@@ -17,7 +18,6 @@ pub struct Merged {
     /// For each block of each term, its first unknown in the factor and its size.
     terms: Vec<Vec<(usize, usize)>>,
     vectors: [Vec<f64>; MOST_COLUMNS],
-    scratch: Scratch,
 }
 
 /// Terms are numbered by recursive bisection, so its cuts are a nested dissection. A block that terms from `first` to
@@ -55,42 +55,38 @@ impl Merged {
             cholesky: Cholesky::new(symbolic),
             terms: terms.iter().map(|term| term.iter().map(place).collect()).collect(),
             vectors: std::array::from_fn(|_| vec![0.0; starts[blocks.len()]]),
-            scratch: Scratch::default(),
         }
     }
 
     /// Takes over another sum's memory.
     pub fn inherit(&mut self, other: Self) {
         self.cholesky.inherit(other.cholesky);
-        self.scratch = other.scratch;
     }
 
     pub fn flops(&self) -> f64 {
         self.cholesky.symbolic.flops()
     }
 
-    /// Takes each term's lower triangle, by columns.
-    pub fn factorise<'a>(
+    /// Takes each term's lower triangle, by columns. Returns that of the Schur complement on the other blocks.
+    pub fn factorise<'a, T: Real>(
         &mut self,
-        matrices: impl Iterator<Item = &'a [f64]>,
-        precision: Precision,
+        matrices: impl Iterator<Item = &'a [T]>,
         guard: &mut Pivots,
-    ) {
-        let terms = &self.terms;
-        self.cholesky.factorise(precision, guard, &mut self.scratch, |elimination| {
-            let symbolic = elimination.symbolic;
-            for (term, matrix) in terms.iter().zip(matrices) {
-                match elimination.open_to(usize::MAX) {
-                    Values::Single(values) => add_term(symbolic, values, term, matrix),
-                    Values::Double(values) => add_term(symbolic, values, term, matrix),
-                }
-            }
-        });
+        scratch: &mut Scratch,
+    ) -> &[f64] {
+        self.cholesky.factorise(T::PRECISION, guard, scratch, |own| assemble(own, &self.terms, matrices));
+        self.cholesky.schur()
     }
 
-    /// The Schur complement on the other blocks: its lower triangle, by columns.
-    pub fn remainder(&self) -> &[f64] {
-        self.cholesky.schur()
+    /// The same as [`Cholesky::factorise_in`] does it.
+    pub fn factorise_in<'a, 'r, T: Real>(
+        &mut self,
+        room: &'r mut Vec<f64>,
+        matrices: impl Iterator<Item = &'a [T]>,
+        guard: &mut Pivots,
+        scratch: &mut Scratch,
+    ) -> &'r [T] {
+        self.cholesky.factorise_in(room, guard, scratch, |own| assemble(own, &self.terms, matrices)).0
     }
 
     /// The first vectors' values on those blocks: forces after [`Merged::forward`], to be replaced by displacements.
@@ -100,19 +96,19 @@ impl Merged {
     }
 
     /// Takes forces that list the unknowns of each term in turn.
-    pub fn forward(&mut self, forces: &[impl AsRef<[f64]>]) {
+    pub fn forward(&mut self, forces: &[impl AsRef<[f64]>], scratch: &mut Scratch) {
         let sums = &mut self.vectors.each_mut().map(|vector| &mut vector[..])[..forces.len()];
         for (sum, force) in sums.iter_mut().zip(forces) {
             sum.fill(0.0);
             places(&self.terms).zip(force.as_ref()).for_each(|(place, value)| sum[place] += value);
         }
-        self.cholesky.forward(sums, &mut self.scratch);
+        self.cholesky.forward(sums, scratch);
     }
 
     /// Sets the displacements, likewise.
-    pub fn backward(&mut self, vectors: &mut [impl AsMut<[f64]>]) {
+    pub fn backward(&mut self, vectors: &mut [impl AsMut<[f64]>], scratch: &mut Scratch) {
         let sums = &mut self.vectors.each_mut().map(|vector| &mut vector[..])[..vectors.len()];
-        self.cholesky.backward(sums, &mut self.scratch);
+        self.cholesky.backward(sums, scratch);
         for (sum, vector) in sums.iter().zip(vectors) {
             places(&self.terms).zip(vector.as_mut()).for_each(|(place, value)| *value = sum[place]);
         }
@@ -123,7 +119,16 @@ fn places(terms: &[Vec<(usize, usize)>]) -> impl Iterator<Item = usize> {
     terms.iter().flatten().flat_map(|&(start, size)| start..start + size)
 }
 
-fn add_term<T: Real>(symbolic: &Symbolic, values: &mut [T], term: &[(usize, usize)], matrix: &[f64]) {
+fn assemble<'a, T: Real>(
+    elimination: &mut Elimination,
+    terms: &[Vec<(usize, usize)>],
+    matrices: impl Iterator<Item = &'a [T]>,
+) {
+    let (symbolic, values) = (elimination.symbolic, elimination.open());
+    terms.iter().zip(matrices).for_each(|(term, matrix)| add_term(symbolic, values, term, matrix));
+}
+
+fn add_term<T: Real>(symbolic: &Symbolic, values: &mut [T], term: &[(usize, usize)], matrix: &[T]) {
     let size: usize = term.iter().map(|block| block.1).sum();
     let blocks =
         term.iter().scan(0, |next, &(start, count)| Some((std::mem::replace(next, *next + count), start, count)));
@@ -136,7 +141,7 @@ fn add_term<T: Real>(symbolic: &Symbolic, values: &mut [T], term: &[(usize, usiz
             for j in 0..width {
                 let entries = matrix[(left + j) * size + top..][..height].iter().enumerate();
                 for (i, entry) in entries.skip(if top == left { j } else { 0 }) {
-                    values[corner + i * down + j * across] += T::rounded(*entry);
+                    values[corner + i * down + j * across] += *entry;
                 }
             }
         }

@@ -41,6 +41,11 @@ impl Real for f64 {
     }
 }
 
+/// How many doubles hold so many values.
+pub fn words<T: Real>(count: usize) -> usize {
+    (count * size_of::<T>()).div_ceil(size_of::<f64>())
+}
+
 /// A factor's values, into which a matrix is assembled.
 pub enum Values<'a> {
     Single(&'a mut [f32]),

@@ -115,7 +115,7 @@ impl Solver {
                     let factoring = subdomain.factorise(precision, &mut guard, scratch, |own| assemble(index, own));
                     work.add_subdomain(&subdomain.symbolic, start, factoring);
                 }
-                direct.factorise(comm, subdomains.iter().map(Cholesky::schur), Precision::Double, &mut guard);
+                direct.factorise(comm, subdomains.iter().map(Cholesky::schur), &mut guard);
                 work.flops += direct.flops();
             }
             InterfaceSolver::Bddc(..) if precision == Precision::Single => {

@@ -3,6 +3,7 @@
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, MatRef, Par};
 
+use super::THRESHOLD;
 use super::lanczos::modes_above;
 use crate::dense;
 use crate::pivots::Pivots;
@@ -12,17 +13,13 @@ use crate::tree::take;
 pub const CUBES: f64 = 4.0;
 
 /// Coordinates on a piece in which each constraint is one: v = u_p + G u_r, for some pivots p. The other unknowns r stay.
+#[derive(Default)]
 pub struct Basis {
     /// The unknowns r, then p.
     pub order: Vec<usize>,
-    /// G
-    pub shares: Mat<f64>,
-}
-
-impl Default for Basis {
-    fn default() -> Self {
-        Self { order: Vec::new(), shares: Mat::new() }
-    }
+    pub constraints: usize,
+    /// G, by columns.
+    pub shares: Vec<f64>,
 }
 
 impl Basis {
@@ -43,39 +40,28 @@ impl Basis {
             constraints.col_as_slice_mut(k).copy_from_slice(&column);
             pivots.push(pivot);
         }
-        let shares = Mat::from_fn(count, order.len(), |k, place| constraints[(order[place], k)]);
+        let shares = order.iter().flat_map(|&unknown| constraints.row(unknown).iter().copied()).collect();
         order.extend(pivots);
-        Self { order, shares }
-    }
-
-    pub fn constraints(&self) -> usize {
-        self.shares.nrows()
+        Self { order, constraints: count, shares }
     }
 
     pub fn free(&self) -> usize {
-        self.shares.ncols()
+        self.order.len() - self.constraints
     }
 
-    /// Sets `product` to `matrix` T by columns, where u = T (u_r, v).
-    pub fn turn(&self, matrix: MatRef<f64>, product: &mut Vec<f64>) {
-        product.clear();
-        product.reserve_exact(self.order.len().pow(2));
-        self.order.iter().for_each(|&column| product.extend(matrix.col(column).iter()));
-        let all = faer::MatMut::from_column_major_slice_mut(product, self.order.len(), self.order.len());
-        let (free, pivots) = all.split_at_col_mut(self.free());
-        dense::subtract_matrix_product(free, pivots.as_ref(), self.shares.as_ref());
+    pub fn shares(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.shares, self.constraints, self.free())
     }
 
     pub fn write(&self, message: &mut Vec<f64>) {
-        message.extend([self.constraints()].iter().chain(&self.order).map(|&count| count as f64));
-        self.shares.col_iter().for_each(|column| message.extend(column.iter()));
+        message.extend([self.constraints].iter().chain(&self.order).map(|&count| count as f64));
+        message.extend_from_slice(&self.shares);
     }
 
     pub fn read(message: &mut &[f64], size: usize) -> Self {
-        let count = take(message, 1)[0] as usize;
+        let constraints = take(message, 1)[0] as usize;
         let order = take(message, size).iter().map(|&unknown| unknown as usize).collect();
-        let shares = MatRef::from_column_major_slice(take(message, count * (size - count)), count, size - count);
-        Self { order, shares: shares.to_owned() }
+        Self { order, constraints, shares: take(message, constraints * (size - constraints)).to_vec() }
     }
 }
 
@@ -94,41 +80,40 @@ fn sum(terms: &[Mat<f64>]) -> Mat<f64> {
     terms[1..].iter().fold(terms[0].clone(), |sum, term| sum + term)
 }
 
-/// Dᵢ = (Σ Sⱼ,FF)⁻¹ Sᵢ,FF: the mean that costs least energy. A diagonal D would cut across the stiff constraints of a
-/// nearly incompressible flow, and each of those would then need a coarse unknown.
+/// Dᵢ = (Σ Sⱼ,FF)⁻¹ Sᵢ,FF for all sides but the first: the mean that costs least energy. A diagonal D would cut across
+/// the stiff constraints of a nearly incompressible flow, and each of those would then need a coarse unknown.
 pub fn deluxe(stiffness: &[Mat<f64>]) -> Vec<Mat<f64>> {
     let (size, root) = (stiffness[0].nrows(), root(sum(stiffness).as_ref()));
     let root = MatRef::from_column_major_slice(&root, size, size);
-    let mut weights = vec![Mat::identity(size, size)];
-    for own in &stiffness[1..] {
+    let weight = |own: &Mat<f64>| {
         let mut weight = own.clone();
         solve_lower_triangular_in_place(root, weight.as_mut(), Par::Seq);
         solve_upper_triangular_in_place(root.transpose(), weight.as_mut(), Par::Seq);
-        weights[0] -= &weight;
-        weights.push(weight);
-    }
-    weights
+        weight
+    };
+    stiffness[1..].iter().map(weight).collect()
 }
 
 /// A = Σᵢ Σⱼ≠ᵢ Dⱼᵀ Sᵢ,FF Dⱼ, which bounds the energy that taking the mean adds.
 fn jump_energy(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>]) -> Mat<f64> {
-    if let [first, _] = stiffness {
-        return first * &deluxe[1];
+    if let [second] = deluxe {
+        return &stiffness[0] * second;
     }
-    let of_side = |j: usize| {
+    let first = Mat::<f64>::identity(deluxe[0].nrows(), deluxe[0].nrows()) - sum(deluxe);
+    let of_side = |(j, weight): (usize, &Mat<f64>)| {
         let others = [&stiffness[..j], &stiffness[j + 1..]].concat();
-        deluxe[j].transpose() * (sum(&others) * &deluxe[j])
+        weight.transpose() * (sum(&others) * weight)
     };
-    sum(&(0..stiffness.len()).map(of_side).collect::<Vec<_>>())
+    sum(&Vec::from_iter([&first].into_iter().chain(deluxe).enumerate().map(of_side)))
 }
 
-/// Each mode of Z A v = λ v with λ over the `threshold` gives a constraint A v. Rigid motions are among them.
-pub fn find(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>], flexibility: MatRef<f64>, threshold: f64) -> Basis {
+/// Each mode of Z A v = λ v with λ over the threshold gives a constraint A v. Rigid motions are among them.
+pub fn find(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>], flexibility: MatRef<f64>) -> Basis {
     let (size, jump) = (flexibility.nrows(), jump_energy(stiffness, deluxe));
     let root = root(jump.as_ref());
     let flexibility = Vec::from_iter(flexibility.col_iter().flat_map(|column| column.iter().copied()));
     // With A = B Bᵀ, the modes y = Bᵀ v are those of Bᵀ Z B.
-    let modes = modes_above(threshold, size, |y| {
+    let modes = modes_above(THRESHOLD, size, |y| {
         let [mut x, mut z, mut product] = [0; 3].map(|_| vec![0.0; size]);
         dense::subtract_product(&root, y, &mut x);
         dense::subtract_product(&flexibility, &x, &mut z);

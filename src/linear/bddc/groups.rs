@@ -9,9 +9,10 @@ use partition::{Comm, Link};
 use super::Bddc;
 use super::local::Local;
 use super::pieces::{Pieces, Term};
+use crate::cholesky::Scratch;
 use crate::merged::Merged;
 use crate::pivots::Pivots;
-use crate::precision::Real;
+use crate::precision::{Real, words};
 use crate::tree::{Block, groups, halves, spread, take};
 
 /// The most terms in a group. Its dense work grows with their square, and that of the level above falls with it.
@@ -30,6 +31,8 @@ pub struct Groups {
     lengths: Vec<usize>,
     groups: Vec<(Range<usize>, Merged)>,
     next: Bddc,
+    room: Vec<f64>,
+    scratch: Scratch,
 }
 
 /// Halves a rank's terms as METIS did, so that each range is a compact piece of the mesh.
@@ -82,7 +85,7 @@ fn merge(comm: &Comm, terms: &[Vec<Shared>]) -> (Merged, Term) {
 
 impl Groups {
     /// # Collective
-    pub fn new(comm: &Comm, pieces: &Pieces, locals: &[Local], nest: impl FnOnce(&[Term]) -> Bddc) -> Self {
+    pub fn new(comm: &Comm, pieces: &Pieces, locals: &[Local], most_direct_terms: u64) -> Self {
         let total = comm.total(locals.len() as u64) as usize;
         let fits = |ranks: &Range<usize>| ranks.len() * total <= MOST_TERMS * comm.size();
         let ranks = groups(comm.size(), comm.rank()).find(fits).unwrap_or(comm.rank()..comm.rank() + 1);
@@ -104,7 +107,16 @@ impl Groups {
                 ((range, merged), kept)
             })
             .unzip();
-        Self { sizes: terms.iter().map(size).collect(), lengths, groups, next: nest(&kept), ranks }
+        let next = Bddc::new(comm, &kept, most_direct_terms);
+        Self {
+            sizes: terms.iter().map(size).collect(),
+            lengths,
+            groups,
+            next,
+            ranks,
+            room: Vec::new(),
+            scratch: Scratch::default(),
+        }
     }
 
     /// The first rank appends the others' values to its own, and they are left with none.
@@ -132,7 +144,7 @@ impl Groups {
         }
     }
 
-    /// Takes each term's lower triangle, by columns. Returns this rank's operations.
+    /// Takes each term's lower triangle, by columns and in the precision `T`. Returns this rank's operations.
     /// # Collective
     pub fn factorise<'a, T: Real>(
         &mut self,
@@ -140,19 +152,20 @@ impl Groups {
         terms: impl Iterator<Item = &'a [f64]>,
         guard: &mut Pivots,
     ) -> f64 {
-        let (mut values, mut flops) = (Vec::from_iter(terms).concat(), 0.0);
-        self.gather(comm, &mut values);
-        let mut values = &values[..];
-        for (index, (terms, merged)) in self.groups.iter_mut().enumerate() {
-            merged.factorise(
-                self.sizes[terms.clone()].iter().map(|size| take(&mut values, size * size)),
-                T::PRECISION,
-                guard,
-            );
-            self.next.take(index, merged.remainder(), guard);
+        let (mut terms, mut arrived, mut flops) = (Vec::from_iter(terms), Vec::new(), 0.0);
+        if comm.rank() != self.ranks.start {
+            arrived = terms.concat();
+        }
+        self.gather(comm, &mut arrived);
+        let mut rest = &arrived[..];
+        terms.extend(self.sizes.iter().skip(terms.len()).map(|size| take(&mut rest, words::<T>(size * size))));
+        for (index, (own, merged)) in self.groups.iter_mut().enumerate() {
+            let matrices = terms[own.clone()].iter().copied().map(bytemuck::cast_slice);
+            let remainder = merged.factorise_in::<T>(&mut self.room, matrices, guard, &mut self.scratch);
+            self.next.take(index, remainder, guard);
             flops += merged.flops();
         }
-        flops + self.next.finish::<f64>(comm, guard)
+        flops + self.next.finish::<T>(comm, guard)
     }
 
     /// As [`Bddc::solve`].
@@ -161,7 +174,7 @@ impl Groups {
         self.gather(comm, vector);
         let (mut forces, mut kept) = (&vector[..], Vec::new());
         for (terms, merged) in &mut self.groups {
-            merged.forward(&[take(&mut forces, self.sizes[terms.clone()].iter().sum())]);
+            merged.forward(&[take(&mut forces, self.sizes[terms.clone()].iter().sum())], &mut self.scratch);
             kept.extend_from_slice(merged.kept(1)[0]);
         }
         self.next.solve(comm, &mut kept);
@@ -169,7 +182,10 @@ impl Groups {
         for (terms, merged) in &mut self.groups {
             let [own, ..] = merged.kept(1);
             own.copy_from_slice(take(&mut kept, own.len()));
-            merged.backward(rest.split_off_mut(..self.sizes[terms.clone()].iter().sum()).as_mut_slice());
+            merged.backward(
+                rest.split_off_mut(..self.sizes[terms.clone()].iter().sum()).as_mut_slice(),
+                &mut self.scratch,
+            );
         }
         self.scatter(comm, vector);
     }

@@ -1,15 +1,17 @@
 //! The dense work of one term: its flexibility, its factor in the basis of the constraints, and solves with that.
 
+use std::ops::Range;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use super::pieces::{Pieces, Side};
+use super::pieces::{Piece, Pieces, Side};
 use crate::cholesky::at_least;
 use crate::dense;
 use crate::pivots::Pivots;
-use crate::precision::Real;
+use crate::precision::{Real, words};
 use crate::tree::Block;
 
 /// A triangle is stored in panels of so many columns.
@@ -33,8 +35,8 @@ pub struct Local {
     /// those are rounded to single precision. That changes an energy only by the rounding's square.
     strips: Vec<f64>,
     coarse_term: Vec<f64>,
-    /// In the factor's order.
-    vector: Vec<f64>,
+    /// Of its unknowns in the factor's order, in the vector of all terms' factors.
+    pub range: Range<usize>,
 }
 
 /// Where the panel from column `first` begins.
@@ -43,7 +45,7 @@ fn strip_start(size: usize, first: usize) -> usize {
 }
 
 /// A column from the diagonal down, in a triangle's strips.
-fn column(size: usize, j: usize) -> std::ops::Range<usize> {
+fn column(size: usize, j: usize) -> Range<usize> {
     let first = j - j % STRIP;
     let start = strip_start(size, first) + (j - first) * (size - first + 1);
     start..start + size - j
@@ -121,13 +123,18 @@ fn symmetric<'a, T: Real>(size: usize, factors: [f64; 2], lower: impl Fn(usize) 
 }
 
 impl Local {
-    pub fn new(sides: Vec<Side>, pieces: &Pieces) -> Self {
-        let size = sides.iter().map(|side| pieces.values(side).len()).sum();
-        Self { sides, free: 0, strips: Vec::new(), coarse_term: Vec::new(), vector: vec![0.0; size] }
+    pub fn new(sides: Vec<Side>, start: usize) -> Self {
+        let range = start..start + sides.iter().map(|side| side.size).sum::<usize>();
+        Self { sides, free: 0, strips: Vec::new(), coarse_term: Vec::new(), range }
     }
 
     fn size(&self) -> usize {
-        self.vector.len()
+        self.range.len()
+    }
+
+    /// Those of its range that are constraints.
+    pub fn constraints(&self) -> Range<usize> {
+        self.range.start + self.free..self.range.end
     }
 
     pub fn sides(&self) -> &[Side] {
@@ -138,19 +145,19 @@ impl Local {
     pub fn constrained(&self, pieces: &Pieces) -> impl Iterator<Item = (usize, Block)> {
         let block = |side: &Side| {
             let piece = &pieces.all[side.piece];
-            (side.piece, Block { size: piece.basis.constraints(), ..piece.block })
+            (side.piece, Block { size: piece.basis.constraints, ..piece.block })
         };
         self.sides.iter().map(block).filter(|(_, block)| block.size > 0)
     }
 
-    /// The lower triangle, by columns.
+    /// The lower triangle, by columns, in the precision of the set-up.
     pub fn coarse_term(&self) -> &[f64] {
         &self.coarse_term
     }
 
     pub fn store<T: Real>(&mut self, matrix: &[T]) {
         let size = self.size();
-        let len = (strip_start(size, size - size % STRIP) + STRIP * STRIP) * size_of::<T>() / size_of::<f64>();
+        let len = words::<T>(strip_start(size, size - size % STRIP) + STRIP * STRIP);
         let strips = cast_slice_mut(at_least(&mut self.strips, len));
         (0..size).for_each(|j| strips[column(size, j)].copy_from_slice(&matrix[j * size..][j..size]));
     }
@@ -173,7 +180,7 @@ impl Local {
         }
         let mut first = 0;
         for side in &self.sides {
-            let count = pieces.values(side).len();
+            let count = side.size;
             let stiffness = symmetric(count, [1.0, 1.0 + T::FLOATING], |j| &strips[column(size, first + j)]);
             let flexibility = renews.then(|| {
                 let mut columns = inverse.rb_mut().submatrix_mut(first, first, size - first, count);
@@ -191,22 +198,22 @@ impl Local {
 
     /// Eliminates all but the constraints from the stored term. Imposing them through Sᵢ⁻¹ would cancel badly. Returns
     /// the operations.
-    pub fn factorise<T: Real>(&mut self, pieces: &Pieces, room: &mut Room, guard: &mut Pivots) -> f64 {
-        let (size, bases) = (self.size(), || self.sides.iter().map(|side| &pieces.all[side.piece].basis));
-        let free = bases().map(|basis| basis.free()).sum();
-        let (mut places, mut next, mut first) = (vec![0; size], [0, free], 0);
-        for basis in bases() {
+    pub fn factorise<T: Real>(&mut self, pieces: &mut Pieces, room: &mut Room, guard: &mut Pivots) -> f64 {
+        let size = self.size();
+        let free = self.sides.iter().map(|side| pieces.all[side.piece].basis.free()).sum();
+        let (mut places, mut next, mut first, mut shares) = (vec![0; size], [0, free], 0, Vec::new());
+        for side in &self.sides {
+            let Piece { basis, weights, .. } = &mut pieces.all[side.piece];
+            weights.slots[side.place] = Some(next.map(|place| self.range.start + place));
             for (place, unknown) in basis.order.iter().enumerate() {
                 let next = &mut next[usize::from(place >= basis.free())];
                 places[first + unknown] = std::mem::replace(next, *next + 1);
             }
-            first += basis.order.len();
+            first += side.size;
+            shares.push(Mat::from_fn(basis.constraints, basis.free(), |i, j| T::rounded(basis.shares()[(i, j)])));
         }
         let [square, _] = room.squares::<T>(size);
         permute(cast_slice(&self.strips), &places, free, square);
-        let rounded =
-            |shares: &Mat<f64>| Mat::from_fn(shares.nrows(), shares.ncols(), |i, j| T::rounded(shares[(i, j)]));
-        let shares: Vec<_> = bases().map(|basis| rounded(&basis.shares)).collect();
         turn(MatMut::from_column_major_slice_mut(square, size, size), free, &shares);
 
         let diagonal: Vec<f64> = (0..free).map(|j| square[j * (size + 1)].into()).collect();
@@ -216,57 +223,33 @@ impl Local {
         let (_, _, coupling, mut rest) =
             MatMut::from_column_major_slice_mut(square, size, size).split_at_mut(free, free);
         dense::subtract_gram(rest.rb_mut(), Accum::Add, coupling.rb());
-        self.coarse_term.clear();
-        rest.rb().col_iter().for_each(|column| self.coarse_term.extend(column.iter().map(|&entry| entry.into())));
+        self.coarse_term.resize(words::<T>((size - free).pow(2)), 0.0);
+        let term: &mut [T] = cast_slice_mut(&mut self.coarse_term);
+        for (j, column) in term.chunks_exact_mut((size - free).max(1)).take(size - free).enumerate() {
+            column[j..].copy_from_slice(&square[(free + j) * size..][free + j..size]);
+        }
         let strips: &mut [f32] = cast_slice_mut(&mut self.strips);
         (0..free).for_each(|j| dense::narrow(&mut strips[column(size, j)], &square[j * size..][j..size]));
         self.free = free;
         ((size as f64).powi(3) - ((size - free) as f64).powi(3)) / 3.0
     }
 
-    /// Each strip's first column, and its width.
-    fn strips(&self) -> impl DoubleEndedIterator<Item = (usize, usize)> + use<> {
-        let free = self.free;
-        (0..free).step_by(STRIP).map(move |first| (first, STRIP.min(free - first)))
+    /// Each panel of the factor, with its rows in the vector and its width.
+    fn strips(&self) -> impl DoubleEndedIterator<Item = (&[f32], Range<usize>, usize)> {
+        (0..self.free).step_by(STRIP).map(|first| {
+            let panel = &cast_slice(&self.strips)[strip_start(self.size(), first)..];
+            (panel, self.range.start + first..self.range.end, STRIP.min(self.free - first))
+        })
     }
 
-    /// Takes its share of the pieces' forces, and returns what that leaves on the constraints.
-    pub fn forward(&mut self, pieces: &mut Pieces) -> &[f64] {
-        self.vector.fill(0.0);
-        let (size, (mut free, mut pivots)) = (self.size(), self.vector.split_at_mut(self.free));
-        for side in &self.sides {
-            let (piece, weights, forces) = pieces.weighted(side);
-            let (of_free, of_pivots) = weights.split_at(piece.basis.free() * forces.len());
-            dense::add_transposed_product(of_free, forces, take_mut(&mut free, piece.basis.free()));
-            dense::add_transposed_product(of_pivots, forces, take_mut(&mut pivots, piece.basis.constraints()));
-        }
-        for (first, width) in self.strips() {
-            let panel: &[f32] = &cast_slice(&self.strips)[strip_start(size, first)..];
-            dense::forward(panel, size - first, width, &mut self.vector[first..]);
-        }
-        &self.vector[self.free..]
+    /// Eliminates the free unknowns from its part of `turned`.
+    pub fn forward(&self, turned: &mut [f64]) {
+        self.strips().for_each(|(panel, rows, width)| dense::forward(panel, rows.len(), width, &mut turned[rows]));
     }
 
-    /// Takes its constraints from the end of `solved`, and subtracts its share of the mean from the pieces' values.
-    pub fn backward(&mut self, solved: &mut &[f64], pieces: &mut Pieces) {
-        let size = self.size();
-        let (rest, own) = solved.split_at(solved.len() - (size - self.free));
-        *solved = rest;
-        self.vector[self.free..].copy_from_slice(own);
-        for (first, width) in self.strips().rev() {
-            let panel: &[f32] = &cast_slice(&self.strips)[strip_start(size, first)..];
-            dense::backward(panel, size - first, width, &mut self.vector[first..]);
-        }
-        let (mut free, mut pivots) = self.vector.split_at_mut(self.free);
-        for side in &self.sides {
-            let (piece, weights, mean) = pieces.weighted(side);
-            let (of_free, of_pivots) = weights.split_at(piece.basis.free() * mean.len());
-            dense::subtract_product(of_free, take_mut(&mut free, piece.basis.free()), mean);
-            dense::subtract_product(of_pivots, take_mut(&mut pivots, piece.basis.constraints()), mean);
-        }
+    /// Completes that, once the constraints hold their solution.
+    pub fn backward(&self, turned: &mut [f64]) {
+        let strips = self.strips().rev();
+        strips.for_each(|(panel, rows, width)| dense::backward(panel, rows.len(), width, &mut turned[rows]));
     }
-}
-
-fn take_mut<'a>(values: &mut &'a mut [f64], count: usize) -> &'a mut [f64] {
-    values.split_off_mut(..count).unwrap_or_default()
 }

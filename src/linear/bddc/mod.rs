@@ -9,8 +9,10 @@ mod groups;
 mod lanczos;
 mod local;
 mod pieces;
+mod weights;
 
 use partition::Comm;
+use tracing::debug;
 
 use self::groups::Groups;
 use self::local::{Local, Room};
@@ -23,8 +25,6 @@ use crate::tree::Block;
 
 /// The eigenvalue above which a piece's mode becomes a constraint.
 pub const THRESHOLD: f64 = 20.0;
-/// The same between groups of subdomains. The levels' condition numbers multiply, and the upper ones are cheap.
-const UPPER_THRESHOLD: f64 = 4.0;
 /// The coarse factor's cost grows with the square of the terms. With more than these it would outweigh theirs.
 pub const MOST_DIRECT_TERMS: u64 = 2000;
 
@@ -41,31 +41,23 @@ pub struct Bddc {
     pub keeps_constraints: bool,
     most_direct_terms: u64,
     room: Room,
-    /// Each term's constraints in turn.
-    coarse_vector: [Vec<f64>; 1],
+    /// Each term's unknowns in turn, in the order of its factor.
+    turned: Vec<f64>,
     flops: f64,
 }
 
 impl Bddc {
     /// # Collective
     pub fn new(comm: &Comm, terms: &[Term], most_direct_terms: u64) -> Self {
-        Self::with_threshold(comm, terms, most_direct_terms, THRESHOLD)
-    }
-
-    fn with_threshold(comm: &Comm, terms: &[Term], most_direct_terms: u64, threshold: f64) -> Self {
-        let (pieces, sides) = Pieces::new(comm, terms, threshold);
-        let locals = sides.into_iter().map(|sides| Local::new(sides, &pieces)).collect();
-        let (room, coarse_vector) = Default::default();
-        Self {
-            pieces,
-            locals,
-            coarse: None,
-            keeps_constraints: false,
-            most_direct_terms,
-            room,
-            coarse_vector,
-            flops: 0.0,
-        }
+        let ((pieces, sides), mut size) = (Pieces::new(comm, terms), 0);
+        let local = |sides| {
+            let local = Local::new(sides, size);
+            size = local.range.end;
+            local
+        };
+        let locals = sides.into_iter().map(local).collect();
+        let (room, turned) = (Room::default(), vec![0.0; size]);
+        Self { pieces, locals, coarse: None, keeps_constraints: false, most_direct_terms, room, turned, flops: 0.0 }
     }
 
     /// This rank's share of the first level's coarse unknowns.
@@ -79,7 +71,7 @@ impl Bddc {
         local.store(matrix);
         self.flops += local.share::<T>(&mut self.pieces, renews, &mut self.room);
         if !renews {
-            self.flops += local.factorise::<T>(&self.pieces, &mut self.room, guard);
+            self.flops += local.factorise::<T>(&mut self.pieces, &mut self.room, guard);
         }
     }
 
@@ -96,7 +88,7 @@ impl Bddc {
         let terms = self.locals.iter().map(Local::coarse_term);
         match &mut self.coarse {
             Some(Coarse::Direct(direct)) => {
-                direct.factorise(comm, terms, T::PRECISION, guard);
+                direct.factorise::<T>(comm, terms.map(bytemuck::cast_slice), guard);
                 flops + direct.flops()
             }
             Some(Coarse::Nested(groups)) => flops + groups.factorise::<T>(comm, terms, guard),
@@ -107,9 +99,12 @@ impl Bddc {
     /// # Collective
     fn plan_coarse(&mut self, comm: &Comm) {
         let Self { pieces, locals, coarse, most_direct_terms: most, .. } = self;
-        if comm.total(locals.len() as u64) > *most {
-            let nest = |terms: &[Term]| Self::with_threshold(comm, terms, *most, UPPER_THRESHOLD);
-            *coarse = Some(Coarse::Nested(Box::new(Groups::new(comm, pieces, locals, nest))));
+        let terms = comm.total(locals.len() as u64);
+        let constraints = comm.total(pieces.owned_constraints() as u64);
+        let largest = comm.largest(locals.iter().map(|local| local.range.len() as u64).max().unwrap_or(0));
+        debug!("BDDC: {terms} terms of up to {largest} unknowns, with {constraints} constraints");
+        if terms > *most {
+            *coarse = Some(Coarse::Nested(Box::new(Groups::new(comm, pieces, locals, *most))));
         } else {
             let blocks = |local: &Local| local.constrained(pieces).map(|(_, block)| block).collect();
             let mut direct = Box::new(Direct::new(comm, &locals.iter().map(blocks).collect::<Vec<Vec<Block>>>()));
@@ -124,28 +119,17 @@ impl Bddc {
     /// leaves as a displacement, whose copies are equal.
     /// # Collective
     pub fn solve(&mut self, comm: &Comm, vector: &mut [f64]) {
-        let Self { pieces, locals, coarse: Some(coarse), coarse_vector, .. } = self else { return };
-        pieces.vector.fill(0.0);
-        let mut forces = vector.iter();
-        for side in locals.iter().flat_map(Local::sides) {
-            // The kernels subtract, so the force takes the other sign.
-            pieces.values_mut(side).iter_mut().zip(&mut forces).for_each(|(sum, force)| *sum -= force);
-        }
-        pieces.sum_copies(comm);
-        coarse_vector[0].clear();
-        locals.iter_mut().for_each(|local| coarse_vector[0].extend_from_slice(local.forward(pieces)));
+        let Self { pieces, locals, coarse: Some(coarse), turned, .. } = self else { return };
+        pieces.deal(comm, locals.iter().flat_map(Local::sides), vector, turned);
+        locals.iter().for_each(|local| local.forward(turned));
+        let mut constraints = [Vec::from_iter(locals.iter().map(|local| &turned[local.constraints()])).concat()];
         match coarse {
-            Coarse::Direct(direct) => direct.solve(comm, coarse_vector),
-            Coarse::Nested(groups) => groups.solve(comm, &mut coarse_vector[0]),
+            Coarse::Direct(direct) => direct.solve(comm, &mut constraints),
+            Coarse::Nested(groups) => groups.solve(comm, &mut constraints[0]),
         }
-        pieces.vector.fill(0.0);
-        let mut solved = &coarse_vector[0][..];
+        locals.iter().flat_map(Local::constraints).zip(&constraints[0]).for_each(|(place, own)| turned[place] = *own);
         // From the end, where the factors are still in the cache.
-        locals.iter_mut().rev().for_each(|local| local.backward(&mut solved, pieces));
-        pieces.sum_copies(comm);
-        let mut places = vector.iter_mut();
-        for side in locals.iter().flat_map(Local::sides) {
-            pieces.values(side).iter().zip(&mut places).for_each(|(value, place)| *place = *value);
-        }
+        locals.iter().rev().for_each(|local| local.backward(turned));
+        pieces.mean(comm, locals.iter().flat_map(Local::sides), turned, vector);
     }
 }

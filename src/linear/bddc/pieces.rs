@@ -2,11 +2,13 @@
 //! that one same set of terms shares.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use faer::{Mat, MatRef};
 use partition::{Comm, Halo, Link};
 
 use super::constraints::{self, Basis};
+use super::weights::Weights;
 use crate::tree::Block;
 
 /// The pieces of one term, in sorted order. Each has the rank of every term that shares it, in rising order.
@@ -18,6 +20,15 @@ pub struct Side {
     pub piece: usize,
     /// Among [`Piece::ranks`].
     pub place: usize,
+    pub size: usize,
+    /// In [`Pieces::vector`].
+    start: usize,
+}
+
+impl Side {
+    fn unknowns(&self) -> Range<usize> {
+        self.start..self.start + self.size
+    }
 }
 
 pub struct Piece {
@@ -26,8 +37,7 @@ pub struct Piece {
     pub basis: Basis,
     /// In [`Pieces::vector`].
     start: usize,
-    /// For each side on this rank, its share of the mean in the basis: Dᵢ T, by columns.
-    pub weights: Vec<Vec<f64>>,
+    pub weights: Weights,
     /// During a set-up: each side's Sᵢ,FF, and while constraints are sought, the sum of their (Sᵢ⁻¹)_FF.
     stiffness: Vec<Option<Mat<f64>>>,
     flexibility: Option<Mat<f64>>,
@@ -38,12 +48,11 @@ pub struct Pieces {
     pub all: Vec<Piece>,
     first_shared: usize,
     rank: u32,
-    threshold: f64,
     /// To other ranks, by pieces; and to all that have them, by unknowns.
     pub by_pieces: Halo,
     by_unknowns: Halo,
     /// A value for each unknown of each piece.
-    pub vector: Vec<f64>,
+    vector: Vec<f64>,
 }
 
 impl Piece {
@@ -52,7 +61,7 @@ impl Piece {
         self.ranks[self.block.size.wrapping_add(self.block.key[0] as usize) % self.ranks.len()]
     }
 
-    pub fn places_on(&self, rank: u32) -> std::ops::Range<usize> {
+    pub fn places_on(&self, rank: u32) -> Range<usize> {
         self.ranks.partition_point(|&other| other < rank)..self.ranks.partition_point(|&other| other <= rank)
     }
 
@@ -63,19 +72,15 @@ impl Piece {
         }
     }
 
-    /// Once all sides are known: their Dᵢ. The owner also finds the constraints, if they are sought.
-    fn weigh(&mut self, rank: u32, threshold: f64) -> (Vec<Mat<f64>>, f64) {
+    /// Once all sides are known: the Dᵢ of all but the first. The owner also finds the constraints, if they are sought.
+    fn weigh(&mut self, rank: u32) -> (Vec<Mat<f64>>, f64) {
         let stiffness: Vec<_> = self.stiffness.iter_mut().filter_map(Option::take).collect();
-        let (deluxe, mut cubes) = (constraints::deluxe(&stiffness), 2.0 * stiffness.len() as f64);
+        let (deluxe, mut cubes) = (constraints::deluxe(&stiffness), 2.0 * stiffness.len() as f64 - 1.0);
         if let Some(flexibility) = self.flexibility.take().filter(|_| self.owner() == rank) {
-            self.basis = constraints::find(&stiffness, &deluxe, flexibility.as_ref(), threshold);
+            self.basis = constraints::find(&stiffness, &deluxe, flexibility.as_ref());
             cubes += constraints::CUBES;
         }
         (deluxe, cubes * (self.block.size as f64).powi(3))
-    }
-
-    fn set_weights(&mut self, rank: u32, deluxe: &[Mat<f64>]) {
-        self.places_on(rank).for_each(|place| self.basis.turn(deluxe[place].as_ref(), &mut self.weights[place]));
     }
 }
 
@@ -89,11 +94,11 @@ fn pop<'a>(message: &mut &'a [f64], size: usize) -> MatRef<'a, f64> {
 
 impl Pieces {
     /// Also returns each term's sides.
-    pub fn new(comm: &Comm, terms: &[Term], threshold: f64) -> (Self, Vec<Vec<Side>>) {
+    pub fn new(comm: &Comm, terms: &[Term]) -> (Self, Vec<Vec<Side>>) {
         let (rank, sorted) = (comm.rank() as u32, BTreeMap::from_iter(terms.iter().flatten().cloned()));
         let (mut all, mut size) = (Vec::new(), 0);
         for (block, ranks) in sorted {
-            let (weights, stiffness) = (vec![Vec::new(); ranks.len()], vec![None; ranks.len()]);
+            let (weights, stiffness) = (Weights::new(ranks.iter().map(|&own| own == rank)), vec![None; ranks.len()]);
             all.push(Piece {
                 block,
                 ranks,
@@ -109,7 +114,7 @@ impl Pieces {
         let mut side = |(block, _): &(Block, _)| {
             let piece = all.partition_point(|piece| piece.block < *block);
             next_places[piece] += 1;
-            Side { piece, place: next_places[piece] - 1 }
+            Side { piece, place: next_places[piece] - 1, size: block.size, start: all[piece].start }
         };
         let sides = terms.iter().map(|term| term.iter().map(&mut side).collect()).collect();
 
@@ -128,31 +133,39 @@ impl Pieces {
         let by_unknowns = Halo::new(comm, by_unknowns.collect());
         by_rank.remove(&rank);
         let by_pieces = Halo::new(comm, by_rank.into_iter().map(|(other, own)| link(other, own)).collect());
-        (Self { all, first_shared, rank, threshold, by_pieces, by_unknowns, vector: vec![0.0; size] }, sides)
+        (Self { all, first_shared, rank, by_pieces, by_unknowns, vector: vec![0.0; size] }, sides)
     }
 
     pub fn owned_constraints(&self) -> usize {
-        self.all.iter().filter(|piece| piece.owner() == self.rank).map(|piece| piece.basis.constraints()).sum()
+        self.all.iter().filter(|piece| piece.owner() == self.rank).map(|piece| piece.basis.constraints).sum()
     }
 
-    pub fn values(&self, side: &Side) -> &[f64] {
-        let piece = &self.all[side.piece];
-        &self.vector[piece.start..][..piece.block.size]
+    /// Deals out a force that lists the unknowns of these `sides` in turn, and whose copies add up.
+    /// # Collective
+    pub fn deal<'a>(&mut self, comm: &Comm, sides: impl Iterator<Item = &'a Side>, force: &[f64], turned: &mut [f64]) {
+        self.vector.fill(0.0);
+        sides.flat_map(Side::unknowns).zip(force).for_each(|(unknown, own)| self.vector[unknown] += own);
+        self.sum_copies(comm);
+        turned.fill(0.0);
+        let mut room = Vec::new();
+        for Piece { block, basis, start, weights, .. } in &self.all {
+            weights.deal(basis, &self.vector[*start..][..block.size], turned, &mut room);
+        }
     }
 
-    pub fn values_mut(&mut self, side: &Side) -> &mut [f64] {
-        let piece = &self.all[side.piece];
-        &mut self.vector[piece.start..][..piece.block.size]
-    }
-
-    /// A side's weights, and its piece's values.
-    pub fn weighted(&mut self, side: &Side) -> (&Piece, &[f64], &mut [f64]) {
-        let piece = &self.all[side.piece];
-        (piece, &piece.weights[side.place], &mut self.vector[piece.start..][..piece.block.size])
+    /// Sets the mean, as a displacement that lists the unknowns of these `sides` in turn.
+    /// # Collective
+    pub fn mean<'a>(&mut self, comm: &Comm, sides: impl Iterator<Item = &'a Side>, turned: &[f64], mean: &mut [f64]) {
+        let mut room = Vec::new();
+        for Piece { block, basis, start, weights, .. } in &self.all {
+            weights.mean(basis, turned, &mut self.vector[*start..][..block.size], &mut room);
+        }
+        self.sum_copies(comm);
+        sides.flat_map(Side::unknowns).zip(mean).for_each(|(unknown, own)| *own = self.vector[unknown]);
     }
 
     /// # Collective
-    pub fn sum_copies(&mut self, comm: &Comm) {
+    fn sum_copies(&mut self, comm: &Comm) {
         let start = self.all.get(self.first_shared).map_or(0, |piece| piece.start);
         self.by_unknowns.sum(comm, &mut [&mut self.vector], 1, |_| start);
     }
@@ -165,15 +178,15 @@ impl Pieces {
         if piece.stiffness.iter().any(Option::is_none) {
             return 0.0;
         }
-        let (deluxe, flops) = piece.weigh(self.rank, self.threshold);
-        piece.set_weights(self.rank, &deluxe);
+        let (deluxe, flops) = piece.weigh(self.rank);
+        piece.weights.set(&piece.basis, &deluxe);
         flops
     }
 
     /// Completes the pieces that other ranks share. Returns the operations.
     /// # Collective
     pub fn complete_shared(&mut self, comm: &Comm, renews: bool) -> f64 {
-        let Self { all, first_shared, rank, threshold, by_pieces, .. } = self;
+        let Self { all, first_shared, rank, by_pieces, .. } = self;
         let send = |all: &mut Vec<Piece>, link: &Link, message: &mut Vec<f64>| {
             for piece in link.nodes.iter().map(|&index| &all[index as usize]) {
                 let flexibility = piece.flexibility.iter().filter(|_| piece.owner() as usize == link.other);
@@ -191,8 +204,7 @@ impl Pieces {
                 }
             }
         });
-        let (deluxe, flops): (Vec<_>, Vec<_>) =
-            all[*first_shared..].iter_mut().map(|piece| piece.weigh(*rank, *threshold)).unzip();
+        let (deluxe, flops): (Vec<_>, Vec<_>) = all[*first_shared..].iter_mut().map(|piece| piece.weigh(*rank)).unzip();
         if renews {
             // Only the owner's basis counts: on another processor, rounding could give other constraints.
             let send = |all: &mut Vec<Piece>, link: &Link, message: &mut Vec<f64>| {
@@ -208,7 +220,10 @@ impl Pieces {
                 }
             });
         }
-        all[*first_shared..].iter_mut().zip(&deluxe).for_each(|(piece, deluxe)| piece.set_weights(*rank, deluxe));
+        all[*first_shared..]
+            .iter_mut()
+            .zip(&deluxe)
+            .for_each(|(piece, deluxe)| piece.weights.set(&piece.basis, deluxe));
         flops.iter().sum()
     }
 }

@@ -14,6 +14,7 @@ pub use plan::{Block, block_starts, groups, halves, spread};
 use plan::{Junction, Route, Run};
 
 use super::dense;
+use super::precision::Real;
 use crate::pivots::Pivots;
 
 pub struct Tree {
@@ -79,9 +80,9 @@ impl Tree {
 
     /// `term` is this rank's lower triangle, by columns.
     /// # Collective
-    pub fn factorise(&mut self, comm: &Comm, term: &[f64], guard: &mut Pivots) {
+    pub fn factorise<T: Real>(&mut self, comm: &Comm, term: &[T], guard: &mut Pivots) {
         let size = self.fronts[0].diagonal.len();
-        self.fronts[0].diagonal.iter_mut().enumerate().for_each(|(row, entry)| *entry = term[row * (size + 1)]);
+        self.fronts[0].diagonal.iter_mut().enumerate().for_each(|(row, entry)| *entry = term[row * (size + 1)].into());
         for (index, Junction { runs, of_matrix: routes, .. }) in self.junctions.iter().enumerate() {
             let [child, parent, ..] = &mut self.fronts[index..] else { break };
             parent.clear();
@@ -92,14 +93,14 @@ impl Tree {
                 if patch[0] == patch[1] {
                     message.extend_from_slice(&child.diagonal[child.shape.places(rows.from_strip)][rows.rows.clone()]);
                 }
-                let (tile, stride) = if index == 0 {
-                    (term, size)
-                } else {
-                    let (tile, stride) = child.tile(rows.from_strip, columns.from_strip);
-                    (&*tile, stride)
-                };
                 for (j, column) in columns.rows.clone().enumerate() {
-                    message.extend_from_slice(&tile[column * stride..][rows.rows.start + top(patch, j)..rows.rows.end]);
+                    let wanted = rows.rows.start + top(patch, j)..rows.rows.end;
+                    if index == 0 {
+                        message.extend(term[column * size..][wanted].iter().map(|&entry| entry.into()));
+                    } else {
+                        let (tile, stride) = child.tile(rows.from_strip, columns.from_strip);
+                        message.extend_from_slice(&tile[column * stride..][wanted]);
+                    }
                 }
             };
             let read = |patch: [usize; 2], message: &mut &[f64]| {

@@ -119,7 +119,7 @@ impl<'a> Network<'a> {
         let Self { comm, corners, pipes, layout, .. } = self;
         let mut assemble = |subdomain: usize, elimination: &mut linear::Elimination| {
             let (symbolic, values, first) =
-                (elimination.symbolic, elimination.open(), layout.spans[subdomain].nodes.start);
+                (elimination.symbolic, elimination.open::<f64>(), layout.spans[subdomain].nodes.start);
             for pipe in &pipes[subdomain] {
                 let own = matrix(pipe);
                 for (i, j) in (0..*corners).flat_map(|i| (0..=i).map(move |j| (i, j))) {
