@@ -51,6 +51,5 @@ def measure(ranks: int, interface: str, refine: int) -> report.Row:
 
 def run(arguments: argparse.Namespace) -> None:
     rows = [measure(ranks, "direct", arguments.refine) for ranks in arguments.ranks]
-    # On two subdomains Schwarz is exact.
-    rows += [measure(ranks, "iterative", arguments.refine) for ranks in arguments.ranks if ranks > 2]
+    rows += [measure(ranks, "iterative", arguments.refine) for ranks in arguments.ranks]
     report.print_table(HEADER, rows)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.launch import RunFailed
 from bench.peers import baseline
-from bench.speed import answers, features, linear, page, rounds, sizes, studies, whole_jobs
+from bench.speed import answers, features, krylov, linear, page, rounds, sizes, studies, whole_jobs
 from bench.speed.runs import Runs
 
 ROWS = {
@@ -22,7 +22,8 @@ ROWS = {
     "solids": rounds.solids,
     "features": features.features,
     "large-mesh": features.large_mesh,
-    "schwarz": linear.schwarz_against_direct,
+    "krylov": krylov.against_direct,
+    "many-ranks": krylov.many_ranks,
     "growth": sizes.growth,
     "baseline": whole_jobs.against_baseline,
     "calculix-3d": whole_jobs.calculix_3d,
@@ -43,7 +44,7 @@ def existing_file(text: str) -> Path:
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--rows", nargs="+", choices=ROWS, default=list(ROWS), metavar="ROW", help=f"default: {' '.join(ROWS)}")
-    add("--field-job", type=existing_file, metavar="JOB", help="the 3D slope of the rows field, walls and baseline")
+    add("--field-job", type=existing_file, metavar="JOB", help="the 3D slope of field, walls, krylov and others")
     add("--baseline", type=existing_file, metavar="BINARY", help=f"a build of {baseline.COMMIT}; default: build it")
     add("--field-safety-job", type=existing_file, metavar="JOB", help="the layered 3D slope of the row field-accuracy")
     add("--release", type=existing_file, metavar="BINARY", help=f"a build of {baseline.RELEASE}; default: build it")

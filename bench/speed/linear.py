@@ -1,4 +1,4 @@
-"""The linear solver: against PETSc, and Schwarz against the direct interface."""
+"""The linear solver: against PETSc, and CG's steps in many subdomains."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,21 +8,9 @@ from bench import report, systems, timing
 from bench.launch import RunFailed
 from bench.peers import petsc
 from bench.speed import page
-from bench.speed.jobs import Job, large_plate, peer_plate, plate
-from bench.speed.runs import Runs, limit, unknowns
+from bench.speed.jobs import Job, large_plate, peer_plate
+from bench.speed.runs import Runs, unknowns
 from bench.speed.targets import Measure, NoFigure, Target
-
-SCHWARZ_SUBDOMAINS = 16
-
-
-def schwarz_against_direct(runs: Runs) -> Iterator[Measure]:
-    job = plate(3).refined(1)
-    schwarz, direct = runs.timed(*(job.in_subdomains(SCHWARZ_SUBDOMAINS, way) for way in ("iterative", "direct")))
-    details = f"{unknowns(schwarz)}: {limit(schwarz)}; direct {limit(direct)}"
-    yield Measure(Target.SCHWARZ_TIME, schwarz.seconds / direct.seconds, details)
-    coarse = schwarz.summary["coarse_unknowns"]
-    yield Measure(Target.SCHWARZ_VECTORS, coarse / SCHWARZ_SUBDOMAINS, f"The largest coarse problem has {coarse:,}")
-    yield Measure(Target.SCHWARZ_ITERATIONS, schwarz.summary["krylov_max"], f"{schwarz.summary['krylov']:,} in all")
 
 
 def iterations(_: Runs) -> Iterator[Measure]:

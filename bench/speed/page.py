@@ -14,7 +14,7 @@ NOT_MEASURED = "not measured"
 NO_FIGURE = "none"
 MISSED = NoFigure.WE_FELL_SHORT.value
 # Any other row is on the page only while it misses its target.
-WHOLE_ROWS = {"ground", "narrow-walls", "field-accuracy", "solids", "features", "large-mesh"}
+WHOLE_ROWS = {"ground", "narrow-walls", "field-accuracy", "solids", "features", "large-mesh", "krylov", "many-ranks"}
 HEADLINES = {
     *(target for target in Target if target.value.row in WHOLE_ROWS),
     Target.XSLOPE,
@@ -23,7 +23,6 @@ HEADLINES = {
     Target.FIELD,
     Target.FIELD_NO_PATH,
     Target.WALLS,
-    Target.SCHWARZ_TIME,
     Target.MEMORY_ORDER_2,
     Target.TIME_ORDER_2,
     Target.CALCULIX_3D,

@@ -14,6 +14,9 @@ use super::krylov::{Operator, Preconditioner};
 const MOST_KEPT: usize = 60;
 /// If the known directions leave less than this share of a new one's energy, that is rounding.
 const LEAST_NEW: f64 = 1e-12;
+/// A solve gives up after so many steps that do not halve the error's energy. A singular K cannot carry the rounding
+/// in its forces.
+const PATIENCE: usize = 20;
 
 type System<'a> = (&'a dyn Operator, Preconditioner<'a>);
 
@@ -156,7 +159,7 @@ impl Cg {
             }
         }
         self.project(comm, progress);
-        let mut first_error = None;
+        let (mut first_error, mut halved) = (None, (0, f64::INFINITY));
         while progress.steps < accuracy.most_steps && self.largest_quotient <= accuracy.most_quotient {
             let mut residual = progress.residual.clone();
             if let Some((left, _)) = self.response.as_ref().filter(|_| progress.border.is_some()) {
@@ -174,6 +177,10 @@ impl Cg {
                 return Ok(());
             } else if !is_new {
                 return Err(Unsolved::Indefinite);
+            } else if error < 0.5 * halved.1 {
+                halved = (progress.steps, error);
+            } else if progress.steps >= halved.0 + PATIENCE {
+                break;
             }
         }
         Err(Unsolved::OutOfIterations)

@@ -19,9 +19,10 @@ const MAX_UNKNOWNS_PER_RANK: f64 = 2e9;
 const PROCESS_LIMITS: [[&str; 3]; 2] =
     [["`ulimit -v`", "Max address space", "VmSize:"], ["`ulimit -d`", "Max data size", "VmData:"]];
 
-/// The peak memory of a solve on all ranks together. In 3D the factors grow faster than the unknowns.
+/// The peak memory of a solve on all ranks together. In 3D the factors grow faster than the unknowns, up to the
+/// size at which BDDC takes over.
 fn solver_bytes(dim: usize, unknowns: f64) -> f64 {
-    let per_unknown = if dim == 2 { 2.5 * KIB } else { 12.0 * KIB * (unknowns / 80_000.0).powf(0.2) };
+    let per_unknown = if dim == 2 { 2.5 * KIB } else { 12.0 * KIB * (unknowns.min(200_000.0) / 80_000.0).powf(0.2) };
     per_unknown * unknowns
 }
 

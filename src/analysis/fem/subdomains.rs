@@ -17,8 +17,6 @@ const MOST_DIRECT_RANKS: usize = 64;
 /// BDDC's dense work grows with the cube of a subdomain's interface, and its coarse problem with the number of
 /// subdomains. They balance at so many cells in 2D and in 3D, if a facet has one node.
 const CELLS: [f64; 2] = [6_000.0, 800.0];
-/// From so many such subdomains, BDDC is quicker than a direct interface in 3D.
-const LEAST_SUBDOMAINS: f64 = 300.0;
 
 /// How many subdomains BDDC would like this rank to hold.
 fn best_count(mesh: &LocalMesh, element: &dyn Element) -> f64 {
@@ -30,11 +28,16 @@ fn best_count(mesh: &LocalMesh, element: &dyn Element) -> f64 {
     mesh.cells.len() as f64 * per_facet.powf(mesh.dim as f64 / (mesh.dim - 1) as f64) / CELLS[mesh.dim - 2]
 }
 
+/// From so many such subdomains, BDDC is quicker in 3D. The ranks share it better than they do a direct interface.
+fn least_subdomains(ranks: usize) -> f64 {
+    (1000.0 / ranks as f64).clamp(50.0, 300.0)
+}
+
 /// # Collective
 pub fn interface(comm: &Comm, mesh: &LocalMesh, element: &dyn Element, split: Split) -> linear::Interface {
     let is_direct = match (split.interface, split.subdomains) {
         (Interface::Auto, None) if mesh.dim == 2 => comm.size() <= MOST_DIRECT_RANKS,
-        (Interface::Auto, None) => comm.sum([best_count(mesh, element)])[0] < LEAST_SUBDOMAINS,
+        (Interface::Auto, None) => comm.sum([best_count(mesh, element)])[0] < least_subdomains(comm.size()),
         // Two subdomains have one piece, which BDDC would factor several times.
         (Interface::Auto, Some(count)) => count <= 2,
         (chosen, _) => chosen == Interface::Direct,

@@ -16,7 +16,7 @@ use crate::precision::{Real, words};
 use crate::tree::{Block, groups, halves, spread, take};
 
 /// The most terms in a group. Its dense work grows with their square, and that of the level above falls with it.
-const MOST_TERMS: usize = 16;
+const MOST_TERMS: usize = 8;
 
 /// A group's rank, and its place among that rank's groups.
 type Name = (u32, u32);
