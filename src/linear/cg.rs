@@ -145,7 +145,7 @@ impl Cg {
         progress: &mut Progress,
         accuracy: Accuracy,
     ) -> Result<(), Unsolved> {
-        if let Some(border) = progress.border.filter(|_| self.response.is_none()) {
+        if let Some(border) = progress.border.filter(|_| self.response.is_none() || self.directions.is_empty()) {
             // t is not known until a direction has met the column.
             self.response = Some((border.column.to_vec(), Vec::new()));
             if let Some(guess) = border.guess {

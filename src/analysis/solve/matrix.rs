@@ -83,16 +83,20 @@ impl Problem<'_> {
                 tangents[pack.points()].copy_from_slice(own);
             });
             self.factor.inexact = Some((tangents, Cg::default()));
-            let replaced = self.solver.work.replaced_pivots - before.replaced_pivots;
-            if self.factor.is_single && replaced > 0 {
-                self.solver.work.replaced_pivots -= replaced;
-                self.factorise_again(false);
-            }
+            self.check_pivots(before.replaced_pivots);
         }
         let Some(mut probe) = self.probe.take() else { return Ok(()) };
         let reported = probe.report(self, before);
         self.probe = Some(probe);
         reported
+    }
+
+    /// A lost pivot is a spring, whose mode CG would take for solved. `before` counts those of earlier factors.
+    /// # Collective
+    fn check_pivots(&mut self, before: u64) {
+        if self.factor.is_single && std::mem::replace(&mut self.solver.work.replaced_pivots, before) > before {
+            self.factorise_again(false);
+        }
     }
 
     /// Replaces a factor that does not serve, with new constraints and unless it `keeps_precision`, in double.
@@ -107,8 +111,10 @@ impl Problem<'_> {
             self.factor.false_starts += usize::from(self.factor.streak.take() == Some(1));
         }
         self.solver.drop_constraints();
+        let before = self.solver.work.replaced_pivots;
         self.assemble(None, &mut |pack, own| own.copy_from_slice(&tangents[pack.points()]));
         self.factor.inexact = (!self.solver.is_direct()).then_some((tangents, cg));
+        self.check_pivots(before);
     }
 
     /// Factors the `changed` subdomains, or all.

@@ -54,6 +54,8 @@ impl InteriorPoint<'_> {
     /// # Collective
     pub fn converge(&mut self, problem: &mut Problem, [tolerance, feasible]: [f64; 2]) -> Result<Outcome, Halt> {
         let (mut short_steps, mut unsolved, mut least_proximity) = (0, None, self.least_proximity());
+        // Whether CG has bounded the energy of the forces that the last step left. Rigid parts carry them easily.
+        let mut is_solved = false;
         problem.start_matrices();
         loop {
             self.rescale_work();
@@ -61,7 +63,7 @@ impl InteriorPoint<'_> {
             let mut now = self.assess(problem);
             now.residual = self.residual_that_counts(&now);
             let error = self.error(&now);
-            if let Some(outcome) = self.verdict(problem, &now, error <= tolerance, feasible) {
+            if let Some(outcome) = self.verdict(problem, &now, [error <= tolerance, is_solved], feasible) {
                 return Ok(outcome);
             }
             if short_steps >= PATIENCE || self.scalars.iterations >= MOST_ITERATIONS {
@@ -71,8 +73,10 @@ impl InteriorPoint<'_> {
             problem.check_stop()?;
             self.relax_proximal_term(&now, least_proximity);
             let least_gap = GAP_OF_TOLERANCE * tolerance * now.unit.min(now.gap / error);
+            let replaced = problem.solver.work.replaced_pivots;
             match self.step(problem, &now, least_gap.max(GAP_OF_RESIDUAL * now.residual))? {
                 Taken::Step { length, inexact } => {
+                    is_solved = inexact.is_none() && problem.solver.work.replaced_pivots == replaced;
                     (short_steps, unsolved) = (if length >= SHORT_STEP { 0 } else { short_steps + 1 }, inexact)
                 }
                 Taken::Breakdown => (short_steps, unsolved, least_proximity) = (0, None, self.scalars.proximity),
@@ -98,7 +102,13 @@ impl InteriorPoint<'_> {
     }
 
     /// # Collective
-    fn verdict(&self, problem: &Problem, now: &Assessment, is_close: bool, feasible: f64) -> Option<Outcome> {
+    fn verdict(
+        &self,
+        problem: &Problem,
+        now: &Assessment,
+        [is_close, is_solved]: [bool; 2],
+        feasible: f64,
+    ) -> Option<Outcome> {
         let (multiplier, [primal, dual]) = (self.scalars.multiplier, self.scalars.infeasibility);
         if !(now.gap + now.residual + now.remainder + multiplier).is_finite() || now.gap < 0.0 {
             return Some(Outcome::Stalled(Stall::NotFinite));
@@ -108,6 +118,7 @@ impl InteriorPoint<'_> {
             // An admissible stress in equilibrium with such a load proves that it is carried.
             if multiplier > most
                 && primal < FEASIBLE
+                && (is_solved || problem.solver.is_direct() || self.is_balanced(problem, FEASIBLE))
                 && self.is_admissible(problem, self.share_for(problem, most), FEASIBLE)
             {
                 return Some(Outcome::Unbounded);
@@ -120,8 +131,7 @@ impl InteriorPoint<'_> {
         let feasible = feasible.min(LOOSEST_FEASIBILITY);
         let is_done = is_close
             && primal.max(dual) <= feasible
-            // CG has measured the energy of what it leaves, which lies in forces that rigid parts easily carry.
-            && (!problem.solver.is_direct() || self.is_balanced(problem, feasible))
+            && ((is_solved && !problem.solver.is_direct()) || self.is_balanced(problem, feasible))
             && self.is_admissible(problem, 1.0, feasible);
         is_done.then_some(Outcome::Converged(self.error(now)))
     }
