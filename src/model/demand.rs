@@ -13,7 +13,7 @@ pub const CELLS_FOR_TWO_ORDERS: u64 = 5000;
 const ADDED: [(f64, f64); 2] = [(500.0, 0.7), (10_000.0, 1.0)];
 /// Likewise, how many times more a load on frictional ground takes, or a reinforced body. Their fans close slowly.
 const HARDER: [f64; 2] = [5.0, 2.0];
-/// Of the first mesh: with the fans of a bound, with those at each joint and bar, and in an estimate's fewest rounds.
+/// Of the first mesh: with the fans of a bound, with those at each 2D joint and bar, and in an estimate's fewest rounds.
 const WITH_FANS: f64 = 1.3;
 const WITH_STRUCTURES: f64 = 3.5;
 const IN_FEWEST_ROUNDS: f64 = 5.0;
@@ -48,7 +48,7 @@ impl Demand {
         let added = at_one_percent * (0.01 / target).powf(power) * if is_hard { HARDER[dim - 2] } else { 1.0 };
         let grown = match () {
             _ if analysis.accuracy.is_some() && first < CELLS_FOR_TWO_ORDERS as f64 => IN_FEWEST_ROUNDS,
-            _ if model.ground.members.is_empty() && model.ground.interfaces.is_empty() => WITH_FANS,
+            _ if dim == 3 || (model.ground.members.is_empty() && model.ground.interfaces.is_empty()) => WITH_FANS,
             _ => WITH_STRUCTURES,
         };
         let most = analysis.max_cells.map_or(f64::INFINITY, |cells| first.max(cells as f64));
