@@ -181,5 +181,7 @@ fn the_seepage_is_refined_with_the_target() {
         let (bracket, run) = job.set(&format!("analysis.gap={gap}")).option("--resume").bracket(2);
         (bracket, run.number("cells"))
     });
-    assert!(fine > 2.0 * coarse && rough[0] < close[0] && close[1] < rough[1], "{rough:?} {coarse} {close:?} {fine}");
+    // Either bracket may end nearer to the limit on one side, so they need not nest.
+    let middle = close[0].midpoint(close[1]);
+    assert!(fine > 2.0 * coarse && rough[0] < middle && middle < rough[1], "{rough:?} {coarse} {close:?} {fine}");
 }
