@@ -12,14 +12,14 @@ use super::symbols::{Place, label, step, tenth};
 const WIDTH: f64 = 700.0;
 /// The length of the greatest ordinate, and the room round the member for that and its number.
 const ORDINATE: f64 = 42.0;
-const MARGIN: f64 = 68.0;
+const MARGIN: f64 = 80.0;
 const TALLEST: f64 = 230.0;
 /// A member that is so many times as wide as high has its diagrams one below the other.
 const LEVEL: f64 = 2.5;
 /// An extreme below this share of the greatest gets no number.
 const NOTABLE: f64 = 0.1;
 /// A diagram below this share of the member's other forces is the solver's noise.
-const NOISE: f64 = 1e-5;
+const NOISE: f64 = 1e-3;
 
 /// A title, a colour, and the ordinate towards the left.
 type Diagram = (&'static str, &'static str, fn(&SectionForces) -> f64);
