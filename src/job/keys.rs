@@ -7,8 +7,9 @@ use super::{members, strength};
 pub const TOP: [&str; 2] = ["format", "accept"];
 pub const GEOMETRY: [&str; 3] = ["region", "line", "extrude"];
 pub const SUPPORT: [&str; 4] = ["boundary", "fix", "member", "at"];
-pub const LOAD: [&str; 11] =
-    ["boundary", "traction", "pressure", "force", "gravity", "spin", "scaled", "rigid", "moment", "member", "at"];
+pub const LOAD: [&str; 12] = [
+    "name", "boundary", "traction", "pressure", "force", "gravity", "spin", "scaled", "rigid", "moment", "member", "at",
+];
 pub const WATER: [&str; 6] = ["unit_weight", "table", "seepage_face", "head", "dry", "flooded"];
 pub const RIGID: [&str; 4] = ["name", "boundary", "fix", "centre"];
 pub const INTERFACE: [&str; 7] =

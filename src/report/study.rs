@@ -62,8 +62,8 @@ pub fn of_study(job: &Job, StudyPage { summary, answer, charts, headings, rows, 
         section.whole {
             h2 { "Basis and record" }
             p {
-                "The model is perfectly plastic, with small strains and static loads. Bounds are for associated flow, and \
-                 are checked in floating point. Only those of the runs that are kept in full can be rechecked, with \
+                "The model is perfectly plastic, with small strains and static loads. Only the bounds of the runs that \
+                 are kept in full can be rechecked, with \
                  limitload-mpi verify. The study ran on " (summary.ranks) @if summary.ranks == 1 { " rank:" } @else { " ranks:" }
             }
             pre { (page::command_line()) }

@@ -33,6 +33,8 @@ pub struct Row {
     pub lower_bound: Option<f64>,
     pub upper_bound: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub least_load: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
     /// Of a sample, if the bounds tell.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -64,7 +66,7 @@ impl Row {
                 question.keys().iter().zip(&record.values).map(|(key, &value)| named(&key.written, value)).collect()
             }
         };
-        let Record { status, fails, message, directory, result, .. } = record.clone();
+        let Record { status, fails, message, directory, result, least_load, .. } = record.clone();
         let (limit, factor_of_safety) = if goal.reduces_strength() { (None, result) } else { (result, None) };
         let name = variant.name_of(number, &probe);
         Self {
@@ -75,6 +77,7 @@ impl Row {
             factor_of_safety,
             lower_bound,
             upper_bound,
+            least_load,
             message,
             fails,
             directory,
@@ -138,6 +141,7 @@ fn of_variant(
     records: &[&Record],
     stop: Option<&str>,
 ) -> Result<(Row, Vec<Task>), Failure> {
+    let stop = stop.filter(|_| !variant.next_runs(goal, records).is_ok_and(|runs| runs.is_empty()));
     let runs = Vec::from_iter(records.iter().map(|record| Row::of(variant, goal, record)));
     let numbered = |number: &u64| records.iter().find(|own| own.task.number == *number).map(|own| own.task);
     let (answer, ending, to_keep) = match &variant.question {
@@ -181,6 +185,8 @@ impl Findings {
             let (mut row, to_keep) = of_variant(&variant, goal, &records, stop)?;
             row.values = study.label(index).1.into_iter().collect();
             for record in records {
+                let facetings = summary.faceting.into_iter().chain(record.faceting);
+                summary.faceting = facetings.max_by(|a, b| a.widening.total_cmp(&b.widening));
                 summary.newton += record.newton;
                 summary.factorisations += record.factorisations;
                 let name = || variant.name_of(record.task.number, &record.task.probe);

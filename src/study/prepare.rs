@@ -4,7 +4,7 @@ use base::doubt::Topic;
 use base::failure::Failure;
 use base::warnings;
 use job::tree::Node;
-use job::{Goal, Job};
+use job::{Goal, Job, Kind};
 use model::Loaded;
 use partition::Comm;
 use strum::VariantArray;
@@ -46,6 +46,9 @@ impl Variant {
             )));
         }
         job.warnings.extend(warnings);
+        if let (Question::Samples(sampling), Probe::Whole) = (&self.question, task.probe) {
+            Fields::new(self, sampling, 0, &root, job.kind.map_or(3, Kind::dim))?;
+        }
         // What the user wrote has been checked. The study's own numbers are meant, but facets would change the model.
         if matches!(task.probe, Probe::Ray(_) | Probe::Sample) {
             job.accept.extend(Topic::VARIANTS.iter().filter(|&&topic| topic != Topic::Facets));

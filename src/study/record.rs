@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use analysis::Outcome;
 use analysis::adapt::Question as Asked;
 use job::Goal;
-use model::record::{Status, Summary};
+use model::record::{Faceting, Status, Summary};
 use serde::{Deserialize, Serialize};
 
 use crate::envelope::Ray;
@@ -42,6 +42,9 @@ pub struct Record {
     pub result: Option<f64>,
     pub error: f64,
     pub bounds: [Option<f64>; 2],
+    /// Where the body does not stand without its scaled loads.
+    pub least_load: Option<f64>,
+    pub faceting: Option<Faceting>,
     /// Of a sample, if the bounds tell.
     pub fails: Option<bool>,
     /// Of a ray: the work of each of the envelope's loads on its mechanism.
@@ -67,6 +70,8 @@ impl Record {
             result: summary.limit.or(summary.factor_of_safety),
             error: summary.limit_error.filter(|error| error.is_finite()).unwrap_or(0.0),
             bounds: [summary.lower_bound, summary.upper_bound],
+            least_load: summary.least_load.filter(|_| !summary.goal.seeks_least()),
+            faceting: summary.faceting,
             fails: None,
             works: None,
             // What the user accepted is told once, and the rest is the study's own doing.
@@ -102,6 +107,10 @@ impl Record {
         let mut record = Self::new(task, values, &outcome.summary);
         if let Question::Samples(sampling) = &variant.question {
             record.fails = record.is_proved_to_fail(sampling.target, outcome);
+        } else if record.least_load.is_some() && !matches!(task.probe, Probe::Ray(_)) {
+            let text =
+                "the body does not stand without its scaled loads, so it also fails below the run's `least_load`";
+            record.warnings.push(text.into());
         }
         record
     }
@@ -117,7 +126,9 @@ impl Record {
 
     /// A body that needs its scaled loads also fails below the least of them.
     fn is_proved_to_fail(&self, target: f64, Outcome { summary, model, rounds, .. }: &Outcome) -> Option<bool> {
-        let has_fixed_loads = model.ground.water.is_some() || model.loads.iter().any(|load| !load.scaled);
+        let has_fixed_loads = model.ground.water.is_some()
+            || model.loads.iter().any(|load| !load.scaled)
+            || rounds.bracket(Asked::FixedLoads) != [None; 2];
         let stands_alone = summary.goal.reduces_strength()
             || !has_fixed_loads
             || rounds.bracket(Asked::FixedLoads)[0].is_some_and(|share| share >= 1.0);

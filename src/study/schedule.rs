@@ -6,7 +6,7 @@ use base::failure::Failure;
 use job::Goal;
 
 use crate::envelope;
-use crate::plan::{Question, Study};
+use crate::plan::{Question, Study, Variant};
 use crate::record::{Probe, Record, Records, Task};
 
 #[derive(Clone, Copy)]
@@ -52,33 +52,16 @@ impl<'a> Schedule<'a> {
 
     /// A variant's next runs wait for all its earlier ones, so that they do not depend on which group was first.
     fn plan(&mut self, index: usize) -> Result<(), Failure> {
-        let (variant, known) = (self.study.variant(index)?, &self.records[index]);
-        let (records, next) = (Vec::from_iter(known.values()), known.keys().next_back().map_or(1, |last| last + 1));
-        let missing =
-            |count, probe| (1..=count).filter(|number| !known.contains_key(number)).map(|own| (own, probe)).collect();
-        let probes: Vec<(u64, Probe)> = match &variant.question {
-            Question::Result => missing(1, Probe::Whole),
-            Question::Samples(sampling) => missing(sampling.count, Probe::Sample),
-            Question::Find(find) => {
-                let refusal = |problem| {
-                    let fault =
-                        job::Fault { origin: find.key.origin.clone(), key: "study.find.between".into(), problem };
-                    variant.blame(Task { variant: index, number: 0, probe: Probe::Whole }, variant.invalid(fault))
-                };
-                let probes = find.next(self.goal, &records).map_err(refusal)?;
-                if !probes.iter().any(|probe| find.between.map(Probe::At).contains(probe)) {
-                    self.trials -= usize::from(std::mem::take(&mut self.on_trial[index]));
-                }
-                (next..).zip(probes).collect()
-            }
-            Question::Envelope(names) => {
-                let wanted = envelope::Wanted::new(names, &variant.own_job()?);
-                (next..).zip(envelope::next(wanted, &records)).collect()
-            }
-        };
-        (self.open[index], self.progress.is_on_trial) = (probes.len(), self.trials > 0);
-        self.progress.left += probes.len();
-        self.queue.extend(probes.into_iter().map(|(number, probe)| Task { variant: index, number, probe }));
+        let variant = self.study.variant(index)?;
+        let tasks = variant.next_runs(self.goal, &Vec::from_iter(self.records[index].values()))?;
+        if let Question::Find(find) = &variant.question
+            && !tasks.iter().any(|task| find.between.map(Probe::At).contains(&task.probe))
+        {
+            self.trials -= usize::from(std::mem::take(&mut self.on_trial[index]));
+        }
+        (self.open[index], self.progress.is_on_trial) = (tasks.len(), self.trials > 0);
+        self.progress.left += tasks.len();
+        self.queue.extend(tasks);
         Ok(())
     }
 
@@ -88,5 +71,26 @@ impl<'a> Schedule<'a> {
         self.open[variant] -= 1;
         self.progress = Progress { done: self.progress.done + 1, left: self.progress.left - 1, ..self.progress };
         if self.open[variant] == 0 && self.progress.is_open { self.plan(variant) } else { Ok(()) }
+    }
+}
+
+impl Variant {
+    /// After these records, which are in the order of their numbers. None if its question is answered, or cannot be.
+    pub(crate) fn next_runs(&self, goal: Goal, records: &[&Record]) -> Result<Vec<Task>, Failure> {
+        let task = |(number, probe)| Task { variant: self.index, number, probe };
+        let missing = |count, probe| {
+            let is_missing = |number: &u64| records.binary_search_by_key(number, |own| own.task.number).is_err();
+            Ok((1..=count).filter(is_missing).map(|number| task((number, probe))).collect())
+        };
+        let probes = match &self.question {
+            Question::Result => return missing(1, Probe::Whole),
+            Question::Samples(sampling) => return missing(sampling.count, Probe::Sample),
+            Question::Envelope(names) => envelope::next(envelope::Wanted::new(names, &self.own_job()?), records),
+            Question::Find(find) => find.next(goal, records).map_err(|problem| {
+                let fault = job::Fault { origin: find.key.origin.clone(), key: "study.find.between".into(), problem };
+                self.blame(task((0, Probe::Whole)), self.invalid(fault))
+            })?,
+        };
+        Ok((records.last().map_or(1, |last| last.task.number + 1)..).zip(probes).map(task).collect())
     }
 }

@@ -34,6 +34,8 @@ pub struct Kept<'a> {
     /// On the root.
     tried: Vec<(Task, Option<ShownRun>)>,
     pub warnings: Vec<String>,
+    /// What the bounds of the first rest on.
+    pub bounds_note: Option<String>,
 }
 
 impl<'a> Kept<'a> {
@@ -48,7 +50,17 @@ impl<'a> Kept<'a> {
     ) -> Self {
         let is_solver = world.rank() < checked.useful_ranks;
         let solvers = Some(world.split(is_solver.into())).filter(|_| is_solver);
-        Self { world, solvers, started, study, options, directory, tried: Vec::new(), warnings: Vec::new() }
+        Self {
+            world,
+            solvers,
+            started,
+            study,
+            options,
+            directory,
+            tried: Vec::new(),
+            warnings: Vec::new(),
+            bounds_note: None,
+        }
     }
 
     /// On the root.
@@ -83,12 +95,13 @@ impl<'a> Kept<'a> {
         };
         info!("solving the run {name:?} in full, into {folder}");
         let path = self.directory.on_root(self.world, |keeper| keeper.claim(&folder))?;
-        let solve = |comm: &Comm| -> Result<(Record, ShownRun), Failure> {
+        let mut solve = |comm: &Comm| -> Result<(Record, ShownRun), Failure> {
             let Prepared { job, loaded, values, parents } = study::prepare(comm, &variant, task, |_| {})?;
             let directory = Directory::open(comm, &path, self.options.resume)?;
             let (stop, now) = (Stop::new(self.started, job.time_limit), Instant::now());
             let loaded = solve::Input { loaded, parents, seconds: [0.0; 2] };
             let (outcome, _) = solve::with_files(comm, now, stop, &job, loaded, self.options, &directory)?;
+            self.bounds_note = self.bounds_note.take().or(outcome.summary.bounds_note.clone());
             let subject = Subject { comm, job: &job, model: &outcome.model, mesh: &outcome.mesh };
             let shown = ShownRun {
                 name: name.clone(),

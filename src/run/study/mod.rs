@@ -88,13 +88,14 @@ pub fn solve(
     world.on_root(|| {
         let (solo, mut findings) = (Comm::solo(), findings.expect("the root has the findings"));
         let summary = &mut findings.summary;
+        summary.bounds_note.clone_from(&kept.bounds_note);
         summary.warnings.extend(kept.warnings.iter().cloned());
         summary.warnings[draft.warnings.len()..].iter().for_each(|warning| warn!("{warning}"));
         let phases =
             [("check", has_checked), ("runs", has_run - has_checked), ("kept_runs", now() - has_run), ("total", now())];
         summary.seconds = phases.map(|(name, seconds)| (name.to_owned(), seconds)).to_vec();
         summary.peak_memory_mib = counts.peak_memory_mib;
-        let (answer, (headings, rows)) = (words::answer(&findings), table::for_page(&findings));
+        let (answer, (headings, rows)) = (words::answer(&checked.job, &findings), table::for_page(&findings));
         let (charts, shown) = (charts::all(study, &findings), kept.shown(&findings));
         let page = report::StudyPage { summary: &findings.summary, answer: &answer, charts, headings, rows, shown };
         // The numbers matter more than their page, and may still fit on the disk.

@@ -1,6 +1,7 @@
 //! What a study has found, for the closing message and the report. Only what follows from bounds is called proved.
 
 use base::digits::{percent, short, significant};
+use job::{Job, WaterSource};
 use model::record::{Status, Summary};
 use report::{Answer as Words, Standing};
 use study::{Answer, Envelope, Findings, Found, Probability};
@@ -91,13 +92,31 @@ fn of_failure(summary: &Summary, own: &Probability) -> Words {
     words("Probability of failure", Some(range), has_bounds, sentences)
 }
 
-pub fn answer(Findings { summary, governing, answer, runs, .. }: &Findings) -> Words {
+/// What a proof takes for granted.
+fn provisos(job: &Job, summary: &Summary) -> impl Iterator<Item = String> {
+    let of_curves = summary.faceting.map(|own| {
+        format!(
+            "They are checked for straight facets, and widened for the curves by an estimate of up to {}.",
+            percent(own.widening)
+        )
+    });
+    let has_seepage = job.ground.water.as_ref().is_some_and(|own| matches!(own.source, WaterSource::Seepage(..)));
+    let of_seepage =
+        has_seepage.then(|| "They are for the computed pore pressure, whose own error they leave out.".into());
+    let note = summary.bounds_note.clone().unwrap_or("These bounds are for associated flow.".into());
+    [note].into_iter().chain(of_curves).chain(of_seepage)
+}
+
+pub fn answer(job: &Job, Findings { summary, governing, answer, runs, .. }: &Findings) -> Words {
     let mut words = match answer {
         None => of_worst(summary),
         Some(Answer::Found(found)) => of_found(summary.goal.result(), found),
         Some(Answer::Envelope(envelope)) => of_envelope(envelope),
         Some(Answer::Failure(failure)) => of_failure(summary, failure),
     };
+    if words.standing == Standing::Bounded {
+        words.sentences.extend(provisos(job, summary));
+    }
     if let Some(name) = governing {
         let finished = runs.iter().filter(|row| !matches!(row.status, Status::Failed | Status::Interrupted)).count();
         let among = if finished < runs.len() {
