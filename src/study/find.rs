@@ -124,11 +124,10 @@ impl Find {
             return Ok(Vec::new());
         }
         let values = match search.undecided[..] {
-            [] => vec![self.inwards(&search)],
+            [] => vec![rounded(self.inwards(&search), b - a, 4)],
             _ => [0, 1].into_iter().filter_map(|side| self.outwards(&search, side)).collect(),
         };
-        let short = values.into_iter().map(|value| Probe::At(rounded(value, b - a, 4)));
-        Ok(short.filter(is_missing).collect())
+        Ok(values.into_iter().map(Probe::At).filter(is_missing).collect())
     }
 
     fn inwards(&self, Search { ends, widths, .. }: &Search) -> f64 {
@@ -146,10 +145,14 @@ impl Find {
         let overlap =
             if end.middle() < self.target { open.range[1] - self.target } else { self.target - open.range[0] };
         let change = overlap + MARGIN * width * 2f64.powi(undecided.len() as i32 - 1);
-        let span = (end.middle() - open.middle()).abs();
-        // An end with no finite result tells no slope.
-        let share = if span.is_finite() { change / span } else { 0.25 };
-        (CLOSE * share < 1.0).then_some(open.at + share * (end.at - open.at))
+        let span = |end: &Point| (end.middle() - open.middle()).abs();
+        // The nearer end tells the slope here better, unless it has no finite result.
+        let secants = ends.iter().map(|end| ((end.at - open.at).abs(), span(end))).filter(|own| own.1.is_finite());
+        let (run, rise) = secants.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((ends[1].at - ends[0].at, self.target));
+        let (step, room) = (change * run / rise, (end.at - open.at).abs());
+        let is_close = CLOSE * change >= span(&end) || (CLOSE * step >= room && !span(&end).is_finite());
+        let step = step.min(room / CLOSE);
+        (!is_close).then(|| rounded(open.at + step.copysign(end.at - open.at), step, 2))
     }
 
     pub fn found(&self, goal: Goal, records: &[&Record]) -> Found {

@@ -83,7 +83,7 @@ pub fn solve(
 
     stop::note_closing();
     phase::enter("writing the report");
-    let mut counts = Summary::new();
+    let mut counts = Summary { per_rank: vec![Default::default(); world.size()], ..Summary::new() };
     solve::count_processes(world, &mut counts);
     world.on_root(|| {
         let (solo, mut findings) = (Comm::solo(), findings.expect("the root has the findings"));

@@ -103,7 +103,7 @@ pub fn evaluate(text: &str, parameters: &[(String, f64)]) -> Result<f64, String>
         spelled += &match word {
             // exmex would take −a^2 for (−a)^2.
             "-" if "(,".contains(before) => operand(0.0) + "-",
-            "-" if wants_operand && words[index..].contains(&"^") => {
+            "-" if wants_operand && may_be_raised(&words[index + 1..]) => {
                 return Err("a sign after an operator is unclear before a power; put the negative term in ( )".into());
             }
             "+" | "-" | "*" | "/" | "^" | "(" | ")" | "," => word.to_owned(),
@@ -116,6 +116,14 @@ pub fn evaluate(text: &str, parameters: &[(String, f64)]) -> Result<f64, String>
     match FlatEx::<f64, Operators>::parse(&spelled).and_then(|formula| formula.eval(&values)).map_err(malformed)? {
         value if value.is_finite() => Ok(value),
         value => Err(format!("it comes to {value}; look for a division by zero, or a root of a negative number")),
+    }
+}
+
+/// Whether a ^ may follow the first operand of these words.
+fn may_be_raised(words: &[&str]) -> bool {
+    match words {
+        [first, next, ..] if !is_function(first) && !"(+-".contains(first) => *next == "^",
+        _ => words.contains(&"^"),
     }
 }
 

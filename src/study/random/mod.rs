@@ -179,7 +179,13 @@ fn raise_strengths(root: &mut Node, mean: &Node) {
     for section in STRONG_PARTS {
         for (entry, of_mean) in entries_mut(root, section).iter_mut().zip(entries(mean, section)) {
             for (name, usual) in STRENGTHS.iter().filter_map(|name| Some((name, get(of_mean, name)?))) {
-                let Some(own) = get_mut(entry, name) else { continue };
+                let Some(mut own) = get_mut(entry, name) else { continue };
+                let mut usual = usual;
+                // Where only a linear field's value is random, its gradient stays.
+                if get(usual, "gradient").is_some_and(|gradient| get(own, "gradient") == Some(gradient)) {
+                    let Some(values) = get_mut(own, "value").zip(get(usual, "value")) else { continue };
+                    (own, usual) = values;
+                }
                 if size(usual).is_some_and(|usual| size(own).unwrap_or(0.0) / usual < LEAST_STRENGTH) {
                     let least = 100.0 * LEAST_STRENGTH;
                     tracing::warn!("a random {name} fell below {least} % of the job's own, and was raised to that");
