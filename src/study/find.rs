@@ -144,13 +144,15 @@ impl Find {
         let width = (open.range[1] - open.range[0]).max(FINEST * self.target);
         let overlap =
             if end.middle() < self.target { open.range[1] - self.target } else { self.target - open.range[0] };
-        let change = overlap + MARGIN * width * 2f64.powi(undecided.len() as i32 - 1);
+        let change = |misses: usize| overlap + MARGIN * width * 2f64.powi(misses as i32);
         let span = |end: &Point| (end.middle() - open.middle()).abs();
-        // The nearer end tells the slope here better, unless it has no finite result.
+        // The end with the nearer result tells the slope here better.
         let secants = ends.iter().map(|end| ((end.at - open.at).abs(), span(end))).filter(|own| own.1.is_finite());
-        let (run, rise) = secants.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((ends[1].at - ends[0].at, self.target));
-        let (step, room) = (change * run / rise, (end.at - open.at).abs());
-        let is_close = CLOSE * change >= span(&end) || (CLOSE * step >= room && !span(&end).is_finite());
+        let (run, rise) = secants.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((ends[1].at - ends[0].at, self.target));
+        let (step, room) = (change(undecided.len() - 1) * run / rise, (end.at - open.at).abs());
+        let plateau = undecided[undecided.len() - 1].at - undecided[0].at;
+        let is_close =
+            CLOSE * change(0) >= span(&end) || room <= plateau || (CLOSE * step >= room && !span(&end).is_finite());
         let step = step.min(room / CLOSE);
         (!is_close).then(|| rounded(open.at + step.copysign(end.at - open.at), step, 2))
     }

@@ -38,6 +38,10 @@ impl MakeOperators<f64> for Operators {
     }
 }
 
+fn is_choice(word: &str) -> bool {
+    ["min", "max"].contains(&word)
+}
+
 fn is_function(word: &str) -> bool {
     OF_ANGLES.contains(&word) || OTHERS.contains(&word)
 }
@@ -87,26 +91,36 @@ pub fn evaluate(text: &str, parameters: &[(String, f64)]) -> Result<f64, String>
         values.push(value);
         format!("{{{:04}}}", values.len())
     };
-    let (mut before, mut depth) = ("(", 0);
+    // The word before each bracket that is open.
+    let (mut before, mut open) = ("(", Vec::new());
     for (index, &word) in words.iter().enumerate() {
         let wants_operand = "(,+-*/^".contains(before);
         let is_in_place = match word {
             _ if is_function(before) => word == "(",
             "+" | "-" => true,
-            "*" | "/" | "^" | ")" | "," => !wants_operand && (depth > 0 || !"),".contains(word)),
+            "*" | "/" | "^" => !wants_operand,
+            ")" => !wants_operand && !open.is_empty(),
+            "," => !wants_operand && open.last().copied().is_some_and(is_choice),
             _ => wants_operand,
         };
         if !is_in_place {
             return Err(format!("`{word}` is out of place; write products with *, and a function's values in ( )"));
         }
-        depth += i32::from(word == "(") - i32::from(word == ")");
         spelled += &match word {
             // exmex would take −a^2 for (−a)^2.
             "-" if "(,".contains(before) => operand(0.0) + "-",
             "-" if wants_operand && may_be_raised(&words[index + 1..]) => {
                 return Err("a sign after an operator is unclear before a power; put the negative term in ( )".into());
             }
-            "+" | "-" | "*" | "/" | "^" | "(" | ")" | "," => word.to_owned(),
+            "+" | "-" | "*" | "/" | "^" => word.to_owned(),
+            // min(a, b) goes in as ((a)min(b)), since exmex misreads such calls within one another.
+            "min" | "max" => "(".to_owned(),
+            "," => format!("){}(", open.last().unwrap_or(&"")),
+            "(" => {
+                open.push(before);
+                word.to_owned()
+            }
+            ")" => if open.pop().is_some_and(is_choice) { "))" } else { ")" }.to_owned(),
             _ if is_function(word) => word.to_owned(),
             _ => operand(value_of(word, parameters)?),
         };
@@ -160,6 +174,7 @@ mod tests {
             ("1.5e-1 * max_depth + .5E+1 - cost", 4.2),
             ("2 * min(a + 1, max(-a, max_depth / 4)) + max(min(1, 2), -3)", 5.0),
             ("sin(30)^2 + atan(1) + sqrt(a^2 + 16)", 50.25),
+            ("-max(1, 4, a)^2 + min(-1, -a)", -19.0),
             ("pi * a^2 / pi", 9.0),
         ] {
             assert!((value(text).unwrap() - expected).abs() < 1e-12, "{text} is {:?}", value(text));
@@ -170,8 +185,7 @@ mod tests {
     fn what_has_no_one_value_is_refused() {
         let texts =
             ["", "2 a", "a +", "(a", "a)", "1,5", "(1,5)", "1/0", "min(sqrt(-1), 2)", "b", "2 * -a^2", "inf", "a % 2"];
-        for text in texts.into_iter().chain(["tan(a * pi / 180)", "sin 3", "min(1)", "min(1, 2, 3)", "()", "sin(1, 2)"])
-        {
+        for text in texts.into_iter().chain(["tan(a * pi / 180)", "sin 3", "min(1,)", "()", "sin(1, 2)"]) {
             assert!(value(text).is_err(), "{text} is {:?}", value(text));
         }
     }
