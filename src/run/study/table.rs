@@ -86,5 +86,5 @@ pub fn for_page(findings: &Findings) -> (Vec<String>, Vec<Vec<String>>) {
     let mut rows = Vec::from_iter(rows.map(|(_, row)| Vec::from_iter(cells(row).into_iter().map(shown))));
     let others = findings.runs.len() - rows.len();
     rows.extend((others > 0).then(|| vec![format!("and {others} more")]));
-    (headings(findings).iter().map(|own| own.replace('_', " ")).collect(), rows)
+    (headings(findings), rows)
 }

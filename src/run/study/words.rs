@@ -25,13 +25,11 @@ fn of_worst(summary: &Summary) -> Words {
     let (name, bracket) = (summary.goal.result(), summary.lower_bound.zip(summary.upper_bound));
     let result = summary.limit.or(summary.factor_of_safety).map(|own| significant(own, DIGITS, f64::round));
     let proved = bracket.map(|(lower, upper)| outwards(lower, upper));
-    let of_mesh = if summary.adapt { "" } else { " on their own meshes, which may lie far on the unsafe side," };
     let mut sentences = Vec::from_iter(
         proved.iter().map(|range| format!("The worst {name} of all runs is proved to lie from {range}.")),
     );
     if proved.is_none() {
-        sentences
-            .extend(result.iter().map(|own| format!("The worst {name} of all runs{of_mesh} is estimated at {own}.")));
+        sentences.extend(result.iter().map(|own| format!("The worst {name} of all runs is estimated at {own}.")));
     }
     words("The worst of all runs", proved.or(result), bracket.is_some(), sentences)
 }
@@ -116,6 +114,10 @@ pub fn answer(job: &Job, Findings { summary, governing, answer, runs, .. }: &Fin
     };
     if words.standing == Standing::Bounded {
         words.sentences.extend(provisos(job, summary));
+    } else if !summary.adapt {
+        let caution = "That is for the job's own mesh, and may lie far on the unsafe side. For a number to design with, \
+                       add --set analysis.adapt=true";
+        words.sentences.push(caution.into());
     }
     if let Some(name) = governing {
         let finished = runs.iter().filter(|row| !matches!(row.status, Status::Failed | Status::Interrupted)).count();
