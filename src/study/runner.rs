@@ -57,6 +57,8 @@ impl Observer for Watcher<'_> {
             .into_iter()
             .zip(ends)
             .all(|(side, end)| end.is_some() || solves(side) >= FIRST_SOLVES);
+        // With no bound at all, the rounds go on until they can say why.
+        let has_both = has_both && ends != [None; 2];
         let [lower, upper] = self.goal.bracket(ends);
         let [lower, upper] = [lower.unwrap_or(f64::MIN), upper.unwrap_or(f64::MAX)];
         self.has_enough = match self.enough {

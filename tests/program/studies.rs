@@ -175,11 +175,10 @@ fn envelopes_enclose_the_yield_surfaces_of_plane_stress() {
 #[test]
 fn the_envelope_of_a_cantilever_is_that_of_its_section() {
     // |M|/Mp + (N/Np)² ≤ 1 encloses 8/3 Mp Np, and the arm is 1.
-    let base = square("plane_strain").material("criterion = 'elastic'").support("{ y = 1 }", "xy");
+    let base = square("plane_strain").material("criterion = 'tresca'; yield_stress = 100");
     let job = base
-        .line("post", &[[0.5, 1.0], [0.5, 2.0]])
+        .line("post", &[[0.5, 0.5], [0.5, 2.0]])
         .entry("plate", "name = 'post'; boundary = 'post'; plastic_moment = 2; axial_strength = 30")
-        .entry("support", "member = 'post'; at = [0.5, 1]; fix = ['x', 'y', 'rz']")
         .load("name = 'N'; member = 'post'; at = [0.5, 2]; force = [0, 1]")
         .load("name = 'Q'; member = 'post'; at = [0.5, 2]; force = [1, 0]");
     let run = job.set("study.envelope=['N', 'Q']").set("analysis.gap=0.05").solve(1);
