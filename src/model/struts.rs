@@ -13,6 +13,8 @@ use super::physics::STRAIGHT_BAR;
 
 /// A point lies in a cell if no barycentric coordinate is further below zero.
 const NOISE: f64 = 1e-9;
+/// An end within this share of the strut's length from a member was most likely meant to meet it.
+const NEAR_MISS: f64 = 0.02;
 
 pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
     let members = binder.job.ground.members.iter().enumerate();
@@ -20,7 +22,9 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
     let key = |member: usize| format!("{}.ends", entry_of(binder.job, Role::Member(member as u32)));
     for &member in &struts {
         let (written, key) = (binder.job.ground.members[member].1.points(), key(member));
-        let ends = [end(binder, binding, &key, &written[0])?, end(binder, binding, &key, &written[1])?];
+        let points = [binder.vector(&key, &written[0])?, binder.vector(&key, &written[1])?];
+        let reach = NEAR_MISS * distance(points[0], points[1]);
+        let ends = [end(binder, binding, &key, points[0], reach)?, end(binder, binding, &key, points[1], reach)?];
         let framework = &mut binding.model.ground.framework;
         if ends[0] == ends[1] {
             return Err(ModelError::new(key, "the strut has no length; give it two different ends"));
@@ -51,8 +55,8 @@ fn is_in_body(mesh: &Mesh, point: Point) -> bool {
     })
 }
 
-fn end(binder: &Binder, binding: &mut Binding, key: &str, written: &[f64]) -> Result<usize, ModelError> {
-    let (mesh, point) = (binder.mesh, binder.vector(key, written)?);
+fn end(binder: &Binder, binding: &mut Binding, key: &str, point: Point, reach: f64) -> Result<usize, ModelError> {
+    let mesh = binder.mesh;
     let rigid = binding.sheets.iter().filter(|sheet| matches!(sheet.0, Role::Rigid(_)));
     let of_members = (0..binding.model.ground.members.len()).flat_map(|member| joints_of(mesh, binding, member));
     let found = nearest(binder, of_members.chain(rigid.flat_map(|sheet| joints(mesh, &sheet.1))), point);
@@ -67,6 +71,13 @@ fn end(binder: &Binder, binding: &mut Binding, key: &str, written: &[f64]) -> Re
             "the strut reaches nothing at {}, as it touches no ground; end it at a vertex of a plate, a pile row, a \
              rigid body or a bar{hint}, or outside the body, where it is fixed",
             binder.frame.point(point)
+        );
+        return Err(ModelError::new(key, problem));
+    }
+    if let Some(((_, at), _)) = found.filter(|((_, at), _)| distance(*at, point) < reach) {
+        let [point, at] = [point, at].map(|own| binder.frame.point(own));
+        let problem = format!(
+            "the strut ends in the open at {point}, where it would be fixed, just short of {at}; end it there, or well clear"
         );
         return Err(ModelError::new(key, problem));
     }

@@ -23,6 +23,12 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
     let (job, vertical) = (binder.job, up::vertical(binder, &binding.model.loads));
     let up = vertical.as_ref().ok().copied().or(up::named_axis(binder)?.map(|axis| (axis, -1.0)));
     binding.model.ground.up = up.map(|(axis, gravity)| (axis, -gravity.signum()));
+    let clay = binding.model.materials.iter().position(|own| matches!(own.strength, Strength::AnisotropicClay(_)));
+    if let (Some(clay), Some((0, _))) = (clay, up) {
+        let problem = "anisotropic_clay needs the second axis up, and gravity lies along the first; turn the model, or \
+                       write model.up";
+        return Err(ModelError::new(format!("material.{clay}.criterion"), problem));
+    }
     if job.ground.water.is_none() && binding.model.materials.iter().all(|own| own.options.ru.is_none()) {
         return Ok(());
     }

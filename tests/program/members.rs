@@ -218,6 +218,7 @@ fn bad_members_are_refused_by_their_keys() {
         (job.entry("strut", "ends = [[2, 2], [5, 2]]"), ["strut.0", "no strength"]),
         (strut("[[3, 2], [5, 2]]"), ["strut.0.ends", "reaches nothing"]),
         (strut("[[2, 2], [3, -1]]"), ["strut.0.ends", "reaches nothing"]),
+        (strut("[[2.01, 2], [5, 2]]"), ["strut.0.ends", "just short"]),
         (bar.entry("strut", "ends = [[2, 2], [3, -1]]; tensile_strength = 1"), ["strut.0.ends", "at an angle"]),
         (
             piles("plastic_moment = 1; lateral_resistance = { value = 1, gradient = [0, 1] }")

@@ -105,10 +105,11 @@ pub fn spans(comm: &Comm, model: &Model, mesh: &LocalMesh) -> Vec<(usize, usize,
     if model.ground.framework.spans.is_empty() {
         return Vec::new();
     }
-    // Where the moment and the axial force are linear, a span can yield only at its ends.
+    // Where the moment and the axial force are linear, a span can yield only at its ends. A traction counts whatever its
+    // size, so that the rays of an envelope have the same nodes.
     let bent_length = |(span, whole, loads): (&Span, Segment, LineLoads)| {
         let bends = |[a, b]: &[Point; 2]| a != b || dot(*a, whole.frame()[1]).abs() > ALONG * length(*a);
-        (span.member, if loads.iter().any(bends) { whole.length() } else { 0.0 })
+        (span.member, if !span.loads.is_empty() || loads.iter().any(bends) { whole.length() } else { 0.0 })
     };
     let (lengths, cells) = (Vec::from_iter(whole_spans(model).map(bent_length)), comm.total(mesh.cells.len() as u64));
     let (mut carriers, mut own) = (Vec::from_iter(mesh.cells.iter().map(|cell| cell.id).zip(0..)), Vec::new());

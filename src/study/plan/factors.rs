@@ -8,6 +8,8 @@ use super::nodes::{entries, entries_mut, fault, get, get_mut, number, put, scale
 const FACTORS: [&str; 3] = ["cohesion", "friction", "undrained"];
 /// The keys of a strength that has no friction.
 const UNDRAINED: [&str; 5] = ["cohesion", "yield_stress", "active", "passive", "simple_shear"];
+/// Those of the criteria that no factor applies to.
+const UNFACTORED: [&str; 5] = ["compressive_strength", "gsi", "mi", "disturbance", "gamma"];
 const ACTIONS: [&str; 5] = ["traction", "pressure", "force", "gravity", "moment"];
 
 /// As in [`FACTORS`].
@@ -21,13 +23,14 @@ impl StrengthFactors {
         Ok(Self([cohesion?, friction?, undrained?]))
     }
 
-    /// Gives what the user should know. `is_set` tells whether the case itself changes a material.
+    /// Gives what the user should know. `is_set` tells whether the case itself sets a key.
     pub fn apply(&self, root: &mut Node, is_set: impl Fn(&str) -> bool) -> Result<Vec<Fault>, Fault> {
         let (Self([cohesion, friction, undrained]), mut cautions) = (*self, Vec::new());
         for section in ["material", "interface"] {
             for (index, entry) in entries_mut(root, section).iter_mut().enumerate() {
                 let (key, has) = (format!("{section}.{index}"), |name| get(entry, name).is_some());
-                if (has("gsi") || has("gamma")) && self.0.iter().flatten().any(|&own| own != 1.0) && !is_set(&key) {
+                let is_designed = UNFACTORED.iter().any(|name| is_set(&format!("{key}.{name}")));
+                if (has("gsi") || has("gamma")) && self.0.iter().flatten().any(|&own| own != 1.0) && !is_designed {
                     let problem = "the case's factors divide c, tan φ and a yield stress, and this criterion has none of \
                                    them; give its design strength in the case's `set`";
                     return Err(fault(entry, &key, problem));

@@ -90,7 +90,7 @@ impl Variant {
     fn apply_factors(&self, case: &Document, root: &mut Node) -> Result<Vec<Fault>, Fault> {
         let table = case.entry().table(&["case"])?.section("case", &["name", "factors", "loads"])?;
         table.optional("loads", |loads| factors::apply_to_loads(root, loads))?;
-        let is_set = |entry: &str| self.of_case.iter().any(|key| format!("{key}.").starts_with(&format!("{entry}.")));
+        let is_set = |own: &str| self.of_case.iter().any(|key| format!("{own}.").starts_with(&format!("{key}.")));
         table.optional("factors", StrengthFactors::read)?.map_or(Ok(Vec::new()), |factors| factors.apply(root, is_set))
     }
 }
