@@ -49,9 +49,10 @@ impl Variant {
         if let (Question::Samples(sampling), Probe::Whole) = (&self.question, task.probe) {
             Fields::new(self, sampling, 0, &root, job.kind.map_or(3, Kind::dim))?;
         }
-        // What the user wrote has been checked. The study's own numbers are meant, but facets would change the model.
+        // What the user wrote has been checked. The study's own numbers are meant, but facets would change the model, and a
+        // sample's geometry may lose part of a load.
         if matches!(task.probe, Probe::Ray(_) | Probe::Sample) {
-            job.accept.extend(Topic::VARIANTS.iter().filter(|&&topic| topic != Topic::Facets));
+            job.accept.extend(Topic::VARIANTS.iter().filter(|topic| !matches!(topic, Topic::Facets | Topic::Place)));
         }
         // The precision of the water follows the gap, and all rays must be of one problem.
         let is_dry =

@@ -67,6 +67,8 @@ fn strengths_that_vary_each_in_its_own_way_all_fail_in_simple_shear() {
     };
     let job = block(&clay).support("y0", "xy").load(&side("x0", -1.0)).load(&side("x1", 1.0));
     let job = job.load("boundary = 'y1'; traction = [8, 0]").load("gravity = [10, 0]; scaled = true");
+    job.run(1).assert_refused(&["material.0.criterion", "model.up"]);
+    let job = job.set("model.up=y");
     check_each([("limit_load", 1), ("strength_reduction", 3)], |(goal, ranks)| {
         job.set(&format!("analysis.type={goal}")).assert_brackets(1.0, 0.005, ranks).assert_near(
             "mesh_limit",

@@ -197,6 +197,16 @@ fn a_wall_resumes_on_other_ranks() {
 }
 
 #[test]
+fn a_post_on_its_own_support_needs_no_stress_in_the_ground() {
+    let job = Job::drawn("plane_strain", &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
+        .line("beam", &[[0.5, 1.0], [0.5, 2.0]])
+        .material("criterion = 'tresca'; yield_stress = 1000")
+        .support("[{ y = 0 }, { y = 1 }]", "xy");
+    let job = plate(&job, "plastic_moment = 2").entry("support", "member = 'beam'; at = [0.5, 1]; fix = ['rz']");
+    job.load("member = 'beam'; at = [0.5, 2]; force = [1, 0]").assert_brackets(2.0, 0.01, 2);
+}
+
+#[test]
 fn bad_members_are_refused_by_their_keys() {
     let job = post("plastic_moment = 10").load("member = 'beam'; at = [2, 2]; force = [1, 0]");
     let strut = |ends: &str| job.entry("strut", &format!("ends = {ends}; tensile_strength = 1"));

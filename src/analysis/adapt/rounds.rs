@@ -15,10 +15,11 @@ use super::stronger::strengthen;
 use super::track::{Bound, Found, Task, Track};
 use crate::solve::{Context, Halt};
 
-/// A solve's tolerance is a share of the error that is left, but no less than one of the target, nor above the last.
+/// A solve's tolerance is a share of the error that is left, but no less than one of the target.
 const OF_ERROR: f64 = 0.03;
 const OF_TARGET: f64 = 0.08;
-const LOOSEST: f64 = 1e-2;
+/// Under half of the default gap, so that a mesh which is exact does not pass with a bracket of solver error.
+const LOOSEST: f64 = 4e-3;
 /// How often the edges at a tip are halved before the first round. A tip that stands still would never score.
 const TIP_LEVELS: u32 = 2;
 /// In degrees, the widest angle at a singular place: what a step in the load needs to be carried at all, and what a

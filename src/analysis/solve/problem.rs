@@ -176,7 +176,10 @@ impl<'a> Problem<'a> {
 
     /// # Collective
     pub fn root_mean_square(&self, stress: &[LaneTensor]) -> f64 {
-        self.mean(|place| Some(contract(&place.get(stress), &place.get(stress)))).sqrt().hypot(self.in_cracks(stress))
+        let square = |place: Place| contract(&place.get(stress), &place.get(stress));
+        let in_cells = self.mean(|place| Some(square(place))).sqrt().hypot(self.in_cracks(stress));
+        // Members with supports of their own may carry all the load.
+        if in_cells == 0.0 { self.largest(self.all_places().map(square)).sqrt() } else { in_cells }
     }
 
     /// The largest traction in an interface that has a pressure within it. While elastic, it takes that off the cells.

@@ -32,7 +32,7 @@ fn a_refinement_that_cannot_fit_is_refused_but_can_still_be_checked() {
     case.refuses("mesh.refine=12", &["mesh.refine", "over the limit"]);
     case.refuses("mesh.refine=10", &["mesh.refine", "more"]);
     let report = case.report("mesh.refine=10");
-    assert!(report.contains(&format!("{} cells after", 48u64 << 30)) && report.contains("43.1 PiB"), "{report}");
+    assert!(report.contains(&format!("{} cells after", 48u64 << 30)) && report.contains("8.9 PiB"), "{report}");
 }
 
 #[test]

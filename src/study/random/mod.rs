@@ -8,6 +8,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use fastrand::Rng;
 use job::tree::{Entry, Node, Table, Value};
 use job::{Fault, Goal};
+use model::record::Status;
 use serde::Serialize;
 
 use crate::plan::nodes::{Key, entries, entries_mut, get, get_mut, number, scale};
@@ -144,7 +145,10 @@ impl Sampling {
         let seems_to_fail = |record: &Record| {
             let is_below =
                 record.range(goal).map(|[lower, upper]| record.result.unwrap_or(lower.midpoint(upper)) < self.target);
-            record.fails.or(is_below.map(|is_below| is_below != goal.seeks_least()))
+            let needs_more = record.least_load.is_some_and(|least| least > self.target);
+            // To find no finite limit does not show that it stands.
+            let is_below = is_below.filter(|_| record.status != Status::Unbounded);
+            record.fails.or(is_below.map(|is_below| needs_more || is_below != goal.seeks_least()))
         };
         let proved = [share(&|own| own.fails == Some(true)), 1.0 - share(&|own| own.fails == Some(false))];
         let seeming =
