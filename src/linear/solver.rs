@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use partition::Comm;
 
-use super::bddc::{Bddc, MOST_DIRECT_TERMS};
+use super::bddc::Bddc;
 use super::cholesky::{Cholesky, Scratch};
 use super::columns::{MOST_COLUMNS, pieces};
 use super::dense::dot;
@@ -28,7 +28,11 @@ pub enum Interface {
 }
 
 impl Interface {
-    pub const BDDC: Self = Self::Bddc { most_direct_terms: MOST_DIRECT_TERMS };
+    /// The coarse factor's cost grows with the square of the terms, and many ranks share it badly. Beyond these, another
+    /// level is cheaper.
+    pub fn bddc(ranks: usize) -> Self {
+        Self::Bddc { most_direct_terms: (1200 / ranks as u64).max(200) }
+    }
 }
 
 enum InterfaceSolver {

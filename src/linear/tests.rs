@@ -87,7 +87,7 @@ fn any_split_finds_the_manufactured_solution_in_few_steps() {
     let (comm, mut rng) = (Comm::solo(), Rng::with_seed(7));
     let splits = [(40, [1, 1]), (40, [2, 1]), (40, [3, 1]), (40, [5, 4]), (6, [6, 6]), (40, [20, 20])];
     let ways =
-        [Interface::Direct, Interface::BDDC, NESTED].map(|way| [(way, Precision::Double), (way, Precision::Single)]);
+        [Interface::Direct, Interface::bddc(1), NESTED].map(|way| [(way, Precision::Double), (way, Precision::Single)]);
     for ((side, blocks), &(way, precision)) in
         splits.into_iter().flat_map(|split| repeat(split).zip(ways.as_flattened()))
     {
@@ -128,7 +128,7 @@ fn any_split_finds_the_manufactured_solution_in_few_steps() {
 fn a_border_is_met_by_a_rough_solve_and_later_solves_start_from_its_directions() {
     let (comm, mut rng, mut parts) = (Comm::solo(), Rng::with_seed(3), grid(24, [4, 4]));
     let (layout, analyses) = Layout::new(&comm, WIDTH, &mut parts, f64::INFINITY);
-    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), Interface::BDDC).unwrap();
+    let mut solver = Solver::new(&comm, &layout, analyses.unwrap(), Interface::bddc(1)).unwrap();
     let matrices: Vec<_> = parts.iter().map(|part| springs(part, &mut rng)).collect();
     factorise(&mut solver, &[true; 16], Precision::Double, &matrices);
     let (matrix, mut cg) = (Springs(&layout, &matrices), Cg::default());
@@ -163,7 +163,7 @@ fn solve_diagonal(first: f64, way: Interface) -> (Result<(), Unsolved>, u64) {
 
 #[test]
 fn a_bad_pivot_is_counted_and_a_result_that_is_no_number_is_named() {
-    for way in [Interface::Direct, Interface::BDDC] {
+    for way in [Interface::Direct, Interface::bddc(1)] {
         assert_eq!(solve_diagonal(2.0, way), (Ok(()), 0));
         assert_eq!(solve_diagonal(0.0, way), (Ok(()), 1));
         assert_eq!(solve_diagonal(-1.0, way), (Ok(()), 1));

@@ -53,7 +53,9 @@ pub fn check(
     let stress = read(body, table, degree)?;
     let components = stress.coefficients.iter().flatten().map(|tensor| largest_magnitude(tensor.as_flattened()));
     let largest_stress = components.fold(0.0, f64::max);
-    let scale = largest_stress.min(STRESS_PER_LOAD * body.largest_load(load_factor));
+    let load = body.largest_load(load_factor);
+    // Members with supports of their own may carry all the load.
+    let scale = if largest_stress > 0.0 { largest_stress.min(STRESS_PER_LOAD * load) } else { load };
 
     let lengths = body.lengths(pieces, [2 * degree + 5, 1])?;
     let in_cells = imbalance(body, &stress, load_factor);

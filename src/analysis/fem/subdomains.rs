@@ -42,7 +42,7 @@ pub fn interface(comm: &Comm, mesh: &LocalMesh, element: &dyn Element, split: Sp
         (Interface::Auto, Some(count)) => count <= 2,
         (chosen, _) => chosen == Interface::Direct,
     };
-    if is_direct { linear::Interface::Direct } else { linear::Interface::BDDC }
+    if is_direct { linear::Interface::Direct } else { linear::Interface::bddc(comm.size()) }
 }
 
 /// A cell, or one of its layers.

@@ -25,8 +25,6 @@ use crate::tree::Block;
 
 /// The eigenvalue above which a piece's mode becomes a constraint.
 pub const THRESHOLD: f64 = 20.0;
-/// The coarse factor's cost grows with the square of the terms. With more than these, another level is cheaper.
-pub const MOST_DIRECT_TERMS: u64 = 200;
 
 enum Coarse {
     Direct(Box<Direct>),

@@ -95,7 +95,10 @@ fn check(problem: &Problem, iterate: &InteriorPoint, element: &Equilibrium, area
             &pack.at_points(&state.stress, lane),
         )
     });
-    let residual = imbalance.max(excess) / problem.comm.max([largest])[0].min(STRESS_PER_LOAD * load);
+    let [largest] = problem.comm.max([largest]);
+    // Members with supports of their own may carry all the load.
+    let scale = if largest > 0.0 { largest.min(STRESS_PER_LOAD * load) } else { load };
+    let residual = imbalance.max(excess) / scale;
     let allowance = LEAST_ALLOWANCE + ALLOWANCE_PER_RESIDUAL * residual;
     let proof = match allowance <= GREATEST_ALLOWANCE {
         _ if loading.sense * carried <= 0.0 => {
