@@ -152,7 +152,7 @@ fn a_chain_of_time_limits_keeps_the_water_and_the_structures() {
     let (whole, _) = job.bracket(1);
     fs::remove_dir_all(job.output()).unwrap();
     let limited = |turn: i32| {
-        job.option("--resume").set(&format!("run.time_limit={}", 0.03 * 1.5f64.powi(turn))).run(1 + turn as usize % 3)
+        job.option("--resume").set(&format!("run.time_limit={}", 0.003 * 2f64.powi(turn))).run(1 + turn as usize % 3)
     };
     assert!((0..).map(limited).take_while(|run| run.code == Some(75)).count() > 0);
     let (resumed, _) = job.option("--resume").bracket(2);
