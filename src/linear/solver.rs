@@ -146,7 +146,7 @@ impl Solver {
             bddc.take(index, schur, guard);
         }
         work.flops += bddc.finish::<T>(comm, guard);
-        work.coarse_unknowns = work.coarse_unknowns.max(comm.total(bddc.coarse_unknowns() as u64) as usize);
+        work.coarse_unknowns = work.coarse_unknowns.max(bddc.coarse_unknowns as usize);
     }
 
     /// Turns one or two forces into their displacements. These are exact only for a direct interface in double

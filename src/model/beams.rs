@@ -66,7 +66,7 @@ fn is_beam(binding: &Binding, member: usize) -> bool {
     binding.model.ground.members[member].beam().is_some()
 }
 
-fn key_of(binder: &Binder, member: usize, key: &str) -> String {
+pub fn key_of(binder: &Binder, member: usize, key: &str) -> String {
     format!("{}.{key}", entry_of(binder.job, Role::Member(member as u32)))
 }
 

@@ -71,14 +71,18 @@ impl Fingerprint {
         } else {
             vec!["the mesh".into()]
         };
-        for key in self.values.keys().chain(earlier.values.keys()).collect::<BTreeSet<_>>() {
-            let [old, now] = [earlier, self].map(|print| print.values.get(key).map_or("none", String::as_str));
-            if old != now {
-                changes.push(format!("{key}: {old} -> {now}"));
-            }
-        }
+        changes.extend(changed_keys(&earlier.values, &self.values));
         changes
     }
+}
+
+/// Each as "material.0.cohesion: 10 -> 12".
+pub fn changed_keys(earlier: &BTreeMap<String, String>, later: &BTreeMap<String, String>) -> Vec<String> {
+    let change = |key: &String| {
+        let [old, now] = [earlier, later].map(|values| values.get(key).map_or("none", String::as_str));
+        (old != now).then(|| format!("{key}: {old} -> {now}"))
+    };
+    BTreeSet::from_iter(earlier.keys().chain(later.keys())).into_iter().filter_map(change).collect()
 }
 
 /// The tight facets that seepage would otherwise cross.

@@ -1,6 +1,6 @@
 //! What the cells' tags cannot say of the members: their points, and their parts that touch no ground.
 
-use mesh::Point;
+use mesh::{Point, Role};
 use serde::{Deserialize, Serialize};
 
 /// A point within this share of the body's size of a member lies on it.
@@ -45,6 +45,11 @@ pub struct Span {
 }
 
 impl Framework {
+    /// The ends of each span of the member that has this role.
+    pub fn ends_of(&self, role: Role) -> impl Iterator<Item = [Point; 2]> {
+        self.spans.iter().filter(move |span| Role::Member(span.member as u32) == role).map(|span| self.ends(span))
+    }
+
     pub fn station(&self, vertex: u64) -> Option<&Station> {
         self.stations.iter().find(|station| station.vertex == vertex)
     }

@@ -44,7 +44,7 @@ mod wedges;
 
 pub use demand::{CELLS_FOR_TWO_ORDERS, is_fine_enough};
 pub use distribute::rank_shares;
-pub use fingerprint::Fingerprint;
+pub use fingerprint::{Fingerprint, changed_keys};
 pub use framework::{Framework, IN_LINE, ON_MEMBER, OUTSIDE, Span, Station};
 pub use load::{Loaded, Preview, load, preview};
 pub use memory::{order_of_rounds, round_bytes};

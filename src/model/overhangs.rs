@@ -45,7 +45,10 @@ pub fn on_body(job: &Job, mesh: &Mesh, selection: &Selection) -> Selection {
 
 /// Nothing is lost of such a line.
 pub fn clear_caveats(job: &Job, mesh: &mut Mesh) {
-    for index in 0..if mesh.remarks.overhangs.is_empty() { 0 } else { mesh.groups.len() } {
+    if mesh.remarks.overhangs.is_empty() {
+        return;
+    }
+    for index in 0..mesh.groups.len() {
         if mesh.groups[index].name.as_ref().is_some_and(|name| is_borne(job, mesh, name)) {
             mesh.groups[index].caveats.retain(|caveat| caveat.misfit != Misfit::Overhang);
         }

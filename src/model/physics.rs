@@ -5,7 +5,7 @@ use mesh::vector::{cross, plus};
 use mesh::{Cell, Point, Role};
 use serde::{Deserialize, Serialize};
 
-use super::framework::Framework;
+use super::framework::{Framework, Span};
 use super::quadric::Curve;
 
 /// The physics of a job. The cells say where each material, support and load applies.
@@ -56,6 +56,11 @@ pub struct Ground {
 }
 
 impl Ground {
+    /// The parts of plates that stand outside the body.
+    pub fn plate_spans(&self) -> impl Iterator<Item = &Span> {
+        self.framework.spans.iter().filter(|span| self.members[span.member].is_plate())
+    }
+
     /// Whether every interface dilates at its friction angle, as the static theorem needs.
     pub fn is_associated(&self) -> bool {
         self.interfaces.iter().all(|joint| joint.lesser_dilation().is_none())

@@ -59,9 +59,7 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
         }
     }
     let sheet = |(role, facets): &(_, Vec<_>)| {
-        let framework = &binding.model.ground.framework;
-        let spans = framework.spans.iter().filter(|span| Role::Member(span.member as u32) == *role);
-        let ends = Vec::from_iter(spans.flat_map(|span| framework.ends(span)));
+        let ends = Vec::from_iter(binding.model.ground.framework.ends_of(*role).flatten());
         let free = (!ends.is_empty()).then(|| {
             format!("free of the ground at {}", frame.extent(ends.into_iter().fold(Extent::EMPTY, Extent::with)))
         });

@@ -101,9 +101,8 @@ fn weight(mesh: &Mesh, binding: &Binding) -> f64 {
         turn * size * (wet * material.weight(true) + (1.0 - wet) * material.weight(false))
     };
     let of_beam = |(role, edges): &(mesh::Role, Vec<Entity>)| {
-        let (beam, framework) = (model.ground.beam(*role)?, &model.ground.framework);
-        let spans = framework.spans.iter().filter(|span| mesh::Role::Member(span.member as u32) == *role);
-        let lengths = spans.map(|span| framework.ends(span)).map(|[a, b]| distance(a, b));
+        let beam = model.ground.beam(*role)?;
+        let lengths = model.ground.framework.ends_of(*role).map(|[a, b]| distance(a, b));
         Some(beam.weight / beam.spacing() * lengths.chain(edges.iter().map(|&edge| mesh.size(edge))).sum::<f64>())
     };
     mesh.whole_cells().map(of_cell).chain(binding.sheets.iter().filter_map(of_beam)).sum()

@@ -75,7 +75,7 @@ pub fn find(binder: &Binder, binding: &Binding, water: &Water) -> Result<Shore, 
     let (ground, mut faces) =
         (&binding.model.ground, outline::faces(mesh, binder.frame.size, (water.axis, -water.gravity.signum())));
     // Water does not pass the foot of a plate that stands out of the ground.
-    let plates = ground.framework.spans.iter().filter(|span| ground.members[span.member].is_plate());
+    let plates = ground.plate_spans();
     let feet = FxHashSet::from_iter(plates.flat_map(|span| ground.framework.vertices(span)));
     let is_open = |link: &(usize, Entity)| mesh.vertices(link.1).all(|vertex| !feet.contains(&vertex.into()));
     faces.iter_mut().for_each(|face| face.neighbours.retain(is_open));

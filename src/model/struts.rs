@@ -4,9 +4,9 @@ use job::Member;
 use mesh::vector::{cross, distance, dot, measure, minus, plus, unit};
 use mesh::{Mesh, Point, Role};
 
-use super::beams::{joints, joints_of, nearest};
+use super::beams::{joints, joints_of, key_of, nearest};
 use super::binder::Binder;
-use super::binding::{Binding, entry_of};
+use super::binding::Binding;
 use super::error::ModelError;
 use super::framework::{IN_LINE, Span};
 use super::physics::STRAIGHT_BAR;
@@ -19,7 +19,7 @@ const NEAR_MISS: f64 = 0.02;
 pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
     let members = binder.job.ground.members.iter().enumerate();
     let struts = Vec::from_iter(members.filter(|own| matches!(own.1.1, Member::Strut(_))).map(|own| own.0));
-    let key = |member: usize| format!("{}.ends", entry_of(binder.job, Role::Member(member as u32)));
+    let key = |member: usize| key_of(binder, member, "ends");
     for &member in &struts {
         let (written, key) = (binder.job.ground.members[member].1.points(), key(member));
         let points = [binder.vector(&key, &written[0])?, binder.vector(&key, &written[1])?];

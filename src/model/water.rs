@@ -189,7 +189,7 @@ fn check_steps(binder: &Binder, binding: &Binding, water: &Water) -> Result<(), 
             top = Some(top.map_or(to, |top: f64| top.max(to)));
         }
         let ground = &binding.model.ground;
-        let plates = ground.framework.spans.iter().filter(|span| ground.members[span.member].is_plate());
+        let plates = ground.plate_spans();
         let upright = plates
             .map(|span| ground.framework.ends(span))
             .filter(|ends| ends.iter().all(|end| (end[*across] - step[0][0]).abs() <= noise));

@@ -1,6 +1,6 @@
 //! Which run comes next. The root keeps it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use base::failure::Failure;
 use job::Goal;
@@ -28,8 +28,7 @@ pub struct Schedule<'a> {
     /// By variant, the runs that are queued or under way.
     open: Vec<usize>,
     /// The variants whose ends are not known to enclose their target.
-    on_trial: Vec<bool>,
-    trials: usize,
+    on_trial: BTreeSet<usize>,
     pub progress: Progress,
 }
 
@@ -44,8 +43,8 @@ impl<'a> Schedule<'a> {
         let is_open = is_search || matches!(question, Question::Envelope(_));
         let progress =
             Progress { done: records.iter().map(|own| own.len()).sum(), left: 0, is_open, is_on_trial: is_search };
-        let (open, on_trial, trials) = (vec![0; count], vec![is_search; count], if is_search { count } else { 0 });
-        let mut this = Self { study, goal, records, queue: VecDeque::new(), open, on_trial, trials, progress };
+        let (open, on_trial) = (vec![0; count], (0..count).filter(|_| is_search).collect());
+        let mut this = Self { study, goal, records, queue: VecDeque::new(), open, on_trial, progress };
         (0..count).try_for_each(|index| this.plan(index))?;
         Ok(this)
     }
@@ -57,9 +56,9 @@ impl<'a> Schedule<'a> {
         if let Question::Find(find) = &variant.question
             && !tasks.iter().any(|task| find.between.map(Probe::At).contains(&task.probe))
         {
-            self.trials -= usize::from(std::mem::take(&mut self.on_trial[index]));
+            self.on_trial.remove(&index);
         }
-        (self.open[index], self.progress.is_on_trial) = (tasks.len(), self.trials > 0);
+        (self.open[index], self.progress.is_on_trial) = (tasks.len(), !self.on_trial.is_empty());
         self.progress.left += tasks.len();
         self.queue.extend(tasks);
         Ok(())

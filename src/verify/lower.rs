@@ -119,10 +119,8 @@ fn imbalance(body: &Body, stress: &Stress, load_factor: f64) -> Worst {
     let mut worst = Worst::default();
     let component = if body.is_revolved() { revolved_force } else { force };
     for (cell, tensors) in body.cells.iter().zip(&stress.coefficients) {
-        let weight = |i: usize| {
-            let at = |corner: usize| cell.body_forces[corner].at(load_factor)[i] - cell.pore_gradient()[i];
-            body.basis.polynomial(1, at)
-        };
+        let (forces, pore) = (cell.body_forces.map(|own| own.at(load_factor)), cell.pore_gradient());
+        let weight = |i: usize| body.basis.polynomial(1, |corner| forces[corner][i] - pore[i]);
         let components: Vec<_> =
             (0..body.dim).map(|i| component(body, cell, tensors, stress.degree, weight(i), i)).collect();
         let least_height = 1.0 / cell.gradients.iter().map(|gradient| norm(gradient)).fold(0.0, f64::max);

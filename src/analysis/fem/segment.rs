@@ -116,11 +116,15 @@ pub fn spans(comm: &Comm, model: &Model, mesh: &LocalMesh) -> Vec<(usize, usize,
     carriers.sort_unstable();
     let mut ids = (0..cells).cycle();
     for (index, &(member, length)) in lengths.iter().enumerate() {
-        let all: f64 = lengths.iter().filter(|other| other.0 == member).map(|other| other.1).sum();
-        // A stub on a long wall has few.
-        let edges = mesh.tags().filter(|own| own.1.role == Role::Member(member as u32));
-        let [on_body] = comm.sum([edges.map(|(cell, tag)| Segment::of_edge(cell, tag.corners).length()).sum()]);
-        let wanted = if length > 0.0 { PARTS * length * (cells as f64 / (all * (all + on_body))).sqrt() } else { 1.0 };
+        let wanted = if length > 0.0 {
+            let all: f64 = lengths.iter().filter(|other| other.0 == member).map(|other| other.1).sum();
+            // A stub on a long wall has few.
+            let edges = mesh.tags().filter(|own| own.1.role == Role::Member(member as u32));
+            let [on_body] = comm.sum([edges.map(|(cell, tag)| Segment::of_edge(cell, tag.corners).length()).sum()]);
+            PARTS * length * (cells as f64 / (all * (all + on_body))).sqrt()
+        } else {
+            1.0
+        };
         let parts = (wanted.ceil() as usize).next_power_of_two();
         for (part, id) in (0..parts).zip(&mut ids) {
             let found = carriers.binary_search_by_key(&id, |carrier| carrier.0).ok();

@@ -26,11 +26,15 @@ pub struct Section {
 }
 
 impl Section {
+    /// A tensor whose only component is number `k`.
+    pub fn along(k: usize, size: f64) -> Tensor {
+        std::array::from_fn(|i| if i == k { size } else { 0.0 })
+    }
+
     /// One force, with these strengths in compression and in tension. It is given `least` for one that it lacks.
     pub fn between([compression, tension]: [f64; 2], least: f64) -> Self {
-        let condition = |strength: f64, sign| {
-            vec![(if strength > 0.0 { strength } else { least }, [sign, 0.0, 0.0, 0.0, 0.0, 0.0])]
-        };
+        let condition =
+            |strength: f64, sign| vec![(if strength > 0.0 { strength } else { least }, Self::along(0, sign))];
         let conditions = vec![condition(compression, 1.0), condition(tension, -1.0)];
         let dissipation =
             Box::new(move |strain: &Tensor| Dissipation::flowing((tension * strain[0]).max(-compression * strain[0])));

@@ -96,7 +96,11 @@ impl Soaker<'_> {
 
     /// # Collective
     fn follow(&self, mesh: LocalMesh, field: &Field, topic: Topic, what: &str) -> LocalMesh {
-        let (mesh, misfit) = field.follow(self.comm, mesh);
+        self.judge(field.follow(self.comm, mesh), topic, what)
+    }
+
+    /// Tells of a misfit that is left.
+    fn judge(&self, (mesh, misfit): (LocalMesh, f64), topic: Topic, what: &str) -> LocalMesh {
         let share = misfit * water_tolerance(self.dim);
         let text = format!(
             "the cells follow {what} only to {} of its greatest pressure, and the results are for theirs; refine the mesh",
@@ -191,10 +195,12 @@ impl Soaker<'_> {
         };
         let field = self.field(&mesh, &pressure, INSET, water_tolerance(self.dim), f64::MIN_POSITIVE.sqrt());
         let cheap = 2 * self.comm.total(mesh.cells.len() as u64) + FEW_CELLS;
-        let is_dear =
-            |_: &f64| self.comm.total(field.follow_within(self.comm, mesh.clone(), cheap).0.cells.len() as u64) > cheap;
-        let (mut mesh, misfit) = match allowed.filter(is_dear) {
-            Some(allowed) => self.follow_roughly(mesh, &field, allowed),
+        let trial = allowed.map(|allowed| (allowed, field.follow_within(self.comm, mesh.clone(), cheap)));
+        let (mut mesh, misfit) = match trial {
+            Some((allowed, (fine, _))) if self.comm.total(fine.cells.len() as u64) > cheap => {
+                self.follow_roughly(mesh, &field, allowed)
+            }
+            Some((_, followed)) => (self.judge(followed, Topic::Ru, RU), None),
             None => (self.follow(mesh, &field, Topic::Ru, RU), None),
         };
         for cell in &mut mesh.cells {

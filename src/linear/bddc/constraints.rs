@@ -65,11 +65,13 @@ impl Basis {
     }
 }
 
+pub fn by_columns(matrix: &Mat<f64>) -> Vec<f64> {
+    Vec::from_iter((0..matrix.ncols()).map(|column| matrix.col_as_slice(column))).concat()
+}
+
 /// The lower Cholesky factor by columns, with zeros above it.
-fn root(matrix: MatRef<f64>) -> Vec<f64> {
-    let size = matrix.nrows();
-    let mut values = Vec::with_capacity(size * size);
-    matrix.col_iter().for_each(|column| values.extend(column.iter()));
+fn root(matrix: &Mat<f64>) -> Vec<f64> {
+    let (size, mut values) = (matrix.nrows(), by_columns(matrix));
     let diagonal: Vec<f64> = (0..size).map(|j| matrix[(j, j)]).collect();
     dense::factorise(&mut values, size, &diagonal, &mut Pivots::default());
     values.chunks_exact_mut(size).enumerate().for_each(|(j, column)| column[..j].fill(0.0));
@@ -83,7 +85,7 @@ fn sum(terms: &[Mat<f64>]) -> Mat<f64> {
 /// Dᵢ = (Σ Sⱼ,FF)⁻¹ Sᵢ,FF for all sides but the first: the mean that costs least energy. A diagonal D would cut across
 /// the stiff constraints of a nearly incompressible flow, and each of those would then need a coarse unknown.
 pub fn deluxe(stiffness: &[Mat<f64>]) -> Vec<Mat<f64>> {
-    let (size, root) = (stiffness[0].nrows(), root(sum(stiffness).as_ref()));
+    let (size, root) = (stiffness[0].nrows(), root(&sum(stiffness)));
     let root = MatRef::from_column_major_slice(&root, size, size);
     let weight = |own: &Mat<f64>| {
         let mut weight = own.clone();
@@ -108,10 +110,9 @@ fn jump_energy(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>]) -> Mat<f64> {
 }
 
 /// Each mode of Z A v = λ v with λ over the threshold gives a constraint A v. Rigid motions are among them.
-pub fn find(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>], flexibility: MatRef<f64>) -> Basis {
-    let (size, jump) = (flexibility.nrows(), jump_energy(stiffness, deluxe));
-    let root = root(jump.as_ref());
-    let flexibility = Vec::from_iter(flexibility.col_iter().flat_map(|column| column.iter().copied()));
+pub fn find(stiffness: &[Mat<f64>], deluxe: &[Mat<f64>], flexibility: &Mat<f64>) -> Basis {
+    let (size, flexibility) = (flexibility.nrows(), by_columns(flexibility));
+    let root = root(&jump_energy(stiffness, deluxe));
     // With A = B Bᵀ, the modes y = Bᵀ v are those of Bᵀ Z B.
     let modes = modes_above(THRESHOLD, size, |y| {
         let [mut x, mut z, mut product] = [0; 3].map(|_| vec![0.0; size]);

@@ -84,9 +84,9 @@ fn merge(comm: &Comm, terms: &[Vec<Shared>]) -> (Merged, Term) {
 }
 
 impl Groups {
+    /// All ranks together have `total` terms.
     /// # Collective
-    pub fn new(comm: &Comm, pieces: &Pieces, locals: &[Local], most_direct_terms: u64) -> Self {
-        let total = comm.total(locals.len() as u64) as usize;
+    pub fn new(comm: &Comm, pieces: &Pieces, locals: &[Local], total: usize, most_direct_terms: u64) -> Self {
         let fits = |ranks: &Range<usize>| ranks.len() * total <= MOST_TERMS * comm.size();
         let ranks = groups(comm.size(), comm.rank()).find(fits).unwrap_or(comm.rank()..comm.rank() + 1);
         let ranges = |count: usize| if ranks.len() == 1 { divide(0..count) } else { Vec::from_iter(Some(0..count)) };

@@ -37,6 +37,8 @@ pub struct Bddc {
     coarse: Option<Coarse>,
     /// Whether the next set-up keeps the constraints. Finding them makes it take twice as long.
     pub keeps_constraints: bool,
+    /// This level's constraints, on all ranks.
+    pub coarse_unknowns: u64,
     most_direct_terms: u64,
     room: Room,
     /// Each term's unknowns in turn, in the order of its factor.
@@ -55,12 +57,17 @@ impl Bddc {
         };
         let locals = sides.into_iter().map(local).collect();
         let (room, turned) = (Room::default(), vec![0.0; size]);
-        Self { pieces, locals, coarse: None, keeps_constraints: false, most_direct_terms, room, turned, flops: 0.0 }
-    }
-
-    /// This rank's share of the first level's coarse unknowns.
-    pub fn coarse_unknowns(&self) -> usize {
-        self.pieces.owned_constraints()
+        Self {
+            pieces,
+            locals,
+            coarse: None,
+            keeps_constraints: false,
+            coarse_unknowns: 0,
+            most_direct_terms,
+            room,
+            turned,
+            flops: 0.0,
+        }
     }
 
     /// Takes a term's lower triangle, by columns. A set-up takes each term, and then [`Bddc::finish`].
@@ -96,13 +103,13 @@ impl Bddc {
 
     /// # Collective
     fn plan_coarse(&mut self, comm: &Comm) {
-        let Self { pieces, locals, coarse, most_direct_terms: most, .. } = self;
+        let Self { pieces, locals, coarse, most_direct_terms: most, coarse_unknowns, .. } = self;
         let terms = comm.total(locals.len() as u64);
-        let constraints = comm.total(pieces.owned_constraints() as u64);
+        *coarse_unknowns = comm.total(pieces.owned_constraints() as u64);
         let largest = comm.largest(locals.iter().map(|local| local.range.len() as u64).max().unwrap_or(0));
-        debug!("BDDC: {terms} terms of up to {largest} unknowns, with {constraints} constraints");
+        debug!("BDDC: {terms} terms of up to {largest} unknowns, with {coarse_unknowns} constraints");
         if terms > *most {
-            *coarse = Some(Coarse::Nested(Box::new(Groups::new(comm, pieces, locals, *most))));
+            *coarse = Some(Coarse::Nested(Box::new(Groups::new(comm, pieces, locals, terms as usize, *most))));
         } else {
             let blocks = |local: &Local| local.constrained(pieces).map(|(_, block)| block).collect();
             let mut direct = Box::new(Direct::new(comm, &locals.iter().map(blocks).collect::<Vec<Vec<Block>>>()));

@@ -7,7 +7,7 @@ use std::ops::Range;
 use faer::{Mat, MatRef};
 use partition::{Comm, Halo, Link};
 
-use super::constraints::{self, Basis};
+use super::constraints::{self, Basis, by_columns};
 use super::weights::Weights;
 use crate::tree::Block;
 
@@ -77,15 +77,11 @@ impl Piece {
         let stiffness: Vec<_> = self.stiffness.iter_mut().filter_map(Option::take).collect();
         let (deluxe, mut cubes) = (constraints::deluxe(&stiffness), 2.0 * stiffness.len() as f64 - 1.0);
         if let Some(flexibility) = self.flexibility.take().filter(|_| self.owner() == rank) {
-            self.basis = constraints::find(&stiffness, &deluxe, flexibility.as_ref());
+            self.basis = constraints::find(&stiffness, &deluxe, &flexibility);
             cubes += constraints::CUBES;
         }
         (deluxe, cubes * (self.block.size as f64).powi(3))
     }
-}
-
-fn push(message: &mut Vec<f64>, matrix: &Mat<f64>) {
-    (0..matrix.ncols()).for_each(|column| message.extend_from_slice(matrix.col_as_slice(column)));
 }
 
 fn pop<'a>(message: &mut &'a [f64], size: usize) -> MatRef<'a, f64> {
@@ -190,7 +186,12 @@ impl Pieces {
         let send = |all: &mut Vec<Piece>, link: &Link, message: &mut Vec<f64>| {
             for piece in link.nodes.iter().map(|&index| &all[index as usize]) {
                 let flexibility = piece.flexibility.iter().filter(|_| piece.owner() as usize == link.other);
-                piece.stiffness.iter().flatten().chain(flexibility).for_each(|matrix| push(message, matrix));
+                piece
+                    .stiffness
+                    .iter()
+                    .flatten()
+                    .chain(flexibility)
+                    .for_each(|matrix| message.extend(by_columns(matrix)));
             }
         };
         by_pieces.exchange(comm, all, send, |all, link, mut message| {

@@ -1,6 +1,6 @@
 //! A study's checkpoint, with a line for each finished run, and its progress in the log.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::time::{Duration, Instant};
@@ -34,13 +34,7 @@ struct Header {
 
 impl Header {
     fn changes_from(&self, earlier: &Self) -> Vec<String> {
-        let change = |key: &String| {
-            let [old, now] = [earlier, self].map(|own| own.job.get(key).map_or("none", String::as_str));
-            (old != now).then(|| format!("{key}: {old} -> {now}"))
-        };
-        let changes = Vec::from_iter(
-            BTreeSet::from_iter(self.job.keys().chain(earlier.job.keys())).into_iter().filter_map(change),
-        );
+        let changes = model::changed_keys(&earlier.job, &self.job);
         if changes.is_empty() && self.fingerprint != earlier.fingerprint { vec!["the mesh".into()] } else { changes }
     }
 }

@@ -7,7 +7,7 @@ mod polytope;
 
 use job::{Job, Strength};
 use mesh::Point;
-use mesh::vector::{AXES, length, minus};
+use mesh::vector::{AXES, distance};
 use model::record::Status;
 use serde::{Deserialize, Serialize};
 
@@ -144,7 +144,7 @@ pub fn conclude(names: &[String], wanted: Wanted, records: &[&Record]) -> (Envel
     let (inner, reached, unit) = (Polytope::polar(dim, facets), hulls.gap(), frame.scale.iter().product::<f64>());
     // The proved loads themselves, which the hull's corners are but for rounding.
     let nearest = |corner: Point| {
-        let away = |own: &&(Point, Point)| length(minus(own.1, corner));
+        let away = |own: &&(Point, Point)| distance(own.1, corner);
         carried.iter().min_by(|a, b| away(a).total_cmp(&away(b))).map(|own| own.0[..dim].to_vec())
     };
     let mut corners: Vec<Vec<f64>> = Vec::new();
@@ -173,7 +173,7 @@ pub fn conclude(names: &[String], wanted: Wanted, records: &[&Record]) -> (Envel
 
 #[cfg(test)]
 mod tests {
-    use mesh::vector::{dot, plus};
+    use mesh::vector::{dot, minus, plus};
     use model::record::Summary;
 
     use super::*;

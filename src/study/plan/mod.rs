@@ -158,10 +158,6 @@ impl Study {
         [self.cases.len().max(1)].into_iter().chain(self.axes.iter().map(|axis| axis.values.len()))
     }
 
-    pub fn path(&self) -> &Path {
-        &self.document.path
-    }
-
     /// Whether it has cases or `vary`. If not, its one variant is the job itself.
     pub fn has_variants(&self) -> bool {
         !self.cases.is_empty() || !self.axes.is_empty()

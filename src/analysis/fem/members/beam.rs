@@ -110,8 +110,7 @@ impl Member for Beam {
     /// With m = ±M/Mp and n = N/Np, m + n² ≤ 1 is the cone 1 − m/2 ≥ |(m/2, n)|. A free force works on any strain that
     /// rounding leaves, and may be as great as a stress times the body's size.
     fn medium(&self, model: &Model, _: f64, _: Fit, _: f64) -> Medium {
-        let (&Self { squash, bending, .. }, along) =
-            (self, |k: usize, size: f64| std::array::from_fn(|i| if i == k { size } else { 0.0 }));
+        let (&Self { squash, bending, .. }, along) = (self, Section::along);
         let scale = squash.map_or(bending, |squash| squash.max(bending));
         let condition = |sign: f64| match squash {
             None => vec![(scale, along(1, -sign))],

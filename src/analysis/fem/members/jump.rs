@@ -54,7 +54,7 @@ fn contact(joint: &Joint, dilation: Option<f64>, components: usize, reduction: f
     let tension = tension.into_iter().chain(apex).reduce(f64::min);
     let of_flow = |angle: f64| (1.0 + CONTRACTION) * angle.to_radians().tan() / reduction - CONTRACTION * tan;
     let tan = dilation.map_or(tan, of_flow);
-    let along = |k: usize, size: f64| std::array::from_fn(|i| if i == k { size } else { 0.0 });
+    let along = Section::along;
     let slip = [(cohesion, along(0, -tan)), (0.0, along(1, 1.0)), (0.0, along(2, 1.0))][..components].to_vec();
     let conditions = [slip].into_iter().chain(tension.map(|tension| vec![(tension, along(0, -1.0))])).collect();
     // What opens beyond the dilation of the slip works against the greatest tension.
