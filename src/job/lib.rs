@@ -2,6 +2,7 @@
 
 mod advice;
 mod analysis;
+mod arc;
 mod conditions;
 mod description;
 mod document;
@@ -20,6 +21,7 @@ mod risks;
 mod sections;
 mod selection;
 mod settings;
+mod shapes;
 mod slips;
 mod stepping;
 mod strength;
@@ -34,10 +36,11 @@ mod water;
 use std::path::Path;
 
 pub use advice::nearest;
+pub use arc::Arc;
 pub use conditions::Spin;
 pub use description::*;
 pub use document::Document;
-pub use drawing::{Drawing, Line, Region};
+pub use drawing::{Corner, Drawing, Line, Region, Sweep};
 pub use error::{Fault, JobError, Origin};
 pub use ground::{GroundEntries, Joint, RigidEntry, WaterEntry, WaterSource};
 pub use listing::{Item, Listing, Sort};

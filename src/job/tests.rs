@@ -459,5 +459,18 @@ fn a_drawing_gets_a_target_and_its_slips_are_named() {
     desk.refuses(&drawn, "geometry.extrude=2", &["3D body"]);
     desk.refuses(&drawn, "mesh.file=meshes/body.xdmf", &["remove one of the two"]);
     desk.refuses(&drawn.replace("[1, 0]", "[1,5, 0]"), "", &["line 3", "polygon.1", "decimal comma"]);
-    desk.refuses(&drawn.replace("[1, 0], ", &"[1, 0], ".repeat(5000)), "", &["limit is 5000"]);
+    desk.refuses(&drawn.replace("[1, 0], ", &"[1, 0], ".repeat(50_000)), "", &["limit is 50000"]);
+    let arcs = [
+        ("{ through = [1, 1] }, [0, 0], [1, 0]", "no start"),
+        ("[0, 0], { through = [1, 1] }, { through = [1, 2] }, [1, 0]", "a corner between"),
+        ("[0, 0], { through = [2, 0] }, [1, 0]", "in line"),
+        ("[0, 0], { through = [1, 0] }, [1, 0]", "an end of the arc"),
+        ("[0, 0], { through = [1, 1] }, [0, 0]", "circle ="),
+    ];
+    for (corners, cure) in arcs {
+        desk.refuses(&drawn.replace("[0, 0], [1, 0]", corners), "", &["geometry.region.0.polygon.", cure]);
+    }
+    desk.refuses(&drawn, "geometry.revolve=361", &["geometry.revolve", "up to 360"]);
+    desk.refuses(&drawn, "geometry.region.0.z=[0,1]", &["region.0.z", "geometry.extrude"]);
+    desk.refuses(&drawn, "geometry.region.0.circle.radius=1", &["`polygon` and `circle`"]);
 }

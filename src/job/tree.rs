@@ -47,6 +47,10 @@ impl<'a> Entry<'a> {
         Self { key, node, home_of: self.home_of }
     }
 
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
     pub fn value(&self) -> &'a Value {
         &self.node.value
     }

@@ -35,12 +35,19 @@ pub fn inputs(job: &Job) -> Markup {
 }
 
 fn drawing(Drawing { regions, lines, .. }: &Drawing) -> Markup {
-    let regions =
-        regions.iter().map(|own| (if own.is_hole { "hole" } else { "region" }, own.name.as_deref(), &own.polygon));
-    let all = regions.chain(lines.iter().map(|line| ("line", Some(line.name.as_str()), &line.points)));
-    let rows =
-        all.map(|(kind, name, points)| [kind.into(), words::name(name.unwrap_or_default()), words::points(points)]);
-    table("Drawing", ["", "Name", "Points"], rows)
+    let row = |kind: &str, name: Option<&str>, shape: String, z: Option<[f64; 2]>| {
+        let range = z.map(|[from, to]| format!(", from z = {} to {}", number(from), number(to)));
+        [kind.into(), words::name(name.unwrap_or_default()), shape + &range.unwrap_or_default()]
+    };
+    let shape = |region: &job::Region| match region.circle() {
+        Some((centre, radius)) => format!("circle about {} of radius {}", words::vector(&centre), number(radius)),
+        None => words::corners(&region.polygon),
+    };
+    let regions = regions
+        .iter()
+        .map(|own| row(if own.is_hole { "hole" } else { "region" }, own.name.as_deref(), shape(own), own.z));
+    let lines = lines.iter().map(|own| row("line", Some(&own.name), words::corners(&own.points), own.z));
+    table("Drawing", ["", "Name", "Points"], regions.chain(lines))
 }
 
 /// The criterion and its parameters.

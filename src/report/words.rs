@@ -37,6 +37,13 @@ pub fn points<P: AsRef<[f64]>>(points: &[P]) -> String {
     clipped(&shown.join(" "), LONGEST_LIST)
 }
 
+pub fn corners(corners: &[job::Corner]) -> String {
+    let arc = |own: &job::Corner| own.through.map(|through| format!(" arc through {} to", vector(&through)));
+    let shown = corners.iter().take(LONGEST_LIST).map(|own| vector(&own.at) + &arc(own).unwrap_or_default());
+    let last = corners.last().and_then(|own| own.through).map_or("", |_| " the start");
+    clipped(&(Vec::from_iter(shown).join(" ") + last), LONGEST_LIST)
+}
+
 pub fn selection(Selection(selectors): &Selection) -> String {
     let range = |(axis, range): (&str, &Option<[f64; 2]>)| {
         let [low, high] = range.as_ref()?.map(number);
@@ -136,8 +143,11 @@ pub fn origin(job: &Job) -> String {
     let refined = if job.mesh.refine > 0 { format!(", with refine = {}", job.mesh.refine) } else { String::new() };
     match &job.mesh.drawing {
         Some(drawing) => {
-            let extruded = drawing.extrude.map(|length| format!(", extruded by {} along z", number(length)));
-            format!("The job draws the body{}.", extruded.unwrap_or_default())
+            let swept = drawing.sweep.map(|sweep| match sweep {
+                job::Sweep::Extrude(length) => format!(", extruded by {} along z", number(length)),
+                job::Sweep::Revolve(degrees) => format!(", revolved by {}° about y", number(degrees)),
+            });
+            format!("The job draws the body{}.", swept.unwrap_or_default())
         }
         None => format!("The mesh is {}{refined}.", name(&job.mesh.file.to_string_lossy())),
     }

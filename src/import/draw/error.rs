@@ -30,19 +30,20 @@ pub enum DrawError {
     Crowded(Place),
     #[error("geometry: the edges cross at so many places that there are over {MAX_VERTICES} points; draw fewer")]
     TooManyCrossings,
+    #[error("geometry: arcs, circles, revolve and ranges of z cannot be meshed; draw polygons")]
+    NotMeshed,
     #[error("geometry: {0}")]
     Build(#[from] BuildError),
 }
 
 /// The key and the name of a region or a line. The regions' chains come first, then the lines'.
 pub fn label(drawing: &Drawing, chain: usize) -> Label {
-    match (drawing.regions.get(chain), chain.saturating_sub(drawing.regions.len())) {
-        (Some(region), _) => match &region.name {
-            Some(name) => format!("geometry.region.{chain} ({name:?})"),
-            None => format!("geometry.region.{chain}"),
-        },
-        (None, line) => format!("geometry.line.{line} ({:?})", drawing.lines[line].name),
-    }
+    let regions = drawing.regions.iter().map(|own| ("region", own.name.as_ref(), &own.source));
+    let all = regions.chain(drawing.lines.iter().map(|own| ("line", Some(&own.name), &own.source)));
+    let Some((kind, name, source)) = all.clone().nth(chain) else { return "geometry".into() };
+    let index = all.take(chain).filter(|own| own.0 == kind && own.2.is_none()).count();
+    let key = source.clone().unwrap_or_else(|| format!("geometry.{kind}.{index}"));
+    name.map_or(key.clone(), |name| format!("{key} ({name:?})"))
 }
 
 /// A point in the job's coordinates, shown to six digits of the drawing's size however far off the origin is.

@@ -42,7 +42,7 @@ impl<'a> Figure<'a> {
     pub fn new(drawing: &'a Drawing) -> Result<Self, DrawError> {
         let corners = drawing.regions.iter().filter(|region| !region.is_hole).flat_map(|region| &region.polygon);
         let end = |pick: fn(f64, f64) -> f64| {
-            [0, 1].map(|axis| corners.clone().map(|corner| corner[axis]).reduce(pick).unwrap_or(0.0))
+            [0, 1].map(|axis| corners.clone().map(|corner| corner.at[axis]).reduce(pick).unwrap_or(0.0))
         };
         let (origin, high) = (end(f64::min), end(f64::max));
         let size = (high[0] - origin[0]).hypot(high[1] - origin[1]);
@@ -54,7 +54,7 @@ impl<'a> Figure<'a> {
         figure.corner = figure.local(high);
         let polygons = drawing.regions.iter().map(|region| [&region.polygon[..], &region.polygon[..1]].concat());
         for written in polygons.chain(drawing.lines.iter().map(|line| line.points.clone())) {
-            figure.add_chain(Vec::from_iter(written.into_iter().map(|point| figure.local(point))));
+            figure.add_chain(Vec::from_iter(written.into_iter().map(|point| figure.local(point.at))));
         }
         Ok(figure)
     }

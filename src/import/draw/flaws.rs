@@ -31,7 +31,7 @@ fn check_regions(figure: &Figure, tiling: &Tiling) -> Result<(), DrawError> {
             false if !own.any(|triangle| triangle.region == Some(index)) => DrawError::Covered,
             _ => continue,
         };
-        return Err(fault(figure.label(index), figure.place(figure.local(region.polygon[0]))));
+        return Err(fault(figure.label(index), figure.place(figure.local(region.polygon[0].at))));
     }
     Ok(())
 }

@@ -35,8 +35,9 @@ pub struct Spacing {
 impl Spacing {
     pub fn new(figure: &Figure, tiling: &Tiling) -> Self {
         let area: f64 = tiling.body().map(|triangle| tiling.area(triangle)).sum();
-        let kind = usize::from(figure.drawing.extrude.is_some());
-        let volume = area * figure.drawing.extrude.unwrap_or(0.0) / figure.scale;
+        let kind = usize::from(figure.drawing.sweep.is_some());
+        let length = if let Some(job::Sweep::Extrude(length)) = figure.drawing.sweep { length } else { 0.0 };
+        let volume = area * length / figure.scale;
         let longest = (volume / CUBES).cbrt().clamp((area / SQUARES[kind]).sqrt(), (area / FEWEST_SQUARES).sqrt());
         Self { longest, shortest: longest / RANGE[kind] }
     }

@@ -43,7 +43,7 @@ fn last_places(figure: &Figure) -> Vec<Option<f64>> {
     let polygons = figure.drawing.regions.iter().flat_map(|region| &region.polygon);
     let written: Vec<_> = polygons.chain(figure.drawing.lines.iter().flat_map(|line| &line.points)).collect();
     let of_point = |point: &Point| {
-        let [x, y] = **written.iter().find(|&&&own| figure.local(own) == *point)?;
+        let [x, y] = written.iter().find(|own| figure.local(own.at) == *point)?.at;
         Some(decimals(x).max(decimals(y))).filter(|&count| count > 0).map(|count| 10f64.powi(-count))
     };
     figure.points.iter().map(of_point).collect()

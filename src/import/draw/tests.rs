@@ -1,5 +1,5 @@
 use base::testing::warnings_of;
-use job::{Drawing, Line, Region, Selection, Selector};
+use job::{Corner, Drawing, Line, Region, Selection, Selector, Sweep};
 use mesh::build::checks::{assert_valid, boundary_size, group, group_points, group_size, volume};
 use mesh::{Mesh, Point};
 
@@ -15,12 +15,20 @@ fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Points {
 
 /// The regions are called "0", "1" and so on.
 fn drawing(polygons: impl IntoIterator<Item = Points>) -> Drawing {
-    let region = |(index, polygon): (usize, _)| Region { name: Some(index.to_string()), polygon, is_hole: false };
-    Drawing { regions: polygons.into_iter().enumerate().map(region).collect(), lines: Vec::new(), extrude: None }
+    let region = |(index, polygon): (usize, Points)| Region {
+        name: Some(index.to_string()),
+        polygon: corners(&polygon),
+        ..Region::default()
+    };
+    Drawing { regions: polygons.into_iter().enumerate().map(region).collect(), ..Drawing::default() }
+}
+
+fn corners(points: &[[f64; 2]]) -> Vec<Corner> {
+    points.iter().copied().map(Corner::from).collect()
 }
 
 fn with_line(mut drawing: Drawing, points: &[[f64; 2]]) -> Drawing {
-    drawing.lines.push(Line { name: "line".into(), points: points.to_vec() });
+    drawing.lines.push(Line { name: "line".into(), points: corners(points), ..Line::default() });
     drawing
 }
 
@@ -90,13 +98,14 @@ fn random_layers_keep_their_areas_and_conform() {
         let whole = between(&horizons[0], &horizons[layers.len()]);
         let offset = if random.bool() { [2_683_000.0, 5_247_000.0] } else { [0.0; 2] };
         let mut typed = drawing(layers.iter().map(|layer| as_typed(&mut random, layer.clone(), offset)));
-        typed.extrude = (seed % 8 == 0).then_some(7.0);
-        let (mesh, depth) = (meshed(&typed), typed.extrude.unwrap_or(1.0));
+        let length = (seed % 8 == 0).then_some(7.0);
+        typed.sweep = length.map(Sweep::Extrude);
+        let (mesh, depth) = (meshed(&typed), length.unwrap_or(1.0));
         for (index, layer) in layers.iter().enumerate() {
             assert_near(group_size(&mesh, &index.to_string()) / depth, area(layer), 1e-5);
         }
         // A crack or a hanging vertex would add to the boundary.
-        let ends = typed.extrude.map_or(0.0, |_| 2.0 * area(&whole));
+        let ends = length.map_or(0.0, |_| 2.0 * area(&whole));
         assert_near(boundary_size(&mesh), depth * perimeter(&whole) + ends, 1e-5);
         assert!(mesh.cells.len() < 6000, "{} cells for seed {seed}", mesh.cells.len());
     }
@@ -137,7 +146,7 @@ fn a_line_is_a_group_of_facets_across_regions_and_ends_at_the_outline() {
     let mut typed =
         with_line(drawing([SLOPE.to_vec(), rectangle([0.0, 45.0], [0.0, 6.0])]), &[[40.0, 14.0], [31.0, 2.0]]);
     assert_near(group_size(&meshed(&typed), "line"), 10.0, 1e-10);
-    typed.extrude = Some(3.0);
+    typed.sweep = Some(Sweep::Extrude(3.0));
     let mesh = meshed(&typed);
     assert_eq!(group(&mesh, "line").dim, 2);
     assert_near(group_size(&mesh, "line"), 30.0, 1e-10);
@@ -162,7 +171,8 @@ fn positions_get_vertices_at_their_ends() {
         position(Some([7.0; 2]), Some([3.0, 4.5]), None),
     ];
     let regions = [position(None, Some([-5.0, 1.7]), None)];
-    let typed = Drawing { extrude: Some(2.0), ..with_line(drawing([SLOPE.to_vec()]), &[[7.0, 3.0], [7.0, 3.5]]) };
+    let typed =
+        Drawing { sweep: Some(Sweep::Extrude(2.0)), ..with_line(drawing([SLOPE.to_vec()]), &[[7.0, 3.0], [7.0, 3.5]]) };
     let mesh = draw(&typed, &Guides::new(boundaries.iter(), regions.iter())).unwrap();
     let wanted: [Point; 5] = [[1.1, 20.0, 0.7], [2.3, 20.0, 2.0], [21.0, 16.0, 0.0], [7.0, 4.5, 0.0], [45.0, 1.7, 0.0]];
     for point in wanted {
