@@ -47,6 +47,8 @@ pub struct Job {
     /// Seconds of wall time.
     pub time_limit: Option<f64>,
     pub fields: Fields,
+    /// Where the report cuts a solid. With none, it chooses.
+    pub cuts: Vec<Cut>,
 }
 
 impl Job {
@@ -388,4 +390,11 @@ pub enum Fields {
     All,
     Last,
     None,
+}
+
+/// A plane at right angles to an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Cut {
+    pub axis: usize,
+    pub place: f64,
 }

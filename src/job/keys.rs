@@ -38,7 +38,7 @@ pub fn sections() -> impl Iterator<Item = (&'static str, &'static [&'static str]
         ("continuation", &CONTINUATION),
         ("solver", &["subdomains", "interface", "method"]),
         ("run", &["time_limit"]),
-        ("output", &["fields"]),
+        ("output", &["fields", "cuts"]),
     ];
     of_model.into_iter().chain(members::SECTIONS.iter().map(|own| (own.0, own.1))).chain(of_run)
 }

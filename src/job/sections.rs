@@ -10,12 +10,14 @@ use super::keys::{TOP, home_of, sections};
 use super::materials::{check_kinds, check_spin};
 use super::tree::{Entry, Node, Table, Value};
 use super::{
-    AXIS_NAMES, Action, Analysis, Continuation, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput,
+    AXIS_NAMES, Action, Analysis, Continuation, Cut, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput,
     Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping,
     structures, water,
 };
 
 const MAX_REFINE: u64 = 12;
+/// Each adds three pictures to the report.
+const MAX_CUTS: usize = 12;
 const MAX_SUBDOMAINS: u64 = 1_000_000;
 
 fn section<'a>(root: &Table<'a>, name: &str) -> Result<Table<'a>, Fault> {
@@ -79,6 +81,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         },
         time_limit: section(&root, "run")?.optional("time_limit", duration::seconds)?,
         fields: section(&root, "output")?.optional("fields", Entry::keyword)?.unwrap_or(Fields::All),
+        cuts: section(&root, "output")?.optional("cuts", cuts)?.unwrap_or_default(),
         mesh: MeshInput {
             refine: mesh.optional("refine", |entry| entry.count(0..=MAX_REFINE))?.unwrap_or(0) as u32,
             file: file.map_or(Ok(path.to_owned()), |file| existing_file(path, &file))?,
@@ -109,6 +112,21 @@ fn ground(root: &Table) -> Result<GroundEntries, Fault> {
     let interfaces = read_each(root, "interface", structures::interface)?;
     let members = members::read(|section| repeated(root, section))?;
     Ok(GroundEntries { water, rigids, interfaces, members })
+}
+
+fn cuts(entry: &Entry) -> Result<Vec<Cut>, Fault> {
+    let items = entry.items_if_any()?;
+    if let Some(extra) = items.get(MAX_CUTS) {
+        return Err(
+            extra.fault(format!("the report takes up to {MAX_CUTS} cuts; for more, open the fields in ParaView"))
+        );
+    }
+    let cut = |item: &Entry| {
+        let given = item.table(&AXIS_NAMES)?.at_most_one(&AXIS_NAMES)?;
+        let (name, place) = given.ok_or_else(|| item.fault("a cut needs its plane, as in { x = 0 }"))?;
+        Ok(Cut { axis: AXIS_NAMES.partition_point(|&other| other < name), place: place.number()? })
+    };
+    items.iter().map(cut).collect()
 }
 
 /// Comes first, because a newer format may have keys that this one does not know.

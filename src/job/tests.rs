@@ -126,6 +126,7 @@ fn format_1_keeps_its_meaning() {
         },
         time_limit: Some(6600.0),
         fields: Fields::Last,
+        cuts: Vec::new(),
     };
     assert_eq!(desk.meaning(EVERY_KEY), expected);
     let with = |key: &str| {

@@ -8,7 +8,7 @@ use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::{Extent, Frame};
 use super::physics::{Ground, Model};
-use super::{beams, bodies, drift, ground, overhangs, struts, varying, water, wedges};
+use super::{beams, bodies, cuts, drift, ground, overhangs, struts, varying, water, wedges};
 
 /// A radius within this share of the mesh's diagonal below zero is rounding noise, even from single precision.
 const AXIS_NOISE: f64 = 1e-6;
@@ -22,6 +22,7 @@ pub fn bind(job: &Job, mesh: &mut Mesh) -> Result<Binding, ModelError> {
     }
     overhangs::clear_caveats(job, mesh);
     let binder = Binder { job, mesh, frame };
+    cuts::check(&binder)?;
     let (materials, regions) = binder.materials()?;
     let supports = job.supports.iter().enumerate().map(|(index, entry)| binder.support(index, entry));
     let (fixes, supports) = supports.collect::<Result<_, _>>()?;

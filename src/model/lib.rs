@@ -6,7 +6,9 @@ mod binder;
 mod binding;
 mod bodies;
 pub mod certificate;
+mod contact;
 mod curving;
+mod cuts;
 mod demand;
 pub mod distribute;
 mod drift;
@@ -42,6 +44,8 @@ mod varying;
 mod water;
 mod wedges;
 
+pub use contact::Contact;
+pub use cuts::IN_CUT;
 pub use demand::{CELLS_FOR_TWO_ORDERS, is_fine_enough};
 pub use distribute::rank_shares;
 pub use fingerprint::{Fingerprint, changed_keys};

@@ -226,6 +226,8 @@ pub struct Summary {
     pub members: Option<Vec<MemberForces>>,
     #[serde(skip)]
     pub diagrams: Vec<Vec<Vec<SectionForces>>>,
+    /// An area in a plane model. It comes from the outcome's pictures, by `report::Mechanism`.
+    pub sliding_volume: Option<f64>,
     /// Of seepage.
     pub discharge: Option<f64>,
     pub seepage_error: Option<f64>,

@@ -15,7 +15,7 @@ mod tests;
 mod words;
 
 pub use answer::{Answer, Standing};
-pub use figures::fields;
+pub use figures::{Mechanism, fields, of_sliding};
 pub use page::{Findings, Subject, of_model, of_run};
 pub use range::range;
 pub use study::{ShownRun, StudyPage, of_shown_run, of_study};

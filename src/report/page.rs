@@ -12,7 +12,7 @@ use partition::Comm;
 
 use super::answer::{Answer, Standing};
 use super::draw::Stage;
-use super::figures::{self, section};
+use super::figures::{self, Mechanism, of_sliding, section};
 use super::range::range;
 use super::{draw, inputs, tables, words};
 
@@ -37,17 +37,19 @@ pub struct Subject<'a> {
 pub struct Findings<'a> {
     pub summary: &'a Summary,
     pub gallery: &'a Gallery,
+    pub mechanism: Option<&'a Mechanism<'a>>,
     pub directory: &'a Path,
     pub seconds: f64,
 }
 
 /// The text of `report.html`, on the root.
 /// # Collective
-pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds }: Findings) -> String {
-    let Subject { comm, job, model, mesh } = subject;
+pub fn of_run(subject: Subject, Findings { summary, gallery, mechanism, directory, seconds }: Findings) -> String {
+    let Subject { comm, job, model, .. } = subject;
     let density = comm.on_root(|| DENSITIES.iter().find(|own| seconds < own.0).map_or(FULL_DENSITY, |own| own.1));
-    let stage = Stage::new(comm, model, mesh, density);
-    let (of_model, solutions) = (model_sections(&stage, job), figures::draw(gallery, &stage));
+    let stage = Stage::new(subject, mechanism.map(|own| &own.motion), density);
+    let sliding = summary.sliding_volume.map(|volume| of_sliding(model.kind, volume));
+    let (of_model, solutions) = (model_sections(&stage, job), figures::draw(gallery, mechanism, &stage, sliding));
     if !comm.is_root() {
         return String::new();
     }
@@ -92,7 +94,7 @@ pub fn of_run(subject: Subject, Findings { summary, gallery, directory, seconds 
 /// The text of `model.html`, on the root.
 /// # Collective
 pub fn of_model(subject: Subject, logged: &[String]) -> String {
-    let stage = Stage::new(subject.comm, subject.model, subject.mesh, FULL_DENSITY);
+    let stage = Stage::new(subject, None, FULL_DENSITY);
     let body = html! {
         p { "The job has been checked. Nothing has been solved." }
         (model_sections(&stage, subject.job))

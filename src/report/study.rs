@@ -6,6 +6,7 @@ use model::record::{Gallery, Summary};
 
 use super::answer::Answer;
 use super::draw::Stage;
+use super::figures::{Mechanism, of_sliding};
 use super::page::{self, Subject};
 use super::{figures, tables, words};
 
@@ -33,9 +34,12 @@ pub struct StudyPage<'a> {
 
 /// On the root.
 /// # Collective
-pub fn of_shown_run(Subject { comm, job, model, mesh }: Subject, gallery: &Gallery) -> String {
-    let stage = Stage::new(comm, model, mesh, DENSITY);
-    html! { (figures::draw(gallery, &stage)) (page::model_sections(&stage, job)) (page::input_section(job)) }
+pub fn of_shown_run(subject: Subject, summary: &Summary, gallery: &Gallery) -> String {
+    let Subject { comm, job, model, .. } = subject;
+    let mechanism = Mechanism::new(comm, model, gallery);
+    let stage = Stage::new(subject, mechanism.as_ref().map(|own| &own.motion), DENSITY);
+    let sliding = summary.sliding_volume.map(|volume| of_sliding(model.kind, volume));
+    html! { (figures::draw(gallery, mechanism.as_ref(), &stage, sliding)) (page::model_sections(&stage, job)) (page::input_section(job)) }
         .into_string()
 }
 

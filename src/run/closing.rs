@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use base::digits::{percent, significant};
-use job::Job;
+use job::{Job, Kind};
 use model::record::{Faceting, Status, Summary};
-use report::range;
+use report::{of_sliding, range};
 
 fn number(value: f64) -> String {
     significant(value, 6, f64::round)
@@ -24,7 +24,7 @@ fn bracket(summary: &Summary, name: &str) -> Option<String> {
 }
 
 /// The answer comes first. The counts and times are in the summary.
-pub fn closing(summary: &Summary, job: &Job, directory: &Path, report: Option<&Path>) -> String {
+pub fn closing(summary: &Summary, job: &Job, kind: Kind, directory: &Path, report: Option<&Path>) -> String {
     let name = summary.goal.result();
     let mut lines = Vec::from_iter(range(summary).into_iter().chain(bracket(summary, name)));
     lines.extend(summary.bounds_note.iter().map(|note| format!("  {note}")));
@@ -56,6 +56,7 @@ pub fn closing(summary: &Summary, job: &Job, directory: &Path, report: Option<&P
             number(last.zeta)
         ));
     }
+    lines.extend(summary.sliding_volume.map(|volume| of_sliding(kind, volume)));
     lines.extend(
         summary
             .discharge

@@ -9,7 +9,7 @@ use job::Job;
 use model::Loaded;
 use model::record::{RankWork, Status, Summary};
 use partition::{Comm, Traffic};
-use report::{Findings, Subject};
+use report::{Findings, Mechanism, Subject};
 use store::Directory;
 use store::keeper::REPORT;
 use tracing::{error, warn};
@@ -67,7 +67,16 @@ pub fn with_files(
     stop::note_closing();
     phase::enter("writing the report");
     let solved = now();
-    let findings = Findings { summary, gallery: pictures, directory: directory.path(), seconds: solved };
+    let mechanism = Mechanism::new(comm, model, pictures);
+    let collapse = mechanism.as_ref().filter(|_| summary.limit.or(summary.factor_of_safety).is_some());
+    summary.sliding_volume = collapse.and_then(Mechanism::sliding_volume);
+    let findings = Findings {
+        summary,
+        gallery: pictures,
+        mechanism: mechanism.as_ref(),
+        directory: directory.path(),
+        seconds: solved,
+    };
     let page = report::of_run(Subject { comm, job, model, mesh }, findings);
     // The numbers matter more than their page, and may still fit on the disk.
     let page = directory.write(comm, REPORT, &page).inspect_err(|failure| warn!("{failure}")).ok();
@@ -82,7 +91,7 @@ pub fn with_files(
         (Status::Failed, Some(failure)) => error!("{failure}"),
         _ => written.clone()?,
     }
-    let closing = written.is_ok().then(|| closing(summary, job, directory.path(), page.as_deref()));
+    let closing = written.is_ok().then(|| closing(summary, job, model.kind, directory.path(), page.as_deref()));
     Ok((outcome, closing))
 }
 

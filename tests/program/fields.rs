@@ -137,6 +137,27 @@ fn utilisation_and_density_follow_from_the_stress_and_the_displacement() {
 }
 
 #[test]
+fn in_every_file_a_mechanism_dissipates_the_work_of_the_load() {
+    for (file, target, key) in [
+        ("fields", "adapt=false", "limit"),
+        ("bounds", "gap=0.05", "upper_bound"),
+        ("estimate", "accuracy=0.05", "limit"),
+    ] {
+        // Pulled across its whole side, so that the load's work is that of the mean speed there.
+        let job = block("plane_strain", MohrCoulomb(1.0, 30.0)).load("boundary = 'x1'; pressure = -1");
+        let run = job.set(&format!("analysis.{target}")).solve(2);
+        let step = read_fields(&job.output().join(format!("{file}.xdmf"))).pop().unwrap();
+        let cells = || 0..step.connectivity.len();
+        let [stretch, spread] = [0, 1].map(|k| over_area(&step, |cell| step.strain("mechanism", cell, CENTROID)[k]));
+        let (stress, whole) = (run.number(key), step.integral("dissipation"));
+        assert_close(file, whole, stress * stretch, 0.02);
+        let mean = cells().map(|cell| principal(&step.cells["stress"][cell]).iter().sum::<f64>() / 3.0);
+        let of_volume = mean.sum::<f64>() / cells().len() as f64 * (stretch + spread);
+        assert_close(file, step.integral("shear_dissipation"), whole - of_volume, 0.02);
+    }
+}
+
+#[test]
 fn the_mechanism_is_the_last_increment_and_not_the_whole_displacement() {
     let alphas = [0.001, 0.002, 0.00201];
     let job = stretched_block().set("analysis.tolerance=1e-8").set(&format!("continuation.alphas={alphas:?}"));

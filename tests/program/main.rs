@@ -30,6 +30,7 @@ mod resume;
 mod safety;
 mod shores;
 mod sketches;
+mod sliding;
 mod spin;
 mod strengths;
 mod structures;

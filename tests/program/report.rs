@@ -10,7 +10,7 @@ use crate::common::{Browser, Job, Run, binary, check_each, checkout, files_in};
 use crate::models::Criterion::{Tresca, VonMises};
 use crate::models::{block, punch};
 
-fn page(run: &Run) -> String {
+pub fn page(run: &Run) -> String {
     fs::read_to_string(run.output.join("report.html")).unwrap()
 }
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from paraview import servermanager, simple
 
 NODE_FIELDS = ("displacement", "mechanism")
-CELL_FIELDS = ("stress", "utilisation", "plastic_strain", "zeta_density", "region", "rank")
+CELL_FIELDS = ("stress", "utilisation", "plastic_strain", "zeta_density", "dissipation", "region", "rank")
 
 
 def check(directory: Path) -> None:

@@ -259,8 +259,8 @@ fn picture(problem: &Problem, loading: &Loading, quantity: Quantity, state: &Sta
     let shares: Vec<f64> =
         scores.chunks(edges(problem.mesh.dim).len()).map(|own| own.iter().sum::<f64>() / total).collect();
     let (mechanism, longest) =
-        (quantity == Quantity::Upper).then(|| Canvas::mechanism(problem, &state.displacement)).unzip();
-    let mut fields = Vec::from_iter(mechanism);
+        (quantity == Quantity::Upper).then(|| canvas.mechanism(problem, &sampled, &state.displacement)).unzip();
+    let mut fields = Vec::from_iter(mechanism.into_iter().flatten());
     fields.extend(canvas.stresses(problem, &sampled));
     fields.push(canvas.dealt(problem, "gap", &shares));
     fields.extend(canvas.of_ground(problem, &sampled, longest));

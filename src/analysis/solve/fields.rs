@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use job::Kind;
 use model::record;
 use model::record::{Field, FieldMesh, PathPoint, Picture};
 
 use super::problem::Problem;
 use super::state::{Place, State};
 use crate::fem::{LaneTensor, Subcell, View};
-use crate::material::{Medium, Tensor, contract, full_tensor, norm};
+use crate::material::{Medium, Tensor, contract, deviator, full_tensor, norm};
 
 /// The interior-point iteration never quite reaches the yield surface; a point this close is on it.
 const YIELDED: f64 = 0.99;
@@ -104,15 +105,15 @@ impl Canvas {
         let [stress, utilisation] = self.stresses(problem, sampled);
         let displacement = at_nodes(problem, "displacement", &sampled.state.displacement);
         let of_ground = self.of_ground(problem, sampled, Some(longest(problem, &displacement)));
+        let (of_motion, _) = self.mechanism(problem, sampled, motion);
         let fields = [
             displacement,
-            Self::mechanism(problem, motion).0,
             stress,
             utilisation,
             self.mean(problem, "plastic_strain", |index, _| [sampled.plastic[index]]),
             self.mean(problem, "zeta_density", |_, place| [share * sampled.work(place)]),
         ];
-        self.picture(fields.into_iter().chain(of_ground).collect())
+        self.picture(fields.into_iter().chain(of_motion).chain(of_ground).collect())
     }
 
     /// The stress, and its largest utilisation.
@@ -129,13 +130,25 @@ impl Canvas {
         ]
     }
 
-    /// A motion, scaled to a largest length of 1, and the length that it had.
+    /// A motion, scaled to a largest length of 1, with its dissipation σ : ε and the part σᴰ : ε of that, which does not
+    /// vanish in sand. And the length that it had.
     /// # Collective
-    pub fn mechanism(problem: &Problem, motion: &[f64]) -> (Field, f64) {
-        let mut field = at_nodes(problem, "mechanism", motion);
+    pub fn mechanism(&self, problem: &Problem, sampled: &Sampled, motion: &[f64]) -> ([Field; 3], f64) {
+        let (mut field, mut rate) = (at_nodes(problem, "mechanism", motion), Vec::new());
         let longest = longest(problem, &field);
-        field.values.iter_mut().for_each(|value| *value *= if longest > 0.0 { 1.0 / longest } else { 0.0 });
-        (field, longest)
+        let unit = if longest > 0.0 { 1.0 / longest } else { 0.0 };
+        field.values.iter_mut().for_each(|value| *value *= unit);
+        problem.strain(motion, &mut rate);
+        let power = |name, part: fn(&Tensor) -> Tensor| {
+            self.mean(problem, name, |index, place| {
+                let power = unit * contract(&part(&place.get(&sampled.state.stress)), &place.get(&rate));
+                [if sampled.plastic[index] > 0.0 { power.max(0.0) } else { 0.0 }]
+            })
+        };
+        let whole: fn(&Tensor) -> Tensor = |stress| *stress;
+        // In plane stress εzz is not at hand, and does no work against the whole stress.
+        let shear = if problem.context.model.kind == Kind::PlaneStress { whole } else { deviator };
+        ([field, power("dissipation", whole), power("shear_dissipation", shear)], longest)
     }
 
     /// Deals an amount for each of the mesh's cells evenly among its subcells.

@@ -1,14 +1,33 @@
 //! The water and the members, for a viewer. A member shows in the subcells that lie along it.
 
+use mesh::{Cell, Role, whole_cell};
+use model::Contact;
 use model::record::{Field, Place};
 
 use super::fields::{Canvas, Sampled};
 use super::problem::Problem;
-use crate::fem::Outputs;
 use crate::fem::bernstein::{Barycentric, Powers};
+use crate::fem::{Outputs, Subcell, interface_on};
 
 fn middle(dim: usize, nodes: &[Powers]) -> Barycentric {
     std::array::from_fn(|corner| nodes.iter().map(|node| node.place(dim)[corner]).sum::<f64>() / nodes.len() as f64)
+}
+
+/// By the corner that each facet lies opposite.
+fn contacts(dim: usize, cell: &Cell, subcell: &Subcell) -> [Contact; 4] {
+    std::array::from_fn(|opposite| {
+        let others = subcell.nodes[..=dim].iter().enumerate().filter(|node| node.0 != opposite);
+        let facet = others.fold(0, |bits, (_, node)| bits | node.support());
+        if facet == whole_cell(dim) || interface_on(cell, facet).is_none() {
+            return Contact::None;
+        }
+        let beyond = cell.roles_of(facet).find_map(|role| match role {
+            Role::Support(_) => Some(Contact::Support),
+            Role::Rigid(_) => Some(Contact::Rigid),
+            _ => None,
+        });
+        beyond.unwrap_or(Contact::Body)
+    })
 }
 
 impl Canvas {
@@ -23,6 +42,13 @@ impl Canvas {
             };
             let values = problem.space.cells().flat_map(of_cell).collect();
             fields.push(Field { name: "pore_pressure", at: Place::Cell, components: 1, values });
+        }
+        if mesh.dim == 3 && !ground.interfaces.is_empty() {
+            let of_cell = |(cell, ..): (usize, _, _)| {
+                self.subcells.iter().map(move |subcell| Contact::packed(contacts(3, &mesh.cells[cell], subcell)))
+            };
+            let values = problem.space.cells().flat_map(of_cell).collect();
+            fields.push(Field { name: Contact::FIELD, at: Place::Cell, components: 1, values });
         }
         for outputs in problem.space.outputs() {
             let unit = if outputs.is_motion { longest } else { Some(1.0) };

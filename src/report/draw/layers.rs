@@ -1,12 +1,17 @@
-//! The slip on interfaces and the force in members, in 2D. A viewer has them in the subcells beside these lines, and the
-//! figures put them back on the lines.
+//! The slip on interfaces and the force in members. A viewer has them in the subcells beside these, and the figures put
+//! them back on their lines.
 
-use mesh::vector::{distance, dot, middle, minus, plus};
+use mesh::vector::{AXES, distance, dot, middle, minus, plus};
 use mesh::{Point, Role};
+use model::Contact;
 
 use super::camera::Camera;
+use super::motion::{MOVING_SHARE, Motion};
+use super::palette::Hue;
+use super::patches::{Patch, Surface};
+use super::polygon::Half;
 use super::raster::Raster;
-use super::stage::{Stage, style};
+use super::stage::{LIFT, Stage, style};
 use super::subcells::Subcells;
 use crate::members::{FIELDS, gauge};
 
@@ -70,5 +75,26 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera, stretches: &[S
             value
         };
         Stage::line(raster, camera, ends, width(share), style(stage.model, role).0);
+    }
+}
+
+/// In a solid's cut, the interfaces that slip.
+pub fn paint_slips(raster: &mut Raster, camera: &Camera, subcells: &Subcells, plane: Half) {
+    let Some(slips) = subcells.values("slip") else { return };
+    for (subcell, ends) in subcells.joints().filter_map(|(subcell, face)| Some((subcell, plane.line(face)?))) {
+        Stage::line(raster, camera, ends, width(slips[subcell]), Hue::INTERFACE);
+    }
+}
+
+/// The faces of a solid on which a support or a rigid body slips.
+pub fn stripe_contacts(raster: &mut Raster, camera: &Camera, motion: &Motion, surface: &[Patch]) {
+    let Some(slips) = motion.subcells.values("slip") else { return };
+    let contacts =
+        surface.iter().filter(|patch| matches!(patch.surface, Surface::Face(Contact::Support | Contact::Rigid)));
+    for patch in
+        contacts.filter(|patch| camera.sees(patch.normal) && slips[patch.subcell] > MOVING_SHARE * motion.band_speed)
+    {
+        let corners = camera.triangle(&patch.corners).map(|corner| plus(corner, 0.1 * LIFT, AXES[2]));
+        raster.hatch(corners, Hue::INTERFACE.lit(camera.light(patch.normal)));
     }
 }

@@ -95,19 +95,21 @@ fn at_point(stage: &Stage, camera: &Camera, palette: &Palette, index: u32, load:
 }
 
 /// On the root, one sample for each class and small square of the panel, from each rank that has any there.
+/// `is_shown` takes a cell's place in the mesh, and its tag.
 /// # Collective
-pub fn collect(stage: &Stage, camera: &Camera) -> Vec<Mark> {
+pub fn collect(stage: &Stage, camera: &Camera, is_shown: impl Fn(usize, &Tag) -> bool) -> Vec<Mark> {
     let ([spacing, _], dim) = (SPACINGS[stage.mesh.dim - 2], stage.mesh.dim);
     let mut nearest = FxHashMap::<_, Mark>::default();
     // In 3D a supported face is striped instead.
     let is_striped = |tag: &Tag| matches!(tag.role, Role::Support(_)) && dim == 3 && tag.corners.count_ones() > 2;
-    let tagged = stage.mesh.tags().filter(|(_, tag)| !is_striped(tag)).map(|(cell, tag)| {
-        (
-            tag.role,
-            Vec::from_iter(corners_in(tag.corners).map(|corner| cell.corners[corner])),
-            outward(cell, dim, tag.corners),
-        )
-    });
+    let tagged =
+        stage.tags().filter(|&(index, _, tag)| is_shown(index, tag) && !is_striped(tag)).map(|(_, cell, tag)| {
+            (
+                tag.role,
+                Vec::from_iter(corners_in(tag.corners).map(|corner| cell.corners[corner])),
+                outward(cell, dim, tag.corners),
+            )
+        });
     let spans =
         stage.spans().map(|([from, to], role)| (role, vec![from, to], unit_or_zero(cross(AXES[2], minus(to, from)))));
     for (role, corners, outward) in tagged.chain(spans).filter(|own| class(own.0).is_some()) {

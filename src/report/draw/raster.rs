@@ -123,6 +123,11 @@ impl Raster {
         f64::from(self.pixels[row * self.width + column] >> COLOUR_BITS) <= (nearness + slack) * NEAREST
     }
 
+    /// Of the colours' numbers.
+    pub fn sum(&self) -> f64 {
+        self.pixels.iter().map(|&pixel| f64::from(pixel as u8)).sum()
+    }
+
     /// A `data:` address of the picture as PNG.
     pub fn address(&self, palette: &Palette) -> Result<String, png::EncodingError> {
         let mut bytes = self.png(palette, 1)?;

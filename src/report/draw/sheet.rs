@@ -35,9 +35,13 @@ impl Sheet {
         Self { palette, parts: Vec::new(), height: 4.0 }
     }
 
-    pub fn heading(&mut self, words: &str) {
-        self.parts.push(symbols::label([0.5 * WIDTH, self.height + 8.0], "#222", words));
-        self.height += LINE;
+    /// One over each panel of the next row.
+    pub fn headings(&mut self, titles: &[&str]) {
+        for (index, words) in titles.iter().enumerate() {
+            let across = (index as f64 + 0.5) * WIDTH / titles.len() as f64;
+            self.parts.push(symbols::label([across, self.height + 8.0], "#222", words));
+        }
+        self.height += LINE + 5.0;
     }
 
     /// Side by side, with `margin` around each for its symbols.
@@ -121,11 +125,11 @@ impl Sheet {
 /// Below and to the left of a flat panel.
 fn rulers(camera: &Camera, axes: [usize; 2], margin: f64) -> Markup {
     let [width, height] = camera.size;
-    let (low, high) = (camera.point_at([0.0, height]), camera.point_at([width, 0.0]));
     let ticks = |side: usize, spacing: f64| {
-        let (range, length) = ([low[axes[side]], high[axes[side]]], camera.size[side]);
+        let (range, length) = (camera.ranges(axes)[side], camera.size[side]);
         let placed = move |(value, words): (f64, String)| (length * (value - range[0]) / (range[1] - range[0]), words);
-        Axis::between(range).ticks((length / spacing).clamp(1.0, 8.0)).into_iter().map(placed)
+        let rising = [range[0].min(range[1]), range[0].max(range[1])];
+        Axis::between(rising).ticks((length / spacing).clamp(2.0, 8.0)).into_iter().map(placed)
     };
     let (left, bottom) = (-margin, height + margin);
     html! {
@@ -139,7 +143,7 @@ fn rulers(camera: &Camera, axes: [usize; 2], margin: f64) -> Markup {
                 path d={ "M" (left) " " (tenth(height - y)) "h-4" } stroke="#888" {}
                 text x=(left - 7.0) y=(tenth(height - y + 4.0)) text-anchor="end" { (words) }
             }
-            text x=(width + 8.0) y=(bottom + 3.0) font-style="italic" { (AXIS_NAMES[axes[0]]) }
+            text x=(width + 8.0) y=(bottom + 3.0) font-style="italic" { (AXIS_NAMES.get(axes[0]).unwrap_or(&"s")) }
             text x=(left - 3.0) y="-6" font-style="italic" { (AXIS_NAMES[axes[1]]) }
         }
     }

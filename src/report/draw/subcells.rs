@@ -1,40 +1,39 @@
 //! The fields that are sampled for a viewer, on linear simplices whose nodes are all at hand.
 
 use std::array::from_fn;
+use std::cell::OnceCell;
 
 use job::Kind;
 use mesh::Point;
-use mesh::vector::{cross, dot, mean, minus, plus};
+use mesh::vector::{cross, dot, length, mean, minus, plus};
+use model::Contact;
 use model::record::{Field, Picture, Place};
 use partition::Comm;
-use rustc_hash::FxHashMap;
 
-use super::skin::{QUARTERS, normal_away, zero_set};
+use super::patches::Facet;
+use super::polygon::{Vertex, vertex};
+use super::skin::QUARTERS;
 
 /// A quadratic tetrahedron as eight linear ones.
-const EIGHTHS: [[usize; 4]; 8] =
+pub const EIGHTHS: [[usize; 4]; 8] =
     [[0, 4, 6, 7], [4, 1, 5, 8], [6, 5, 2, 9], [7, 8, 9, 3], [6, 8, 4, 5], [6, 8, 5, 9], [6, 8, 9, 7], [6, 8, 7, 4]];
 
 #[derive(Clone, Copy)]
 pub struct Subcell {
     /// A triangle repeats its first.
-    nodes: [usize; 4],
+    pub nodes: [usize; 4],
     /// The row of the fields in cells.
     cell: usize,
-}
-
-/// A triangle to paint in the colour of a subcell.
-pub struct Patch {
-    pub corners: [Point; 3],
-    pub normal: Point,
-    pub subcell: usize,
 }
 
 pub struct Subcells<'a> {
     picture: &'a Picture,
     /// The place and the velocity of this rank's own nodes, and then of those that it borrows.
     nodes: Vec<[Point; 2]>,
+    speeds: Vec<f64>,
     pub list: Vec<Subcell>,
+    contacts: Option<&'a Field>,
+    pub open: OnceCell<Vec<Facet>>,
 }
 
 fn field<'a>(picture: &'a Picture, name: &str, at: Place) -> Option<&'a Field> {
@@ -68,7 +67,7 @@ impl<'a> Subcells<'a> {
     pub fn new(comm: &Comm, picture: &'a Picture) -> Self {
         let (mesh, motion) = (&picture.mesh, field(picture, "mechanism", Place::Node));
         let velocity = |node: usize| motion.map_or([0.0; 3], |field| from_fn(|k| field.values[3 * node + k]));
-        let mut nodes = mesh.points.iter().enumerate().map(|(node, &place)| [place, velocity(node)]).collect();
+        let mut nodes: Vec<_> = mesh.points.iter().enumerate().map(|(node, &place)| [place, velocity(node)]).collect();
         let connectivity = borrow_nodes(comm, &mesh.connectivity, &mut nodes);
         let parts = match mesh.nodes_per_cell {
             3 => vec![[0, 1, 2, 0]],
@@ -79,7 +78,32 @@ impl<'a> Subcells<'a> {
         let cells = connectivity.chunks(mesh.nodes_per_cell).enumerate();
         let list = cells
             .flat_map(|(cell, own)| parts.iter().map(move |part| Subcell { nodes: part.map(|node| own[node]), cell }));
-        Self { picture, list: list.collect(), nodes }
+        let (speeds, contacts) =
+            (nodes.iter().map(|node| length(node[1])).collect(), field(picture, Contact::FIELD, Place::Cell));
+        Self { picture, list: list.collect(), nodes, speeds, contacts, open: OnceCell::new() }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.picture.mesh.dim
+    }
+
+    /// With the speed.
+    #[inline]
+    pub fn vertices(&self, subcell: &Subcell) -> [Vertex; 4] {
+        subcell.nodes.map(|node| vertex(self.nodes[node][0], self.speeds[node]))
+    }
+
+    /// What lies beyond any interface on a facet of a tetrahedron.
+    pub fn contact(&self, (subcell, opposite): Facet) -> Contact {
+        let Some(field) = self.contacts else { return Contact::None };
+        let contacts = Contact::unpacked(field.values[self.list[subcell].cell]);
+        if self.picture.mesh.nodes_per_cell == 4 {
+            return contacts[opposite];
+        }
+        let ends = |node: usize| if node < 4 { [node; 2] } else { mesh::EDGES[node - 4] };
+        let own = EIGHTHS[subcell % EIGHTHS.len()];
+        let touches = |corner: usize| (0..4).any(|k| k != opposite && ends(own[k]).contains(&corner));
+        (0..4).find(|&corner| !touches(corner)).map_or(Contact::None, |corner| contacts[corner])
     }
 
     #[inline]
@@ -99,7 +123,7 @@ impl<'a> Subcells<'a> {
     }
 
     /// The velocity's gradient by rows, and the area or volume.
-    fn gradient(&self, subcell: &Subcell, kind: Kind) -> ([Point; 3], f64) {
+    pub fn gradient(&self, subcell: &Subcell, kind: Kind) -> ([Point; 3], f64) {
         let (dim, [origin, rest @ ..]) = (kind.dim(), subcell.nodes.map(|node| self.nodes[node]));
         let edges: [Point; 3] = from_fn(|i| if i < dim { minus(rest[i][0], origin[0]) } else { [0.0, 0.0, 1.0] });
         let areas: [Point; 3] = from_fn(|i| cross(edges[(i + 1) % 3], edges[(i + 2) % 3]));
@@ -134,47 +158,5 @@ impl<'a> Subcells<'a> {
             ]
         };
         Some(self.list.iter().map(of_subcell).collect())
-    }
-
-    /// The triangles of a 2D mesh.
-    pub fn flat(&self) -> Vec<Patch> {
-        let patch = |(subcell, own)| {
-            let [a, b, c, _] = self.corners(own);
-            Patch { corners: [a, b, c], normal: [0.0; 3], subcell }
-        };
-        self.list.iter().enumerate().map(patch).collect()
-    }
-
-    /// The faces that no other subcell of this rank shares. Those that are not on the boundary lie behind it.
-    pub fn surface(&self) -> Vec<Patch> {
-        let mut open = FxHashMap::default();
-        for (index, subcell) in self.list.iter().enumerate() {
-            for opposite in 0..4 {
-                let mut face = [1, 2, 3].map(|step| subcell.nodes[(opposite + step) % 4]);
-                face.sort_unstable();
-                if open.remove(&face).is_none() {
-                    open.insert(face, (index, subcell.nodes[opposite]));
-                }
-            }
-        }
-        let patch = |(face, (subcell, inside)): ([usize; 3], (usize, usize))| {
-            let corners = face.map(|node| self.nodes[node][0]);
-            Patch { corners, normal: normal_away(corners, self.nodes[inside][0]), subcell }
-        };
-        open.into_iter().map(patch).collect()
-    }
-
-    /// Where the plane at this place on an axis cuts the tetrahedra.
-    pub fn section(&self, axis: usize, place: f64) -> Vec<Patch> {
-        let mut patches = Vec::new();
-        for (subcell, corners) in self.list.iter().map(|subcell| self.corners(subcell)).enumerate() {
-            let strip = zero_set(corners, corners.map(|corner| corner[axis] - place));
-            patches.extend(strip.windows(3).map(|own| Patch {
-                corners: from_fn(|i| own[i]),
-                normal: [0.0; 3],
-                subcell,
-            }));
-        }
-        patches
     }
 }

@@ -5,9 +5,11 @@ use model::record::{Field, FieldMesh, Picture, Place};
 use partition::Comm;
 
 use super::palette::Palette;
+use super::polygon::{Half, VALUE, bands, vertex};
 use super::raster::Raster;
 use super::skin::Skin;
 use super::subcells::Subcells;
+use super::upright::Upright;
 
 /// The unit square or cube in quadratic cells, with this velocity under a shear of 2 and a pressure of 5.
 fn picture(dim: usize, velocity: impl Fn(Point) -> Point) -> Picture {
@@ -54,10 +56,48 @@ fn the_noise_in_a_turning_block_is_no_slip() {
 fn a_cut_covers_the_cube_once_also_through_its_nodes() {
     let picture = picture(3, |point| point);
     for place in [0.3, 0.5] {
-        let patches = Subcells::new(&Comm::solo(), &picture).section(1, place);
+        let patches = Subcells::new(&Comm::solo(), &picture).section(Half::above(1, place));
         let normals = patches.iter().map(|patch| patch.corners).map(|[a, b, c]| cross(minus(b, a), minus(c, a)));
         assert!((normals.map(|normal| 0.5 * dot(normal, normal).sqrt()).sum::<f64>() - 1.0).abs() < 1e-12);
     }
+}
+
+#[test]
+fn the_part_above_a_speed_has_its_exact_volume_and_a_closed_boundary() {
+    // The corner x + y + z > 2.2 of the cube, and what a close-up leaves of it.
+    let picture = picture(3, |[x, y, z]| [x + y + z, 0.0, 0.0]);
+    let (subcells, faster) = (Subcells::new(&Comm::solo(), &picture), Half::above(VALUE, 2.2));
+    let shares = subcells.list.iter().map(|own| faster.share(&subcells.vertices(own)));
+    assert!((shares.sum::<f64>() / subcells.list.len() as f64 - 0.8f64.powi(3) / 6.0).abs() < 1e-12);
+    let patches = subcells.boundary(&[faster, Half::below(0, 0.7)]);
+    let flux = patches.iter().map(|patch| {
+        let [a, b, c] = patch.corners;
+        mesh::vector::length(cross(minus(b, a), minus(c, a))) * dot(patch.normal, a) / 6.0
+    });
+    assert!((flux.sum::<f64>() - 0.5f64.powi(3) / 6.0).abs() < 1e-12);
+}
+
+#[test]
+fn bands_share_out_a_triangle() {
+    let triangle = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].map(|corner| vertex(corner, corner[1]));
+    let mut areas = [0.0; 4];
+    for (band, [a, b, c]) in bands(&triangle, VALUE, &[-1.0, 0.5, 2.0]) {
+        areas[band] += 0.5 * cross(minus(b, a), minus(c, a))[2];
+    }
+    assert_eq!(areas, [0.0, 0.375, 0.125, 0.0]);
+}
+
+#[test]
+fn a_body_with_no_weight_stands_on_its_base() {
+    let up = |held: &str, force, is_drawn| {
+        let own = Upright::judged(["x", "X", "y", "Y", "z", "Z"].map(|side| held.contains(side)), force, is_drawn);
+        (own.axis, own.is_real)
+    };
+    // Ground, also under a footing that slides, and in an extruded drawing.
+    assert_eq!([up("xXyYz", [1.0, 0.0, 0.0], false), up("xXyYz", [0.0; 3], true)], [(2, true); 2]);
+    assert_eq!([up("xXyzZ", [0.0; 3], false), up("xXyz", [0.0, -1.0, 0.0], false)], [(1, true); 2]);
+    // An eighth of a plate in tension, and a beam.
+    assert_eq!([up("xyz", [0.0, 1.0, 0.0], false), up("x", [0.0, 0.0, -1.0], false)], [(1, false), (2, false)]);
 }
 
 #[test]

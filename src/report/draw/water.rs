@@ -1,7 +1,7 @@
 //! Water: the line of its surface, the ponds on the ground, and the figure of the pore pressure.
 
 use maud::{Markup, html};
-use mesh::vector::{AXES, mean, minus, plus};
+use mesh::vector::{AXES, mean, plus};
 use mesh::{LocalMesh, Point, Role, corners_in};
 use model::geometry::Extent;
 use model::{Source, Water, WaterTable};
@@ -9,9 +9,10 @@ use output::Axis;
 
 use super::camera::{Camera, extent_of};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
+use super::polygon::{Half, VALUE, bands, vertex};
 use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
-use super::skin::zero_set;
+use super::skin::Skin;
 use super::stage::{FLAT_ROOM, Stage};
 
 const BLUES: [Rgb; 3] = [[222, 236, 248], [100, 168, 214], [8, 58, 125]];
@@ -44,7 +45,7 @@ pub fn flooded(stage: &Stage) -> Extent {
 }
 
 /// The ponds, and the water table or the free surface.
-pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera) {
+pub fn paint(stage: &Stage, skin: &Skin, raster: &mut Raster, camera: &Camera) {
     let Some(water) = &stage.model.ground.water else { return };
     for [bed, surface] in ponds(stage.mesh, water) {
         let [[a, b], [c, d]] = [bed, surface].map(|ends| ends.map(|end| camera.project(end)));
@@ -52,13 +53,13 @@ pub fn paint(stage: &Stage, raster: &mut Raster, camera: &Camera) {
         Stage::line(raster, camera, surface, LINE_WIDTH, Hue::WATER);
     }
     let table = WaterTable::new(water);
-    for face in stage.skin.faces.iter().filter(|_| water.source != Source::None) {
+    for face in skin.faces.iter().filter(|_| water.source != Source::None) {
         let depths = match &table {
             Some(table) => face.corners.map(|point| table.depth_beside(point, mean(face.corners.into_iter()))),
             None => face.pore.map(|pore| pore - DAMP * stage.greatest_pore),
         };
-        if let [from, to] = zero_set(face.corners, depths)[..] {
-            Stage::line(raster, camera, [from, to], LINE_WIDTH, Hue::WATER);
+        if let Some(ends) = Half::above(VALUE, 0.0).line([0, 1, 2].map(|i| vertex(face.corners[i], depths[i]))) {
+            Stage::line(raster, camera, ends, LINE_WIDTH, Hue::WATER);
         }
     }
 }
@@ -72,16 +73,6 @@ pub fn surface_name(stage: &Stage) -> Option<&'static str> {
     }
 }
 
-/// The part of a convex polygon in which the value at its corners is at least `least`.
-fn at_least(polygon: &[(Point, f64)], least: f64) -> Vec<(Point, f64)> {
-    let sides = polygon.iter().zip(polygon.iter().cycle().skip(1));
-    let kept = sides.flat_map(|(&(from, value), &(to, next))| {
-        let crossing = || (plus(from, (least - value) / (next - value), minus(to, from)), least);
-        [(value >= least).then_some((from, value)), ((value >= least) != (next >= least)).then(crossing)]
-    });
-    kept.flatten().collect()
-}
-
 /// The figure on the root; `None` for a dry body.
 /// # Collective
 pub fn pore_pressure(stage: &Stage) -> Option<Markup> {
@@ -90,25 +81,19 @@ pub fn pore_pressure(stage: &Stage) -> Option<Markup> {
     let cameras = if stage.mesh.dim == 2 {
         vec![Camera::flat(&flooded(stage), [0, 1], FLAT_ROOM)]
     } else {
-        stage.two_views(true).to_vec()
+        stage.two_views().to_vec()
     };
+    let bounds = Vec::from_iter((0..LEVELS).map(|band| (band as f64 / LEVELS as f64).max(DAMP)));
     let panel = |camera: Camera| {
         let mut raster = stage.raster(&camera);
         for face in &stage.skin.faces {
-            let light = camera.light(face.normal);
-            let mut rest = Vec::from_iter((0..3).map(|i| (camera.project(face.corners[i]), face.pore[i] / greatest)));
-            let band_of = |share: f64| if share < DAMP { 0 } else { LEVELS.min(1 + (share * LEVELS as f64) as usize) };
-            let [first, last] = [f64::min, f64::max].map(|pick| band_of(pick(pick(rest[0].1, rest[1].1), rest[2].1)));
-            // Each band is painted over the one before, a little nearer.
-            for band in first..=last {
+            let corners = [0, 1, 2].map(|i| vertex(face.corners[i], face.pore[i] / greatest));
+            for (band, corners) in bands(&corners, VALUE, &bounds) {
                 let hue = band.checked_sub(1).map_or(Hue::RESTING, Hue::level);
-                let lifted = |corner: usize| plus(rest[corner].0, 2e-5 * band as f64, AXES[2]);
-                (2..rest.len()).for_each(|end| raster.triangle([0, end - 1, end].map(lifted), hue.lit(light)));
-                rest = at_least(&rest, (band as f64 / LEVELS as f64).max(DAMP));
+                raster.triangle(camera.triangle(&corners), hue.lit(camera.light(face.normal)));
             }
         }
-        stage.outline(&mut raster, &camera);
-        paint(stage, &mut raster, &camera);
+        stage.lines(&stage.skin, &mut raster, &camera);
         Some(Panel { camera, raster: raster.merged(stage.comm)?, symbols: html! {} })
     };
     sheet.row(cameras.into_iter().filter_map(panel).collect(), 12.0);

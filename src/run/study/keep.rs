@@ -106,7 +106,7 @@ impl<'a> Kept<'a> {
             let shown = ShownRun {
                 name: name.clone(),
                 directory: folder.clone(),
-                sections: report::of_shown_run(subject, &outcome.pictures),
+                sections: report::of_shown_run(subject, &outcome.summary, &outcome.pictures),
             };
             Ok((Record { directory: Some(folder.clone()), ..Record::of(&variant, task, values, &outcome) }, shown))
         };
