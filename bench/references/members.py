@@ -1,6 +1,6 @@
 """Hand methods for the jobs with plates, piles and struts."""
 
-from math import atan, cos, degrees, inf, log, pi, radians, sin, sqrt, tan
+from math import atan, cos, degrees, inf, log, radians, sin, sqrt, tan
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,10 +10,8 @@ from bench.references.slope import FIRST_CENTRE, Array, block_about, least
 
 
 def lined_tunnel() -> float:
-    """A safe surcharge: a thick cylinder of clay reaches the surface, and presses evenly on the flat segments."""
-    apothem, side = 3 * cos(pi / 24), 6 * sin(pi / 24)
-    on_lining = brentq(lambda pressure: pressure * side**2 / 16 / 60 + (pressure * apothem / 900) ** 2 - 1, 0, 900)
-    return float(on_lining) + 100 * log(9 / 3)
+    """A safe surcharge: a thick cylinder of clay reaches the surface, and presses evenly on the lining."""
+    return 900 / 3 + 100 * log(9 / 3)
 
 
 def piled_slope() -> float:

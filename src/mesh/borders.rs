@@ -17,7 +17,7 @@ impl LocalMesh {
     }
 
     /// The same for the facets of curved cells that have no curved cell of the same material behind them, or that
-    /// are an interface or rigid.
+    /// are an interface, rigid, held or loaded.
     /// # Collective
     pub fn curved_borders(&self, comm: &Comm) -> Vec<u8> {
         let curved = self.cells.iter().enumerate().filter(|(_, cell)| cell.midpoints.is_some());
@@ -26,7 +26,9 @@ impl LocalMesh {
         let entry = |&(index, opposite): &(usize, usize)| {
             let cell = &self.cells[index];
             let facet = whole_cell(self.dim) ^ 1 << opposite;
-            let is_structure = cell.roles_of(facet).any(|role| matches!(role, Role::Interface(_) | Role::Rigid(_)));
+            let is_structure = cell
+                .roles_of(facet)
+                .any(|role| matches!(role, Role::Interface(_) | Role::Rigid(_) | Role::Support(_) | Role::Load(_)));
             (cell.key(facet), (!is_structure).then_some(cell.material))
         };
         let (entries, mut borders) = (Vec::from_iter(places.iter().map(entry)), vec![0; self.cells.len()]);

@@ -249,7 +249,8 @@ fn load_edges(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> 
 
 /// Both bounds need a member's exact shape, so it is the polygon through its vertices.
 pub fn straighten(job: &job::Job, mesh: &mut Mesh, binding: &Binding) {
-    let beams = binding.sheets.iter().filter(|sheet| binding.model.ground.beam(sheet.0).is_some());
+    let (ground, is_drawn) = (&binding.model.ground, job.mesh.drawing.is_some());
+    let beams = binding.sheets.iter().filter(|own| ground.beam(own.0).is_some() || (is_drawn && ground.is_bar(own.0)));
     for (role, facets) in beams.filter(|_| !mesh.midpoints.is_empty()).collect::<Vec<_>>() {
         let mut bulge = 0.0f64;
         for facet in Vec::from_iter(facets.iter().flat_map(|&own| [Some(own), mesh.other_side(own)]).flatten()) {
@@ -258,7 +259,10 @@ pub fn straighten(job: &job::Job, mesh: &mut Mesh, binding: &Binding) {
             let node = std::mem::replace(&mut mesh.midpoints[facet.cell as usize][edge], middle(a, b));
             bulge = bulge.max(distance(node, middle(a, b)));
         }
-        if bulge > SAME * binding.model.ground.size {
+        // A drawn arc is divided finely where a member lies.
+        if bulge > SAME * ground.size && is_drawn {
+            tracing::info!("{} is solved as a polygon that lies up to {bulge:.1e} from its arcs", entry_of(job, *role));
+        } else if bulge > SAME * ground.size {
             tracing::warn!(
                 "{}: {}: the member is solved as the polygon through its vertices, which lies up to {:.1e} from its \
                  curved edges; a finer mesh comes closer",

@@ -1,13 +1,13 @@
 //! Finds the materials' cells, and the entities of the supports and loads.
 
 use base::doubt::{Topic, raise};
-use job::{Action, Fix, Job, LoadEntry, Selection, Slope, SupportEntry};
+use job::{Action, Fix, Job, LoadEntry, Selection, Selector, Slope, SupportEntry, Sweep};
 use mesh::{Entity, Mesh, Point};
 
 use super::error::ModelError;
 use super::geometry::{Extent, Frame, counted};
 use super::physics::Load;
-use super::select::{Picked, Purpose, distinct, label, pick};
+use super::select::{POSITION_TOLERANCE, Picked, Purpose, distinct, label, pick};
 
 const UNASSIGNED: u32 = u32::MAX;
 
@@ -30,7 +30,25 @@ impl Binder<'_> {
             let text = format!("{label} ends inside {cut} and so covers only {place}; put mesh nodes where it ends");
             self.doubt(Topic::Place, key, text);
         }
+        self.doubt_radii(key, selection);
         Ok(picks)
+    }
+
+    /// In the section of a revolved solid x is the radius, but a position's x is that of a plane.
+    fn doubt_radii(&self, key: &str, selection: &Selection) {
+        if !matches!(self.job.mesh.drawing.as_ref().and_then(|own| own.sweep), Some(Sweep::Revolve(_))) {
+            return;
+        }
+        let radius = Extent::of_mesh(self.mesh).high[0] * (1.0 - POSITION_TOLERANCE);
+        let is_radial = |selector: &Selector| match *selector {
+            Selector::Position([Some([from, to]), _, None]) => from > 0.0 || (to != 0.0 && to.abs() < radius),
+            _ => false,
+        };
+        if selection.0.iter().any(is_radial) {
+            let text = "in a revolved solid x is not the radius, so this does not go round the axis; draw a \
+                        [[geometry.line]] or a region there, and name that";
+            self.doubt(Topic::Place, key, text.into());
+        }
     }
 
     /// Logs what is worth knowing, but is not refused.

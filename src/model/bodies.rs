@@ -4,14 +4,15 @@ use std::array::from_fn;
 
 use base::doubt::Topic;
 use job::{Action, Joint, Kind, MOTION_NAMES};
-use mesh::vector::{cross, dot, length, minus, plus};
-use mesh::{Entity, Point, Role};
+use mesh::vector::{cross, dot, length, mean, minus, plus};
+use mesh::{Entity, Mesh, Point, Role};
 use rustc_hash::FxHashMap;
 
 use super::binder::Binder;
 use super::binding::Binding;
 use super::error::ModelError;
 use super::geometry::Extent;
+use super::panels::edges_of;
 use super::physics::{Load, Rigid};
 use super::restraint::{Restraint, for_each_restraint};
 use super::rigid::{Motion, Span, motions_of};
@@ -186,11 +187,24 @@ fn refuse_idle_parts(binding: &Binding, body: usize, kind: Kind) -> Result<(), M
 }
 
 fn centroid(binder: &Binder, facets: &[Entity]) -> Point {
-    let origin = binder.mesh.centroid(facets[0]);
+    let (mesh, origin) = (binder.mesh, binder.mesh.centroid(facets[0]));
     let (mut moment, mut total) = ([0.0; 3], 0.0);
+    let mut add = |size: f64, middle| (moment, total) = (plus(moment, size, minus(middle, origin)), total + size);
+    // A drawn shaft must turn about its very centre. Halving a curved facet leaves a quarter of the flat one's error.
+    let is_curved = binder.job.mesh.drawing.is_some() && !mesh.midpoints.is_empty();
     for &facet in facets {
-        let (size, middle) = (binder.mesh.size(facet), binder.mesh.centroid(facet));
-        (moment, total) = (plus(moment, size, minus(middle, origin)), total + size);
+        add(if is_curved { -0.25 } else { 1.0 } * mesh.size(facet), mesh.centroid(facet));
+        for piece in if is_curved { halved(mesh, facet) } else { Vec::new() } {
+            let across = piece.get(2).map_or([0.0, 0.0, 2.0], |&third| minus(third, piece[0]));
+            add(length(cross(minus(piece[1], piece[0]), across)) / 2.0, mean(piece.into_iter()));
+        }
     }
     plus(origin, 1.0 / total, moment)
+}
+
+/// The corners of the flat pieces between a facet's vertices and mid-edge nodes.
+fn halved(mesh: &Mesh, facet: Entity) -> Vec<Vec<Point>> {
+    let nodes = |vertex: u32| edges_of(mesh, facet).filter(move |own| own.0.contains(&vertex)).map(|own| own.1);
+    let at_corners = mesh.vertices(facet).map(|own| nodes(own).chain([mesh.points[own as usize]]).collect());
+    at_corners.chain((mesh.dim == 3).then(|| edges_of(mesh, facet).map(|own| own.1).collect())).collect()
 }

@@ -132,7 +132,8 @@ fn warn_of_bends(binder: &Binder, (role, edges): &Sheet) {
     if let Some(&vertex) = bends.map(|bend| bend.0).min() {
         let place = binder.frame.point(binder.mesh.points[vertex as usize]);
         let text = format!(
-            "the bar bends at {place}, and carries no force round a bend, as it would cut into the ground there"
+            "the bar bends at {place}, and carries no force round a bend, as it would cut into the ground there. For \
+             a hoop, use a [[plate]] with an axial_strength"
         );
         binder.warn(&key_of(binder.job, *role), text);
     }

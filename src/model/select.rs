@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::geometry::{Extent, Frame, counted};
 
 /// A position picks what lies within this share of the mesh's diagonal from it.
-const POSITION_TOLERANCE: f64 = 1e-6;
+pub const POSITION_TOLERANCE: f64 = 1e-6;
 const MAX_LISTED_GROUPS: usize = 60;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,8 @@ use job::Drawing;
 use mesh::build::BuildError;
 use thiserror::Error;
 
-pub const MAX_VERTICES: usize = 20_000;
+pub const MAX_CROSSINGS: usize = 20_000;
+pub const MAX_PRISMS: usize = 5_000_000;
 
 pub type Label = String;
 pub type Place = String;
@@ -24,14 +25,20 @@ pub enum DrawError {
          away; move it until they share an edge"
     )]
     Floats(Label, Place, f32),
+    #[error("{0}: the region floats: its part at {1} shares no face with the rest of the body; check the ranges of z")]
+    FloatsInZ(Label, Place),
+    #[error("{0}: the region reaches beyond the axis, to {1}; `revolve` turns it about x = 0, so draw only x >= 0")]
+    BeyondAxis(Label, Place),
     #[error("{0}: the line from {1} has no length in the body or on its outline; check its points")]
     Outside(Label, Place),
     #[error("geometry: the edges near {0} are too close to be told apart; make them meet, or move them apart")]
     Crowded(Place),
-    #[error("geometry: the edges cross at so many places that there are over {MAX_VERTICES} points; draw fewer")]
+    #[error("geometry: the edges cross at over {MAX_CROSSINGS} places; draw fewer")]
     TooManyCrossings,
-    #[error("geometry: arcs, circles, revolve and ranges of z cannot be meshed; draw polygons")]
-    NotMeshed,
+    #[error(
+        "geometry: {0} triangles in each of {1} layers make too large a first mesh; draw fewer points or ranges of z"
+    )]
+    TooManyPrisms(usize, usize),
     #[error("geometry: {0}")]
     Build(#[from] BuildError),
 }

@@ -1,17 +1,19 @@
 //! A drawing as chains of shared vertices, near the origin and of a size near 1.
 
-use job::Drawing;
-use mesh::Point;
-use mesh::vector::distance;
+use std::f64::consts::PI;
+
+use job::{Arc, Drawing};
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashMap;
 
-use super::error::{DrawError, Label, MAX_VERTICES, Place, label, place};
-use super::segment::Segment;
+use super::error::{DrawError, Label, Place, label, place};
+use super::plane::{Point, distance, widened};
+use super::routes::{Route, SAME_TURN, along, steps, told_apart};
+use super::slabs::Slabs;
 
 /// Within this share of the drawing's size two points are one. A position in a job reaches twice as far.
 const NOISE: f64 = 5e-7;
-/// A cut bends a link by the noise at most, which seldom calls for another.
-const MAX_PASSES: usize = 10;
 
 /// Two vertices that follow each other in a chain, the lower first.
 pub type Link = [usize; 2];
@@ -26,44 +28,68 @@ pub fn links(chain: &[usize]) -> impl Iterator<Item = [usize; 2]> + Clone {
     chain.windows(2).map(|pair| [pair[0], pair[1]])
 }
 
+#[derive(Clone)]
 pub struct Figure<'a> {
     pub drawing: &'a Drawing,
+    pub slabs: Slabs,
     pub points: Vec<Point>,
+    tree: RTree<GeomWithData<Point, usize>>,
     /// Those of the regions, each back to its start; then those of the lines; then the guides.
     pub chains: Vec<Vec<usize>>,
+    /// Of the links that are arcs. No two edges of different shapes have the same ends.
+    turns: FxHashMap<Link, f64>,
     /// The far corner of the box around the body, which starts at the origin.
     pub corner: Point,
-    origin: [f64; 2],
+    origin: Point,
     /// A power of two, so that it rounds nothing.
     pub scale: f64,
 }
 
 impl<'a> Figure<'a> {
     pub fn new(drawing: &'a Drawing) -> Result<Self, DrawError> {
-        let corners = drawing.regions.iter().filter(|region| !region.is_hole).flat_map(|region| &region.polygon);
+        let solid = drawing.regions.iter().filter(|region| !region.is_hole);
+        let corners = solid.flat_map(|region| region.edges()).flat_map(Arc::extent);
         let end = |pick: fn(f64, f64) -> f64| {
-            [0, 1].map(|axis| corners.clone().map(|corner| corner.at[axis]).reduce(pick).unwrap_or(0.0))
+            [0, 1].map(|axis| corners.clone().map(|at| at[axis]).reduce(pick).unwrap_or(0.0))
         };
         let (origin, high) = (end(f64::min), end(f64::max));
         let size = (high[0] - origin[0]).hypot(high[1] - origin[1]);
         if size == 0.0 {
             return Err(DrawError::NoArea(label(drawing, 0), place(origin, 1.0)));
         }
-        let scale = size.log2().floor().exp2();
-        let mut figure = Self { drawing, points: Vec::new(), chains: Vec::new(), corner: [0.0; 3], origin, scale };
+        let (slabs, scale) = (Slabs::new(drawing, size), size.log2().floor().exp2());
+        let (points, tree, chains, turns) = Default::default();
+        let mut figure = Self { drawing, slabs, points, tree, chains, turns, corner: [0.0; 2], origin, scale };
         figure.corner = figure.local(high);
-        let polygons = drawing.regions.iter().map(|region| [&region.polygon[..], &region.polygon[..1]].concat());
-        for written in polygons.chain(drawing.lines.iter().map(|line| line.points.clone())) {
-            figure.add_chain(Vec::from_iter(written.into_iter().map(|point| figure.local(point.at))));
-        }
+        let mut routes = Vec::from_iter(drawing.regions.iter().map(|region| figure.route(region.edges())));
+        routes.extend(drawing.lines.iter().map(|line| figure.route(line.edges())));
+        figure.follow(routes);
         Ok(figure)
     }
 
-    pub fn local(&self, written: [f64; 2]) -> Point {
-        [(written[0] - self.origin[0]) / self.scale, (written[1] - self.origin[1]) / self.scale, 0.0]
+    fn route(&mut self, written: impl Iterator<Item = Arc>) -> Route {
+        let mut route = Route::new();
+        for Arc { from, to, turn } in written {
+            let edge = Arc { from: self.local(from), to: self.local(to), turn };
+            if route.is_empty() {
+                route.push((self.vertex_at(edge.from), 0.0));
+            }
+            // The ends of nearly a full turn may be joined.
+            if turn.abs() > 1.5 * PI {
+                route.extend([edge.at(0.5), edge.to].map(|point| (self.vertex_at(point), turn / 2.0)));
+            } else {
+                let is_straight = edge.height() <= self.noise() && turn.abs() < SAME_TURN;
+                route.push((self.vertex_at(edge.to), if is_straight { 0.0 } else { turn }));
+            }
+        }
+        route
     }
 
-    pub fn written(&self, local: Point) -> [f64; 2] {
+    pub fn local(&self, written: Point) -> Point {
+        [0, 1].map(|axis| (written[axis] - self.origin[axis]) / self.scale)
+    }
+
+    pub fn written(&self, local: Point) -> Point {
         [0, 1].map(|axis| self.origin[axis] + local[axis] * self.scale)
     }
 
@@ -88,8 +114,13 @@ impl<'a> Figure<'a> {
         NOISE * self.size()
     }
 
-    pub fn segment(&self, [a, b]: [usize; 2]) -> Segment {
-        Segment(self.points[a], self.points[b])
+    /// Zero unless the two vertices are the ends of a link that is an arc.
+    pub fn turn(&self, ends: [usize; 2]) -> f64 {
+        self.turns.get(&link(ends)).map_or(0.0, |&turn| along(ends, turn))
+    }
+
+    pub fn edge(&self, ends @ [a, b]: [usize; 2]) -> Arc {
+        Arc { from: self.points[a], to: self.points[b], turn: self.turn(ends) }
     }
 
     /// Each once, ascending.
@@ -100,93 +131,99 @@ impl<'a> Figure<'a> {
         links
     }
 
+    /// The links that are arcs, ascending.
+    pub fn arcs(&self) -> Vec<Link> {
+        let mut arcs = Vec::from_iter(self.turns.keys().copied());
+        arcs.sort_unstable();
+        arcs
+    }
+
+    pub fn straighten(&mut self, ends: Link) {
+        self.turns.remove(&ends);
+    }
+
     pub fn add_point(&mut self, point: Point) -> usize {
+        self.tree.insert(GeomWithData::new(point, self.points.len()));
         self.points.push(point);
         self.points.len() - 1
     }
 
-    fn vertex_at(&mut self, point: Point) -> usize {
-        let noise = self.noise();
-        self.points.iter().position(|&known| distance(known, point) <= noise).unwrap_or_else(|| self.add_point(point))
+    /// Those within `margin` of a box, in no order.
+    pub fn vertices_near(&self, extent: [Point; 2], margin: f64) -> impl Iterator<Item = usize> {
+        self.tree.locate_in_envelope(widened(extent, margin)).map(|own| own.data)
     }
 
-    pub fn add_chain(&mut self, points: impl IntoIterator<Item = Point>) {
-        let mut chain: Vec<_> = points.into_iter().map(|point| self.vertex_at(point)).collect();
-        chain.dedup();
-        self.chains.push(chain);
+    pub fn vertex_at(&mut self, point: Point) -> usize {
+        let near = self.vertices_near([point; 2], self.noise());
+        let known = near.filter(|&own| distance(self.points[own], point) <= self.noise()).min();
+        known.unwrap_or_else(|| self.add_point(point))
     }
 
-    /// After vertices have moved: joins those that now coincide, and forgets those in no chain.
-    pub fn renumber(&mut self) {
-        let points = std::mem::take(&mut self.points);
-        for chain in std::mem::take(&mut self.chains) {
-            self.add_chain(chain.into_iter().map(|vertex| points[vertex]));
-        }
+    /// Adds chains of straight edges.
+    pub fn add_chains(&mut self, chains: Vec<Vec<Point>>) {
+        let mut routes = self.routes();
+        routes
+            .extend(chains.into_iter().map(|own| own.into_iter().map(|point| (self.vertex_at(point), 0.0)).collect()));
+        self.follow(routes);
     }
 
-    pub fn cut(&mut self, mut cuts: Cuts) {
-        for (&ends, vertices) in &mut cuts {
-            let share = |vertex: usize| self.segment(ends).share(self.points[vertex]);
-            vertices.sort_by(|&a, &b| share(a).total_cmp(&share(b)));
-        }
-        for chain in &mut self.chains {
-            let mut longer = chain[..1].to_vec();
-            for [from, to] in links(chain) {
-                let between = cuts.get(&link([from, to])).into_iter().flatten();
-                if from < to {
-                    longer.extend(between)
-                } else {
-                    longer.extend(between.rev())
-                }
-                longer.push(to);
-            }
-            longer.dedup();
-            *chain = longer;
-        }
+    fn routes(&self) -> Vec<Route> {
+        let route = |chain: &Vec<usize>| {
+            [(chain[0], 0.0)].into_iter().chain(links(chain).map(|ends| (ends[1], self.turn(ends)))).collect()
+        };
+        self.chains.iter().map(route).collect()
     }
 
-    /// Cuts the links until they meet only at their ends.
-    pub fn untangle(&mut self) -> Result<(), DrawError> {
-        let mut last = [0.0; 3];
-        for _ in 0..MAX_PASSES {
-            let links = self.distinct_links();
-            let mut cuts = self.touches(&links);
-            if cuts.is_empty() {
-                cuts = self.crossings(&links)?;
-            }
-            let Some(&vertex) = cuts.values().flatten().max() else { return Ok(()) };
-            last = self.points[vertex];
-            self.cut(cuts);
-        }
-        Err(DrawError::Crowded(self.place(last)))
+    /// Puts `others[vertex]` in the place of each vertex.
+    pub fn replace(&mut self, others: &[usize]) {
+        let mut routes = self.routes();
+        routes.iter_mut().flatten().for_each(|step| step.0 = others[step.0]);
+        self.follow(routes);
     }
 
-    fn touches(&self, links: &[Link]) -> Cuts {
-        let (mut cuts, noise) = (Cuts::default(), self.noise());
-        for &ends in links {
-            let segment = self.segment(ends);
-            for (vertex, &point) in self.points.iter().enumerate() {
-                if segment.is_within(noise, point) && !ends.contains(&vertex) {
-                    cuts.entry(ends).or_default().push(vertex);
-                }
-            }
-        }
-        cuts
+    /// Moves the first vertices to `places`, joins those that then coincide, and forgets those in no chain.
+    pub fn move_to(&mut self, places: &[Point]) {
+        let (mut routes, points) = (self.routes(), std::mem::take(&mut self.points));
+        self.tree = RTree::new();
+        routes
+            .iter_mut()
+            .flatten()
+            .for_each(|step| step.0 = self.vertex_at(*places.get(step.0).unwrap_or(&points[step.0])));
+        self.follow(routes);
     }
 
-    fn crossings(&mut self, links: &[Link]) -> Result<Cuts, DrawError> {
+    /// Puts a vertex at each of these points of links.
+    pub fn cut_at(&mut self, points: impl IntoIterator<Item = (Link, Point)>) {
         let mut cuts = Cuts::default();
-        for (index, &first) in links.iter().enumerate() {
-            for &second in &links[..index] {
-                let (one, other) = (self.segment(first), self.segment(second));
-                let Some(point) = one.may_meet(other, 0.0).then(|| one.crossing(other)).flatten() else { continue };
-                let vertex = self.vertex_at(point);
-                if vertex >= MAX_VERTICES {
-                    return Err(DrawError::TooManyCrossings);
+        points.into_iter().for_each(|(ends, point)| cuts.entry(ends).or_default().push(self.add_point(point)));
+        self.cut(&cuts);
+    }
+
+    pub fn cut(&mut self, cuts: &Cuts) {
+        let route = |chain: &Vec<usize>| {
+            let mut route = vec![(chain[0], 0.0)];
+            for ends in links(chain) {
+                let (edge, mut passed) = (self.edge(link(ends)), f64::from(ends[0] > ends[1]));
+                let between = cuts.get(&link(ends)).into_iter().flatten().filter(|&own| !ends.contains(own));
+                let mut stops = Vec::from_iter(between.map(|&vertex| (edge.share(self.points[vertex]), vertex)));
+                stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+                stops.dedup_by_key(|stop| stop.1);
+                if ends[0] > ends[1] {
+                    stops.reverse();
                 }
-                [first, second].into_iter().for_each(|ends| cuts.entry(ends).or_default().push(vertex));
+                for (share, vertex) in stops.into_iter().chain([(1.0 - passed, ends[1])]) {
+                    route.push((vertex, edge.turn * (share - std::mem::replace(&mut passed, share))));
+                }
             }
-        }
-        Ok(cuts)
+            route
+        };
+        self.follow(self.chains.iter().map(route).collect());
+    }
+
+    fn follow(&mut self, routes: Vec<Route>) {
+        let routes = told_apart(self, routes);
+        let curved = routes.iter().flat_map(steps).filter(|step| step.1 != 0.0);
+        self.turns = curved.map(|(ends, turn)| (link(ends), along(ends, turn))).collect();
+        self.chains = routes.iter().map(|route| route.iter().map(|step| step.0).collect()).collect();
     }
 }

@@ -1,5 +1,6 @@
-//! From the polygons and lines of a job to a coarse mesh.
+//! From the regions and lines of a job to a coarse mesh.
 
+mod arcs;
 mod cells;
 mod error;
 mod figure;
@@ -7,11 +8,15 @@ mod flaws;
 mod grade;
 mod guides;
 mod join;
-mod segment;
+mod plane;
+mod routes;
+mod slabs;
 mod stages;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod tiling;
+mod untangle;
 
 pub use guides::Guides;
 pub use stages::draw;

@@ -5,6 +5,8 @@ use mesh::{Mesh, Point};
 
 use super::{Guides, draw};
 
+mod curved;
+
 type Points = Vec<[f64; 2]>;
 
 const SLOPE: [[f64; 2]; 6] = [[0.0, 0.0], [45.0, 0.0], [45.0, 10.0], [30.0, 10.0], [15.0, 20.0], [0.0, 20.0]];
