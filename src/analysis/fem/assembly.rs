@@ -33,15 +33,12 @@ impl Assembly<'_> {
     /// Adds K between two nodes as Tᵀ K T, and unless it `is_diagonal` in the element's matrix, its transpose too.
     /// The nodes may be the same even so.
     pub(super) fn add(&mut self, [a, b]: [usize; 2], is_diagonal: bool, entries: Entries) {
+        if self.supports.projection(a).is_none() && self.supports.projection(b).is_none() {
+            return self.add_between([a, b], is_diagonal, entries);
+        }
         for (row, left) in self.sources(a).into_iter().flatten() {
             for (column, right) in self.sources(b).into_iter().flatten() {
-                let own = product(transposed(left), product(entries, right));
-                if row >= column {
-                    self.add_below(row, column, own);
-                }
-                if row <= column && !is_diagonal {
-                    self.add_below(column, row, transposed(own));
-                }
+                self.add_between([row, column], is_diagonal, product(transposed(left), product(entries, right)));
             }
         }
         if is_diagonal {
@@ -52,6 +49,15 @@ impl Assembly<'_> {
                 let spring = from_fn(|i| from_fn(|j| size.unwrap_or(1.0) * (AXES[i][j] - free[i][j])));
                 self.add_below(node, node, spring);
             }
+        }
+    }
+
+    fn add_between(&mut self, [row, column]: [usize; 2], is_diagonal: bool, entries: Entries) {
+        if row >= column {
+            self.add_below(row, column, entries);
+        }
+        if row <= column && !is_diagonal {
+            self.add_below(column, row, transposed(entries));
         }
     }
 
