@@ -12,7 +12,7 @@ pub use balance::{rebalance, resize_parts};
 pub use build::{least_jacobian, vector};
 pub use local::{Cell, EDGES, LocalMesh, Origin, Point, Role, Tag, Wetness, corners_in, edges, whole_cell};
 pub use refine::{
-    add_fans, grade_towards_tips, opposite_singularities, opposite_tight_kinks, refine_uniformly, split_at_centroids,
-    split_at_places, split_at_roots, split_by_score, split_edges,
+    Tips, add_fans, grade_towards_tips, opposite_singularities, opposite_tight_kinks, refine_uniformly,
+    split_at_centroids, split_at_places, split_at_roots, split_by_score, split_edges,
 };
 pub use whole::{Caveat, Entity, Group, Lack, Mesh, Misfit, Remarks, Theory, connected_sets};

@@ -165,6 +165,26 @@ fn an_anchor_pulls_on_its_bar_and_a_least_load_holds_a_post() {
     assert!(lower <= 3.0 && 3.0 <= upper && upper < 1.01 * lower, "{run}");
 }
 
+/// A mesh that ignores the bar's ends finds only the mechanism in which the strut yields, which is 2.5 % stronger.
+#[test]
+fn an_anchor_may_drag_the_sand_round_it_along() {
+    let outline = [[-12.9, -10.4], [19.0, -10.4], [19.0, 4.59], [0.0, 4.59], [0.0, 0.0], [-12.9, 0.0]];
+    let job = Job::drawn("plane_strain", &outline).line("wall", &[[0.0, 4.59], [0.0, -4.04]]);
+    let job = (job.line("grout", &[[5.618, 2.228], [9.507, 0.836]]))
+        .material("criterion = 'mohr_coulomb'; cohesion = 0; friction_angle = 25.19; unit_weight = 17.51")
+        .entry("rigid", "name = 'wall'; boundary = 'wall'")
+        .entry("interface", "boundary = 'wall'; cohesion = 0; friction_angle = 8.31")
+        .entry("reinforcement", "boundary = 'grout'; tensile_strength = 182")
+        .entry("strut", "ends = [[0, 4.24], [5.618, 2.228]]; tensile_strength = 91")
+        .support("{ y = -10.4 }", "xy")
+        .support("[{ x = -12.9 }, { x = 19 }]", "x")
+        .load("gravity = [0, -1]")
+        .set("analysis.type=strength_reduction");
+    let ([lower, upper], run) = job.set("analysis.gap=0.01").bracket(1);
+    assert!(upper <= 1.01 * lower, "{run}");
+    job.set("analysis.accuracy=0.01").solve(1).assert_near("factor_of_safety", lower.midpoint(upper), 0.01);
+}
+
 #[test]
 fn water_presses_on_a_plate_that_stands_out_of_the_ground() {
     let job = post("plastic_moment = 20").set("material.0.unit_weight=20").load("gravity = [0, -1]; scaled = false");

@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use base::digits::significant;
 use base::failure::Failure;
-use job::{Analysis, Goal};
+use job::{Analysis, Goal, Member};
 use linear::Work;
-use mesh::LocalMesh;
+use mesh::{LocalMesh, Tips};
 use model::record::{Estimate, Picture, Round};
 
 use super::hull::cut_off_dead_zones;
@@ -143,14 +143,27 @@ impl Refiner<'_> {
         if name.quantity == Quantity::Lower || (name.quantity == Quantity::Upper && (mesh.dim == 2 || !has_gap)) {
             mesh = mesh::add_fans(comm, mesh, if has_gap { FIRST_FAN } else { FINAL_FAN }.to_radians());
         }
-        if name.quantity != Quantity::Lower && self.analysis.has_target() {
-            mesh = mesh::grade_towards_tips(comm, mesh, TIP_LEVELS);
+        if self.analysis.has_target() {
+            mesh = self.graded(name.quantity, mesh);
         }
         let mut track = Track::new(name, order, mesh);
         track.prepare(self.context)?;
         self.rounds.tracks.push(track);
         self.mesh_seconds += clock.elapsed().as_secs_f64();
         Ok(())
+    }
+
+    /// # Collective
+    fn graded(&self, quantity: Quantity, mesh: LocalMesh) -> LocalMesh {
+        // Where something pulls at a bar, as at an anchor, it may drag the ground at its ends along.
+        let ground = &self.context.model.ground;
+        let of_members = !ground.rigids.is_empty() || ground.members.iter().any(|own| !matches!(own, Member::Bar(_)));
+        // Round a wall's toe a stress turns from passive to active, which takes small cells. On the boundary it takes fans.
+        let (on_boundary, levels) = match quantity {
+            Quantity::Lower => (false, u32::from(mesh.dim == 2)),
+            _ => (true, TIP_LEVELS),
+        };
+        mesh::grade_towards_tips(self.context.comm, mesh, Tips { on_boundary, of_members }, levels)
     }
 
     /// False if the track's mesh cannot grow.

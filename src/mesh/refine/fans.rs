@@ -62,13 +62,27 @@ pub fn opposite_singularities(comm: &Comm, mesh: &LocalMesh, narrowest: f64) -> 
     all.zip(singular).map(|(edge, is_singular)| is_singular && is_wide(edge)).collect()
 }
 
-/// Halves the edges that leave a tip, up to `levels` times: where the boundary is re-entrant, or a support, a rigid body
-/// or an interface ends. A mechanism from there can lock by a factor of two on a mesh that ignores it.
+/// The places that a mesh is graded towards.
+#[derive(Clone, Copy)]
+pub struct Tips {
+    /// A tip is where the boundary is re-entrant, or a support, a rigid body or an interface ends. Those within the body
+    /// always count.
+    pub on_boundary: bool,
+    /// Where a member ends in the body.
+    pub of_members: bool,
+}
+
+/// Halves the edges that leave a tip, up to `levels` times. A mechanism from there can lock by a factor of two on a mesh
+/// that ignores it.
 /// # Collective
-pub fn grade_towards_tips(comm: &Comm, mut mesh: LocalMesh, levels: u32) -> LocalMesh {
+pub fn grade_towards_tips(comm: &Comm, mut mesh: LocalMesh, tips: Tips, levels: u32) -> LocalMesh {
+    let is_tip = |hinge: &Hinge| {
+        (hinge.is_tip() && (tips.on_boundary || !hinge.on_boundary))
+            || (tips.of_members && hinge.unpaired_members != 0 && !hinge.on_boundary)
+    };
     let (dim, most) = (mesh.dim, GRADED_GROWTH * comm.total(mesh.cells.len() as u64));
     for _ in 0..levels {
-        let opposite = edges_opposite(comm, &mesh, Hinge::is_tip);
+        let opposite = edges_opposite(comm, &mesh, is_tip);
         let all = || mesh.cells.iter().flat_map(|cell| edges(dim).iter().map(move |&ends| (cell, ends)));
         let hinges = all().zip(opposite).filter(|own| own.1).map(|own| own.0);
         let given =
@@ -127,6 +141,8 @@ struct Hinge {
     unpaired_roles: u64,
     /// The same of supports and rigid bodies alone.
     unpaired_holds: u64,
+    /// And of members.
+    unpaired_members: u64,
     /// An inner facet of an interface counts twice.
     interface_sides: u32,
 }
@@ -138,8 +154,10 @@ impl Hinge {
         let touching = cell.tags.iter().filter(|tag| tag.corners | edge == crate::whole_cell(dim));
         let unpaired = |roles, tag: &Tag| roles ^ FxBuildHasher.hash_one((1u8, tag.role));
         let holds = touching.clone().filter(|tag| matches!(tag.role, Role::Support(_) | Role::Rigid(_)));
+        let members = touching.clone().filter(|tag| matches!(tag.role, Role::Member(_)));
         Self {
             unpaired_holds: holds.fold(0, unpaired),
+            unpaired_members: members.fold(0, unpaired),
             interface_sides: touching.clone().filter(|tag| matches!(tag.role, Role::Interface(_))).count() as u32,
             angle: (angle_opposite(dim, cell, [i, j]).to_degrees() * DEGREE as f64).round() as u64,
             cells: 1,
@@ -159,6 +177,7 @@ impl Hinge {
             materials: [self.materials[0].min(other.materials[0]), self.materials[1].max(other.materials[1])],
             unpaired_roles: self.unpaired_roles ^ other.unpaired_roles,
             unpaired_holds: self.unpaired_holds ^ other.unpaired_holds,
+            unpaired_members: self.unpaired_members ^ other.unpaired_members,
             interface_sides: self.interface_sides + other.interface_sides,
         }
     }
@@ -172,7 +191,8 @@ impl Hinge {
     }
 
     fn is_singular(&self) -> bool {
-        (self.unpaired_roles != 0 && self.angle > PLAIN_CORNER)
+        // A wall's friction turns the stress even in a right angle.
+        (self.unpaired_roles != 0 && (self.angle > PLAIN_CORNER || self.interface_sides > 0))
             || (self.on_boundary && self.materials[0] != self.materials[1])
             || self.is_tip()
     }
@@ -189,7 +209,7 @@ impl Hinge {
 }
 
 /// # Collective
-fn edges_opposite(comm: &Comm, mesh: &LocalMesh, is_chosen: fn(&Hinge) -> bool) -> Vec<bool> {
+fn edges_opposite(comm: &Comm, mesh: &LocalMesh, is_chosen: impl Fn(&Hinge) -> bool) -> Vec<bool> {
     let dim = mesh.dim;
     let key = |cell: &Cell, ends| key_of(hinge_corners(dim, ends).map(|corner| cell.vertices[corner]));
     let mut hinges: FxHashMap<Key, Hinge> = FxHashMap::default();

@@ -8,6 +8,6 @@ mod tests;
 mod uniform;
 
 pub use children::split_at_centroids;
-pub use fans::{add_fans, grade_towards_tips, opposite_singularities, opposite_tight_kinks};
+pub use fans::{Tips, add_fans, grade_towards_tips, opposite_singularities, opposite_tight_kinks};
 pub use split::{split_at_places, split_at_roots, split_by_score, split_edges};
 pub use uniform::refine_uniformly;
