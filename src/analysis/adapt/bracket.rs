@@ -89,7 +89,7 @@ pub fn bound_from_above(refiner: &mut Refiner, target: &Target) -> Result<Ending
         let cells = |track: &Track| refiner.context.comm.total(track.mesh.cells.len() as u64);
         if rounds.get(upper).is_none_or(|own| cells(own) < cells(finest)) {
             let mut track = Track::new(upper, order, finest.mesh.clone());
-            track.raise_order(order);
+            track.mesh.cells.iter_mut().for_each(|cell| cell.origin = None);
             track.prepare(refiner.context)?;
             rounds.remove(upper);
             rounds.tracks.push(track);

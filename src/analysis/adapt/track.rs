@@ -80,10 +80,9 @@ impl Track {
         self.history.stronger.as_ref().map_or(Cow::Borrowed(own), |stronger| Cow::Owned(stronger.model(own)))
     }
 
-    /// The same mesh is then to be solved again.
+    /// The same mesh is then to be solved again, from the lower order's fields.
     pub fn raise_order(&mut self, order: usize) {
         (self.history.order, self.scores) = (order, None);
-        self.mesh.cells.iter_mut().for_each(|cell| cell.origin = None);
     }
 
     /// Makes the mesh ready for its element, and deals it evenly.
