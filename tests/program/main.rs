@@ -4,6 +4,7 @@
 mod common;
 
 mod accuracy;
+mod arcs;
 mod bad_input;
 mod blocks;
 mod bounds;

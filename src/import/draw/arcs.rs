@@ -3,12 +3,14 @@
 //! Such an edge is the parabola through the ends and the middle of its arc, and refinement keeps to that. With a turn of
 //! θ it lies within θ⁴/512 of the radius from the circle.
 
+use std::collections::BTreeSet;
+
 use job::Arc;
 use rustc_hash::FxHashMap;
 use tracing::warn;
 
 use super::figure::{Figure, Link, link};
-use super::plane::{Point, cosine, distance, side};
+use super::plane::{Boxes, Point, cosine, crossings, distance, side};
 use super::tiling::{Tiling, Triangle};
 
 /// In degrees, the most by which an edge turns in 2D and in a solid. It is then off by 2 × 10⁻⁶ and 5 × 10⁻⁵ of the radius.
@@ -20,6 +22,8 @@ const MOST_BEND: f64 = 0.15;
 const CUSP_COSINE: f64 = 0.98;
 const CUSP_TURN: f64 = 2.0;
 const CUSP_HEIGHT: f64 = 2e-5;
+/// The vertex that an edge faces is one length away from it, and at least so many from all else.
+const ROOM: f64 = 0.6;
 /// Each pass parts vertices and chords further, and few are needed.
 const MAX_PASSES: usize = 40;
 
@@ -70,8 +74,8 @@ pub fn clear_chords(figure: &mut Figure) {
     }
 }
 
-/// The arcs that bend a triangle of the body too much, each with whether it is small enough to be straight there.
-fn too_bent(figure: &Figure, tiling: &Tiling) -> Vec<(Link, bool)> {
+/// The arcs that bend the triangle on their left too much, each with whether it is small enough to be straight there.
+fn too_bent(figure: &Figure, tiling: &Tiling) -> Vec<([usize; 2], bool)> {
     let of_triangle = |triangle: &Triangle| {
         let curved = triangle.edges().into_iter().filter(|&ends| figure.turn(ends) != 0.0);
         let bend = |ends: [usize; 2]| {
@@ -95,18 +99,37 @@ fn too_bent(figure: &Figure, tiling: &Tiling) -> Vec<(Link, bool)> {
         };
         let (total, count) = (curved.clone().map(bend).sum::<f64>(), curved.clone().count() as f64);
         let culprits = curved.filter(|&ends| total > MOST_BEND && bend(ends) > MOST_BEND / count);
-        Vec::from_iter(culprits.map(|ends| (link(ends), is_small(ends))))
+        Vec::from_iter(culprits.map(|ends| (ends, is_small(ends))))
     };
-    let mut all = Vec::from_iter(tiling.body().flat_map(of_triangle));
-    all.sort_unstable();
-    all.dedup_by_key(|own| own.0);
-    all
+    tiling.body().flat_map(of_triangle).collect()
 }
 
-/// The middles of the arcs that are too long for the triangles beside them.
-pub fn middles_of_bent(figure: &Figure, tiling: &Tiling) -> Vec<(Link, Point)> {
-    let long = too_bent(figure, tiling).into_iter().filter(|own| !own.1);
-    long.map(|(ends, _)| (ends, figure.edge(ends).at(0.5))).collect()
+/// Gives each arc that bends its triangle too much a vertex to face, or else halves it. False if there is none.
+pub fn relieve_bent(figure: &mut Figure, tiling: &Tiling) -> bool {
+    let bent = Vec::from_iter(too_bent(figure, tiling).into_iter().filter(|own| !own.1).map(|own| own.0));
+    if bent.is_empty() {
+        return false;
+    }
+    let (links, mut crowded) = (figure.distinct_links(), BTreeSet::new());
+    let boxes = Boxes::new(links.iter().map(|&ends| figure.edge(ends)));
+    for ends in bent {
+        let arc = figure.edge(ends);
+        let ([x, y], [along, up], room) = (arc.at(0.5), arc.direction(0.5), ROOM * arc.chord());
+        let apex = [x - up * arc.chord(), y + along * arc.chord()];
+        let way = Arc::straight([x, y], apex);
+        let others = boxes.near(way.extent(), room).into_iter().map(|own| links[own]).filter(|&own| own != link(ends));
+        let is_clear =
+            others.map(|own| figure.edge(own)).all(|own| own.distance(apex) > room && crossings(way, own).is_empty())
+                && figure.vertices_near([apex; 2], room).all(|own| distance(figure.points[own], apex) > room);
+        if is_clear {
+            figure.add_point(apex);
+        } else {
+            crowded.insert(link(ends));
+        }
+    }
+    figure.cut_at(Vec::from_iter(crowded.into_iter().map(|ends| (ends, figure.edge(ends).at(0.5)))));
+    clear_chords(figure);
+    true
 }
 
 /// Makes those straight that still bend a triangle too much.
@@ -117,5 +140,5 @@ pub fn straighten_bent(figure: &mut Figure, tiling: &Tiling) {
         let (place, height) = (figure.place(arc.at(0.5)), figure.shown(arc.height()));
         warn!("geometry: the arc at {place} is so near other edges that it is meshed by chords, up to {height} off it");
     }
-    bent.into_iter().for_each(|own| figure.straighten(own.0));
+    bent.into_iter().for_each(|own| figure.straighten(link(own.0)));
 }

@@ -12,7 +12,10 @@ pub type Place = String;
 
 #[derive(Debug, Error)]
 pub enum DrawError {
-    #[error("{0}: the polygon crosses itself at {1}; list its corners in their order around it")]
+    #[error(
+        "{0}: the polygon crosses itself at {1}; list its corners in their order around it, and give an arc that \
+         meets an edge at a tangent more decimals"
+    )]
     Crossed(Label, Place),
     #[error("{0}: the polygon at {1} has no area, or is thinner than a millionth of the drawing; check its corners")]
     NoArea(Label, Place),

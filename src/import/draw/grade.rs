@@ -5,7 +5,7 @@
 
 use job::Sweep;
 
-use super::arcs::{clear_chords, middles_of_bent, straighten_bent, widest_turn};
+use super::arcs::{clear_chords, relieve_bent, straighten_bent, widest_turn};
 use super::error::DrawError;
 use super::figure::{Figure, Link};
 use super::plane::{Point, cosine};
@@ -64,7 +64,7 @@ pub fn fill(figure: &mut Figure, spacing: Spacing) -> Result<Tiling, DrawError> 
         let arcs = figure.arcs().into_iter().map(|ends| figure.edge(ends));
         let least_area = arcs.map(|arc| arc.chord() * arc.height()).fold(spacing.shortest * spacing.shortest, f64::min);
         let tiling = Tiling::filled(figure, least_area)?;
-        if passes.next().is_none() || !cut_at(figure, middles_of_bent(figure, &tiling)) {
+        if passes.next().is_none() || !relieve_bent(figure, &tiling) {
             straighten_bent(figure, &tiling);
             return Ok(tiling);
         }

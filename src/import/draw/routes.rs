@@ -4,11 +4,11 @@ use job::Arc;
 use rustc_hash::FxHashMap;
 
 use super::figure::{Figure, Link, link};
-use super::join::WIDEST;
+use super::join::{ALWAYS, WIDEST};
 use super::plane::distance;
 
 /// Edges whose turns differ by more, in radians, are not meant to be the same, however small they are.
-pub const SAME_TURN: f64 = 0.05;
+pub const SAME_TURN: f64 = 0.1;
 
 /// The vertices of a chain, each with the turn of the edge that leads to it.
 pub type Route = Vec<(usize, f64)>;
@@ -53,12 +53,13 @@ pub fn told_apart(figure: &mut Figure, mut routes: Vec<Route>) -> Vec<Route> {
     if shapes.values().any(|own| own.len() > 1) { told_apart(figure, routes) } else { routes }
 }
 
-/// The distinct turns among the `passes` of chains along a link. A chain's own thin lens stays open.
+/// The distinct turns among the `passes` of chains along a link. A chain's own lens stays open, unless it is as
+/// thin as the one in which a rounded fillet crosses its tangent.
 fn shapes(figure: &Figure, [a, b]: Link, passes: &[(usize, f64)]) -> Vec<f64> {
     let middle = |turn: f64| Arc { from: figure.points[a], to: figure.points[b], turn }.at(0.5);
     let (apart, noise) = (|one: f64, other: f64| distance(middle(one), middle(other)), 2.0 * figure.noise());
     let lenses = passes.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| apart(pair[0].1, pair[1].1));
-    let reach = lenses.map(|width| width / 2.0).fold(WIDEST * figure.size(), f64::min).max(noise);
+    let reach = lenses.map(|width| width / 2.0).fold(WIDEST * figure.size(), f64::min).max(ALWAYS * figure.size());
     let is_same =
         |one: f64, other: f64| apart(one, other) <= if (one - other).abs() < SAME_TURN { reach } else { noise };
     let mut shapes = Vec::from_iter(passes.iter().map(|pass| pass.1).find(|&turn| turn == 0.0));

@@ -25,12 +25,18 @@ fn arc(at: [f64; 2], through: [f64; 2]) -> Corner {
     Corner { at, through: Some(through) }
 }
 
-fn moved(mut drawing: Drawing, by: [f64; 2]) -> Drawing {
+fn mapped(mut drawing: Drawing, map: impl Fn([f64; 2]) -> [f64; 2]) -> Drawing {
     let polygons = drawing.regions.iter_mut().flat_map(|own| &mut own.polygon);
     for corner in polygons.chain(drawing.lines.iter_mut().flat_map(|own| &mut own.points)) {
-        corner.through.iter_mut().chain([&mut corner.at]).for_each(|at| *at = [at[0] + by[0], at[1] + by[1]]);
+        corner.through.iter_mut().chain([&mut corner.at]).for_each(|at| *at = map(*at));
     }
     drawing
+}
+
+/// Whether chance has left some part of it loose or idle.
+fn is_pointless(drawing: &Drawing) -> bool {
+    let is_idle = |text: String| ["floats", "nothing", "no length"].iter().any(|own| text.contains(own));
+    draw(drawing, &Guides::default()).is_err_and(|error| is_idle(error.to_string()))
 }
 
 /// With no warning, and no cell that is nearly inside out.
@@ -119,10 +125,9 @@ fn random_arcs_keep_their_areas_and_volumes() {
         let mut typed = random_drawing(&mut fastrand::Rng::with_seed(seed), seed % 2 == 0);
         let (exact, kind) = (scanned(&typed), [1, 2].get(seed as usize % 11).copied().unwrap_or(0));
         typed.sweep = [None, Some(Sweep::Extrude(3.0)), Some(Sweep::Revolve(50.0))][kind];
-        let typed =
-            moved(typed, if seed % 3 > 0 { [0.0; 2] } else { [if kind == 2 { 0.0 } else { SURVEY[0] }, SURVEY[1]] });
-        let is_idle = |text: String| ["floats", "nothing", "no length"].iter().any(|own| text.contains(own));
-        if draw(&typed, &Guides::default()).is_err_and(|error| is_idle(error.to_string())) {
+        let by = if seed % 3 > 0 { [0.0; 2] } else { [if kind == 2 { 0.0 } else { SURVEY[0] }, SURVEY[1]] };
+        let typed = mapped(typed, |[x, y]| [x + by[0], y + by[1]]);
+        if is_pointless(&typed) {
             refused += 1;
             continue;
         }
@@ -133,6 +138,24 @@ fn random_arcs_keep_their_areas_and_volumes() {
         }
     }
     assert!(refused < 8, "{refused}");
+}
+
+/// Turned and rounded, what touched on the grid is a near miss.
+#[test]
+fn rounded_arcs_still_make_sound_cells() {
+    for seed in 40..80 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (exact, (sin, cos)) = (random_drawing(&mut random, true), (6.0 * random.f64()).sin_cos());
+        let place = [1e-2, 1e-3, 1e-4, 1e-6][seed as usize % 4];
+        let areas = scanned(&exact).into_iter().zip(&exact.regions).filter(|own| !own.1.is_hole);
+        let area: f64 = areas.map(|own| own.0[0]).sum();
+        let typed = mapped(exact, |[x, y]| {
+            [x * cos - y * sin, x * sin + y * cos].map(|own| (own / place).round() / (1.0 / place))
+        });
+        if !is_pointless(&typed) {
+            assert_near(volume(&sound(&typed)), area, area * (place + 3e-5));
+        }
+    }
 }
 
 #[test]
