@@ -8,9 +8,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 #[derive(Clone, Debug, PartialEq, Subcommand)]
 pub enum Command {
-    /// Print a job: for a mesh's groups, or the translation of a whole deck
+    /// Print a job: for a mesh's groups or a drawing's layers, or the translation of a whole deck
     Init {
-        /// A Gmsh (.msh), Abaqus or CalculiX (.inp), XDMF (.xdmf) or VTK (.vtu) mesh
+        /// A Gmsh (.msh), Abaqus or CalculiX (.inp), XDMF (.xdmf) or VTK (.vtu) mesh, or a DXF drawing
         mesh: PathBuf,
     },
     /// Recheck the bounds stored in a result directory

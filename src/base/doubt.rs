@@ -30,6 +30,8 @@ pub enum Topic {
     Thickness,
     Materials,
     Mesh,
+    Drawing,
+    LengthUnits,
     DeckLoads,
     DeckStrength,
     DeckContact,

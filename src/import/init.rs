@@ -16,6 +16,9 @@ pub fn job_for(mesh: &Path) -> Result<String, Failure> {
     let Some(name) = mesh.to_str() else {
         return Err(Failure::Input(format!("{}: a job can only name a path in UTF-8; rename it", mesh.display())));
     };
+    if crate::dxf::is_drawing(mesh) {
+        return crate::dxf::job_for(name);
+    }
     let (mesh, draft) = crate::read::read_with_draft(mesh).map_err(Failure::input)?;
     let Some(draft) = draft else { return Ok(template(name, &mesh)) };
     if mesh.axes != [0, 1, 2] {

@@ -2,6 +2,7 @@
 
 mod deck_job;
 mod draw;
+mod dxf;
 #[cfg(any(test, feature = "fuzzing"))]
 mod fuzz;
 mod init;

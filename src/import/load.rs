@@ -29,6 +29,8 @@ fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
             selectors.filter_map(|own| if let Selector::Listed(listing) = own { Some(listing) } else { None });
         return read_for_job(&job.mesh, &Vec::from_iter(listings)).map_err(Failure::input);
     };
+    let with_file = drawing.file.as_ref().map(|file| crate::dxf::with_file(job, drawing, file)).transpose()?;
+    let drawing = with_file.as_ref().unwrap_or(drawing);
     let guides = Guides::new(boundaries, regions).with_members(job);
     draw(drawing, &guides).map_err(|error| Failure::Input(format!("{}: {error}", job.path.display())))
 }

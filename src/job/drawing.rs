@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::arc::Arc;
+use super::cad::CadFile;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Drawing {
+    pub file: Option<CadFile>,
     /// A later one cuts into an earlier one.
     pub regions: Vec<Region>,
     pub lines: Vec<Line>,
@@ -48,6 +50,12 @@ pub struct Line {
     pub z: Option<[f64; 2]>,
     /// What messages call it, if it is not written under `geometry.line`.
     pub source: Option<String>,
+}
+
+impl Drawing {
+    pub fn points(&self) -> usize {
+        self.regions.iter().map(|own| own.polygon.len()).chain(self.lines.iter().map(|own| own.points.len())).sum()
+    }
 }
 
 impl From<[f64; 2]> for Corner {

@@ -1,17 +1,19 @@
 //! `[geometry]`.
 
+use std::path::Path;
+
 use super::drawing::{Drawing, Sweep};
 use super::error::Fault;
 use super::keys;
 use super::shapes::{line, region};
 use super::tree::{Entry, Table};
-use super::{Job, Kind};
+use super::{Job, Kind, cad};
 
 /// Of all regions and lines together. Each becomes a vertex of the first mesh.
-const MAX_POINTS: usize = 50_000;
+pub const MAX_POINTS: usize = 50_000;
 
 /// `None` if the job has no such section.
-pub fn drawing(root: &Table, mesh: &Table) -> Result<Option<Drawing>, Fault> {
+pub fn drawing(job: &Path, root: &Table, mesh: &Table) -> Result<Option<Drawing>, Fault> {
     let Some(section) = root.get("geometry") else { return Ok(None) };
     if let Some(file) = mesh.get("file").or(mesh.get("facets")) {
         return Err(file.fault("[geometry] stands in place of a mesh file; remove one of the two"));
@@ -21,16 +23,18 @@ pub fn drawing(root: &Table, mesh: &Table) -> Result<Option<Drawing>, Fault> {
     let entries = |key| Ok(table.optional(key, Entry::items)?.unwrap_or_default());
     let regions: Vec<_> = entries("region")?.iter().map(|own| region(own, sweep)).collect::<Result<_, _>>()?;
     let lines: Vec<_> = entries("line")?.iter().map(|own| line(own, sweep)).collect::<Result<_, _>>()?;
-    if regions.iter().all(|region| region.is_hole) {
-        return Err(section.fault("the drawing has no body; add a [[geometry.region]] with a name and a polygon"));
+    let file = cad::file(job, &table)?;
+    if file.is_none() && regions.iter().all(|region| region.is_hole) {
+        return Err(section
+            .fault("the drawing has no body; add a [[geometry.region]] with a name and a polygon, or a DXF `file`"));
     }
-    let count: usize =
-        regions.iter().map(|own| own.polygon.len()).chain(lines.iter().map(|own| own.points.len())).sum();
+    let drawing = Drawing { file, regions, lines, sweep };
+    let count = drawing.points();
     if count > MAX_POINTS {
         let problem = format!("the drawing has {count} points, and the limit is {MAX_POINTS}; thin them out");
         return Err(section.fault(problem));
     }
-    Ok(Some(Drawing { regions, lines, sweep }))
+    Ok(Some(drawing))
 }
 
 fn sweep(table: &Table) -> Result<Option<Sweep>, Fault> {

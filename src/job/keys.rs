@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::{members, strength};
 
 pub const TOP: [&str; 2] = ["format", "accept"];
-pub const GEOMETRY: [&str; 4] = ["region", "line", "extrude", "revolve"];
+pub const GEOMETRY: [&str; 8] = ["region", "line", "extrude", "revolve", "file", "layers", "scale", "holes"];
 pub const SUPPORT: [&str; 4] = ["boundary", "fix", "member", "at"];
 pub const LOAD: [&str; 12] = [
     "name", "boundary", "traction", "pressure", "force", "gravity", "spin", "scaled", "rigid", "moment", "member", "at",

@@ -3,6 +3,7 @@
 mod advice;
 mod analysis;
 mod arc;
+mod cad;
 mod conditions;
 mod description;
 mod document;
@@ -37,11 +38,13 @@ use std::path::Path;
 
 pub use advice::nearest;
 pub use arc::Arc;
+pub use cad::CadFile;
 pub use conditions::Spin;
 pub use description::*;
 pub use document::Document;
 pub use drawing::{Corner, Drawing, Line, Region, Sweep};
 pub use error::{Fault, JobError, Origin};
+pub use geometry::MAX_POINTS;
 pub use ground::{GroundEntries, Joint, RigidEntry, WaterEntry, WaterSource};
 pub use listing::{Item, Listing, Sort};
 pub use members::{Beam, Member, Piles, Strut};

@@ -41,7 +41,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let known: Vec<_> = sections().map(|section| section.0).chain(TOP).collect();
     let root = Entry::root(root, home_of).table(&known)?;
     let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
-    let drawing = geometry::drawing(&root, &mesh)?;
+    let drawing = geometry::drawing(path, &root, &mesh)?;
     let file = drawing.is_none().then(|| mesh.require("file", "\"body.msh\" under [mesh], or draw a [geometry]"));
     let file = file.transpose()?;
     let material_entries = repeated(&root, "material")?;
@@ -141,7 +141,7 @@ fn check_format(root: &Node) -> Result<(), Fault> {
     }
 }
 
-fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
+pub fn existing_file(job: &Path, entry: &Entry) -> Result<PathBuf, Fault> {
     let text = entry.text("a path in quotes")?;
     if text.contains(char::is_control) {
         return Err(entry

@@ -32,7 +32,10 @@ pub fn mesh_lines(mesh: &Mesh, frame: &Frame) -> Vec<String> {
 
 pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, shares: &[f64]) -> String {
     let frame = Frame::of(mesh);
-    let body = if job.mesh.drawing.is_some() { "its drawing".into() } else { job.mesh.file.display().to_string() };
+    let body = match &job.mesh.drawing {
+        Some(drawing) => drawing.file.as_ref().map_or("its drawing".into(), |file| file.path.display().to_string()),
+        None => job.mesh.file.display().to_string(),
+    };
     let mut lines = vec![format!("Job: {}, on {body}", job.path.display())];
     lines.extend(mesh_lines(mesh, &frame));
     lines.push("Where the job applies:".into());

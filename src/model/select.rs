@@ -87,7 +87,7 @@ fn groups_where(mesh: &Mesh, test: impl Fn(&Group) -> bool) -> Vec<usize> {
 }
 
 /// The same for names that differ only in letter case, in how accents are encoded, or by a no-break space.
-fn folded(name: &str) -> String {
+pub fn folded(name: &str) -> String {
     name.replace('\u{a0}', " ").to_lowercase().nfc().collect()
 }
 

@@ -1,6 +1,6 @@
 //! The tables of the inputs. Their rows have the labels of the model's figure.
 
-use job::{Action, Drawing, GroundEntries, Job, MaterialEntry, Strength, WaterEntry, WaterSource};
+use job::{Action, CadFile, Drawing, GroundEntries, Job, MaterialEntry, Strength, WaterEntry, WaterSource};
 use maud::{Markup, html};
 
 use super::tables::table;
@@ -34,7 +34,7 @@ pub fn inputs(job: &Job) -> Markup {
     }
 }
 
-fn drawing(Drawing { regions, lines, .. }: &Drawing) -> Markup {
+fn drawing(Drawing { file, regions, lines, .. }: &Drawing) -> Markup {
     let row = |kind: &str, name: Option<&str>, shape: String, z: Option<[f64; 2]>| {
         let range = z.map(|[from, to]| format!(", from z = {} to {}", number(from), number(to)));
         [kind.into(), words::name(name.unwrap_or_default()), shape + &range.unwrap_or_default()]
@@ -47,7 +47,19 @@ fn drawing(Drawing { regions, lines, .. }: &Drawing) -> Markup {
         .iter()
         .map(|own| row(if own.is_hole { "hole" } else { "region" }, own.name.as_deref(), shape(own), own.z));
     let lines = lines.iter().map(|own| row("line", Some(&own.name), words::corners(&own.points), own.z));
-    table("Drawing", ["", "Name", "Points"], regions.chain(lines))
+    html! {
+        @if let Some(own) = file { (cad_file(own)) }
+        (table("Drawing", ["", "Name", "Points"], regions.chain(lines)))
+    }
+}
+
+fn cad_file(CadFile { path, layers, scale, hole_names, hole_points }: &CadFile) -> Markup {
+    let layers = Vec::from_iter(layers.iter().map(|own| words::name(own))).join(", ");
+    let points = hole_points.iter().map(|&point| format!("at {}", words::corners(&[point.into()])));
+    let holes = Vec::from_iter(hole_names.iter().map(|own| words::name(own)).chain(points)).join(", ");
+    let layers = if layers.is_empty() { "all that are visible".into() } else { layers };
+    let row = [words::name(&path.to_string_lossy()), layers, number(scale.unwrap_or(1.0)), holes];
+    table("DXF file", ["File", "Layers", "Scale", "Holes"], [row])
 }
 
 /// The criterion and its parameters.

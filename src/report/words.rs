@@ -147,7 +147,11 @@ pub fn origin(job: &Job) -> String {
                 job::Sweep::Extrude(length) => format!(", extruded by {} along z", number(length)),
                 job::Sweep::Revolve(degrees) => format!(", revolved by {}° about y", number(degrees)),
             });
-            format!("The job draws the body{}.", swept.unwrap_or_default())
+            let source = drawing
+                .file
+                .as_ref()
+                .map(|file| format!("The body is drawn in {}", name(&file.path.to_string_lossy())));
+            format!("{}{}.", source.as_deref().unwrap_or("The job draws the body"), swept.unwrap_or_default())
         }
         None => format!("The mesh is {}{refined}.", name(&job.mesh.file.to_string_lossy())),
     }

@@ -8,6 +8,7 @@ mod arcs;
 mod bad_input;
 mod blocks;
 mod bounds;
+mod cad;
 mod cases;
 mod clay;
 mod closing;

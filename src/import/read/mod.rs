@@ -19,6 +19,7 @@ mod xdmf;
 mod xml;
 
 pub use abaqus::{Draft, Table, Value};
+pub use file::load;
 #[cfg(test)]
 pub use format::read;
 pub use format::{read_for_job, read_with_draft};
