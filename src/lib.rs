@@ -4,7 +4,7 @@
 pub use analysis::adapt::Rounds;
 pub use analysis::solve::PathEvent;
 pub use analysis::stop::StopReason;
-pub use analysis::{Improved, Observer, Outcome, Start, analyse};
+pub use analysis::{Improved, Observer, Outcome, Start, analyse, until_close};
 pub use base::failure::Failure;
 pub use import::load;
 pub use job::{Job, JobError};

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.launch import RunFailed
 from bench.peers import baseline
-from bench.speed import answers, features, krylov, linear, page, rounds, sizes, studies, whole_jobs
+from bench.speed import answers, features, hillside, krylov, linear, page, rounds, sizes, studies, whole_jobs
 from bench.speed.runs import Runs
 
 ROWS = {
@@ -20,6 +20,7 @@ ROWS = {
     "narrow-walls": rounds.narrow_walls,
     "field-accuracy": rounds.field_accuracy,
     "solids": rounds.solids,
+    "hillside": hillside.hillside,
     "features": features.features,
     "large-mesh": features.large_mesh,
     "krylov": krylov.against_direct,

@@ -8,4 +8,4 @@ pub mod solve;
 pub mod stop;
 pub mod water;
 
-pub use analyse::{Improved, Observer, Outcome, Scope, Start, StoredPath, analyse, check};
+pub use analyse::{Improved, Observer, Outcome, Scope, Start, StoredPath, analyse, check, until_close};

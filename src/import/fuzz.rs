@@ -12,7 +12,11 @@ static FILE: LazyLock<PathBuf> = LazyLock::new(|| env::var_os("FUZZ_FILE").expec
 #[unsafe(export_name = "LLVMFuzzerTestOneInput")]
 unsafe extern "C" fn test_one_input(start: *const u8, length: usize) -> i32 {
     let bytes = unsafe { slice::from_raw_parts(start, length) };
-    let read = if FILE.ends_with("job.toml") { read_job } else { read_mesh };
+    let read = match FILE.file_stem().and_then(|stem| stem.to_str()) {
+        Some("job") => read_job,
+        Some("survey") => read_survey,
+        _ => read_mesh,
+    };
     // Unless they are collected, warnings are never put into words.
     assert_ne!(base::warnings::collect(|| read(&FILE, bytes)).0, Err(String::new()));
     0
@@ -24,6 +28,10 @@ fn read_job(file: &Path, bytes: &[u8]) -> Result<(), String> {
     fs::write(file, parts.next().unwrap_or_default()).expect("the scratch file can be written");
     let settings: Vec<_> = parts.map(|part| String::from_utf8_lossy(part).into_owned()).collect();
     job::read(file, &settings).map(drop).map_err(|error| error.to_string())
+}
+
+fn read_survey(file: &Path, bytes: &[u8]) -> Result<(), String> {
+    crate::terrain::probe(file, bytes).map_err(|fault| fault.to_string())
 }
 
 fn read_mesh(file: &Path, bytes: &[u8]) -> Result<(), String> {

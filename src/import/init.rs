@@ -19,6 +19,9 @@ pub fn job_for(mesh: &Path) -> Result<String, Failure> {
     if crate::dxf::is_drawing(mesh) {
         return crate::dxf::job_for(name);
     }
+    if let Some(job) = crate::terrain::job_for(mesh, name) {
+        return job;
+    }
     let (mesh, draft) = crate::read::read_with_draft(mesh).map_err(Failure::input)?;
     let Some(draft) = draft else { return Ok(template(name, &mesh)) };
     if mesh.axes != [0, 1, 2] {

@@ -8,6 +8,7 @@ mod fuzz;
 mod init;
 mod load;
 mod read;
+mod terrain;
 #[cfg(test)]
 mod tests;
 

@@ -8,6 +8,7 @@ use partition::Comm;
 
 use crate::draw::{Guides, draw};
 use crate::read::read_for_job;
+use crate::terrain;
 
 /// Reads and checks the mesh on the root, gives each rank its cells, and refines them there.
 /// # Collective
@@ -21,6 +22,16 @@ pub fn preview(job: &Job, ranks: usize) -> Result<Preview, Failure> {
 }
 
 fn whole_mesh(job: &Job) -> Result<Mesh, Failure> {
+    let in_job = |error| Failure::Input(format!("{}: {error}", job.path.display()));
+    if let Some(own) = &job.mesh.terrain {
+        return terrain::mesh(job, own).map_err(in_job);
+    }
+    let mut mesh = read_or_draw(job)?;
+    terrain::add_table(job, &mut mesh).map_err(in_job)?;
+    Ok(mesh)
+}
+
+fn read_or_draw(job: &Job) -> Result<Mesh, Failure> {
     let boundaries = job.boundaries();
     let regions = job.materials.iter().filter_map(|entry| entry.region.as_ref());
     let Some(drawing) = &job.mesh.drawing else {

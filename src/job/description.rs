@@ -84,9 +84,12 @@ impl Job {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MeshInput {
-    /// For a drawing, the job file.
+    /// For a drawing or a terrain, the job file.
     pub file: PathBuf,
     pub drawing: Option<Drawing>,
+    pub terrain: Option<super::Terrain>,
+    /// Where earlier analyses of this job needed its surveys more closely, in their order.
+    pub zones: Vec<super::Zone>,
     pub facets: Option<PathBuf>,
     pub refine: u32,
     /// In a job that was translated from its deck, the topics in which the two differ.

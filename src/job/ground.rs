@@ -1,5 +1,7 @@
 //! Water, rigid bodies, interfaces and members, as the job describes them.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
 
 use super::members::Member;
@@ -27,6 +29,8 @@ pub enum WaterSource {
     Level(f64),
     /// Points with the same number of coordinates.
     Table(Vec<Vec<f64>>),
+    /// A grid or a list of points.
+    File(PathBuf),
     /// Each head with its level, and the seepage face.
     Seepage(Vec<(Selection, f64)>, Option<Selection>),
 }

@@ -6,6 +6,7 @@ use super::{members, strength};
 
 pub const TOP: [&str; 2] = ["format", "accept"];
 pub const GEOMETRY: [&str; 8] = ["region", "line", "extrude", "revolve", "file", "layers", "scale", "holes"];
+pub const TERRAIN: [&str; 5] = ["base", "outline", "layer", "points", "least_bank"];
 pub const SUPPORT: [&str; 4] = ["boundary", "fix", "member", "at"];
 pub const LOAD: [&str; 12] = [
     "name", "boundary", "traction", "pressure", "force", "gravity", "spin", "scaled", "rigid", "moment", "member", "at",
@@ -22,9 +23,10 @@ pub static MATERIAL: LazyLock<Vec<&str>> = LazyLock::new(|| {
 });
 
 pub fn sections() -> impl Iterator<Item = (&'static str, &'static [&'static str])> {
-    let of_model: [(_, &[_]); 9] = [
+    let of_model: [(_, &[_]); 10] = [
         ("mesh", &["file", "facets", "refine", "left_out"]),
         ("geometry", &GEOMETRY),
+        ("terrain", &TERRAIN),
         ("model", &["kind", "order", "up"]),
         ("material", &MATERIAL),
         ("support", &SUPPORT),

@@ -28,6 +28,7 @@ mod stepping;
 mod strength;
 mod structures;
 mod syntax;
+mod terrain;
 #[cfg(test)]
 mod tests;
 pub mod tree;
@@ -54,6 +55,7 @@ pub use selection::{AXIS_NAMES, Selection, Selector};
 pub use settings::place;
 pub use strength::{Clay, Davis, Rock, Soil, Strength, steeper};
 pub use structures::MOTION_NAMES;
+pub use terrain::{Layer, MAX_LAYERS, Terrain, Top, Zone};
 pub use values::Slope;
 
 pub const MAX_FILE_BYTES: u64 = 32 << 20;

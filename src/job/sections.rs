@@ -12,7 +12,7 @@ use super::tree::{Entry, Node, Table, Value};
 use super::{
     AXIS_NAMES, Action, Analysis, Continuation, Cut, FORMAT, Fields, GroundEntries, Job, Kind, MAX_ENTRIES, MeshInput,
     Method, Order, Solver, Split, analysis, conditions, duration, geometry, materials, members, slips, stepping,
-    structures, water,
+    structures, terrain, water,
 };
 
 const MAX_REFINE: u64 = 12;
@@ -41,14 +41,16 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     let known: Vec<_> = sections().map(|section| section.0).chain(TOP).collect();
     let root = Entry::root(root, home_of).table(&known)?;
     let (mesh, model, solver) = (section(&root, "mesh")?, section(&root, "model")?, section(&root, "solver")?);
+    let terrain = terrain::terrain(path, &root, &mesh)?;
     let drawing = geometry::drawing(path, &root, &mesh)?;
-    let file = drawing.is_none().then(|| mesh.require("file", "\"body.msh\" under [mesh], or draw a [geometry]"));
+    let file = (drawing.is_none() && terrain.is_none())
+        .then(|| mesh.require("file", "\"body.msh\" under [mesh], or draw a [geometry]"));
     let file = file.transpose()?;
     let material_entries = repeated(&root, "material")?;
     let lacks_moduli = material_entries.iter().find(|entry| !entry.has("young"));
     let accepted = |entry: &Entry| entry.items_if_any()?.iter().map(Entry::keyword).collect();
     let topic = |item: &Entry| item.text("text in quotes").map(String::from);
-    let ground = ground(&root)?;
+    let ground = ground(path, &root)?;
     let kind = model.optional("kind", Entry::keyword)?;
     let continuation = stepping::continuation(&section(&root, "continuation")?)?;
     let mut job = Job {
@@ -86,6 +88,8 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
             refine: mesh.optional("refine", |entry| entry.count(0..=MAX_REFINE))?.unwrap_or(0) as u32,
             file: file.map_or(Ok(path.to_owned()), |file| existing_file(path, &file))?,
             drawing,
+            terrain,
+            zones: Vec::new(),
             left_out: mesh.optional("left_out", |entry| entry.items_if_any()?.iter().map(topic).collect())?,
             facets: mesh.optional("facets", |entry| existing_file(path, entry))?,
         },
@@ -94,6 +98,7 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
         return Err(root.entry.fault("the job has no material; add a [[material]] section"));
     }
     geometry::check_kind(&job, &root)?;
+    terrain::check(&mut job, &root)?;
     check_combinations(&job, &root)?;
     check_path(&job, &root, lacks_moduli)?;
     check_loading(&job, &root)?;
@@ -107,8 +112,9 @@ pub fn job(path: &Path, root: &Node) -> Result<Job, Fault> {
     Ok(job)
 }
 
-fn ground(root: &Table) -> Result<GroundEntries, Fault> {
-    let (water, rigids) = (root.optional("water", water::water)?, structures::rigids(&repeated(root, "rigid")?)?);
+fn ground(path: &Path, root: &Table) -> Result<GroundEntries, Fault> {
+    let (water, rigids) =
+        (root.optional("water", |entry| water::water(path, entry))?, structures::rigids(&repeated(root, "rigid")?)?);
     let interfaces = read_each(root, "interface", structures::interface)?;
     let members = members::read(|section| repeated(root, section))?;
     Ok(GroundEntries { water, rigids, interfaces, members })

@@ -74,6 +74,8 @@ fn format_1_keeps_its_meaning() {
         mesh: MeshInput {
             file: home.join("meshes/body.xdmf"),
             drawing: None,
+            terrain: None,
+            zones: Vec::new(),
             left_out: None,
             facets: Some(home.join("meshes/facets.xdmf")),
             refine: 1,

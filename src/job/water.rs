@@ -1,9 +1,12 @@
 //! `[water]`, and what it asks of the rest of the job.
 
+use std::path::Path;
+
 use base::doubt::{Topic, raise};
 
 use super::error::Fault;
 use super::keys;
+use super::terrain::{Top, level_or_file};
 use super::tree::{Entry, Table, Value};
 use super::values::{selection, vector};
 use super::{Action, Job, Kind, Strength, WaterEntry, WaterSource};
@@ -12,12 +15,12 @@ const MAX_TABLE_POINTS: usize = 10_000;
 /// Fixed gravity that is less than this share of a scaled one is not the weight.
 const WHOLE_WEIGHT: f64 = 0.7;
 
-pub fn water(entry: &Entry) -> Result<WaterEntry, Fault> {
+pub fn water(path: &Path, entry: &Entry) -> Result<WaterEntry, Fault> {
     let table = entry.table(&keys::WATER)?;
     let unit_weight = table.require("unit_weight", "9.81")?.positive()?;
     table.at_most_one(&["table", "seepage_face"])?;
     let source = match table.at_most_one(&["table", "head"])? {
-        Some(("table", points)) => surface(&points)?,
+        Some(("table", points)) => surface(path, &points)?,
         Some((_, heads)) => {
             let head = |entry: &Entry| {
                 let table = entry.table(&["boundary", "level"])?;
@@ -35,13 +38,16 @@ pub fn water(entry: &Entry) -> Result<WaterEntry, Fault> {
     Ok(WaterEntry { unit_weight, source, dry, flooded })
 }
 
-fn surface(entry: &Entry) -> Result<WaterSource, Fault> {
+fn surface(path: &Path, entry: &Entry) -> Result<WaterSource, Fault> {
     if !matches!(entry.value(), Value::List(_)) {
-        return entry.number().map(WaterSource::Level);
+        return Ok(match level_or_file(path, entry)? {
+            Top::Level(level) => WaterSource::Level(level),
+            Top::File(file) => WaterSource::File(file),
+        });
     }
     let items = entry.items()?;
     if items.len() > MAX_TABLE_POINTS {
-        return Err(entry.fault(format!("a table may have up to {MAX_TABLE_POINTS} points; thin them out")));
+        return Err(entry.fault(format!("a table may have up to {MAX_TABLE_POINTS} points here; put more in a file")));
     }
     let points: Vec<_> = items.iter().map(vector).collect::<Result<_, _>>()?;
     match points.iter().position(|point| point.len() != points[0].len()) {

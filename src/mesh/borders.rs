@@ -2,7 +2,7 @@
 
 use partition::{Comm, sharers};
 
-use super::local::{LocalMesh, Role};
+use super::local::{Cell, LocalMesh, Role};
 use crate::whole_cell;
 
 impl LocalMesh {
@@ -16,8 +16,18 @@ impl LocalMesh {
         outer
     }
 
-    /// The same for the facets of curved cells that have no curved cell of the same material behind them, or that
-    /// are an interface, rigid, held or loaded.
+    /// By cell and opposite corner, the `property` of the cell behind that facet, if there is one.
+    /// # Collective
+    pub fn behind_facets(&self, comm: &Comm, property: impl Fn(&Cell) -> i64) -> Vec<[Option<i64>; 4]> {
+        let facets = self.cells.iter().flat_map(|cell| (0..=self.dim).map(move |opposite| (cell, opposite)));
+        let entries = facets.map(|(cell, opposite)| (cell.key(whole_cell(self.dim) ^ 1 << opposite), property(cell)));
+        let others = sharers(comm, &Vec::from_iter(entries));
+        let of_cell = |own: &[Vec<i64>]| std::array::from_fn(|opposite| own.get(opposite)?.first().copied());
+        others.chunks(self.dim + 1).map(of_cell).collect()
+    }
+
+    /// As [`Self::outer_facets`], for the facets of curved cells that have no curved cell of the same material behind
+    /// them, or that are an interface, rigid, held or loaded.
     /// # Collective
     pub fn curved_borders(&self, comm: &Comm) -> Vec<u8> {
         let curved = self.cells.iter().enumerate().filter(|(_, cell)| cell.midpoints.is_some());

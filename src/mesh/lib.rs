@@ -6,6 +6,7 @@ pub mod build;
 mod local;
 mod refine;
 pub mod specimens;
+pub mod survey;
 mod whole;
 
 pub use balance::{rebalance, resize_parts};

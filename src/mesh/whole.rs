@@ -163,6 +163,8 @@ pub struct Remarks {
     pub lacks: Vec<Lack>,
     /// The straight parts of drawn lines that lie outside the body, each with its line's name.
     pub overhangs: Vec<(String, [Point; 2])>,
+    pub table: Option<crate::survey::Table>,
+    pub departure: Option<crate::survey::Departure>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -50,6 +50,8 @@ impl Fingerprint {
             binding.sheets.iter().map(|(role, facets)| (format!("{}.boundary", entry_of(job, *role)), place(facets))),
         );
         let mut values = physics(job, binding, &Frame::of(mesh));
+        values
+            .extend(mesh.remarks.departure.iter().map(|own| ("the surveys".into(), format!("{:016x}", own.checksum))));
         let sets = [
             ("water.dry", &binding.shore.dry),
             ("water.flooded", &binding.shore.walls),
@@ -117,6 +119,9 @@ fn of_water(model: &Model, &Water { unit_weight, axis, gravity, ref source, .. }
         Source::None => "None".into(),
         Source::Profile(across, points) => format!("Profile({across}, {points:?})"),
         Source::Points(points) => format!("Points({points:?})"),
+        Source::Triangles(points, _) => {
+            format!("Triangles({})", hash(points.iter().flatten().map(|own| own.to_bits())))
+        }
         Source::Seepage(levels) => format!("Seepage({levels:?})"),
     };
     format!("Water {{ unit_weight: {unit_weight:?}, axis: {axis}, gravity: {gravity:?}, source: {source} }}")

@@ -4,6 +4,7 @@ use base::doubt::Topic;
 use base::failure::Failure;
 use base::{doubt, phase, warnings};
 use job::{Job, Order};
+use mesh::survey::Departure;
 use mesh::{LocalMesh, Mesh};
 use partition::Comm;
 
@@ -38,6 +39,8 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// In bytes, of all ranks together.
     pub memory: Option<f64>,
+    /// Of a mesh or a water table that stands for a survey.
+    pub departure: Option<Departure>,
 }
 
 #[derive(Debug)]
@@ -63,7 +66,11 @@ fn read_and_bind(
     job: &Job,
     whole_mesh: impl FnOnce(&Job) -> Result<Mesh, Failure>,
 ) -> Result<(Mesh, Binding), Failure> {
-    phase::enter(if job.mesh.drawing.is_some() { "meshing the drawing" } else { "reading the mesh" });
+    phase::enter(match (&job.mesh.drawing, &job.mesh.terrain) {
+        (Some(_), _) => "meshing the drawing",
+        (_, Some(_)) => "meshing the terrain",
+        _ => "reading the mesh",
+    });
     let mut mesh = whole_mesh(job)?;
     phase::enter("checking the job against the mesh");
     let in_job = |error: ModelError| error.in_job(job);
@@ -108,22 +115,32 @@ pub fn load(comm: &Comm, job: &Job, whole_mesh: impl FnOnce(&Job) -> Result<Mesh
     let pools = tighter_pools(comm.gather([shared, own]), &shares);
     let mut plan = None;
     let on_root = || -> Result<_, Failure> {
-        let Checked { mesh, binding, estimate, accepted } = read_and_check(job, whole_mesh)?;
+        let Checked { mut mesh, binding, estimate, accepted } = read_and_check(job, whole_mesh)?;
         estimate.check_fit(job, &pools, &shares).map_err(|error| error.in_job(job))?;
         let shared =
             (binding.model.clone(), Fingerprint::new(job, &mesh, &binding), accepted, usable_bytes(&pools, &shares));
+        let shared = (shared, mesh.remarks.departure.take());
         phase::enter("partitioning the mesh");
         plan = Some(Plan::new(mesh, binding, &shares).map_err(Failure::run)?);
         Ok(shared)
     };
     let (shared, warnings) = warnings::collect(|| comm.on_root(on_root));
-    let (model, fingerprint, accepted, memory) = shared?;
+    let ((model, fingerprint, accepted, memory), departure) = shared?;
     let cells = comm.scatter(move |rank| plan.as_ref().expect("the root has made the plan").cells(rank));
     let mut mesh = refine(comm, LocalMesh { dim: model.kind.dim(), cells }, job.mesh.refine, &shares)?;
     if model.order == Order::Linear && !job.analysis.has_rounds() {
         mesh.cells.iter_mut().for_each(|cell| cell.midpoints = None);
     }
-    Ok(Loaded { cells: comm.total(mesh.cells.len() as u64), model, mesh, fingerprint, accepted, warnings, memory })
+    Ok(Loaded {
+        cells: comm.total(mesh.cells.len() as u64),
+        model,
+        mesh,
+        fingerprint,
+        accepted,
+        warnings,
+        memory,
+        departure,
+    })
 }
 
 /// # Collective

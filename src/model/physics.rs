@@ -141,6 +141,8 @@ pub enum Source {
     Profile(usize, Vec<[f64; 2]>),
     /// A table through scattered points in space.
     Points(Vec<Point>),
+    /// A simplified survey: points with z up, and triangles of them.
+    Triangles(Vec<Point>, Vec<[u32; 3]>),
     /// The level of each head.
     Seepage(Vec<f64>),
 }

@@ -7,6 +7,8 @@ use job::{Goal, Job};
 use mesh::Point;
 use serde::{Deserialize, Serialize, Serializer};
 
+pub use super::simplification::Simplification;
+
 /// The version of `summary.json`. It changes when a key goes or changes its meaning.
 const SUMMARY_FORMAT: u32 = 2;
 
@@ -216,6 +218,7 @@ pub struct Summary {
     /// What the bounds are of, or why one is missing.
     pub bounds_note: Option<String>,
     pub faceting: Option<Faceting>,
+    pub simplification: Option<Simplification>,
     pub fixed_load_share: Option<f64>,
     pub zeta_elastic: Option<f64>,
     pub zeta_proportional: Option<f64>,

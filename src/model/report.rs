@@ -34,10 +34,12 @@ pub fn report(job: &Job, mesh: &Mesh, binding: &Binding, estimate: &Estimate, sh
     let frame = Frame::of(mesh);
     let body = match &job.mesh.drawing {
         Some(drawing) => drawing.file.as_ref().map_or("its drawing".into(), |file| file.path.display().to_string()),
+        None if job.mesh.terrain.is_some() => "its terrain".into(),
         None => job.mesh.file.display().to_string(),
     };
     let mut lines = vec![format!("Job: {}, on {body}", job.path.display())];
     lines.extend(mesh_lines(mesh, &frame));
+    lines.extend(mesh.remarks.departure.iter().map(|own| crate::record::Simplification::of(own).sentence()));
     lines.push("Where the job applies:".into());
     let mut regions = vec![Vec::new(); job.materials.len()];
     mesh.whole_cells().zip(&binding.materials).for_each(|(cell, &material)| regions[material as usize].push(cell));

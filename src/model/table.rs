@@ -1,46 +1,20 @@
 //! The level of a water table above any point.
 
+use std::cell::Cell;
+
 use mesh::Point;
-use rustc_hash::FxHashSet;
-use spade::handles::{DirectedEdgeHandle, FixedFaceHandle, PossiblyOuterTag};
-use spade::{DelaunayTriangulation, FloatTriangulation, HasPosition, Point2, PositionInTriangulation, Triangulation};
 
 use super::physics::{Source, Water};
+use super::tin::Tin;
 
-/// A triangle on the rim whose height is less than this share of its base has three gauges nearly in line.
-const SLIVER: f64 = 0.02;
-/// With less than this, rounding decides its slope.
-const FLAT: f64 = 1e-6;
-
-struct Gauged {
-    plan: Point2<f64>,
-    level: f64,
-}
-
-impl HasPosition for Gauged {
-    type Scalar = f64;
-
-    fn position(&self) -> Point2<f64> {
-        self.plan
-    }
-}
-
-type Edge = [(Point2<f64>, f64); 2];
-
-struct Surface {
-    triangles: DelaunayTriangulation<Gauged>,
-    /// The outer face, and the slivers that count as part of it.
-    outside: FxHashSet<FixedFaceHandle<PossiblyOuterTag>>,
-    rim: Vec<Edge>,
-    hull: Vec<Edge>,
-    /// How many of those slivers had a cliff in them.
-    cliffs: usize,
-}
+/// A point lies in a triangle if none of its barycentric coordinates is further below zero.
+const ON_EDGE: f64 = 1e-7;
 
 enum Shape<'a> {
     /// The stretches between its steps.
     Profile(usize, Vec<&'a [[f64; 2]]>),
-    Surface(Box<Surface>),
+    Surface(Box<Tin>),
+    Triangles(&'a [Point], &'a [[u32; 3]], Cell<usize>),
 }
 
 pub struct WaterTable<'a> {
@@ -48,69 +22,28 @@ pub struct WaterTable<'a> {
     shape: Shape<'a>,
 }
 
-fn plan(water: &Water, point: Point) -> Point2<f64> {
-    let [a, b] = [1, 2].map(|step| point[(water.axis + step) % 3]);
-    spade::mitigate_underflow(Point2::new(a, b))
+/// The coordinates in plan, then the height.
+fn upright(water: &Water, point: Point) -> Point {
+    [1, 2, 3].map(|step| point[(water.axis + step) % 3])
 }
 
-fn ends(edge: DirectedEdgeHandle<Gauged, (), (), ()>) -> Edge {
-    edge.vertices().map(|end| (end.position(), end.data().level))
-}
-
-/// The nearest point of some edges, with its level.
-fn foot(edges: &[Edge], at: Point2<f64>) -> (Point2<f64>, f64) {
-    let on_edge = |&[(a, low), (b, high)]: &Edge| {
-        let ([x, y], [u, v]) = ([at.x - a.x, at.y - a.y], [b.x - a.x, b.y - a.y]);
-        let share = ((x * u + y * v) / (u * u + v * v).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        (Point2::new(a.x + share * u, a.y + share * v), low + share * (high - low))
+/// `last` is the triangle of the last point, which most often holds this one too.
+fn level_on(points: &[Point], triangles: &[[u32; 3]], last: &Cell<usize>, [x, y, _]: Point) -> f64 {
+    let corners = |triangle: usize| triangles[triangle].map(|corner| points[corner as usize]);
+    let shares = |triangle: usize| {
+        let arms = corners(triangle).map(|corner| [corner[0] - x, corner[1] - y]);
+        let areas = [[1, 2], [2, 0], [0, 1]].map(|[a, b]| arms[a][0] * arms[b][1] - arms[a][1] * arms[b][0]);
+        areas.map(|area| area / areas.iter().sum::<f64>())
     };
-    edges.iter().map(on_edge).min_by(|a, b| a.0.distance_2(at).total_cmp(&b.0.distance_2(at))).unwrap_or((at, 0.0))
-}
-
-impl Surface {
-    /// A sliver on the rim would cut the middle gauge off behind a cliff, so the rim goes through that gauge instead.
-    fn new(water: &Water, points: &[Point]) -> Option<Self> {
-        let gauged = points.iter().map(|&point| Gauged { plan: plan(water, point), level: point[water.axis] });
-        let triangles = DelaunayTriangulation::bulk_load(gauged.collect()).ok()?;
-        let (mut outside, mut cliffs) = (FxHashSet::from_iter([triangles.outer_face().fix()]), 0);
-        // A single point has no edges.
-        let mut rim = vec![[(plan(water, points[0]), points[0][water.axis]); 2]];
-        let mut front: Vec<_> = triangles.directed_edges().filter(|edge| edge.rev().is_outer_edge()).collect();
-        let hull = front.iter().copied().map(ends).collect();
-        while let Some(edge) = front.pop() {
-            let (apex, base) = (edge.next().to(), edge.length_2().sqrt());
-            let (below, level) = foot(&[ends(edge)], apex.position());
-            let height = below.distance_2(apex.position()).sqrt();
-            let is_cliff = height < SLIVER * base && (apex.data().level - level).abs() > height.max(FLAT * base);
-            if (is_cliff || height < FLAT * base) && outside.insert(edge.face().fix()) {
-                cliffs += usize::from(is_cliff);
-                front.extend([edge.next().rev(), edge.prev().rev()]);
-            } else {
-                rim.push(ends(edge));
-            }
-        }
-        Some(Self { triangles, outside, rim, hull, cliffs })
+    let inset = |triangle: usize| shares(triangle).into_iter().fold(1.0, f64::min);
+    if inset(last.get()) < -ON_EDGE {
+        last.set(
+            (0..triangles.len()).map(|own| (inset(own), own)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |own| own.1),
+        );
     }
-
-    fn level(&self, at: Point2<f64>) -> f64 {
-        let place = self.triangles.locate(at);
-        let is_in_hull = !matches!(place, PositionInTriangulation::OutsideOfConvexHull(_));
-        let is_inside = match place {
-            PositionInTriangulation::OnFace(face) => {
-                !self.outside.contains(&self.triangles.face(face).adjacent_edge().face().fix())
-            }
-            PositionInTriangulation::OnEdge(edge) => {
-                let edge = self.triangles.directed_edge(edge);
-                [edge, edge.rev()].iter().any(|own| !self.outside.contains(&own.face().fix()))
-            }
-            PositionInTriangulation::OnVertex(_) => true,
-            _ => false,
-        };
-        let within = is_inside.then(|| self.triangles.barycentric().interpolate(|vertex| vertex.data().level, at));
-        // The rim is not convex, so its nearest point would jump far outside it.
-        let on_hull = || if is_in_hull { at } else { foot(&self.hull, at).0 };
-        within.flatten().unwrap_or_else(|| foot(&self.rim, on_hull()).1)
-    }
+    let shares = shares(last.get()).map(|share| share.max(0.0));
+    shares.iter().zip(corners(last.get())).map(|(share, corner)| share * corner[2]).sum::<f64>()
+        / shares.iter().sum::<f64>()
 }
 
 impl<'a> WaterTable<'a> {
@@ -119,7 +52,10 @@ impl<'a> WaterTable<'a> {
         let shape = match water.smoothed.as_ref().unwrap_or(&water.source) {
             Source::None | Source::Seepage(_) => return None,
             Source::Profile(axis, points) => Shape::Profile(*axis, points.chunk_by(|a, b| a[0] < b[0]).collect()),
-            Source::Points(points) => Shape::Surface(Box::new(Surface::new(water, points)?)),
+            Source::Points(points) => {
+                Shape::Surface(Box::new(Tin::new(&Vec::from_iter(points.iter().map(|&point| upright(water, point))))?))
+            }
+            Source::Triangles(points, triangles) => Shape::Triangles(points, triangles, Cell::new(0)),
         };
         Some(Self { water, shape })
     }
@@ -151,7 +87,11 @@ impl<'a> WaterTable<'a> {
                 let ([x, low], [end, high]) = (points[next.saturating_sub(1)], points[next.min(points.len() - 1)]);
                 if end > x { low + (high - low) * (point[*axis] - x) / (end - x) } else { low }
             }
-            Shape::Surface(surface) => surface.level(plan(self.water, point)),
+            Shape::Surface(surface) => {
+                let [x, y, _] = upright(self.water, point);
+                surface.level([x, y])
+            }
+            Shape::Triangles(points, triangles, last) => level_on(points, triangles, last, point),
         };
         self.water.depth(level, point[self.water.axis])
     }

@@ -2,6 +2,7 @@
 
 use base::doubt::Topic;
 use job::{Kind, Material, Strength, WaterSource};
+use mesh::survey::Table;
 use mesh::{Entity, Point, Role, corners_in, edges};
 use rustc_hash::FxHashSet;
 
@@ -41,7 +42,12 @@ pub fn bind(binder: &Binder, binding: &mut Binding) -> Result<(), ModelError> {
     if water.source != Source::None {
         doubt_units(binder, &binding.model.materials, &water);
         doubt_levels(binder, binding, &water);
-        water.smoothed = smoothed(binder, &water);
+        water.smoothed = match (&binder.mesh.remarks.table, &water.source) {
+            (Some(Table::Triangles(points, triangles)), Source::Profile(..)) => {
+                Some(Source::Triangles(points.clone(), triangles.clone()))
+            }
+            _ => smoothed(binder, &water),
+        };
         check_steps(binder, binding, &water)?;
         binding.shore = shore::find(binder, binding, &water)?;
         super::freeboard::bind(binder, binding, &water)?;
@@ -56,20 +62,34 @@ fn source(binder: &Binder, axis: usize) -> Result<Source, ModelError> {
         None => Source::None,
         Some(&WaterSource::Level(level)) => Source::Profile(across, vec![[0.0, level]]),
         Some(WaterSource::Seepage(heads, _)) => Source::Seepage(heads.iter().map(|head| head.1).collect()),
-        Some(WaterSource::Table(points)) if points[0].len() == 2 => {
-            let first = usize::from(axis < across);
-            Source::Profile(across, profile(points.iter().map(|point| [point[first], point[1 - first]]).collect())?)
-        }
-        Some(WaterSource::Table(points)) => {
-            let points =
-                points.iter().map(|point| binder.vector("water.table", point)).collect::<Result<Vec<_>, _>>()?;
-            match binder.mesh.dim {
-                2 => {
-                    Source::Profile(across, profile(points.iter().map(|point| [point[across], point[axis]]).collect())?)
-                }
-                _ => Source::Points(scattered(points, axis)?),
+        Some(WaterSource::Table(points)) => listed(binder, axis, points)?,
+        Some(WaterSource::File(file)) => match &binder.mesh.remarks.table {
+            Some(Table::Points(points)) => listed(binder, axis, points)?,
+            Some(Table::Triangles(points, triangles)) if axis == 2 => {
+                Source::Triangles(points.clone(), triangles.clone())
             }
-        }
+            _ => {
+                let problem = format!(
+                    "{} gives levels along z, and gravity lies along {}; turn the model, or list the table's points",
+                    file.display(),
+                    binder.frame.name(axis)
+                );
+                return Err(ModelError::new("water.table", problem));
+            }
+        },
+    })
+}
+
+fn listed(binder: &Binder, axis: usize, points: &[Vec<f64>]) -> Result<Source, ModelError> {
+    let across = usize::from(axis == 0);
+    if points[0].len() == 2 {
+        let first = usize::from(axis < across);
+        return Ok(Source::Profile(across, profile(points.iter().map(|own| [own[first], own[1 - first]]).collect())?));
+    }
+    let points = points.iter().map(|point| binder.vector("water.table", point)).collect::<Result<Vec<_>, _>>()?;
+    Ok(match binder.mesh.dim {
+        2 => Source::Profile(across, profile(points.iter().map(|point| [point[across], point[axis]]).collect())?),
+        _ => Source::Points(scattered(points, axis)?),
     })
 }
 

@@ -64,6 +64,8 @@ fn of_bounds(summary: &Summary) -> Vec<String> {
              that by {widening}, which is an estimate."
         )
     }));
+    let is_moved = summary.simplification.as_ref().is_some_and(|own| own.distance > 0.0);
+    sentences.extend(is_moved.then(|| "The bounds are those of the simplified body, not of the surveyed one.".into()));
     let of_seepage = "The bounds are for the computed pore pressure, whose own error they leave out.";
     sentences.extend(summary.discharge.map(|_| of_seepage.into()));
     sentences
@@ -71,6 +73,12 @@ fn of_bounds(summary: &Summary) -> Vec<String> {
 
 impl Answer {
     pub fn new(summary: &Summary) -> Self {
+        let mut answer = Self::of_solved_body(summary);
+        answer.sentences.extend(summary.simplification.iter().map(|own| own.sentence()));
+        answer
+    }
+
+    fn of_solved_body(summary: &Summary) -> Self {
         let name = match summary.goal {
             Goal::LimitLoad => "Limit load factor",
             Goal::StrengthReduction => "Factor of safety",

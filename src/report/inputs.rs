@@ -1,6 +1,8 @@
 //! The tables of the inputs. Their rows have the labels of the model's figure.
 
-use job::{Action, CadFile, Drawing, GroundEntries, Job, MaterialEntry, Strength, WaterEntry, WaterSource};
+use job::{
+    Action, CadFile, Drawing, GroundEntries, Job, Layer, MaterialEntry, Strength, Terrain, Top, WaterEntry, WaterSource,
+};
 use maud::{Markup, html};
 
 use super::tables::table;
@@ -26,6 +28,7 @@ pub fn inputs(job: &Job) -> Markup {
     });
     html! {
         @if let Some(own) = &job.mesh.drawing { (drawing(own)) }
+        @if let Some(own) = &job.mesh.terrain { (terrain(own)) }
         (materials(&job.materials))
         (table("Supports", ["", "Boundary", "Holds"], supports))
         (table("Loads", ["", "Acts on", "Kind", "Value", "Applied"], loads))
@@ -60,6 +63,18 @@ fn cad_file(CadFile { path, layers, scale, hole_names, hole_points }: &CadFile) 
     let layers = if layers.is_empty() { "all that are visible".into() } else { layers };
     let row = [words::name(&path.to_string_lossy()), layers, number(scale.unwrap_or(1.0)), holes];
     table("DXF file", ["File", "Layers", "Scale", "Holes"], [row])
+}
+
+fn terrain(Terrain { base, outline, layers, .. }: &Terrain) -> Markup {
+    let top = |layer: &Layer| match &layer.top {
+        Top::Level(level) => format!("level at {}", number(*level)),
+        Top::File(file) => words::name(&file.to_string_lossy()),
+    };
+    let mut rows =
+        Vec::from_iter(layers.iter().map(|layer| [format!("Top of {}", words::name(&layer.name)), top(layer)]));
+    rows.push(["Base".into(), format!("level at {}", number(*base))]);
+    rows.extend(outline.iter().map(|corners| ["Outline".into(), words::points(corners)]));
+    table("Terrain", ["", ""], rows)
 }
 
 /// The criterion and its parameters.
@@ -149,6 +164,7 @@ fn water(WaterEntry { unit_weight, source, dry, flooded }: &WaterEntry) -> Marku
     match source {
         WaterSource::Level(level) => rows.push(["Table".into(), format!("level at {}", number(*level))]),
         WaterSource::Table(points) => rows.push(["Table".into(), words::points(points)]),
+        WaterSource::File(file) => rows.push(["Table".into(), words::name(&file.to_string_lossy())]),
         WaterSource::Seepage(heads, face) => {
             rows.extend(face.iter().map(|face| ["Seepage face".into(), words::selection(face)]));
             let heads = heads.iter().enumerate();

@@ -153,6 +153,7 @@ pub fn origin(job: &Job) -> String {
                 .map(|file| format!("The body is drawn in {}", name(&file.path.to_string_lossy())));
             format!("{}{}.", source.as_deref().unwrap_or("The job draws the body"), swept.unwrap_or_default())
         }
+        None if job.mesh.terrain.is_some() => format!("The body is a terrain{refined}."),
         None => format!("The mesh is {}{refined}.", name(&job.mesh.file.to_string_lossy())),
     }
 }

@@ -38,6 +38,7 @@ pub fn closing(summary: &Summary, job: &Job, kind: Kind, directory: &Path, repor
             percent(error)
         ));
     }
+    lines.extend(summary.simplification.iter().map(|own| format!("  {}", own.sentence())));
     if let Some(limit) = summary.mesh_limit {
         let error = summary.limit_error.filter(|_| summary.mesh_error.is_none());
         let error = error.map_or(String::new(), |error| format!(", solved to a relative error of {error:.1e}"));

@@ -17,7 +17,7 @@ use tracing::{info, warn};
 use super::destination::{Destination, require_no};
 use super::path_files::PathFiles;
 use super::round_files::RoundFiles;
-use super::{system_files, watchdog, water_files};
+use super::{system_files, watchdog, water_files, zones};
 use crate::cli::SolveOptions;
 use crate::stop::{self, Stop};
 
@@ -95,6 +95,7 @@ impl Observer for Files<'_> {
         } else {
             directory.on_root(comm, Keeper::clear)?;
         }
+        zones::save(self.to)?;
         if model.ground.water.is_some() {
             water_files::save(self.to, model, mesh, summary)?;
         }

@@ -16,6 +16,7 @@ mod study;
 mod system_files;
 mod watchdog;
 mod water_files;
+mod zones;
 
 use std::io::Write;
 use std::process::ExitCode;

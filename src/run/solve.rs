@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use analysis::{Outcome, analyse};
+use analysis::{Outcome, Start, analyse};
 use base::failure::Failure;
 use base::phase;
 use job::Job;
@@ -17,6 +17,7 @@ use tracing::{error, warn};
 use super::closing::closing;
 use super::destination::Destination;
 use super::files::Files;
+use super::zones;
 use crate::cli::SolveOptions;
 use crate::stop::{self, Stop};
 
@@ -31,11 +32,14 @@ pub fn solve(
     directory: &Directory,
 ) -> Result<(u8, Option<String>), Failure> {
     let now = || started.elapsed().as_secs_f64();
-    let (began, loaded, has_mesh) = (now(), import::load(comm, job)?, now());
-    let parents = (0..loaded.model.materials.len() as u32).collect();
-    let (input, stop) =
-        (Input { loaded, parents, seconds: [began, has_mesh - began] }, Stop::new(started, job.time_limit));
-    let (outcome, closing) = with_files(comm, started, stop, job, input, options, directory)?;
+    let (mut job, mut seconds) = (job.clone(), [now(), 0.0]);
+    let (outcome, closing) = zones::until_close(comm, options, directory, |zones, options| {
+        job.mesh.zones = zones.to_vec();
+        let (began, loaded) = (now(), import::load(comm, &job)?);
+        seconds[1] += now() - began;
+        let (parents, stop) = ((0..loaded.model.materials.len() as u32).collect(), Stop::new(started, job.time_limit));
+        with_files(comm, started, stop, &job, Input { loaded, parents, seconds }, options, directory)
+    })?;
     Ok((outcome.summary.status.exit_code(), closing))
 }
 
@@ -60,7 +64,10 @@ pub fn with_files(
     let now = || started.elapsed().as_secs_f64();
     let to = Destination { comm, directory, job, fingerprint: &loaded.fingerprint.clone() };
     let (mut files, start) = Files::open(to, options, stop, &loaded)?;
-    let mut outcome = analyse(comm, job, loaded, start, &mut files)?;
+    let mut outcome = analyse(comm, job, loaded, Start { may_remesh: true, ..start }, &mut files)?;
+    if !outcome.rounds.zones.is_empty() {
+        return Ok((outcome, None));
+    }
     let Outcome { summary, model, mesh, pictures, .. } = &mut outcome;
     mesh.cells.iter_mut().for_each(|cell| cell.material = parents[cell.material as usize]);
 

@@ -90,7 +90,7 @@ impl Variant {
 
     /// # Collective
     fn check(&self, group: &Comm, task: Task, goal: Goal, found: &mut Found) -> Result<(), Failure> {
-        let Prepared { job, loaded, .. } = prepare(group, self, task, |_| {})?;
+        let Prepared { job, loaded, .. } = prepare(group, self, task, &[], |_| {})?;
         if job.analysis.goal != goal {
             let path = job.path.display();
             return Err(Failure::Input(format!(
@@ -150,7 +150,7 @@ pub fn check(world: &Comm, study: &Study) -> Result<Checked, Failure> {
         let first = study.variant(0)?;
         let task = first.known_runs()[0].0;
         let Prepared { job, loaded, .. } =
-            prepare(world, &first, task, |_| {}).map_err(|own| first.blame(task, own))?;
+            prepare(world, &first, task, &[], |_| {}).map_err(|own| first.blame(task, own))?;
         let (cells, kind, ranks) = (loaded.cells, loaded.mesh.dim - 2, world.size());
         drop(loaded);
         let useful_ranks = ((cells / CELLS_THAT_USE_A_RANK[kind]) as usize).clamp(1, ranks);

@@ -4,7 +4,7 @@ use base::doubt::Topic;
 use base::failure::Failure;
 use base::warnings;
 use job::tree::Node;
-use job::{Goal, Job, Kind};
+use job::{Goal, Job, Kind, Zone};
 use model::Loaded;
 use partition::Comm;
 use strum::VariantArray;
@@ -74,9 +74,11 @@ pub fn prepare(
     comm: &Comm,
     variant: &Variant,
     task: Task,
+    zones: &[Zone],
     adjust: impl FnOnce(&mut Node),
 ) -> Result<Prepared, Failure> {
-    let (job, root, values) = comm.on_root(|| variant.job_of(task, adjust))?;
+    let (mut job, root, values) = comm.on_root(|| variant.job_of(task, adjust))?;
+    job.mesh.zones = zones.to_vec();
     let mut loaded = import::load(comm, &job)?;
     let mut parents = Vec::from_iter(0..loaded.model.materials.len() as u32);
     if let Question::Samples(sampling) = &variant.question {

@@ -3,7 +3,7 @@
 use analysis::adapt::{Name, Quantity, Question as Asked, Rounds, Track};
 use analysis::stop::StopReason;
 use analysis::water::Soaked;
-use analysis::{Improved, Observer, Outcome, Scope, Start, analyse};
+use analysis::{Improved, Observer, Outcome, Scope, Start, analyse, until_close};
 use base::failure::Failure;
 use job::{Fields, Goal, Job, Material, Strength};
 use mesh::vector::{AXES, distance};
@@ -125,16 +125,21 @@ impl Runner {
         task: Task,
         stop: &mut dyn FnMut(&Comm) -> Option<StopReason>,
     ) -> Result<Record, Failure> {
-        let Prepared { mut job, loaded, values, .. } = prepare(comm, variant, task, |_| {})?;
-        let (enough, mut start) = (shorten(&mut job, variant, task.probe), Start::default());
-        if job.analysis.gap.is_some() && !matches!(enough, Enough::Never) {
-            start.scope = if matches!(task.probe, Probe::Ray(_)) { Scope::Bounds } else { Scope::Rounds };
-        }
-        if let Probe::Ray(ray) = task.probe {
-            start.rounds = self.rays(comm, variant, task, ray)?.warm_start(ray);
-        }
-        let is_warm = start.rounds.is_some();
-        let outcome = self.analyse(comm, &job, loaded, start, enough, stop)?;
+        let (outcome, (job, values, is_warm)) = until_close(Vec::new(), |zones| {
+            let Prepared { mut job, loaded, values, .. } = prepare(comm, variant, task, zones, |_| {})?;
+            // All rays must be of one body.
+            let is_ray = matches!(task.probe, Probe::Ray(_));
+            let (enough, mut start) =
+                (shorten(&mut job, variant, task.probe), Start { may_remesh: !is_ray, ..Start::default() });
+            if job.analysis.gap.is_some() && !matches!(enough, Enough::Never) {
+                start.scope = if is_ray { Scope::Bounds } else { Scope::Rounds };
+            }
+            if let Probe::Ray(ray) = task.probe {
+                start.rounds = self.rays(comm, variant, task, ray)?.warm_start(ray);
+            }
+            let is_warm = start.rounds.is_some();
+            Ok((self.analyse(comm, &job, loaded, start, enough, stop)?, (job, values, is_warm)))
+        })?;
         let mut record = Record::of(variant, task, values, &outcome);
         if let (Probe::Ray(ray), Some(rays)) = (task.probe, &mut self.rays) {
             record.works = envelope::loads::works(comm, &job, &outcome, &rays.units)?;
@@ -147,7 +152,7 @@ impl Runner {
         {
             // It falls under its fixed loads alone. Only a mechanism under all its loads proves that it fails.
             let Prepared { mut job, mut loaded, .. } =
-                prepare(comm, variant, task, |root| multiply_scaled(root, sampling.target))?;
+                prepare(comm, variant, task, &job.mesh.zones, |root| multiply_scaled(root, sampling.target))?;
             shorten(&mut job, variant, task.probe);
             loaded.model.loads.iter_mut().for_each(|load| load.scaled = true);
             if job.analysis.gap.is_some() {
@@ -199,7 +204,7 @@ impl Runner {
         let count = if let Question::Envelope(names) = &variant.question { names.len() } else { 0 };
         let unit = |&along: &Point| {
             let task = Task { probe: Probe::Ray(Ray { along, ..ray }), ..task };
-            prepare(comm, variant, task, |_| {}).map(|own| own.loaded.model.loads)
+            prepare(comm, variant, task, &[], |_| {}).map(|own| own.loaded.model.loads)
         };
         let units = AXES[..count].iter().map(unit).collect::<Result<_, _>>()?;
         Ok(self.rays.insert(Rays { of, units, neighbours: Vec::new() }))

@@ -196,7 +196,7 @@ fn water(body: &Body) -> Option<String> {
     let source = match &water.source {
         Source::None => "from ru".into(),
         Source::Profile(_, points) => format!("within {misfit:.1e} of that of a table of {} points", points.len()),
-        Source::Points(points) => format!("from a table of {} points", points.len()),
+        Source::Points(points) | Source::Triangles(points, _) => format!("from a table of {} points", points.len()),
         Source::Seepage(levels) => format!("from seepage between the levels {levels:?}"),
     };
     Some(format!(

@@ -38,6 +38,7 @@ mod strengths;
 mod structures;
 mod studies;
 mod targets;
+mod terrain;
 mod thickness;
 mod units;
 mod vessels;

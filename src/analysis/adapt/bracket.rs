@@ -118,7 +118,8 @@ impl Bracket<'_, '_> {
 
     fn is_decided(&self) -> bool {
         let ([lower, upper], Target { error, enough, too_little, .. }) = (self.ends(), *self.target);
-        self.gap().is_some_and(|gap| error.is_none_or(|wanted| gap <= wanted))
+        let of_surveys = self.refiner.rounds.get(self.sides[1]).and_then(|own| own.history.survey_error).unwrap_or(0.0);
+        self.gap().is_some_and(|gap| error.is_none_or(|wanted| gap + of_surveys <= wanted))
             || lower.zip(enough).is_some_and(|(lower, level)| lower >= level)
             || upper.zip(too_little).is_some_and(|(upper, level)| upper < level)
     }

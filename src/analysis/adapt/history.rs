@@ -43,6 +43,8 @@ pub struct History {
     pub has_followed_stress: bool,
     /// The estimate of each other mechanism that was followed to the target, with its error.
     pub rivals: Vec<[f64; 2]>,
+    /// The share by which the simplified surveys may change the last value.
+    pub survey_error: Option<f64>,
 }
 
 impl History {
@@ -64,6 +66,7 @@ impl History {
             scouts,
             has_followed_stress: false,
             rivals,
+            survey_error: None,
         }
     }
 

@@ -14,7 +14,9 @@ mod rounds;
 mod scores;
 mod scout;
 mod sequence;
+mod shift;
 mod stronger;
+mod surveys;
 mod track;
 
 pub use accuracy::reach_accuracy;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use base::digits::significant;
 use base::failure::Failure;
-use job::{Analysis, Goal, Member};
+use job::{Analysis, Goal, Member, Zone};
 use linear::Work;
 use mesh::{LocalMesh, Tips};
 use model::record::{Estimate, Picture, Round};
@@ -12,6 +12,7 @@ use model::record::{Estimate, Picture, Round};
 use super::hull::cut_off_dead_zones;
 use super::question::{Body, Name, Quantity, Question};
 use super::stronger::strengthen;
+use super::surveys;
 use super::track::{Bound, Found, Task, Track};
 use crate::solve::{Context, Halt};
 
@@ -37,6 +38,8 @@ pub struct Rounds {
     pub brackets: Vec<Round>,
     pub estimates: Vec<Estimate>,
     pub work: Work,
+    /// If there are any, the rounds have ended because the surveys must be followed more closely there.
+    pub zones: Vec<Zone>,
 }
 
 impl Rounds {
@@ -86,6 +89,8 @@ pub struct Refiner<'a> {
     pub context: Context<'a>,
     pub analysis: Analysis,
     pub cap: Cap,
+    /// How many zones the surveys have. `None` if they can get no more.
+    pub zones: Option<usize>,
     /// The job's own mesh, with its cells on all ranks and its limit.
     pub mesh: &'a LocalMesh,
     pub cells: u64,
@@ -212,6 +217,9 @@ impl Refiner<'_> {
             Ok(found) => self.prepare_scout(name, task, found),
             Err(Halt::Interrupted(_)) => self.report(None)?,
             _ => {}
+        }
+        if let Ok(Found { value: Ok(value), shift: Some(shift), .. }) = found {
+            surveys::judge(self, name, value, shift)?;
         }
         found
     }

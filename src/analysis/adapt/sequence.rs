@@ -22,7 +22,7 @@ pub fn estimate(history: &History) -> Option<[f64; 2]> {
         (Some(lower), &[value]) => of_two_orders(history.order, [lower, value], noise),
         _ => extrapolate(&values)?,
     };
-    Some([value, error + noise])
+    Some([value, error + noise + history.survey_error.unwrap_or(0.0) * value.abs()])
 }
 
 /// The least of several estimates, with an error that reaches as low as any of theirs.

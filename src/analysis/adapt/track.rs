@@ -12,7 +12,9 @@ use tracing::debug;
 
 use super::history::{History, Solved};
 use super::question::{Body, Name, Quantity};
+use super::shift::{self, Shift};
 use super::stronger::{ShearWork, Stronger};
+use super::surveys::{self, Collapse};
 use super::{curves, scores};
 use crate::fem::{View, balance_work};
 use crate::solve::{
@@ -69,6 +71,8 @@ pub struct Found {
     pub stronger: Option<Stronger>,
     /// The ancestors in which the mechanism flows.
     pub flowing: Vec<u64>,
+    /// Of a mechanism in a body whose surveys were simplified.
+    pub shift: Option<(Shift, Collapse)>,
 }
 
 impl Track {
@@ -159,7 +163,7 @@ impl Track {
             _ => answer.as_ref().map(Answer::value).map_err(|&missing| missing),
         };
 
-        let mut found = Found { value, bound: None, picture: None, stronger: None, flowing: Vec::new() };
+        let mut found = Found { value, bound: None, picture: None, stronger: None, flowing: Vec::new(), shift: None };
         let mut scores = scores::of_lengths(mesh);
         if let Some(state) = &state {
             let energy = (rate * loading.driver.unit(state.multiplier)).abs();
@@ -167,6 +171,14 @@ impl Track {
                 Ok(Answer::Bound(_)) => curves::allow_for(&problem, state, &loading.driving, energy),
                 _ => (Some(Faceting::default()), vec![0.0; scores.len()]),
             };
+            if let Some(departure) = context.departure.filter(|_| value.is_ok() && surveys::is_weighed(history.name()))
+            {
+                let collapse = Collapse::at(context.model, &loading, state.multiplier);
+                let shift = shift::of_solution(&problem, state, departure, collapse.gravity, energy);
+                debug!("the simplified surveys may change it by {:.1e}", shift.error);
+                history.survey_error = (history.body == Body::Own).then_some(shift.error);
+                found.shift = Some((shift, collapse));
+            }
             if faceting.is_none() {
                 (answer, found.value) = (Err(Missing::Interlocked), Err(Missing::Interlocked));
             }

@@ -9,10 +9,10 @@ mod verdict;
 
 use base::failure::Failure;
 use base::{doubt, phase, warnings};
-use job::Job;
+use job::{Job, Zone};
 use mesh::LocalMesh;
 use model::certificate::Certificate;
-use model::record::{Gallery, Picture, Source, Summary};
+use model::record::{Gallery, Picture, Simplification, Source, Summary};
 use model::{Loaded, Model};
 use partition::Comm;
 use tracing::info;
@@ -26,6 +26,9 @@ use crate::adapt::Rounds;
 use crate::fem::{Family, balance_work};
 use crate::solve::{Context, Problem, Snapshot};
 use crate::water::{self, Soaked};
+
+/// With so many, the surveys are followed no more closely.
+const MOST_ZONES: usize = 12;
 
 /// Gives a path's state on the cells with these ids, which a rank knows only once the work is shared out.
 pub type StoredPath<'a> = Box<dyn FnOnce(&[u64]) -> Result<Snapshot, Failure> + 'a>;
@@ -45,6 +48,8 @@ pub enum Scope {
 #[derive(Default)]
 pub struct Start<'a> {
     pub scope: Scope,
+    /// Whether it runs within [`until_close`]. If not, surveys that are simplified too far make it fail.
+    pub may_remesh: bool,
     /// The mesh with its water. The ids of its cells depend on the ranks that made it, and the path goes by them.
     pub water: Option<Soaked>,
     pub path: Option<StoredPath<'a>>,
@@ -86,6 +91,22 @@ pub fn analyse(
     Ok(outcome)
 }
 
+/// Repeats an analysis until it follows its surveys closely enough. `solve` loads the job with these `mesh.zones`, and
+/// analyses it from a [`Start`] that `may_remesh`.
+pub fn until_close<T>(
+    mut zones: Vec<Zone>,
+    mut solve: impl FnMut(&[Zone]) -> Result<(Outcome, T), Failure>,
+) -> Result<(Outcome, T), Failure> {
+    loop {
+        let (outcome, rest) = solve(&zones)?;
+        if outcome.rounds.zones.is_empty() {
+            return Ok((outcome, rest));
+        }
+        info!("{}, so the run starts again with more points there", outcome.summary.message.unwrap_or_default());
+        zones.extend(outcome.rounds.zones);
+    }
+}
+
 /// # Collective
 fn solve(
     comm: &Comm,
@@ -98,8 +119,11 @@ fn solve(
     refusals::rounds_of_point_loads(comm, job, &loaded.mesh)?;
     phase::enter("finding the pore pressure");
     let [discharge, seepage_error] = timed(&mut ledger.mesh, || soak(comm, job, &mut loaded, start.water.take()))?;
-    let Loaded { model, mesh, cells, accepted, memory, .. } = loaded;
-    let (context, family) = (Context::new(comm, observer, &model, job), Family::Displacement(model.order.degree()));
+    let Loaded { model, mesh, cells, accepted, memory, departure, .. } = loaded;
+    let context = Context { departure: departure.as_ref(), ..Context::new(comm, observer, &model, job) };
+    let (family, simplification) =
+        (Family::Displacement(model.order.degree()), departure.as_ref().map(Simplification::of));
+    simplification.iter().for_each(|own| info!("{}", own.sentence()));
     phase::enter("sharing out the work");
     let element = family.element(model.kind);
     let mesh = timed(&mut ledger.set_up, || balance_work(comm, &model, mesh, &*element, context.split))?;
@@ -109,8 +133,16 @@ fn solve(
     problem.probe = observer.tell(|observer| observer.probe(&problem));
     let path = start.path.take().map(|stored| stored(&mesh.ids())).transpose()?;
     let (unknowns, ranks, subdomains) = (problem.space.unknowns, comm.size(), problem.space.layout.subdomains);
-    let summary =
-        Summary { discharge, seepage_error, accepted, cells, unknowns, subdomains, ..Summary::of(job, ranks) };
+    let summary = Summary {
+        discharge,
+        seepage_error,
+        simplification,
+        accepted,
+        cells,
+        unknowns,
+        subdomains,
+        ..Summary::of(job, ranks)
+    };
     info!("{cells} cells, {unknowns} unknowns; ranks {ranks}, subdomains {subdomains}");
     observer.tell(|observer| observer.set_up(&summary, &model, &mesh))?;
 

@@ -43,6 +43,9 @@ pub fn refine(
     } else {
         Ok(Ending::Converged)
     };
+    if !refiner.rounds.zones.is_empty() {
+        return outcome;
+    }
     if let (Some(_), Ok(Ending::Converged) | Err(Halt::Failed(_) | Halt::GaveUp(_))) = (analysis.accuracy, &outcome) {
         outcome = match reach_accuracy(refiner, &Target::of_job(analysis.accuracy))? {
             Descent::Ended(ending) => Ok(ending),

@@ -157,6 +157,7 @@ impl<'a, 'o> Stages<'a, 'o> {
             context: self.context,
             analysis: job.analysis,
             cap,
+            zones: Some(job.mesh.zones.len()).filter(|&count| start.may_remesh && count < super::MOST_ZONES),
             mesh: self.mesh,
             cells: self.summary.cells,
             mesh_limit: self.summary.mesh_limit,
@@ -205,6 +206,9 @@ impl<'a, 'o> Stages<'a, 'o> {
     pub fn close(self, ending: Result<Ending, Halt>) -> (Summary, Rounds, Gallery) {
         let Self { context, job, mut summary, rounds, .. } = self;
         verdict::conclude(&mut summary, &ending, context.model, job);
+        if !rounds.zones.is_empty() {
+            return (summary, rounds, self.gallery);
+        }
         let has_met_target = job.analysis.has_target() && summary.status == Status::Converged;
         self.troubles.iter().for_each(|trouble| if has_met_target { info!("{trouble}") } else { warn!("{trouble}") });
         Signs::warn(self.signs.as_ref(), rounds.tracks.iter().find_map(|track| track.history.signs.as_ref()));

@@ -27,10 +27,12 @@ pub fn of_bounds(summary: &mut Summary, model: &Model, bracket: [Option<f64>; 2]
     let is_davis = |strength: Strength| strength.soil().is_some_and(|soil| soil.dilation_angle < soil.friction_angle);
     let of_davis = model.materials.iter().enumerate().filter(|(_, material)| is_davis(material.strength));
     let of_davis = Vec::from_iter(of_davis.map(|(index, _)| format!("material.{index}"))).join(", ");
+    let is_moved = summary.simplification.as_ref().is_some_and(|own| own.distance > 0.0);
+    let body = if is_moved { "the simplified body, not the surveyed one, and for " } else { "" };
     summary.bounds_note = lower.or(upper).map(|_| {
         let flow = if of_davis.is_empty() { String::new() } else { format!(", with Davis's equivalent material in place of {of_davis}") };
         format!(
-            "These bounds are for associated flow{flow}. They are checked in floating point: the stress allows for {PER_RESIDUAL} times its residuals, \
+            "These bounds are for {body}associated flow{flow}. They are checked in floating point: the stress allows for {PER_RESIDUAL} times its residuals, \
              and the mechanism for misses of the flow rule at {PER_LOAD} times the loads."
         )
     });
@@ -56,6 +58,10 @@ pub fn of_rounds(summary: &mut Summary, model: &Model, analysis: &Analysis, roun
             .reduce(|a, b| Faceting { distance: a.distance.max(b.distance), widening: a.widening.max(b.widening) });
         summary.rounds = rounds.brackets.clone();
     }
+    if let Some(simplification) = &mut summary.simplification {
+        let of = |quantity| rounds.get(Name::own(Question::Job, quantity))?.history.survey_error;
+        simplification.error = of(Quantity::Estimate).or(of(Quantity::Upper));
+    }
     summary.estimates = if analysis.accuracy.is_some() { rounds.estimates.clone() } else { Vec::new() };
 }
 
@@ -78,7 +84,8 @@ pub fn conclude(summary: &mut Summary, outcome: &Result<Ending, Halt>, model: &M
     }
     let estimate = summary.estimates.last().and_then(|last| last.extrapolated.zip(last.error));
     let bracket = summary.lower_bound.map(|lower| lower.max(0.0)).zip(summary.upper_bound);
-    let middle = bracket.map(|(lower, upper)| (lower.midpoint(upper), (upper - lower) / (upper + lower)));
+    let of_surveys = summary.simplification.as_ref().and_then(|own| own.error).unwrap_or(0.0);
+    let middle = bracket.map(|(lower, upper)| (lower.midpoint(upper), (upper - lower) / (upper + lower) + of_surveys));
     let of_body = match estimate {
         Some((value, error)) => {
             let [lower, upper] = [summary.lower_bound.unwrap_or(f64::MIN), summary.upper_bound.unwrap_or(f64::MAX)];

@@ -3,6 +3,7 @@
 use base::failure::Failure;
 use job::{Job, Split};
 use linear::{Solver, dot};
+use mesh::survey::Departure;
 use mesh::{LocalMesh, Role};
 use model::Model;
 use partition::Comm;
@@ -22,11 +23,12 @@ pub struct Context<'a> {
     pub stop: &'a dyn Interrupt,
     pub model: &'a Model,
     pub split: Split,
+    pub departure: Option<&'a Departure>,
 }
 
 impl<'a> Context<'a> {
     pub fn new(comm: &'a Comm, stop: &'a dyn Interrupt, model: &'a Model, job: &Job) -> Self {
-        Self { comm, stop, model, split: job.solver.split }
+        Self { comm, stop, model, split: job.solver.split, departure: None }
     }
 }
 

@@ -46,7 +46,7 @@ fn with_block<T>(
         loads: vec![top, side],
         ground: Default::default(),
     };
-    let context = Context { comm: &Comm::solo(), stop: &Never, model, split: Split::default() };
+    let context = Context { comm: &Comm::solo(), stop: &Never, model, split: Split::default(), departure: None };
     solve(&mut Problem::new(context, &mesh, family).unwrap())
 }
 

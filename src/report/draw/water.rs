@@ -67,7 +67,7 @@ pub fn paint(stage: &Stage, skin: &Skin, raster: &mut Raster, camera: &Camera) {
 /// What [`paint`] draws as a line, if anything.
 pub fn surface_name(stage: &Stage) -> Option<&'static str> {
     match stage.model.ground.water.as_ref()?.source {
-        Source::Profile(..) | Source::Points(_) => Some("water table"),
+        Source::Profile(..) | Source::Points(_) | Source::Triangles(..) => Some("water table"),
         Source::Seepage(_) => (stage.greatest_pore > 0.0).then_some("computed free surface"),
         Source::None => None,
     }

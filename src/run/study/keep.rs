@@ -12,7 +12,7 @@ use tracing::info;
 
 use super::journal::Journal;
 use crate::cli::SolveOptions;
-use crate::run::solve;
+use crate::run::{solve, zones};
 use crate::stop::Stop;
 
 /// Solving a run again may put another in its place, if they all but tie.
@@ -96,11 +96,13 @@ impl<'a> Kept<'a> {
         info!("solving the run {name:?} in full, into {folder}");
         let path = self.directory.on_root(self.world, |keeper| keeper.claim(&folder))?;
         let mut solve = |comm: &Comm| -> Result<(Record, ShownRun), Failure> {
-            let Prepared { job, loaded, values, parents } = study::prepare(comm, &variant, task, |_| {})?;
             let directory = Directory::open(comm, &path, self.options.resume)?;
-            let (stop, now) = (Stop::new(self.started, job.time_limit), Instant::now());
-            let loaded = solve::Input { loaded, parents, seconds: [0.0; 2] };
-            let (outcome, _) = solve::with_files(comm, now, stop, &job, loaded, self.options, &directory)?;
+            let (outcome, (job, values)) = zones::until_close(comm, self.options, &directory, |zones, options| {
+                let Prepared { job, loaded, values, parents } = study::prepare(comm, &variant, task, zones, |_| {})?;
+                let (stop, now) = (Stop::new(self.started, job.time_limit), Instant::now());
+                let loaded = solve::Input { loaded, parents, seconds: [0.0; 2] };
+                Ok((solve::with_files(comm, now, stop, &job, loaded, options, &directory)?.0, (job, values)))
+            })?;
             self.bounds_note = self.bounds_note.take().or(outcome.summary.bounds_note.clone());
             let subject = Subject { comm, job: &job, model: &outcome.model, mesh: &outcome.mesh };
             let shown = ShownRun {
