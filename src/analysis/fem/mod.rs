@@ -35,7 +35,7 @@ pub use geometry::Map;
 pub use kernels::Scratch;
 pub use layer::{Filling, Layer, Outputs, Spot};
 pub use members::thickness;
-pub use seams::{at_vertices, interface_on};
+pub use seams::{at_vertices, interface_on, tears};
 pub use segment::has_plate;
 pub use subdomains::divide_cells;
 pub use view::{Subcell, View};

@@ -122,7 +122,7 @@ fn bank(model: &Model, cell: &Cell, facet: u8) -> Bank {
 
 /// The vertices at which an interface bends, or meets a support or a rigid body that is bonded.
 /// # Collective
-fn tears(comm: &Comm, model: &Model, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
+pub fn tears(comm: &Comm, model: &Model, mesh: &LocalMesh) -> FxHashMap<u64, Vec<Option<Point>>> {
     let given = mesh.cells.iter().flat_map(|cell| {
         let normal = move |facet: u8| {
             let middle = std::array::from_fn(|corner| f64::from(facet >> corner & 1) / mesh.dim as f64);

@@ -159,7 +159,7 @@ impl Section {
             None => {
                 let [from, to] = camera.ends().map(|end| {
                     let level = (0..3).filter(|&axis| axis != stage.up.axis);
-                    Vec::from_iter(level.map(|axis| format!("{} = {}", AXIS_NAMES[axis], rounded(end[axis], size, 4))))
+                    Vec::from_iter(level.map(|axis| format!("{} = {}", AXIS_NAMES[axis], rounded(end[axis], size, 3))))
                         .join(", ")
                 });
                 format!("from {from} to {to}")

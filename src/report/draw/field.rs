@@ -9,7 +9,7 @@ use model::record::Picture;
 use super::camera::Camera;
 use super::layers::Stretch;
 use super::model::{line_key, member_nouns};
-use super::motion::Motion;
+use super::motion::{Motion, close_up};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
 use super::patches::Patch;
 use super::raster::Raster;
@@ -40,7 +40,8 @@ struct Painting<'a> {
 pub fn mechanism(stage: &Stage, motion: &Motion) -> Markup {
     let Motion { subcells, hues, scale, .. } = motion;
     let stretches = &layers::stretches(stage, subcells, "slip", |role| matches!(role, Role::Interface(_)));
-    let painting = Painting { subcells, hues, motion: Some(motion), extent: motion.close_up(&stage.extent), stretches };
+    let painting =
+        Painting { subcells, hues, motion: Some(motion), extent: close_up(&motion.active, &stage.extent), stretches };
     let mut sheet = painting.draw(stage, Palette::ramp(&HEAT));
     let words = |decade: i32| if decade == 0 { "≥ 1".into() } else { 10f64.powi(-decade).to_string() };
     let tick = |decade: i32| (1.0 - f64::from(decade) / scale.decades, words(decade));

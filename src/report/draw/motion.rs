@@ -32,8 +32,9 @@ pub struct Motion<'a> {
     pub(super) is_rigid: bool,
     /// The mean speed, weighted by the dissipation.
     pub(super) band_speed: f64,
-    /// Round all that is not at rest.
+    /// Round all that moves or dissipates, and round what moves.
     pub(super) active: Extent,
+    pub(super) moving: Extent,
     pub sliding: Sliding,
 }
 
@@ -63,20 +64,22 @@ impl<'a> Motion<'a> {
         let hues = Vec::from_iter(levels.iter().zip(&speeds).map(hue));
         let is_active =
             |&index: &usize| if is_still { slips[index] > MOVING_SHARE * slip } else { hues[index] != Hue::RESTING };
-        let active = (0..hues.len()).filter(is_active).flat_map(|index| subcells.corners(&subcells.list[index]));
-        let active = extent_of(comm, active);
+        let around = |is_within: &dyn Fn(&usize) -> bool| {
+            extent_of(comm, (0..hues.len()).filter(is_within).flat_map(|index| subcells.corners(&subcells.list[index])))
+        };
+        let (active, moving) = (around(&is_active), around(&|&index| speeds[index] > MOVING_SHARE * band_speed));
         let sliding = Sliding::new(comm, model.kind, &subcells, &rates, band_speed);
-        Some(Self { subcells, scale, levels, hues, is_rigid, band_speed, active, sliding })
-    }
-
-    /// The part of the body that a figure of the mechanism shows.
-    pub(super) fn close_up(&self, body: &Extent) -> Extent {
-        let close = self.active.padded(CLOSE_UP[0], body);
-        if close.diagonal() < CLOSE_UP[1] * body.diagonal() { close } else { *body }
+        Some(Self { subcells, scale, levels, hues, is_rigid, band_speed, active, moving, sliding })
     }
 
     /// That of a full arrow. A block slides at about twice the mean speed of the band below it.
     pub(super) fn full_speed(&self) -> f64 {
         2.0 * self.band_speed
     }
+}
+
+/// What a figure of this part shows of the body.
+pub fn close_up(part: &Extent, body: &Extent) -> Extent {
+    let close = part.padded(CLOSE_UP[0], body);
+    if close.diagonal() < CLOSE_UP[1] * body.diagonal() { close } else { *body }
 }

@@ -64,7 +64,8 @@ impl Subcells<'_> {
 
     /// Each side of the interfaces, with its subcell.
     pub fn joints(&self) -> impl Iterator<Item = (usize, [Vertex; 3])> {
-        let joints = self.open_facets().iter().filter(|&&facet| self.contact(facet) != Contact::None);
+        let joints =
+            self.open_facets().iter().filter(|&&facet| !matches!(self.contact(facet), Contact::None | Contact::Band));
         joints.map(|&facet| (facet.0, self.face(facet)))
     }
 

@@ -9,7 +9,7 @@ use output::Axis;
 
 use super::arrows;
 use super::camera::{Camera, extent_of};
-use super::motion::{MOVING_SHARE, Motion};
+use super::motion::{MOVING_SHARE, Motion, close_up};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
 use super::patches::{Patch, Surface};
 use super::polygon::{Half, VALUE, bands, clip_line, vertex};
@@ -46,12 +46,14 @@ impl Parts {
         if motion.sliding == Sliding::Diffuse || motion.subcells.dim() == 2 {
             return None;
         }
-        let (extent, speed) = (motion.close_up(body), MOVING_SHARE * motion.band_speed);
+        let (extent, speed) = (close_up(&motion.moving, body), MOVING_SHARE * motion.band_speed);
         let sides = Half::of_box(&extent, body);
         let part = |half: Half| {
             let patches = motion.subcells.boundary(&[&sides[..], &[half]].concat()).into_iter();
             // One side of a joint can be seen only if the other has gone.
-            patches.map(|patch| (patch, matches!(patch.surface, Surface::Level | Surface::Face(Contact::Body))))
+            patches.map(|patch| {
+                (patch, matches!(patch.surface, Surface::Level | Surface::Face(Contact::Body | Contact::Band)))
+            })
         };
         let (mut resting, mut moving) =
             (Vec::from_iter(part(Half::below(VALUE, speed))), Vec::from_iter(part(Half::above(VALUE, speed))));
