@@ -2,7 +2,7 @@
 
 use base::digits::rounded;
 use job::Kind;
-use maud::{Markup, html};
+use maud::{Markup, Render, html};
 use model::record::{Gallery, Place, Source};
 use model::{Contact, Model};
 use partition::Comm;
@@ -57,12 +57,12 @@ pub(super) fn draw(gallery: &Gallery, mechanism: Option<&Mechanism>, stage: &Sta
             Sliding::Fading => ("What moves", OF_FADING),
             Sliding::Diffuse => ("", OF_DIFFUSE),
         };
-        let reading = format!("{} {reading}", sliding.unwrap_or_default());
+        let reading = html! { @if let Some(sentence) = sliding { strong { (sentence) } " " } (reading) };
         let is_told_here = slip.is_none() && *source != Source::Step;
-        let caption = format!("{} {READING} {}", of_motion(*source), if is_told_here { &reading } else { "" });
+        let caption = html! { (of_motion(*source)) " " (READING) @if is_told_here { " " (reading) } };
         html! {
-            @if let Some(figure) = slip { (section(slip_title, figure, &reading)) }
-            (section(title, draw::mechanism(stage, motion), &caption))
+            @if let Some(figure) = slip { (section(slip_title, figure, reading)) }
+            (section(title, draw::mechanism(stage, motion), caption))
         }
     });
     // The stress that goes with an upper bound is in no equilibrium worth showing.
@@ -82,11 +82,12 @@ pub(super) fn draw(gallery: &Gallery, mechanism: Option<&Mechanism>, stage: &Sta
     }
 }
 
-const OF_SLIP: &str = "What slides is all that has a tenth of the mean speed in the slip bands, so it includes them. Its \
-    size is no bound, and counts no mirror images. Mechanisms of other sizes may fail at nearly the same factor.";
+const OF_SLIP: &str = "What slides is all that has a tenth of the mean speed in the slip bands. It includes them, so a \
+    coarse mesh makes it too large. Its size is no bound and counts no mirror images, and mechanisms of other sizes may \
+    fail at nearly the same factor.";
 const OF_FADING: &str =
-    "The motion fades out with no distinct slip surface, at least on this mesh, so nothing is said to slide.";
-const OF_DIFFUSE: &str = "No slip surface parts a sliding mass from a rest that stands.";
+    "On this mesh the motion fades out with no distinct slip surface, so no size is given for what slides.";
+const OF_DIFFUSE: &str = "This mechanism has no mass that slides off a part at rest.";
 const READING: &str = "Darker colours dissipate more, so a slip surface is a dark band; a very thin one is drawn wider. \
     Velocities have no scale.";
 const OF_SAFE_STRESS: &str = "The stress of the lower bound balances the loads and nowhere exceeds the strength. Outside \
@@ -105,6 +106,6 @@ fn of_motion(source: Source) -> &'static str {
     }
 }
 
-pub(super) fn section(title: &str, figure: Markup, caption: &str) -> Markup {
+pub(super) fn section(title: &str, figure: Markup, caption: impl Render) -> Markup {
     html! { section.whole { h2 { (title) } figure { (figure) figcaption { (caption) } } } }
 }

@@ -88,3 +88,19 @@ fn cuts_are_checked_before_the_solve_and_may_change_on_resuming() {
         .iter()
         .for_each(|at| assert_eq!(resumed.matches(&format!("line, at {at}")).count(), 3));
 }
+
+#[test]
+fn the_default_cut_of_a_pit_passes_through_its_floor() {
+    let job = Job::drawn("solid", &[[0.0, 0.0], [14.0, 0.0], [14.0, 14.0], [0.0, 14.0]]).set("geometry.extrude=8");
+    // A quarter of a narrow shaft, so that most of what moves lies beside it.
+    let job = job
+        .entry("geometry.region", "name = 'pit'; hole = true; z = [3, 8]; polygon = [[0, 0], [2, 0], [2, 2], [0, 2]]");
+    let job = job.material("criterion = 'mohr_coulomb'; cohesion = 20; friction_angle = 0; unit_weight = 20");
+    let job =
+        job.support("[{ z = 0 }, { x = 14 }, { y = 14 }]", "xyz").support("{ x = 0 }", "x").support("{ y = 0 }", "y");
+    let job = job.load("gravity = [0, 0, -1]").set("analysis.adapt=false").set("analysis.tolerance=0.01");
+    let page = page(&job.solve(2));
+    let (axis, rest) = page.split("the green line, at ").nth(1).unwrap().split_once(" = ").unwrap();
+    let place: f64 = rest.split('<').next().unwrap().parse().unwrap();
+    assert!(axis != "z" && place < 2.0, "it is at {axis} = {place}");
+}

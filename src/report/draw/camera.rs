@@ -82,6 +82,9 @@ impl Camera {
             let axes = Some([ALONG, up.axis]);
             return Self { axes, has_depth: false, ..Self::oblique(extent, normal, up.vector(), room) };
         };
+        if axis == up.axis {
+            return Self { has_depth: false, ..Self::plan(extent, up, room) };
+        }
         let mut axes = [(axis + 1) % 3, (axis + 2) % 3];
         axes.sort_by_key(|&own| (own == up.axis, own));
         let flat = Self::flat(extent, axes, room);

@@ -21,7 +21,7 @@ use super::{arrows, layers};
 // Both darken steadily, so they read in grey and with any colour vision.
 const HEAT: [Rgb; 5] = [[255, 240, 185], [254, 200, 95], [248, 130, 50], [208, 36, 32], [105, 0, 38]];
 const COOL: [Rgb; 5] = [[250, 252, 235], [190, 228, 185], [90, 185, 195], [40, 115, 178], [20, 35, 105]];
-/// In 2D, a slip band is drawn at least this wide.
+/// Face on, a slip band is drawn at least this wide.
 const LEAST_BAND: f64 = 1.4;
 const MARGIN: f64 = 12.0;
 
@@ -104,6 +104,7 @@ impl Painting<'_> {
             let ((camera, title), patches) =
                 (section.camera(stage, &self.extent), self.subcells.section(section.plane));
             let mut raster = self.paint(stage, &camera, &patches);
+            self.widen_bands(&mut raster, &camera, &patches);
             stage.lines(&section.skin, &mut raster, &camera);
             if self.motion.is_some() {
                 layers::paint_slips(&mut raster, &camera, self.subcells, section.plane);

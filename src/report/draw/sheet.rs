@@ -12,6 +12,9 @@ use super::symbols;
 use super::symbols::{Place, tenth};
 
 const WIDTH: f64 = 700.0;
+const TOP: f64 = 4.0;
+/// Below this, another row with the key might not fit on A4.
+const FULL: f64 = 500.0;
 const LINE: f64 = 17.0;
 /// About the width of a letter.
 const LETTER: f64 = 6.2;
@@ -28,15 +31,20 @@ pub struct Sheet {
     pub palette: Palette,
     parts: Vec<Markup>,
     height: f64,
+    /// The earlier parts, with their heights. A printer can break a page only between these.
+    leaves: Vec<(Vec<Markup>, f64)>,
 }
 
 impl Sheet {
     pub fn new(palette: Palette) -> Self {
-        Self { palette, parts: Vec::new(), height: 4.0 }
+        Self { palette, parts: Vec::new(), height: TOP, leaves: Vec::new() }
     }
 
     /// One over each panel of the next row.
     pub fn headings(&mut self, titles: &[&str]) {
+        if self.height > FULL {
+            self.turn_leaf();
+        }
         for (index, words) in titles.iter().enumerate() {
             let across = (index as f64 + 0.5) * WIDTH / titles.len() as f64;
             self.parts.push(symbols::label([across, self.height + 8.0], "#222", words));
@@ -112,11 +120,18 @@ impl Sheet {
         html! { path d="M-10 0h20" stroke=(self.palette.css(hue)) stroke-width=(width) {} }
     }
 
-    pub fn finish(self, id: &str, description: &str) -> Markup {
+    fn turn_leaf(&mut self) {
+        self.leaves.push((std::mem::take(&mut self.parts), std::mem::replace(&mut self.height, TOP)));
+    }
+
+    pub fn finish(mut self, id: &str, description: &str) -> Markup {
+        self.turn_leaf();
         html! {
-            svg id=(id) role="img" aria-label=(description) viewBox={ "0 0 " (WIDTH) " " (self.height.ceil()) }
-                font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222" {
-                @for part in self.parts { (part) }
+            @for (index, (parts, height)) in self.leaves.into_iter().enumerate() {
+                svg id=[(index == 0).then_some(id)] role="img" aria-label=(description) viewBox={ "0 0 " (WIDTH) " " (height.ceil()) }
+                    font-family="Helvetica, Arial, sans-serif" font-size="12" fill="#222" {
+                    @for part in parts { (part) }
+                }
             }
         }
     }
