@@ -21,6 +21,8 @@ use super::upright::Upright;
 const PLANES: usize = 64;
 /// Planes with this share of the best score are as good.
 const AS_GOOD: f64 = 0.9;
+/// A mechanism that ends with this share of it meets a plane of symmetry, which is better than one that grazes a wall.
+const MIRRORED: f64 = 0.4;
 /// Every upright plane holds the settlement, so that says little about which one to take.
 const VERTICAL_WEIGHT: f64 = 0.25;
 
@@ -74,10 +76,16 @@ fn best_across(
     let is_worse = |&score: &f64| score < AS_GOOD * scores[peak];
     let first = scores[..peak].iter().rposition(is_worse).map_or(0, |plane| plane + 1);
     let end = scores[peak..].iter().position(is_worse).map_or(PLANES, |plane| peak + plane.max(1));
-    let place = match (AXES.iter().position(|&axis| axis == normal), first == 0, end == PLANES) {
-        // A plane of symmetry.
-        (Some(axis), true, false) => active.low[axis],
-        (Some(axis), false, true) => active.high[axis],
+    let [at_low, at_high] = [0, PLANES - 1].map(|plane| scores[plane]);
+    let is_mirrored = end - first < PLANES && at_low.max(at_high) > MIRRORED * scores[peak];
+    let place = match AXES.iter().position(|&axis| axis == normal) {
+        Some(axis) if is_mirrored => {
+            if at_low >= at_high {
+                active.low[axis]
+            } else {
+                active.high[axis]
+            }
+        }
         _ => rounded(low + 0.5 * (first + end) as f64 * spacing, spacing, 1),
     };
     (Plane(normal, place), scores[peak])
