@@ -1,5 +1,7 @@
 //! Where a solid is cut, and what the job's own mesh has there.
 
+use std::array::from_fn;
+
 use base::digits::rounded;
 use job::{AXIS_NAMES, Cut};
 use mesh::vector::{AXES, cross, dot, length, measure, minus, plus, try_unit};
@@ -15,7 +17,7 @@ use super::polygon::{Half, VALUE, Vertex, fan, place, vertex};
 use super::skin::{Face, Skin, triangles};
 use super::stage::{SECTION_ROOM, Stage};
 use super::subcells::EIGHTHS;
-use super::upright::Upright;
+use super::upright::is_on_side;
 
 /// The planes that are tried along each axis.
 const PLANES: usize = 64;
@@ -39,8 +41,10 @@ impl From<Cut> for Plane {
 /// The plane that holds the most motion, less that which crosses it. So it runs the way that a slope slides, and from
 /// the ground behind a pit's wall into the pit. It lies across an axis, or upright along the mean motion.
 /// # Collective
-pub fn through(comm: &Comm, motion: &Motion, up: Upright) -> Plane {
-    let subcells = &motion.subcells;
+pub fn through(stage: &Stage, motion: &Motion) -> Plane {
+    let (Stage { comm, up, skin, .. }, Motion { subcells, active, .. }) = (stage, motion);
+    let faces = from_fn(|side| f64::from(skin.faces.iter().any(|face| is_on_side(active, side, face.corners))));
+    let faces = comm.max(faces).map(|count| count > 0.0);
     let moving = subcells.list.iter().zip(&motion.hues).filter(|own| *own.1 != Hue::RESTING).map(|(subcell, _)| {
         let (corners, mut velocity) = (subcells.corners(subcell), subcells.centre(subcell)[1]);
         velocity[up.axis] *= if up.is_real { VERTICAL_WEIGHT } else { 1.0 };
@@ -49,16 +53,18 @@ pub fn through(comm: &Comm, motion: &Motion, up: Upright) -> Plane {
     let mean = comm.sum(moving.clone().fold([0.0; 3], |sum, own| plus(sum, 1.0, own.1)));
     let axes = (0..3).filter(|&axis| !up.is_real || axis != up.axis).map(|axis| AXES[axis]);
     let normals = axes.chain(try_unit(cross(mean, up.vector())).filter(|_| up.is_real));
-    let planes = Vec::from_iter(normals.map(|normal| best_across(comm, normal, &motion.active, moving.clone())));
+    let planes = Vec::from_iter(normals.map(|normal| best_across(comm, normal, active, faces, moving.clone())));
     planes.iter().fold(planes[0], |kept, &own| if AS_GOOD * own.1 > kept.1.max(0.0) { own } else { kept }).0
 }
 
-/// With its score. `moving` gives tetrahedra within `active`, each with its velocity times its size.
+/// With its score. `moving` gives tetrahedra within `active`, each with its velocity times its size. `faces` says
+/// which sides of that box hold a face of the body.
 /// # Collective
 fn best_across(
     comm: &Comm,
     normal: Point,
     active: &Extent,
+    faces: [bool; 6],
     moving: impl Iterator<Item = ([Point; 4], Point)>,
 ) -> (Plane, f64) {
     let width = dot(normal.map(f64::abs), minus(active.high, active.low));
@@ -76,18 +82,13 @@ fn best_across(
     let is_worse = |&score: &f64| score < AS_GOOD * scores[peak];
     let first = scores[..peak].iter().rposition(is_worse).map_or(0, |plane| plane + 1);
     let end = scores[peak..].iter().position(is_worse).map_or(PLANES, |plane| peak + plane.max(1));
-    let [at_low, at_high] = [0, PLANES - 1].map(|plane| scores[plane]);
-    let is_mirrored = end - first < PLANES && at_low.max(at_high) > MIRRORED * scores[peak];
-    let place = match AXES.iter().position(|&axis| axis == normal) {
-        Some(axis) if is_mirrored => {
-            if at_low >= at_high {
-                active.low[axis]
-            } else {
-                active.high[axis]
-            }
-        }
-        _ => rounded(low + 0.5 * (first + end) as f64 * spacing, spacing, 1),
-    };
+    let axis = AXES.iter().position(|&axis| axis == normal).filter(|_| end - first < PLANES);
+    let mirrors = axis.into_iter().flat_map(|axis| {
+        let ends = [(scores[0], active.low[axis]), (scores[PLANES - 1], active.high[axis])];
+        ends.into_iter().zip(&faces[2 * axis..]).filter(|&(own, &is_face)| is_face && own.0 > MIRRORED * scores[peak])
+    });
+    let middle = rounded(low + 0.5 * (first + end) as f64 * spacing, spacing, 1);
+    let place = mirrors.map(|own| own.0).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(middle, |own| own.1);
     (Plane(normal, place), scores[peak])
 }
 

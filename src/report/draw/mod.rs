@@ -16,6 +16,7 @@ mod palette;
 mod patches;
 mod polygon;
 mod raster;
+mod relief;
 mod sheet;
 mod skin;
 mod sliding;

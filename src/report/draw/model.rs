@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use base::digits::rounded;
 use job::{Action, Fix, Job, Member, WaterSource};
 use maud::{Markup, html};
 use mesh::vector::{AXES, dot, plus};
@@ -168,7 +169,7 @@ fn key(stage: &Stage, job: &Job, sheet: &Sheet, camera: &Camera) -> Vec<(Markup,
                 !matches!(model.supports[index], Fix::Components([true, true, _])),
             ),
             _ => {
-                html! { path d="M-9 -4h18M-9 0h18M-9 4h18" stroke=(sheet.palette.css(support_hue(index))) stroke-width="2" {} }
+                html! { path d="M-9 -4h18M-9 0h18M-9 4h18" stroke=(sheet.palette.css(support_hue(index))) stroke-width="1.4" {} }
             }
         };
         entries.push((symbol, format!("S{index} holds {}", words::held(entry))));
@@ -181,6 +182,10 @@ fn key(stage: &Stage, job: &Job, sheet: &Sheet, camera: &Camera) -> Vec<(Markup,
         entries.push((symbols::arrow(ends, &sheet.palette.css(style(model, Role::Load(index)).0)), meaning));
     }
     entries.extend(line_key(stage, sheet, "interface"));
+    if let [first, second, ..] = stage.contours[..] {
+        let line = html! { path d="M-10 0h20" stroke="#999" {} };
+        entries.push((line, format!("contours, {} apart", words::number(rounded(second - first, second - first, 1)))));
+    }
     if stage.mesh.dim == 3 && stage.comm.any(stage.mesh.tags().any(|(_, tag)| tag.role == Role::Pond)) {
         entries.push((sheet.stroke(style(model, Role::Pond)), "standing water".into()));
     }

@@ -41,8 +41,8 @@ impl Raster {
 
     /// In stripes, through which what lies below still shows.
     pub fn hatch(&mut self, corners: [Point; 3], colour: u8) {
-        let stripe = (2.0 * self.density) as usize;
-        self.fill(corners, colour, |row| (row / stripe).is_multiple_of(2));
+        let [stripe, period] = [1.5, 5.0].map(|length| (length * self.density) as usize);
+        self.fill(corners, colour, |row| row % period < stripe);
     }
 
     pub fn line(&mut self, [from, to]: [Point; 2], width: f64, colour: u8) {

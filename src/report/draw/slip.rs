@@ -7,7 +7,6 @@ use model::Contact;
 use model::geometry::Extent;
 use output::Axis;
 
-use super::arrows;
 use super::camera::{Camera, extent_of};
 use super::motion::{MOVING_SHARE, Motion, close_up};
 use super::palette::{Hue, LEVELS, Palette, Rgb};
@@ -17,6 +16,7 @@ use super::raster::Raster;
 use super::sheet::{Panel, Sheet};
 use super::sliding::Sliding;
 use super::stage::{SECTION_ROOM, Stage};
+use super::{arrows, relief};
 
 /// From deep to shallow. They brighten steadily, and are not those of the dissipation.
 const DEPTHS: [Rgb; 4] = [[50, 45, 125], [35, 130, 150], [110, 195, 110], [250, 232, 90]];
@@ -100,6 +100,8 @@ impl Parts {
                     raster.triangle(camera.triangle(&corners), Hue::level(BAND * band).lit(light));
                 }
             }
+            let ground = patches.iter().filter(|own| !own.1).map(|(patch, _)| (patch.corners, patch.normal));
+            relief::paint(stage, &mut raster, &camera, ground);
             self.outline(stage, &mut raster, &camera);
             let shown = patches.iter().filter(|_| hue == Hue::MOVING);
             let arrows = arrows::collect(stage.comm, &camera, motion, shown.map(|own| &own.0), |_| false);

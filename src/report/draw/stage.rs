@@ -14,7 +14,7 @@ use super::raster::Raster;
 use super::skin::{Skin, segments};
 use super::slip::Parts;
 use super::upright::Upright;
-use super::{bearing, water};
+use super::{bearing, relief, water};
 use crate::page::Subject;
 
 /// The most that the body takes of a figure: face on, cut open, and in each of two views side by side.
@@ -51,6 +51,8 @@ pub struct Stage<'a> {
     pub(super) bearing: Point,
     pub(super) sections: Vec<Section>,
     pub(super) parts: Option<Parts>,
+    /// The levels of the ground's contours.
+    pub(super) contours: Vec<f64>,
     /// Pixels per unit of a figure.
     density: f64,
 }
@@ -65,13 +67,14 @@ impl<'a> Stage<'a> {
         let [greatest_pore] = comm.max([skin.faces.iter().flat_map(|face| face.pore).fold(0.0, f64::max)]);
         let (up, parts) =
             (Upright::new(comm, job, model, mesh, &extent), motion.and_then(|own| Parts::new(&extent, own)));
-        let (bearing, sections) = Default::default();
-        let mut stage = Self { comm, model, mesh, skin, extent, greatest_pore, up, bearing, sections, parts, density };
+        let (bearing, sections, contours) = Default::default();
+        let mut stage =
+            Self { comm, model, mesh, skin, extent, greatest_pore, up, bearing, sections, parts, contours, density };
         if mesh.dim == 3 {
-            let chosen = motion.filter(|_| job.cuts.is_empty()).map(|motion| cuts::through(comm, motion, up));
+            let chosen = motion.filter(|_| job.cuts.is_empty()).map(|motion| cuts::through(&stage, motion));
             let cuts = job.cuts.iter().map(|&cut| cut.into()).chain(chosen);
             stage.sections = cuts.map(|cut| Section::new(comm, mesh, &extent, cut)).collect();
-            stage.bearing = stage.best_bearing();
+            (stage.bearing, stage.contours) = (stage.best_bearing(), relief::levels(&stage));
         }
         stage
     }
@@ -114,7 +117,7 @@ impl<'a> Stage<'a> {
         raster.line(ends.map(|end| plus(camera.project(end), lift, [0.0, 0.0, 1.0])), width, hue.plain());
     }
 
-    /// The outline, the borders, the traces and the water of the body or of a cut.
+    /// The outline, the borders, the traces, the contours and the water of the body or of a cut.
     pub(super) fn lines(&self, skin: &Skin, raster: &mut Raster, camera: &Camera) {
         skin.borders.iter().for_each(|&ends| Self::line(raster, camera, ends, 0.5, Hue::RIGID));
         skin.outline.iter().for_each(|&ends| Self::line(raster, camera, ends, 1.0, Hue::INK));
@@ -122,6 +125,7 @@ impl<'a> Stage<'a> {
             let (hue, width) = style(self.model, role);
             Self::line(raster, camera, ends, 0.5 * width, hue);
         }
+        relief::paint(self, raster, camera, skin.faces.iter().map(|face| (face.corners, face.normal)));
         water::paint(self, skin, raster, camera);
     }
 

@@ -53,7 +53,7 @@ impl Upright {
         Self::judged(comm.max(held).map(|own| own > 0.0), force, job.mesh.drawing.is_some())
     }
 
-    /// `held` says which sides of the body's box have a support: the low and the high one of each axis in turn.
+    /// `held` says which sides of the body's box have a support.
     pub(super) fn judged(held: [bool; 6], force: Point, is_drawn: bool) -> Self {
         let has_base = |axis: usize| held[2 * axis] && !held[2 * axis + 1];
         let has_walls = (0..3).any(|axis| held[2 * axis] && held[2 * axis + 1]);
@@ -64,7 +64,7 @@ impl Upright {
             |axis: usize| has_base(axis) && (has_walls || has_one_side) && (!has_base(Y + Z - axis) || is_loaded(axis));
         let axis = match [Z, Y].into_iter().find(|&axis| is_ground(axis)) {
             Some(axis) => return Self { axis, sense: 1.0, is_real: true },
-            None if is_drawn => Y,
+            None if is_drawn => return Self { axis: Y, sense: 1.0, is_real: true },
             None => [Z, Y].into_iter().find(|&axis| is_loaded(axis)).unwrap_or(if has_base(Y) && !has_base(Z) {
                 Y
             } else {
@@ -79,7 +79,8 @@ impl Upright {
     }
 }
 
-fn is_on_side(extent: &Extent, side: usize, corners: [Point; 3]) -> bool {
+/// The sides of a box are the low and the high one of each axis in turn.
+pub fn is_on_side(extent: &Extent, side: usize, corners: [Point; 3]) -> bool {
     let (axis, end) = (side / 2, [extent.low, extent.high][side % 2]);
     corners.iter().all(|corner| (corner[axis] - end[axis]).abs() <= IN_CUT * extent.diagonal())
 }
