@@ -38,10 +38,11 @@ pub fn drawing(job: &Path, root: &Table, mesh: &Table) -> Result<Option<Drawing>
 }
 
 fn sweep(table: &Table) -> Result<Option<Sweep>, Fault> {
-    let is_angle = |degrees: f64| degrees > 0.0 && degrees <= 360.0;
+    // The two faces of a thinner wedge or slit would count as one.
+    let is_angle = |degrees: f64| (0.1..=359.9).contains(&degrees) || degrees == 360.0;
     Ok(match table.at_most_one(&["extrude", "revolve"])? {
         Some(("extrude", entry)) => Some(Sweep::Extrude(entry.positive()?)),
-        Some((_, entry)) => Some(Sweep::Revolve(entry.number_if("an angle above 0 and up to 360 degrees", is_angle)?)),
+        Some((_, entry)) => Some(Sweep::Revolve(entry.number_if("in degrees from 0.1 to 359.9, or 360", is_angle)?)),
         None => None,
     })
 }

@@ -473,7 +473,7 @@ fn a_drawing_gets_a_target_and_its_slips_are_named() {
     for (corners, cure) in arcs {
         desk.refuses(&drawn.replace("[0, 0], [1, 0]", corners), "", &["geometry.region.0.polygon.", cure]);
     }
-    desk.refuses(&drawn, "geometry.revolve=361", &["geometry.revolve", "up to 360"]);
+    desk.refuses(&drawn, "geometry.revolve=361", &["geometry.revolve", "or 360"]);
     desk.refuses(&drawn, "geometry.region.0.z=[0,1]", &["region.0.z", "geometry.extrude"]);
     desk.refuses(&drawn, "geometry.region.0.circle.radius=1", &["`polygon` and `circle`"]);
 }
