@@ -101,7 +101,8 @@ fn the_tutorials_hillside_has_the_factor_that_it_states() {
     let text = fs::read_to_string(checkout("docs/tutorial.md")).unwrap();
     let part = text.split("## A surveyed hillside").nth(1).unwrap();
     let stated = part.split("estimated at ").nth(1).and_then(|rest| rest.split(',').next()?.parse().ok()).unwrap();
-    let run = Job::from_file(&checkout("jobs/hillside.toml")).set("output.fields=none").solve(2);
+    let job = Job::from_file(&checkout("jobs/hillside.toml")).set("output.fields=none");
+    let run = job.solve(2);
     run.assert_near("factor_of_safety", stated, 0.02);
     let page = fs::read_to_string(run.output.join("report.html")).unwrap();
     assert!(["Top of clay", "The surveys are simplified"].iter().all(|words| page.contains(words)));

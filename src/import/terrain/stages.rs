@@ -148,9 +148,9 @@ pub fn mesh(job: &Job, terrain: &Terrain) -> Result<Mesh, TerrainError> {
         }
     }
 
-    let [lowest, highest] = surfaces[0].bounds().map(|corner| corner[2].max(terrain.base));
-    let (height, area) = (lowest.midpoint(highest) - terrain.base, outline.area());
-    let relief = (highest - lowest).max(0.1 * height.min(area.sqrt()));
+    let [lowest, highest] = surfaces[0].bounds().map(|corner| corner[2]);
+    let (height, area) = (lowest.max(terrain.base).midpoint(highest.max(terrain.base)) - terrain.base, outline.area());
+    let relief = (highest - lowest).max(0.1 * height.min(area.sqrt())).max(1e-4 * outline.size());
     // However deep or narrow the body is, its first mesh stays small.
     let longest = (area * height / CUBES).cbrt().max((area / SQUARES).sqrt()).max(height.max(outline.size()) / 30.0);
     let plan = outline.plan(&outline.guides(job))?;

@@ -62,7 +62,7 @@ fn every_spelling_of_a_plane_has_its_levels() {
     let utf_16 = |text: &str| Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
     let texts = [
         "ncols 3\nnrows 2\nxllcorner -1\nyllcorner -1\ncellsize 2\n5.5 7.5 9.5\n1.5 3.5 5.5",
-        "NCOLS\t3\rNROWS 2\rXLLCENTER 0\rYLLCENTER 0\rDX 2,0\rDY 1\rNODATA_VALUE nan\r3,5 5,5\r7,5 1,5\r3,5 5,5\r",
+        "NCOLS\t3\rNROWS 2\rXLLCENTER 0\rYLLCENTER 0\rDX 2,0\rDY 1\rNODATA_VALUE nan\r3,5 5,5\r7,5\r1,5 3,5 5,5\r",
         "0 0 1.5\n4 0 5.5\n0 2 5.5\n4 2 9.5\n4 2 9.5",
         "Site 12, May 2024\n\nPoint;Northing;Easting;Level (m);Code\n1;0;0;1,5;top\n2;0;4;5,5;\n3;1;1;;\n;;;;\n4;2;0;5,5;\n5;2;4;9,5;x",
         "\"z\",\"x\",\"y\"\r\n\"1,5\",0,0\r\n\"5,5\",4,0\r\nNaN,1,1\r\n\"5,5\",0,2\r\n\"9,5\",4,2\r\n",
