@@ -1,5 +1,6 @@
 //! What a drawing may have, but cannot mean.
 
+use base::doubt::{Topic, raise};
 use job::Sweep;
 use mesh::connected_sets;
 use rustc_hash::FxHashSet;
@@ -133,11 +134,15 @@ fn warn_of_gap(figure: &Figure, tiling: &Tiling) {
     let edges = tiling.body().flat_map(|triangle| triangle.edges().map(|edge| (edge, triangle.region.unwrap_or(0))));
     if let Some((gap, point, pair)) = edges.filter_map(gap_at).min_by(|a, b| a.0.total_cmp(&b.0)) {
         let ([one, other], gap) = (pair.map(|region| figure.label(region)), figure.shown(gap));
-        warn!(
+        let text = format!(
             "there is a gap of {gap} between {one} and {other} at {}, and no force passes there; if they should \
              touch, give both the same corners",
             figure.place(point)
         );
+        // On a CAD screen nobody sees so narrow a gap.
+        let is_drawn = |region: &job::Region| region.source.is_some() && !region.is_hole;
+        let is_doubt = pair.iter().all(|&region| is_drawn(&figure.drawing.regions[region]));
+        if is_doubt { raise(Topic::Drawing, text) } else { warn!("{text}") }
     }
 }
 

@@ -52,6 +52,12 @@ pub fn find(section: &Section) -> Result<Vec<Enclosure>, DxfError> {
     for (layer, links) in loose.iter().enumerate().filter(|own| own.1.len() > 1) {
         found.extend(within_loose(section, layer, links).into_iter().map(|faces| enclosure(layer, false, faces)));
     }
+    // A lining or a load along closed outlines adds none.
+    found.retain(|own| {
+        let rim =
+            |face: usize| section.faces.all[face].links().filter(move |&link| !own.has(section.across(link, face)));
+        section.role[own.layer] != Role::Boundary || !own.faces().flat_map(rim).all(|link| section.is_on_outline(link))
+    });
     found.sort_by(|a, b| b.area.total_cmp(&a.area));
     Ok(found)
 }
@@ -85,12 +91,13 @@ fn within_loose(section: &Section, layer: usize, links: &BTreeSet<usize>) -> Vec
     let cells = section.faces.cells(|link| links.contains(&link));
     let mut members = vec![Vec::new(); cells.len()];
     (0..).zip(&cells).filter(|own| *own.1 != OUTSIDE).for_each(|(face, &cell)| members[cell].push(face));
-    // A lining encloses something. Nails or joints that cross do not.
+    // A lining encloses something, also with a middle wall. Lines that cross do not, nor joints or nails that branch.
     if section.role[layer] == Role::Boundary {
+        let most = if section.is_embedded(layer) { 2 } else { 3 };
         let mut degrees = vec![0; section.network.points.len()];
         let ends = |link: usize| section.network.links[link].ends;
         links.iter().flat_map(|&link| ends(link)).for_each(|end| degrees[end] += 1);
-        let crossing = links.iter().filter(|&&link| ends(link).iter().any(|&end| degrees[end] > 3));
+        let crossing = links.iter().filter(|&&link| ends(link).iter().any(|&end| degrees[end] > most));
         crossing.flat_map(|&link| section.faces.beside[link]).for_each(|face| members[cells[face]].clear());
     }
     members.retain(|faces| !faces.is_empty());

@@ -13,6 +13,8 @@ pub const REACH: f64 = 1e-3;
 const DETOUR: f64 = 3.0;
 /// A gap is a slip if the outline is on average this many times as thick. Otherwise it is the end of a thin layer.
 const THICKER: f64 = 10.0;
+/// An edge may have been meant to lie along something if it parts from that by under this share of its length.
+const ALONG: f64 = 0.05;
 
 /// Closes a stroke that comes back to its start, or nearly.
 pub fn close(mut stroke: Stroke) -> Stroke {
@@ -40,14 +42,67 @@ fn most_square<const N: usize>(points: impl IntoIterator<Item = Point>, others: 
 }
 
 /// `planes` are the values of x and of y that the job's positions name.
-pub fn mend(network: &mut Network, planes: &[Vec<f64>; 2]) -> Result<(), DxfError> {
+pub fn mend(network: &mut Network, strokes: &[Stroke], planes: &[Vec<f64>; 2]) -> Result<(), DxfError> {
     trim(network);
     join(network);
+    close_wedges(network, strokes);
+    lay_on_planes(network, planes);
     snap(network, planes);
     network.untangle()?;
     trim(network);
     snap(network, planes);
     Ok(())
+}
+
+/// Edges of two closed outlines that leave a corner together, and are still within reach where one ends, are one.
+fn close_wedges(network: &mut Network, strokes: &[Stroke]) {
+    let (stars, boxes, reach) = (network.stars(), network.boxes(), REACH * network.size);
+    let is_outline = Vec::from_iter(network.links.iter().map(|own| own.strokes.iter().any(|&k| strokes[k].is_closed)));
+    for (tip, star) in stars.iter().enumerate().filter(|own| own.1.len() == 2) {
+        for &link in star.iter().filter(|&&link| is_outline[link]) {
+            let ((own, root), drawn) = (network.leaving(tip, link), &network.links[link].strokes);
+            let is_beside = |&(gap, other): &(f64, usize)| {
+                is_outline[other]
+                    && network.links[other].ends.contains(&root)
+                    && !network.links[other].strokes.iter().any(|stroke| drawn.contains(stroke))
+                    && gap < ALONG * own.chord()
+                    && network.edge(other).distance(own.at(0.5)) <= gap
+            };
+            let near = network.near(&boxes, own.from, reach).into_iter().filter(is_beside);
+            let Some((gap, other)) = near.min_by(|a, b| a.0.total_cmp(&b.0)) else { continue };
+            let (other, corner) = network.leaving(root, other);
+            if distance(other.to, own.from) <= DETOUR * gap {
+                let to = most_square([other.to, own.from], [own.to]);
+                [corner, tip].into_iter().for_each(|vertex| network.shift(vertex, to));
+            } else {
+                network.shift(tip, other.nearest(own.from));
+            }
+        }
+    }
+}
+
+/// An edge that runs along a plane moves on to it, unless another is nearer, as under a thin layer.
+fn lay_on_planes(network: &mut Network, planes: &[Vec<f64>; 2]) {
+    let (boxes, reach, mut moves) = (network.boxes(), REACH * network.size, Vec::new());
+    for (axis, planes) in planes.iter().enumerate() {
+        let span = |link: usize| network.edge(link).extent().map(|end| end[axis]);
+        let is_along = |&link: &usize| span(link)[1] - span(link)[0] < ALONG * network.edge(link).chord();
+        for link in (0..network.links.len()).filter(is_along) {
+            let off = |plane: f64| span(link).into_iter().fold(0.0, |most, end| (end - plane).abs().max(most));
+            let nearest = planes.iter().copied().min_by(|&a, &b| off(a).total_cmp(&off(b)));
+            let Some(plane) = nearest.filter(|&plane| off(plane) <= reach) else { continue };
+            let mut foot = network.edge(link).at(0.5);
+            let way = (std::mem::replace(&mut foot[axis], plane) - plane).abs();
+            if !network.near(&boxes, foot, way).iter().any(|own| own.1 != link && is_along(&own.1)) {
+                moves.extend(network.links[link].ends.map(|end| (end, axis, plane)));
+            }
+        }
+    }
+    for (vertex, axis, plane) in moves {
+        let mut to = network.points[vertex];
+        to[axis] = plane;
+        network.shift(vertex, to);
+    }
 }
 
 fn snap(network: &mut Network, planes: &[Vec<f64>; 2]) {

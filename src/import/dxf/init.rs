@@ -34,6 +34,12 @@ fn text(file: &str) -> Result<String, DxfError> {
             "{file}: {layers} seem to hold notes, and are left out; add to geometry.layers any that outlines the body"
         );
     }
+    if !survey.frames.is_empty() {
+        let layers = names(survey.frames.iter().map(|&layer| sheet.name(layer)));
+        warn!(
+            "{file}: the rectangle on {layers} is taken for a frame; if it is ground, list its layer and give it a material"
+        );
+    }
     let regions = survey.names.iter().map(|name| Name::new(name, "a material".into(), false)).collect();
     let scale = scale(file, &sheet, &survey);
     let roles = Roles { names: regions, hole_points: survey.holes.clone(), scale, ..Roles::default() };

@@ -10,6 +10,7 @@ mod file;
 mod frames;
 mod gaps;
 mod init;
+mod leftovers;
 mod naming;
 mod network;
 mod outlines;
@@ -18,6 +19,7 @@ mod remarks;
 mod roles;
 mod section;
 mod sheet;
+mod spread;
 mod stages;
 mod survey;
 

@@ -3,12 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::enclosures::{self, Enclosure};
-use super::ends::REACH;
 use super::error::{DxfError, MAX_TEXTS};
 use super::faces::OUTSIDE;
 use super::frames::faces_of_section;
 use super::gaps;
-use super::plane::length;
 use super::section::{Role, Section};
 use super::sheet::Label;
 
@@ -33,6 +31,8 @@ pub struct Naming {
     /// The smallest of the enclosures that it lies in.
     pub owners: Vec<Option<usize>>,
     pub is_labelled: Vec<bool>,
+    /// The faces that have their name from a text beyond a leftover line.
+    pub beyond_leftovers: Vec<usize>,
 }
 
 impl Section<'_> {
@@ -63,14 +63,15 @@ impl Naming {
     pub fn new(section: &Section) -> Result<Self, DxfError> {
         let count = section.faces.all.len();
         let (fills, owners, is_labelled) = (vec![Fill::Void; count], vec![None; count], vec![false; count]);
-        let mut naming = Self { fills, enclosures: enclosures::find(section)?, owners, is_labelled };
+        let mut naming =
+            Self { fills, enclosures: enclosures::find(section)?, owners, is_labelled, beyond_leftovers: Vec::new() };
         let rivals = naming.by_enclosures(section);
         naming.by_texts(section)?;
         if let Some((face, layers)) = rivals.into_iter().find(|own| !naming.is_labelled[own.0]) {
             let [one, other] = layers.map(|layer| section.sheet.name(layer).into());
             return Err(DxfError::TwoLayers(section.place_of(face), one, other));
         }
-        naming.across_boundaries(section);
+        naming.beyond_leftovers = naming.spread_texts(section);
         for &point in &section.roles.hole_points {
             let face = Some(section.faces.at(point)).filter(|&face| face != OUTSIDE);
             let face = face.ok_or(DxfError::IdleHole(section.roles.scaled(point)))?;
@@ -83,6 +84,12 @@ impl Naming {
 
     pub fn layer_of(&self, face: usize) -> Option<usize> {
         self.owners[face].map(|owner| self.enclosures[owner].layer)
+    }
+
+    /// Whether one layer encloses it, and that is more than a frame or a stratum round its whole piece.
+    pub fn has_outline(&self, section: &Section, face: usize) -> bool {
+        let faces = &section.faces;
+        self.owners[face] != self.owners[faces.pieces[faces.all[face].piece].parent]
     }
 
     /// Returns the faces for which two names have an equal claim.
@@ -151,7 +158,7 @@ impl Naming {
     /// If the section has every material, the same texts in its frame, or several in a box beside it, are its legend.
     fn drop_legend(&self, section: &Section, texts: &mut Texts) {
         let faces = &section.faces;
-        let within = faces_of_section(faces, |_| true);
+        let within = faces_of_section(faces, |_, _| true);
         let named =
             |face: &usize| texts.get(face).into_iter().flat_map(|own| own.keys()).map(|&name| Fill::Named(name));
         let found = BTreeSet::from_iter(within.iter().flat_map(|face| named(face).chain([self.fills[*face]])));
@@ -165,26 +172,8 @@ impl Naming {
         }
     }
 
-    /// A joint or a nail does not keep a text from the rest of its enclosure.
-    fn across_boundaries(&mut self, section: &Section) {
-        let cells = section.faces.cells(|link| {
-            let [left, right] = section.faces.beside[link].map(|face| self.owners[face]);
-            left.is_none() || left != right || section.layers(link).any(|layer| section.role[layer] != Role::Boundary)
-        });
-        let mut texts = vec![BTreeSet::new(); cells.len()];
-        for face in section.faces.inner().filter(|&face| self.is_labelled[face]) {
-            texts[cells[face]].insert(self.fills[face]);
-        }
-        for face in section.faces.inner() {
-            let own = &texts[cells[face]];
-            if let Some(&fill) = own.first().filter(|_| own.len() == 1 && matches!(self.fills[face], Fill::Layer(_))) {
-                (self.fills[face], self.is_labelled[face]) = (fill, true);
-            }
-        }
-    }
-
     /// A face that no one layer encloses takes the one name among its loose edges that its neighbours leave it. A face
-    /// with no loose edge is a void between closed outlines.
+    /// that closed outlines surround is a void, whatever is drawn along them.
     fn by_several_layers(&mut self, section: &Section) {
         let loose = |face: usize| {
             let links = section.faces.all[face].links();
@@ -213,7 +202,8 @@ impl Naming {
         };
         for face in Vec::from_iter(open.iter().copied().filter(is_unnamed)) {
             let edges = loose(face).map(|(link, layer)| (layer, section.network.edge(link).length()));
-            self.fills[face] = longest(edges).map_or(Fill::Void, Fill::Layer);
+            let is_void = section.faces.all[face].links().all(|link| section.is_on_outline(link));
+            self.fills[face] = longest(edges).filter(|_| !is_void).map_or(Fill::Void, Fill::Layer);
         }
     }
 
@@ -222,8 +212,7 @@ impl Naming {
         for index in section.faces.inner() {
             let face = &section.faces.all[index];
             let is_drawn = self.owners[index].is_some_and(|owner| self.enclosures[owner].is_one_stroke);
-            let is_thin = 4.0 * face.whole_area < REACH * section.network.size * length(&face.outline);
-            if is_thin && !is_drawn && matches!(self.fills[index], Fill::Void | Fill::Layer(_)) {
+            if section.is_sliver(index) && !is_drawn && matches!(self.fills[index], Fill::Void | Fill::Layer(_)) {
                 let others =
                     face.links().map(|link| (section.across(link, index), section.network.edge(link).length()));
                 let parent = section.faces.pieces[face.piece].parent;

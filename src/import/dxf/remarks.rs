@@ -9,7 +9,7 @@ use tracing::{info, warn};
 use super::error::names;
 use super::naming::{Fill, Naming};
 use super::roles::Roles;
-use super::section::Section;
+use super::section::{Role, Section};
 use super::sheet::Sheet;
 
 /// Layers, and kinds of entity on each.
@@ -82,6 +82,14 @@ pub fn of_faces(file: &str, section: &Section, naming: &Naming) {
                 section.names(naming.layer_of(face))
             );
         }
+    }
+    if let Some(&face) = naming.beyond_leftovers.first() {
+        let is_leftover = |&layer: &usize| section.role[layer] == Role::Unused && Some(layer) != naming.layer_of(face);
+        warn!(
+            "{file}: the face at {} is named by a text beyond a line on {}; if that parts two materials, put a text in it",
+            section.place_of(face),
+            section.names(section.layers_round(face).into_iter().filter(is_leftover))
+        );
     }
     let unnamed =
         naming.fills.iter().filter_map(|&fill| if let Fill::Layer(layer) = fill { Some(layer) } else { None });

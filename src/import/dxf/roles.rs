@@ -1,6 +1,8 @@
 //! What a job says of a file's layers and texts.
 
-use job::{CadFile, Drawing, Job, Selection, Selector};
+use std::collections::BTreeMap;
+
+use job::{CadFile, Drawing, Job, Member, Selection, Selector};
 use model::select::folded;
 
 use super::plane::Point;
@@ -18,6 +20,8 @@ pub struct Name {
 pub struct Roles {
     pub names: Vec<Name>,
     pub boundaries: Vec<String>,
+    /// Those of them that are only joints or reinforcement, and so have body on both sides, folded.
+    pub embedded: Vec<String>,
     /// The names of the regions and lines that the job writes itself, folded.
     pub written: Vec<String>,
     pub has_written_body: bool,
@@ -53,7 +57,14 @@ impl Roles {
             ranges.filter(|[from, to]| from == to).map(|[at, _]| at / scale).collect()
         };
         let written = drawing.regions.iter().filter_map(|own| own.name.as_ref());
+        let bars = job.ground.members.iter().filter(|own| matches!(own.1, Member::Bar(_))).map(|own| &own.0);
+        let within = job.ground.interfaces.iter().map(|own| &own.0).chain(bars);
+        let mut other_uses = BTreeMap::<_, isize>::new();
+        for (selection, count) in job.boundaries().map(|own| (own, 1)).chain(within.map(|own| (own, -1))) {
+            names(selection).for_each(|name| *other_uses.entry(folded(name)).or_default() += count);
+        }
         Self {
+            embedded: other_uses.into_iter().filter(|own| own.1 == 0).map(|own| own.0).collect(),
             names: holes.chain(of_materials).collect(),
             boundaries: job.boundaries().flat_map(names).cloned().collect(),
             written: written.chain(drawing.lines.iter().map(|own| &own.name)).map(|name| folded(name)).collect(),

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::ends::mend;
-use super::error::{DxfError, MAX_EDGES, Names, Place, names};
+use model::select::folded;
+
+use super::ends::{REACH, mend};
+use super::error::{DxfError, MAX_EDGES, MAX_TEXTS, Names, Place, names};
 use super::faces::Faces;
 use super::network::Network;
-use super::plane::{Point, diagonal, extent, shown};
+use super::plane::{Point, diagonal, extent, length, shown};
 use super::roles::Roles;
 use super::sheet::{Sheet, Stroke};
 
@@ -50,7 +52,7 @@ impl<'a> Section<'a> {
             None => Role::Unused,
         };
         let mut network = Network::new(&sheet.strokes, size)?;
-        mend(&mut network, &roles.planes)?;
+        mend(&mut network, &sheet.strokes, &roles.planes)?;
         let faces = Faces::new(&network);
         Ok(Self { sheet, roles, role: sheet.layers.iter().map(|layer| role(&layer.name)).collect(), network, faces })
     }
@@ -61,6 +63,24 @@ impl<'a> Section<'a> {
 
     pub fn layers(&self, link: usize) -> impl Iterator<Item = usize> + Clone {
         self.strokes(link).map(|stroke| stroke.layer)
+    }
+
+    /// Whether a closed stroke runs along it that is more than a line.
+    pub fn is_on_outline(&self, link: usize) -> bool {
+        self.strokes(link).any(|stroke| stroke.is_closed && self.role[stroke.layer] != Role::Boundary)
+    }
+
+    pub fn is_embedded(&self, layer: usize) -> bool {
+        self.roles.embedded.contains(&folded(self.sheet.name(layer)))
+    }
+
+    pub fn is_sliver(&self, face: usize) -> bool {
+        let face = &self.faces.all[face];
+        4.0 * face.whole_area < REACH * self.network.size * length(&face.outline)
+    }
+
+    pub fn faces_with_texts(&self) -> BTreeSet<usize> {
+        self.sheet.labels.iter().take(MAX_TEXTS).map(|label| self.faces.at(label.at)).collect()
     }
 
     pub fn layers_round(&self, face: usize) -> BTreeSet<usize> {

@@ -11,7 +11,7 @@ use super::plane::{diagonal, extent, sides};
 use super::roles::Roles;
 use super::section::{Section, largest_stroke};
 use super::sheet::Sheet;
-use super::{body, gaps, outlines, remarks, units};
+use super::{body, gaps, leftovers, outlines, remarks, units};
 
 /// The job's drawing, with the regions and lines of its file before its own. Notes to the user are logged, so call this
 /// on the root only.
@@ -39,8 +39,10 @@ pub fn drawing(file: &str, sheet: &Sheet, roles: &Roles) -> Result<(Drawing, [f6
     let mut naming = Naming::new(&section)?;
     body::check_names(&section, &naming)?;
     let body = body::leave_out_strays(file, &section, &mut naming);
+    leftovers::leave_out_air(file, &section, &mut naming);
     body::check_materials(&section, &naming)?;
     body::doubt_fills(file, &section, &naming);
+    leftovers::doubt_dividers(file, &section, &naming);
     if let Some(gap) = gaps::suspect(&section, &naming, body) {
         raise(Topic::Drawing, format!("{file}: {gap}, or leave its layer out with geometry.layers"));
     }

@@ -7,7 +7,7 @@ use rstar::Envelope;
 use super::body;
 use super::ends::REACH;
 use super::error::{DxfError, MAX_EDGES, MAX_TEXTS};
-use super::frames::{faces_of_section, has_level_base};
+use super::frames::{faces_of_section, is_like_section};
 use super::naming::{Fill, Naming};
 use super::plane::{Point, extent, padded, sides};
 use super::roles::{Name, Roles};
@@ -29,6 +29,8 @@ pub struct Survey {
     pub other_texts: BTreeSet<String>,
     /// The layers that reach into the section, but are left out for their names or their many edges.
     pub unsure: BTreeSet<usize>,
+    /// The layers of the outlines round the section, which are taken for frames.
+    pub frames: BTreeSet<usize>,
 }
 
 fn is_note(layer: &str) -> bool {
@@ -51,7 +53,9 @@ pub fn survey(sheet: &mut Sheet) -> Result<Survey, DxfError> {
     let mut roles = Roles { takes_all: true, scale: 1.0, ..Roles::default() };
     let first = Section::new(sheet, &roles, largest_stroke(sheet))?;
     body::check_names(&first, &Naming::new(&first)?)?;
-    let within = faces_of_section(&first.faces, has_level_base);
+    let within = faces_of_section(&first.faces, is_like_section);
+    let frames = within.first().into_iter().flat_map(|&face| first.faces.around(face));
+    let frames = frames.flat_map(|face| first.layers_round(face)).collect();
     let is_on_section = |link: &usize| first.faces.beside[*link].iter().any(|face| within.contains(face));
     let used = (0..first.network.links.len()).filter(is_on_section).flat_map(|link| first.layers(link));
     let used = BTreeSet::from_iter(used);
@@ -64,7 +68,7 @@ pub fn survey(sheet: &mut Sheet) -> Result<Survey, DxfError> {
     let (labels, mut other_texts) = texts_as_names(&Section::new(sheet, &roles, size)?)?;
     roles.names = labels.iter().map(|text| Name::new(text, String::new(), false)).collect();
     let section = Section::new(sheet, &roles, size)?;
-    let (naming, within) = (Naming::new(&section)?, faces_of_section(&section.faces, has_level_base));
+    let (naming, within) = (Naming::new(&section)?, faces_of_section(&section.faces, is_like_section));
     let name = |fill: Fill| match fill {
         Fill::Named(name) => Some(&*labels[name]),
         Fill::Layer(layer) => Some(sheet.name(layer)),
@@ -76,8 +80,9 @@ pub fn survey(sheet: &mut Sheet) -> Result<Survey, DxfError> {
     }
     other_texts.retain(|text| !names.contains(text));
     let is_filled = |&face: &usize| name(naming.fills[face]).is_some_and(|own| names.iter().any(|known| known == own));
-    let frames = within.first().into_iter().flat_map(|&face| section.faces.around(face)).filter(is_filled);
-    Ok(Survey { holes: frames.map(|face| section.faces.point_in(face)).collect(), names, sides, other_texts, unsure })
+    let filled = within.first().into_iter().flat_map(|&face| section.faces.around(face)).filter(is_filled);
+    let holes = filled.map(|face| section.faces.point_in(face)).collect();
+    Ok(Survey { holes, names, sides, other_texts, unsure, frames })
 }
 
 fn too_many(drawn: &[(usize, usize)]) -> bool {
@@ -87,7 +92,7 @@ fn too_many(drawn: &[(usize, usize)]) -> bool {
 /// Where one layer encloses several faces with different texts, or where none does, the texts are the names. Also gives
 /// all texts in the section.
 fn texts_as_names(section: &Section) -> Result<(Vec<String>, BTreeSet<String>), DxfError> {
-    let (naming, within) = (Naming::new(section)?, faces_of_section(&section.faces, has_level_base));
+    let (naming, within) = (Naming::new(section)?, faces_of_section(&section.faces, is_like_section));
     let mut texts: BTreeMap<usize, Vec<&String>> = BTreeMap::new();
     let is_name =
         |text: &str| text.chars().count() <= LONGEST_NAME && text.chars().filter(|c| c.is_alphabetic()).count() > 1;

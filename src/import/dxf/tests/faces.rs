@@ -2,9 +2,6 @@
 
 use super::*;
 
-const SOILS: &[&str] = &["clay", "rock"];
-const BAR: &str = "reinforcement=[{ boundary = 'nail', tensile_strength = 1 }]";
-
 fn labelled() -> String {
     loose("0", &OUTLINE) + &line("0", [0.0, 5.0], [45.0, 5.0]) + &labels()
 }
@@ -84,7 +81,7 @@ fn lines_are_named_by_their_layers_and_leave_the_regions_whole() {
     let read_all = read(&(rings() + &nails + &water), SOILS, BAR).has(&STRATA, 1e-9).warns(&[]);
     assert_eq!(read_all.has_line("Nail", 35.0).has_line("water", 45.0).drawing.regions.len(), 2);
     read(&(labelled() + &nails), SOILS, BAR).has(&STRATA, 1e-9).has_line("Nail", 35.0).has_line("0", 0.0);
-    refuses(&(labelled() + &water), SOILS, "", &["has no material", "\"water\"", "geometry.layers"]);
+    read(&(labelled() + &water), SOILS, "").has(&STRATA, 1e-9).has_line("water", 45.0).warns(&["beyond a line"]);
     read(&(labelled() + &water), SOILS, "geometry.layers=0").has(&STRATA, 1e-9).has_line("water", 0.0);
     let grid =
         [1.0, 3.0].map(|at| line("nail", [at, 6.0], [at, 12.0]) + &line("nail", [0.5, 7.0 + at], [5.0, 7.0 + at]));

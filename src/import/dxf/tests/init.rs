@@ -33,6 +33,16 @@ fn the_section_is_told_from_its_frame_and_its_notes() {
 }
 
 #[test]
+fn a_block_of_soil_is_no_frame_and_a_frame_is_named() {
+    let block = |layer, low, high| polyline(layer, true, &rectangle(low, high));
+    job_for("", &(block("Soil", [0.0; 2], [45.0, 20.0]) + &block("Box", [18.0, 10.0], [27.0, 14.0])), &["Soil", "Box"]);
+    let strata = block("Clay", [0.0, 5.0], [45.0, 20.0]) + &block("Rock", [0.0; 2], [45.0, 5.0]);
+    let framed = strata + &block("A3", [-9.0; 2], [60.0, 30.0]);
+    let (_, warnings) = warnings::collect(|| job_for("", &framed, &["Clay", "Rock"]));
+    assert!(warnings.concat().contains("on \"A3\" is taken for a frame"), "{warnings:?}");
+}
+
+#[test]
 fn the_scale_follows_the_stated_unit_where_that_is_likely() {
     let drawn = |times: f64| polyline("a\"\\b", true, &OUTLINE.map(|[x, y]| [times * (x + 512_345.678_91), times * y]));
     for (code, times, scale) in [(4, 1000.0, "0.001"), (6, 1000.0, "0.001"), (4, 1.0, "1"), (5, 100.0, "0.01")] {

@@ -3,6 +3,8 @@
 mod faces;
 mod files;
 mod init;
+mod misses;
+mod reach;
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
@@ -15,6 +17,8 @@ use super::plane::{Point, area, encloses, length};
 
 const CLAY: [Point; 6] = [[0.0, 5.0], [45.0, 5.0], [45.0, 10.0], [30.0, 10.0], [20.0, 20.0], [0.0, 20.0]];
 const OUTLINE: [Point; 6] = [[0.0, 0.0], [45.0, 0.0], [45.0, 10.0], [30.0, 10.0], [20.0, 20.0], [0.0, 20.0]];
+const SOILS: &[&str] = &["clay", "rock"];
+const BAR: &str = "reinforcement=[{ boundary = 'nail', tensile_strength = 1 }]";
 const STRATA: [(&str, f64); 2] = [("clay", 475.0), ("rock", 225.0)];
 
 /// An entity or an entry of a table. `groups` has codes and values, with spaces between them.
