@@ -132,7 +132,7 @@ def measure(job: Job, name: str) -> Outcome:
 def shown(outcome: Outcome) -> str:
     return (
         "failed" if outcome.bracket is None else "[{:.4f}, {:.4f}]".format(*outcome.bracket)
-    ) + f" in {outcome.seconds:.1f} s"
+    ) + f" in {outcome.seconds:.2f} s"
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -157,6 +157,7 @@ def run(arguments: argparse.Namespace) -> None:
         f"{total:.0f}",
         f"{of_twins:.0f}",
         f"{statistics.median(ratios):.2f}",
+        f"{max(ratios):.2f}",
         sum(ratio > GREATEST_RATIO for ratio in ratios),
     ]
     header = [
@@ -165,6 +166,7 @@ def run(arguments: argparse.Namespace) -> None:
         "Seconds",
         "Seconds if rigid",
         "Median ratio",
+        "Greatest",
         f"Ratios over {GREATEST_RATIO}",
     ]
     report.print_table(header, [list(map(str, row))])
