@@ -10,6 +10,7 @@ use super::physics::Load;
 use super::select::{POSITION_TOLERANCE, Picked, Purpose, distinct, label, pick};
 
 const UNASSIGNED: u32 = u32::MAX;
+const NAME_A_LINE: &str = "draw a [[geometry.line]] or a region there, and name that";
 
 pub struct Binder<'a> {
     pub job: &'a Job,
@@ -27,27 +28,42 @@ impl Binder<'_> {
         for picked in picks.iter().filter(|picked| picked.cut_facets > 0) {
             let (label, cut) = (&picked.label, counted(self.mesh, picked.cut_facets, self.mesh.dim - 1));
             let place = self.place(picked.top_entities());
-            let text = format!("{label} ends inside {cut} and so covers only {place}; put mesh nodes where it ends");
-            self.doubt(Topic::Place, key, text);
+            let cure = if self.is_revolved() { NAME_A_LINE } else { "put mesh nodes where it ends" };
+            self.doubt(Topic::Place, key, format!("{label} ends inside {cut} and so covers only {place}; {cure}"));
         }
-        self.doubt_radii(key, selection);
+        if self.is_revolved() {
+            self.doubt_radii(key, selection);
+            picks.iter().for_each(|picked| self.warn_of_line(key, picked));
+        }
         Ok(picks)
+    }
+
+    fn is_revolved(&self) -> bool {
+        matches!(self.job.mesh.drawing.as_ref().and_then(|own| own.sweep), Some(Sweep::Revolve(_)))
+    }
+
+    /// A plane that was meant for a round wall or an oblique cut only grazes it.
+    fn warn_of_line(&self, key: &str, picked: &Picked) {
+        let Extent { low, high } = Extent::of_entities(self.mesh, picked.top_entities());
+        let is_upright = [0, 2].into_iter().all(|k| high[k] - low[k] <= POSITION_TOLERANCE * self.frame.size);
+        if picked.dim == 1 && picked.group.is_none() && is_upright {
+            let label = &picked.label;
+            self.warn(key, format!("{label} is only a line; for a face, name \"end_face\", or {NAME_A_LINE}"));
+        }
     }
 
     /// In the section of a revolved solid x is the radius, but a position's x is that of a plane.
     fn doubt_radii(&self, key: &str, selection: &Selection) {
-        if !matches!(self.job.mesh.drawing.as_ref().and_then(|own| own.sweep), Some(Sweep::Revolve(_))) {
-            return;
-        }
-        let radius = Extent::of_mesh(self.mesh).high[0] * (1.0 - POSITION_TOLERANCE);
+        let (Extent { low, high }, slack) = (Extent::of_mesh(self.mesh), POSITION_TOLERANCE * self.frame.size);
         let is_radial = |selector: &Selector| match *selector {
-            Selector::Position([Some([from, to]), _, None]) => from > 0.0 || (to != 0.0 && to.abs() < radius),
+            Selector::Position([Some([from, to]), _, None]) => {
+                from > 0.0 || (to != 0.0 && (to.abs() < high[0] - slack || (from == 0.0 && low[0] < -slack)))
+            }
             _ => false,
         };
         if selection.0.iter().any(is_radial) {
-            let text = "in a revolved solid x is not the radius, so this does not go round the axis; draw a \
-                        [[geometry.line]] or a region there, and name that";
-            self.doubt(Topic::Place, key, text.into());
+            let text = "in a revolved solid x is not the radius, so this does not go round the axis";
+            self.doubt(Topic::Place, key, format!("{text}; {NAME_A_LINE}"));
         }
     }
 
