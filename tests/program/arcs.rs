@@ -31,7 +31,7 @@ fn a_revolved_wedge_of_a_sphere_has_its_limit() {
     let job = job.load("boundary = 'bore'; pressure = 1").set("geometry.revolve=20").set("analysis.adapt=false");
     job.solve(2).assert_near("limit", 4.0 * LN_2, 0.002);
     job.support("{ x = 2 }", "x").run(1).assert_refused(&["support.3", "not the radius"]);
-    let half = job.set("geometry.revolve=180").support("{ x = [0, 2] }", "y");
+    let half = job.set("geometry.revolve=180").support("{ x = [0, 2] }", "xy");
     half.run(1).assert_refused(&["support.3", "not the radius"]);
 }
 
