@@ -14,7 +14,17 @@ NOT_MEASURED = "not measured"
 NO_FIGURE = "none"
 MISSED = NoFigure.WE_FELL_SHORT.value
 # Any other row is on the page only while it misses its target.
-WHOLE_ROWS = {"ground", "narrow-walls", "field-accuracy", "solids", "features", "large-mesh", "krylov", "many-ranks"}
+WHOLE_ROWS = {
+    "ground",
+    "narrow-walls",
+    "field-accuracy",
+    "solids",
+    "hillside",
+    "features",
+    "large-mesh",
+    "krylov",
+    "many-ranks",
+}
 HEADLINES = {
     *(target for target in Target if target.value.row in WHOLE_ROWS),
     Target.XSLOPE,

@@ -32,8 +32,9 @@ pub fn foot([from, to]: [Xy; 2], at: Xy) -> Xy {
 /// 1 for an equilateral triangle, about 0.6 times its length over its width for a thin one, and infinite if inside out.
 pub fn thinness(corners: [Xy; 3]) -> f64 {
     let square = |a: Xy, b: Xy| (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2);
+    // `max` may keep the sign of −0.
     (0..3).map(|side| square(corners[side], corners[(side + 1) % 3])).sum::<f64>()
-        / (48f64.sqrt() * area(corners).max(0.0))
+        / (48f64.sqrt() * area(corners).max(0.0).abs())
 }
 
 pub fn edge(a: usize, b: usize) -> Edge {
