@@ -228,7 +228,26 @@ impl Binder<'_> {
             }
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,
         };
+        let buried = boundary.iter().flat_map(|own| self.under_patches(own)).collect::<Vec<_>>();
+        let entities = entities.into_iter().filter(|own| !buried.contains(own)).collect();
         Ok((Load { action, slope, scaled: entry.scaled }, entities))
+    }
+
+    /// On a terrain a position with no z means the ground, if it has any. These are the faces of the base and the sides
+    /// that only such positions pick.
+    fn under_patches(&self, selection: &Selection) -> Vec<Entity> {
+        let ground = self.mesh.groups.iter().find(|group| group.dim == 2 && group.name.as_deref() == Some("ground"));
+        let Some(ground) = ground.filter(|_| self.job.mesh.terrain.is_some()) else { return Vec::new() };
+        let (mut buried, mut meant) = (Vec::new(), Vec::new());
+        for selector in &selection.0 {
+            let picks = pick(self.mesh, &self.frame, &Selection(vec![selector.clone()]), Purpose::Boundary);
+            let faces = picks.iter().flatten().flat_map(Picked::top_entities);
+            let (on_top, others): (Vec<_>, Vec<_>) = faces.partition(|own| ground.members.contains(own));
+            let is_patch = matches!(selector, Selector::Position([.., None])) && !on_top.is_empty();
+            if is_patch { &mut buried } else { &mut meant }.extend(others);
+        }
+        buried.retain(|own| !meant.contains(own));
+        buried
     }
 
     /// One that the job leaves out is zero.

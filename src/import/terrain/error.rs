@@ -29,6 +29,11 @@ pub enum TerrainError {
          list the layers from the top down, with levels and not depths. If it is a small lens, raise terrain.points"
     )]
     NoLayer { index: usize, name: String, top: String, below: String },
+    #[error(
+        "load.{index}.boundary: the position covers {surveyed:.2} of the surveyed ground in plan, but only {picked:.2} of \
+         the simplified one; give it ranges of x and y and leave out z, or raise terrain.points"
+    )]
+    Patch { index: usize, picked: f32, surveyed: f32 },
     #[error("terrain: {0}")]
     Build(#[from] BuildError),
 }

@@ -3,6 +3,7 @@
 use mesh::Point;
 
 use super::error::{Fault, MAX_LEVELS, place};
+use super::levels::screen;
 use super::numbers::{Numbers, is_gap, is_number, shown};
 use super::outline::Outline;
 use super::plan::{Xy, between, distance};
@@ -114,6 +115,15 @@ pub fn parse(text: &str) -> Result<Grid, Fault> {
     if levels.len() < wanted {
         return Err(Fault::Short { found: levels.len(), wanted });
     }
+    let line_of = |index: usize| {
+        let mut end = 0;
+        let reaches = |own: &&(usize, usize)| {
+            end += own.1;
+            end > index
+        };
+        lengths.iter().find(reaches).map_or(1, |own| own.0)
+    };
+    screen(&mut levels, (dx * columns as f64).hypot(dy * rows as f64), line_of)?;
     // The file starts in the north.
     levels.reverse();
     levels.chunks_mut(columns).for_each(<[f64]>::reverse);

@@ -8,6 +8,7 @@ use tracing::warn;
 
 use super::columns::{Columns, Row, columns};
 use super::error::{Fault, MAX_POINTS, place};
+use super::levels::screen;
 use super::numbers::{Numbers, is_gap, is_number};
 
 /// A space stands for any run of white space. In a tie the first counts.
@@ -59,9 +60,10 @@ pub fn parse(file: &Path, text: &str, may_be_profile: bool) -> Result<List, Faul
     let numbers_in = |row: Row| row.fields.iter().filter(|field| is_number(field)).count().min(3);
     let score = |&separator: &u8| rows(text, separator).take(SAMPLE).map(numbers_in).sum::<usize>();
     let separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b' ');
-    let Columns { places, width, first_line } =
-        columns(&Vec::from_iter(rows(text, separator).take(SAMPLE)), may_be_profile)?;
+    let Columns { places, width, first_line, typical } =
+        columns(&Vec::from_iter(rows(text, separator).take(SAMPLE)), may_be_profile, separator == b' ')?;
     let (mut points, mut numbers, mut skipped) = (Vec::new(), Numbers::default(), Vec::new());
+    let mut lines = Vec::new();
     for row in rows(text, separator).filter(|row| row.line >= first_line) {
         let (line, field) = (row.line, |place: usize| row.fields.get(place).map_or("", String::as_str));
         if row.fields.iter().any(|field| field.lines().skip(1).any(|own| own.contains(char::from(separator)))) {
@@ -86,8 +88,14 @@ pub fn parse(file: &Path, text: &str, may_be_profile: bool) -> Result<List, Faul
             };
             (point[axis], is_whole) = (value.unwrap_or(0.0) + 0.0, is_whole && value.is_some());
         }
+        if is_whole && separator == b' ' && row.fields.len() < typical[1] && row.numeric().len() < typical[0] {
+            let problem =
+                "the row has fewer numbers than the others, and spaces do not show which is missing; write NA for it";
+            return Err(Fault::Line(line, problem.into()));
+        }
         if is_whole {
-            points.push(point)
+            points.push(point);
+            lines.push(line)
         } else {
             skipped.push(line)
         }
@@ -95,10 +103,16 @@ pub fn parse(file: &Path, text: &str, may_be_profile: bool) -> Result<List, Faul
             return Err(Fault::TooMany(MAX_POINTS));
         }
     }
+    let (last, [low, high]) = (places.len() - 1, bounds(points.iter().copied()));
+    let mut levels = Vec::from_iter(points.iter().map(|point| point[last]));
+    screen(&mut levels, (0..last).map(|axis| high[axis] - low[axis]).fold(0.0, f64::hypot), |index| lines[index])?;
+    skipped.extend(lines.iter().zip(&levels).filter(|own| own.1.is_nan()).map(|own| *own.0));
+    let mut is_given = levels.iter().map(|level| !level.is_nan());
+    points.retain(|_| is_given.next() == Some(true));
     if points.is_empty() {
         return Err(Fault::NoRows);
     }
-    if let Some(first) = skipped.first() {
+    if let Some(first) = skipped.iter().min() {
         warn!("{}: rows with no whole point are left out: {}, from line {first}", file.display(), skipped.len());
     }
     match places.len() {

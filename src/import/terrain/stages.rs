@@ -14,6 +14,7 @@ use super::error::{Fault, TerrainError, place};
 use super::fit::Fit;
 use super::list::List;
 use super::outline::Outline;
+use super::patches::keep_patches;
 use super::plan::Plan;
 use super::simplify::Simplifier;
 use super::strata::Strata;
@@ -98,6 +99,9 @@ fn fitted<'a>(
             fit.levels[vertex].iter_mut().zip(surveyed).filter(|(own, surveyed)| (**own - surveyed).abs() <= tolerance);
         close.for_each(|(own, surveyed)| *own = surveyed);
     }
+    for (index, [low, high]) in surfaces.iter().map(Surface::limits).enumerate() {
+        fit.levels.iter_mut().for_each(|levels| levels[index] = levels[index].max(low).min(high));
+    }
     (fit, misfits)
 }
 
@@ -155,13 +159,14 @@ pub fn mesh(job: &Job, terrain: &Terrain) -> Result<Mesh, TerrainError> {
     let longest = (area * height / CUBES).cbrt().max((area / SQUARES).sqrt()).max(height.max(outline.size()) / 30.0);
     let plan = outline.plan(&outline.guides(job))?;
     let points = terrain.points.unwrap_or(plan.pinned + POINTS / (surfaces.len() + 1));
-    let (fit, misfits) = fitted(
+    let (mut fit, misfits) = fitted(
         plan,
         &surfaces,
         &job.mesh.zones,
         [points, POINTS_OF_ZONE],
         [TOLERANCE * relief, 1.5 * longest, RISE * relief],
     );
+    keep_patches(job, &mut fit, terrain.base, NOISE * relief)?;
     let strata = Strata::new(fit, misfits, terrain.layers.len(), terrain.base, NOISE * relief);
     check_layers(terrain, &strata, &surfaces[0])?;
 

@@ -97,6 +97,15 @@ impl Surface {
         }
     }
 
+    /// The lowest and the highest level that its fit may have. Least squares overshoot at a wall, which a design has no
+    /// noise to excuse.
+    pub fn limits(&self) -> [f64; 2] {
+        match self {
+            Self::Scattered { count, bounds, .. } if *count <= FEW_POINTS => bounds.map(|corner| corner[2]),
+            _ => [f64::MIN, f64::MAX],
+        }
+    }
+
     pub fn nearest_point(&self, at: Xy) -> Option<Xy> {
         match self {
             Self::Level(_) => None,

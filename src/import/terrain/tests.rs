@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use job::Zone;
+use job::{Job, Zone};
 use mesh::{Entity, Mesh};
 use tempfile::TempDir;
 
@@ -32,7 +32,7 @@ fn slope(x: f64, _: f64) -> f64 {
 }
 
 /// The layers' tops are the files `0`, `1` and so on, in `.asc`.
-fn meshed(tops: &[&str], keys: &str, zones: &[Zone]) -> Result<Mesh, String> {
+fn with_job(tops: &[&str], keys: &str, zones: &[Zone]) -> Result<(Job, Mesh), String> {
     let directory = TempDir::new().unwrap();
     let layer = |(index, text): (usize, &&str)| {
         fs::write(directory.path().join(format!("{index}.asc")), text).unwrap();
@@ -47,7 +47,11 @@ fn meshed(tops: &[&str], keys: &str, zones: &[Zone]) -> Result<Mesh, String> {
     mesh::build::checks::assert_valid(&mesh);
     let named = mesh.groups.iter().filter(|group| group.dim == 2).map(|group| group.members.len());
     assert_eq!(named.sum::<usize>(), mesh.outer_facets().count());
-    Ok(mesh)
+    Ok((job, mesh))
+}
+
+fn meshed(tops: &[&str], keys: &str, zones: &[Zone]) -> Result<Mesh, String> {
+    with_job(tops, keys, zones).map(|own| own.1)
 }
 
 #[track_caller]
@@ -69,6 +73,9 @@ fn every_spelling_of_a_plane_has_its_levels() {
         "# y (m) x (m) z (m)\n0 0 1.5\n0 4 5.5\n# second line\n2 0 5.5\n1 1 -9999\n2 4 9.5\n\u{1a}",
         "7\t0\t0\t1.5\n8\t4\t0\t5.5\n9\t0\t2\t5.5\n10\t4\t2\t9.5",
         "N,X,Y,Z\n9,0,0,1.5\n3,4,0,5.5\n5,0,2,5.5\n1,4,2,9.5\nTotal,8,4,22",
+        "Pt,E,N,H,Target height\n1,0,0,1.5,2\n2,4,0,5.5,2\n3,0,2,5.5,2\n4,4,2,9.5,2",
+        "# columns: northing easting elevation\n0 0 1.5\n0 4 5.5\n2 0 5.5\n2 4 9.5",
+        "x;y;ground\n0;0;1.5\n4;0;5.5\n3;1;-999\n0;2;5.5\n2;1;-9999.99\n4;2;9.5",
         "0,0 0,0 1,5\n4,0 0,0 5,5\n0,0 2,0 5,5\n4,0 2,0 9,5",
     ];
     for text in texts {
@@ -97,6 +104,13 @@ fn a_doubtful_file_is_refused_with_its_place() {
         ("0 0 1 80\n5 0 1 70\n0 5 1 90".into(), "line 1: the row has 4 numbers"),
         ("900 900 1\n901 900 1\n0 0 0\n900 901 1\n901 901 1".into(), "point (0, 0) lies far"),
         ("0 0 1\n1 0 1\n0 1 1\n0 1 2".into(), "levels 1 and 2 at (0, 1)"),
+        ("E,N,H,Geoid height\n0,0,1,47\n1,0,1,47\n0,1,1,47".into(), "line 1: the header must name"),
+        ("x,y,code\n0,0,1\n1,0,1\n0,1,1".into(), "line 1: the header must name"),
+        ("Point No X Y Z Code\n1 0 0 2 7\n2 1 0 2 7\n3 0 1 2 7".into(), "line 1: the header has more words"),
+        ("x y z code\n0 0 2 7\n1 0 2 7\n1 1 7\n0 1 2 7".into(), "line 4: the row has fewer numbers"),
+        ("# first y and then x and z\n0 0 1\n1 0 1\n0 1 1".into(), "line 1: the remark seems"),
+        ("0 0 1\n9 0 2\n5 5 -888\n0 9 1\n9 9 2".into(), "line 3: the level -888 lies far"),
+        (grid(10.0, |x, y| if x + y == 0.0 { 999.0 } else { 5.0 }), "line 6: the level 999 lies far"),
         ("x,y,z,note\n0,0,1,\"top\n1,0,1,\n0,1,1,".into(), "quotation mark"),
     ] {
         let message = surface(text.as_bytes()).err().map(|fault| fault.to_string()).unwrap_or_default();
@@ -157,6 +171,42 @@ fn a_concave_outline_leaves_out_the_gaps_and_a_position_picks_its_patch() {
         mesh.outer_facets().filter(|&own| mesh.corners(own).all(is_within)).map(|own| mesh.size(own)).sum();
     assert!((patch - 27.0).abs() < 1e-9, "{patch}");
     assert!(meshed(&[&ground], "", &[]).unwrap_err().contains("0.asc: it has no data at (31, 11), inside the outline"));
+}
+
+#[test]
+fn the_mark_of_a_gap_is_a_level_among_its_like() {
+    assert_eq!(surface(b"0 0 -999\n90 0 -995\n0 90 -990\n90 90 -992").unwrap().level([0.0; 2]), -999.0);
+}
+
+#[test]
+fn a_patch_on_a_flat_beside_a_curved_crest_is_whole_or_refused() {
+    let cone = grid(0.5, |x, y| (26.0 - (x - 20.0).hypot(y - 10.0)).clamp(10.0, 20.0));
+    let mesh = meshed(&[&cone], "terrain.points=30;load.1.boundary={x=[16, 24], y=[6, 14], z=20}", &[]).unwrap();
+    let is_within = |[x, y, z]: [f64; 3]| (16.0..=24.0).contains(&x) && (6.0..=14.0).contains(&y) && z == 20.0;
+    let patch: f64 =
+        mesh.outer_facets().filter(|&own| mesh.corners(own).all(is_within)).map(|own| mesh.size(own)).sum();
+    assert!((patch - 64.0).abs() < 1e-9, "{patch}");
+    let message = meshed(&[&cone], "terrain.points=30;load.1.boundary={z=[14, 15]}", &[]).unwrap_err();
+    assert!(message.contains("load.1.boundary: the position covers"), "{message}");
+}
+
+#[test]
+fn a_load_given_in_plan_leaves_out_the_base_and_the_sides() {
+    for (boundary, expected) in [("{x=[0, 7], y=[4, 9]}", 35.0), ("{x=0, y=[4, 9]}", 100.0)] {
+        let keys = format!("support=[{{boundary='base', fix=['x', 'y', 'z']}}];load.1.boundary={boundary}");
+        let (job, mut mesh) = with_job(&[&grid(2.0, slope)], &keys, &[]).unwrap();
+        let binding = model::bind::bind(&job, &mut mesh).unwrap();
+        let loaded: f64 = binding.loads[1].iter().map(|&own| mesh.size(own)).sum();
+        assert!((loaded / expected - 1.0).abs() < 1e-3, "{boundary}: {loaded}");
+    }
+}
+
+#[test]
+fn a_wall_stays_within_the_levels_of_its_list() {
+    let wall = "0 0 20\n0 20 20\n20 0 20\n20 20 20\n20.1 0 10\n20.1 20 10\n45 0 10\n45 20 10";
+    let mesh = meshed(&[wall], "terrain.points=20", &[]).unwrap();
+    let ground = mesh.groups.iter().find(|group| group.name.as_deref() == Some("ground")).unwrap();
+    assert!(ground.members.iter().all(|&own| mesh.corners(own).all(|at| (10.0..=20.0).contains(&at[2]))));
 }
 
 #[test]
