@@ -3,6 +3,7 @@
 use base::doubt::{Topic, raise};
 use job::{Action, Fix, Job, LoadEntry, Selection, Selector, Slope, SupportEntry, Sweep};
 use mesh::{Entity, Mesh, Point};
+use rustc_hash::FxHashSet;
 
 use super::error::ModelError;
 use super::geometry::{Extent, Frame, counted};
@@ -228,7 +229,7 @@ impl Binder<'_> {
             }
             (Action::Force(_), Some(boundary)) => self.force_bearers(&key, boundary)?,
         };
-        let buried = boundary.iter().flat_map(|own| self.under_patches(own)).collect::<Vec<_>>();
+        let buried = boundary.iter().flat_map(|own| self.under_patches(own)).collect::<FxHashSet<_>>();
         let entities = entities.into_iter().filter(|own| !buried.contains(own)).collect();
         Ok((Load { action, slope, scaled: entry.scaled }, entities))
     }
@@ -238,16 +239,16 @@ impl Binder<'_> {
     fn under_patches(&self, selection: &Selection) -> Vec<Entity> {
         let ground = self.mesh.groups.iter().find(|group| group.dim == 2 && group.name.as_deref() == Some("ground"));
         let Some(ground) = ground.filter(|_| self.job.mesh.terrain.is_some()) else { return Vec::new() };
-        let (mut buried, mut meant) = (Vec::new(), Vec::new());
+        let ground = FxHashSet::from_iter(&ground.members);
+        let [mut buried, mut meant] = [(); 2].map(|()| FxHashSet::default());
         for selector in &selection.0 {
             let picks = pick(self.mesh, &self.frame, &Selection(vec![selector.clone()]), Purpose::Boundary);
             let faces = picks.iter().flatten().flat_map(Picked::top_entities);
-            let (on_top, others): (Vec<_>, Vec<_>) = faces.partition(|own| ground.members.contains(own));
+            let (on_top, others): (Vec<_>, Vec<_>) = faces.partition(|own| ground.contains(own));
             let is_patch = matches!(selector, Selector::Position([.., None])) && !on_top.is_empty();
             if is_patch { &mut buried } else { &mut meant }.extend(others);
         }
-        buried.retain(|own| !meant.contains(own));
-        buried
+        buried.difference(&meant).copied().collect()
     }
 
     /// One that the job leaves out is zero.

@@ -181,8 +181,8 @@ pub fn columns(rows: &[Row], may_be_profile: bool, is_spaced: bool) -> Result<Co
     let stated = above().filter(|_| wanted == 3).find_map(|row| stated_order(row).transpose()).transpose()?;
     if let Some(order) = stated {
         order.into_iter().zip(places.clone()).for_each(|(axis, place)| places[axis] = place);
-    // With a name or a number before them, surveyors' lists often have the northing first.
     } else if places[0] > 0 && !first.fields[places[0] - 1].is_empty() && wanted == 3 {
+        // With a name or a number before them, surveyors' lists often have the northing first.
         tracing::warn!("a list of points has no header, so its columns are taken as a name, x, y and z");
     }
     let has_point = |row: &&&Row| {
