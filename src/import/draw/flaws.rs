@@ -1,5 +1,7 @@
 //! What a drawing may have, but cannot mean.
 
+use std::collections::BTreeMap;
+
 use base::doubt::{Topic, raise};
 use job::Sweep;
 use mesh::connected_sets;
@@ -100,7 +102,8 @@ fn check_connection(figure: &Figure, tiling: &Tiling) -> Result<(), DrawError> {
 
 fn check_lines(figure: &Figure, tiling: &Tiling, guides: &Guides) -> Result<(), DrawError> {
     let lines = (figure.drawing.regions.len()..).zip(&figure.drawing.lines);
-    for (index, _) in lines.filter(|(_, line)| !guides.may_overhang(&line.name)) {
+    let mut cut = BTreeMap::new();
+    for (index, line) in lines.filter(|(_, line)| !guides.may_overhang(&line.name)) {
         let (chain, slabs) = (&figure.chains[index], &figure.slabs);
         let is_on = |edge| slabs.spans[index].clone().any(|slab| tiling.is_on_body_in(slabs, edge, slab));
         if !links(chain).any(is_on) {
@@ -108,10 +111,16 @@ fn check_lines(figure: &Figure, tiling: &Tiling, guides: &Guides) -> Result<(), 
         }
         let off = tiling.off_body(figure, index);
         if let Some(&first) = off.first() {
-            let length = figure.shown(off.iter().map(|&edge| figure.edge(edge).length()).sum());
-            let (label, place) = (figure.label(index), figure.place(figure.edge(first).at(0.5)));
-            warn!("{label}: a length of {length} lies outside the body, such as at {place}, and is left out");
+            let (_, _, count, length) = cut.entry(&line.name).or_insert((index, first, 0, 0.0));
+            *count += 1;
+            *length += off.iter().map(|&edge| figure.edge(edge).length()).sum::<f64>();
         }
+    }
+    for (index, first, count, length) in cut.into_values() {
+        let (label, place) = (figure.label(index), figure.place(figure.edge(first).at(0.5)));
+        let others = if count > 1 { format!(" and {} more of that name", count - 1) } else { String::new() };
+        let length = figure.shown(length);
+        warn!("{label}{others}: a length of {length} lies outside the body, such as at {place}, and is left out");
     }
     Ok(())
 }
