@@ -56,6 +56,8 @@ impl InteriorPoint<'_> {
         let (mut short_steps, mut unsolved, mut least_proximity) = (0, None, self.least_proximity());
         // Whether CG has bounded the energy of the forces that the last step left. Rigid parts carry them easily.
         let mut is_solved = false;
+        // A repair needs this solve's own matrix, which a resumed iterate lacks.
+        let mut has_matrix = matches!(self.purpose, Purpose::Point);
         problem.start_matrices();
         loop {
             self.rescale_work();
@@ -63,7 +65,8 @@ impl InteriorPoint<'_> {
             let mut now = self.assess(problem);
             now.residual = self.residual_that_counts(&now);
             let error = self.error(&now);
-            if let Some(outcome) = self.verdict(problem, &now, [error <= tolerance, is_solved], feasible) {
+            if let Some(outcome) = self.verdict(problem, &now, [has_matrix && error <= tolerance, is_solved], feasible)
+            {
                 return Ok(outcome);
             }
             if short_steps >= PATIENCE || self.scalars.iterations >= MOST_ITERATIONS {
@@ -76,6 +79,7 @@ impl InteriorPoint<'_> {
             let replaced = problem.solver.work.replaced_pivots;
             match self.step(problem, &now, least_gap.max(GAP_OF_RESIDUAL * now.residual))? {
                 Taken::Step { length, inexact } => {
+                    has_matrix = true;
                     is_solved = inexact.is_none() && problem.solver.work.replaced_pivots == replaced;
                     (short_steps, unsolved) = (if length >= SHORT_STEP { 0 } else { short_steps + 1 }, inexact)
                 }
