@@ -45,6 +45,17 @@ fn the_estimate_is_within_its_error_of_prandtls_load() {
     });
 }
 
+/// Every section of a bar is as weak as the next, so scouts would find one rival after another.
+#[test]
+fn a_stress_under_a_steady_estimate_ends_its_rounds() {
+    check_each([1, 3], |ranks| {
+        let job = block(KINDS[3], VonMises(3.0)).load("boundary = 'y1'; pressure = 1");
+        let run = job.set("analysis.adapt=true").set("analysis.accuracy=0.01").solve(ranks);
+        run.assert_near("limit", 3.0, run.number("mesh_error").min(1e-3));
+        assert!(run.value("estimates").as_array().unwrap().len() == 2 && !run.stderr.contains("scout "), "{run}");
+    });
+}
+
 #[test]
 fn a_missed_accuracy_tells_what_is_known_and_a_higher_cap_goes_on() {
     let job = prandtls_punch().set("analysis.bounds=false").set("analysis.accuracy=0.005");

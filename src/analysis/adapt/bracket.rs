@@ -15,6 +15,9 @@ use super::scout::{Scouted, scout};
 use super::track::{Found, Task, Track};
 use crate::solve::{Ending, Halt, Missing};
 
+/// Of the cells. A bound is not extrapolated, so it may take short rounds. They place their cells better, and overshoot
+/// less.
+const GROWTH: f64 = 1.45;
 /// With no target, the bounds are solved to this share of the job's tolerance.
 const OF_TOLERANCE: f64 = 0.3;
 /// Each bound is expected to gain at least this share of the gap, so that a plateau gets its turn.
@@ -73,7 +76,7 @@ pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, H
         let Some(side) = promising.max_by(|&a, &b| this.promise(a).total_cmp(&this.promise(b))) else {
             return Err(this.shortfall(open.len() < sides.len()));
         };
-        if !this.refiner.refine(side)? {
+        if !this.refiner.refine(side, GROWTH)? {
             open.retain(|&other| other != side);
         }
     }
@@ -116,10 +119,23 @@ impl Bracket<'_, '_> {
         Some((upper - lower) / lower.max(-upper).max(self.target.least_size))
     }
 
+    /// What the simplified surveys leave of the target.
+    fn wanted_gap(&self) -> Option<f64> {
+        let of_surveys = self.refiner.rounds.get(self.sides[1]).and_then(|own| own.history.survey_error);
+        self.target.error.map(|error| error - of_surveys.unwrap_or(0.0))
+    }
+
+    /// The bound on this side that would meet the target.
+    fn closing(&self, side: Name) -> Option<f64> {
+        let ([lower, upper], wanted, least) = (self.ends(), self.wanted_gap()?, self.target.least_size);
+        let (other, towards) = if side.quantity == Quantity::Lower { (upper?, -1.0) } else { (lower?, 1.0) };
+        let nearer_zero = if other * towards > 0.0 { other.abs() } else { other.abs() / (1.0 + wanted) };
+        Some(other + towards * wanted * nearer_zero.max(least))
+    }
+
     fn is_decided(&self) -> bool {
-        let ([lower, upper], Target { error, enough, too_little, .. }) = (self.ends(), *self.target);
-        let of_surveys = self.refiner.rounds.get(self.sides[1]).and_then(|own| own.history.survey_error).unwrap_or(0.0);
-        self.gap().is_some_and(|gap| error.is_none_or(|wanted| gap + of_surveys <= wanted))
+        let ([lower, upper], Target { enough, too_little, .. }) = (self.ends(), *self.target);
+        self.gap().is_some_and(|gap| self.wanted_gap().is_none_or(|wanted| gap <= wanted))
             || lower.zip(enough).is_some_and(|(lower, level)| lower >= level)
             || upper.zip(too_little).is_some_and(|(upper, level)| upper < level)
     }
@@ -129,6 +145,7 @@ impl Bracket<'_, '_> {
     fn solve(&mut self, side: Name) -> Result<Option<Ending>, Halt> {
         let first_error = FIRST_ERROR / (self.refiner.cells as f64).powf(1.0 / self.refiner.mesh.dim as f64);
         let (error, [lower, upper]) = (self.gap().unwrap_or(first_error).min(1.0), self.ends());
+        let closing = self.closing(side);
         let (goal, refiner) = (self.refiner.goal(side.question), &mut *self.refiner);
         let tolerance = match self.target.error {
             // With no room inside the cones, a repair cannot remove what a rough solve leaves.
@@ -141,7 +158,7 @@ impl Bracket<'_, '_> {
             task.to_beat = [lower.unwrap_or(f64::MIN), upper.unwrap_or(f64::MAX)];
         }
         let enough = self.target.enough.filter(|_| side.quantity == Quantity::Lower);
-        let Found { value, bound, picture, .. } = refiner.solve(side, Task { enough, ..task })?;
+        let Found { value, bound, picture, .. } = refiner.solve(side, Task { enough, closing, ..task })?;
         debug!("{side:?} on {:?}: {value:?}", refiner.rounds.at(side).history.solves.last());
         match (side.quantity, value) {
             (Quantity::Lower, Err(Missing::Unbounded)) => return Ok(Some(Ending::Unbounded)),

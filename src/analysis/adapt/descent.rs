@@ -5,12 +5,15 @@ use base::phase::PROGRESS;
 use model::record::Estimate;
 use tracing::{debug, info};
 
+use super::enclosure::{enclosure, try_stress};
 use super::question::{Body, Name, Quantity, Question, Target};
 use super::rounds::Refiner;
 use super::sequence::{LEAST_ROUNDS, estimate, is_above, lowest, out_of_reach};
 use super::track::{Found, Task};
 use crate::solve::{Ending, Halt, Missing};
 
+/// Of the cells in each round.
+const GROWTH: f64 = 1.6;
 /// A finer mesh often mends a solve that failed, but not after so many have.
 const MOST_FAILURES: usize = 4;
 /// The share of the target that stands for it in the tolerance of a solve. The extrapolation magnifies the errors of
@@ -30,6 +33,12 @@ pub enum Descent {
 /// # Collective
 pub fn descend(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Descent, Halt> {
     loop {
+        if refiner.rounds.at(name).scores.is_some() {
+            try_stress(refiner, name, target)?;
+            if let Some((_, found)) = enclosure(refiner, name, target) {
+                return Ok(Descent::Settled(found));
+            }
+        }
         let (order, track) = (refiner.order(true), refiner.rounds.at_mut(name));
         if track.scores.is_some() && track.history.order < order {
             track.history.lower_order = track.history.solves.pop();
@@ -38,7 +47,7 @@ pub fn descend(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Des
             if let Some(end) = verdict(refiner, name, target) {
                 return Ok(end);
             }
-            if !refiner.refine(name)? {
+            if !refiner.refine(name, GROWTH)? {
                 return Err(refiner.capped(&known(refiner, name)).into());
             }
         }
@@ -75,7 +84,7 @@ pub fn finest_task(refiner: &Refiner, target: &Target) -> Task {
 }
 
 /// # Collective
-pub(super) fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f64, Missing>, Halt> {
+fn solve(refiner: &mut Refiner, name: Name, target: &Target) -> Result<Result<f64, Missing>, Halt> {
     let (history, finest) = (&refiner.rounds.at(name).history, finest_task(refiner, target));
     let recent = Vec::from_iter(history.values().rev().take(2));
     let change =

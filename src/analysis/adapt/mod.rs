@@ -5,6 +5,7 @@ mod accuracy;
 mod bracket;
 mod curves;
 mod descent;
+mod enclosure;
 mod history;
 mod hull;
 mod question;

@@ -74,7 +74,7 @@ pub struct Name {
 }
 
 impl Name {
-    pub fn own(question: Question, quantity: Quantity) -> Self {
+    pub const fn own(question: Question, quantity: Quantity) -> Self {
         Self { question, quantity, body: Body::Own }
     }
 

@@ -173,9 +173,9 @@ impl Refiner<'_> {
 
     /// False if the track's mesh cannot grow.
     /// # Collective
-    pub(super) fn refine(&mut self, name: Name) -> Result<bool, Failure> {
+    pub(super) fn refine(&mut self, name: Name, growth: f64) -> Result<bool, Failure> {
         let (clock, Cap::OfJob(most) | Cap::OfMemory(most)) = (Instant::now(), self.cap);
-        let has_grown = self.rounds.at_mut(name).refine(self.context, most);
+        let has_grown = self.rounds.at_mut(name).refine(self.context, growth, most);
         self.mesh_seconds += clock.elapsed().as_secs_f64();
         has_grown
     }
@@ -203,7 +203,7 @@ impl Refiner<'_> {
     /// One that keeps no bound.
     pub(super) fn task(&self, tolerance: f64, error: f64) -> Task {
         let (goal, to_beat) = (self.analysis.goal, [f64::MAX, f64::MIN]);
-        Task { goal, tolerance, error, to_beat, enough: None, prepares_scout: false, guess: None }
+        Task { goal, tolerance, error, to_beat, enough: None, closing: None, prepares_scout: false, guess: None }
     }
 
     /// # Collective

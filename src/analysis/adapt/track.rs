@@ -22,13 +22,12 @@ use crate::solve::{
     State, Unfinished, prove_lower, prove_upper, reactions,
 };
 
-/// Of the cells in each round; a cap that leaves less than `LEAST_GROWTH` has been reached.
-const GROWTH: f64 = 1.6;
+/// A cap that lets the cells grow by less has been reached.
 const LEAST_GROWTH: f64 = 1.05;
-/// A bound is not extrapolated, so it may take shorter rounds. They place their cells better, and overshoot less.
-const GROWTH_OF_BOUND: f64 = 1.45;
 /// A tiny mesh grows by up to so many cells, which leaves room for all those round an edge.
 const LEAST_ADDED: u64 = 32;
+/// Tetrahedra of stress meet only in faces, so as many unknowns take this share of a velocity's time.
+const FILL_OF_STRESS: f64 = 0.45;
 
 pub struct Track {
     pub history: History,
@@ -57,6 +56,8 @@ pub struct Task {
     pub to_beat: [f64; 2],
     /// The search may end once it has passed this, which is then its value.
     pub enough: Option<f64>,
+    /// The bound that would close the bracket.
+    pub closing: Option<f64>,
     pub prepares_scout: bool,
     /// About the value, for a track that has none yet.
     pub guess: Option<f64>,
@@ -106,11 +107,10 @@ impl Track {
 
     /// Splits the edges with the highest scores; false if the mesh cannot grow within `most_cells`.
     /// # Collective
-    pub fn refine(&mut self, context: Context, most_cells: u64) -> Result<bool, Failure> {
+    pub fn refine(&mut self, context: Context, growth: f64, most_cells: u64) -> Result<bool, Failure> {
         let comm = context.comm;
         let cells = comm.total(self.mesh.cells.len() as u64);
-        let is_bound = self.history.quantity != Quantity::Estimate && self.history.body == Body::Own;
-        let full = ((if is_bound { GROWTH_OF_BOUND } else { GROWTH } * cells as f64) as u64).max(cells + LEAST_ADDED);
+        let full = ((growth * cells as f64) as u64).max(cells + LEAST_ADDED);
         // A short round would pass for convergence in the estimate's extrapolation.
         let least = if self.history.quantity == Quantity::Estimate { full as f64 } else { LEAST_GROWTH * cells as f64 };
         let wanted = full.min(most_cells);
@@ -214,7 +214,8 @@ impl Track {
             }
         }
         let (cells, unknowns) = (context.comm.total(mesh.cells.len() as u64), problem.space.unknowns as f64);
-        let cost = unknowns * problem.factorisation_cost();
+        let fill = if history.quantity == Quantity::Lower && mesh.dim == 3 { FILL_OF_STRESS } else { 1.0 };
+        let cost = fill * unknowns * problem.factorisation_cost();
         let preload = state.filter(|_| is_preloaded).map_or(0.0, |state| {
             let [fixed, driving] =
                 [&loading.constant, &loading.driving].map(|load| problem.work(load, &state.displacement));
@@ -236,14 +237,14 @@ fn search(
     history: &mut History,
     unfinished: &mut Option<Unfinished>,
     origins: &mut Vec<Option<Box<Origin>>>,
-    Task { tolerance, enough, guess, .. }: Task,
+    Task { tolerance, enough, closing, guess, .. }: Task,
 ) -> Result<Attempt, Halt> {
     let guessed = |sizes: Sizes| Sizes { guess: guess.unwrap_or(sizes.guess), ..sizes };
     let sizes = history.sizes.map_or_else(|| loading.survey(problem).map(guessed), Ok)?;
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
     history.sizes = Some(sizes);
     let sizes = enough.map_or(sizes, |enough| sizes.up_to(enough, tolerance));
-    let search = &mut Search { loading, sizes, tolerance, locking, unfinished, origins: Some(origins) };
+    let search = &mut Search { loading, sizes, tolerance, locking, closing, unfinished, origins: Some(origins) };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),

@@ -21,7 +21,7 @@ const ROUGH: f64 = 1e-3;
 /// elements that lock, which take more steps to undo than a cold start needs.
 const MOST_INHERITED: f64 = 4.0;
 /// The limit lies within the gap above the last iterate. Reported this share of the way up, it misses by less.
-const CENTRE: f64 = 0.3;
+pub(super) const CENTRE: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limit {
@@ -88,6 +88,8 @@ pub struct Search<'a> {
     pub sizes: Sizes,
     pub tolerance: f64,
     pub locking: Locking,
+    /// A bound that passes this needs no further round.
+    pub closing: Option<f64>,
     /// An iterate to go on from, and where a stop leaves one.
     pub unfinished: &'a mut Option<Unfinished>,
     /// By cell, what a coarser mesh has left to start from, and where this one leaves the same.
@@ -139,7 +141,7 @@ impl Loading {
 impl<'a> Search<'a> {
     /// For the mesh's own limit, from a cold start.
     pub fn of_mesh(loading: &'a Loading, sizes: Sizes, tolerance: f64, unfinished: &'a mut Option<Unfinished>) -> Self {
-        Self { loading, sizes, tolerance, locking: Locking::Follow, unfinished, origins: None }
+        Self { loading, sizes, tolerance, locking: Locking::Follow, closing: None, unfinished, origins: None }
     }
 
     /// # Collective

@@ -6,8 +6,8 @@ use tracing::debug;
 
 use crate::fem::{Layer, Pack};
 use crate::solve::halt::Halt;
-use crate::solve::interior::{InteriorPoint, Outcome, Side};
-use crate::solve::limit::{Missing, Search, Solution, converged};
+use crate::solve::interior::{Assessment, InteriorPoint, Outcome, Purpose, Side};
+use crate::solve::limit::{CENTRE, Missing, Search, Solution, converged};
 use crate::solve::problem::Problem;
 use crate::solve::state::State;
 
@@ -24,6 +24,8 @@ const PATIENCE: usize = 3;
 /// Each multiplies the proximal term: a soft matrix resolves equilibrium, and a stiff one the flow rule.
 const SOFTER: f64 = 3.0;
 const STIFFER: f64 = 0.5;
+/// A solve that nearly closes the bracket goes on, to a share of its tolerance within these.
+const SHARPER: [f64; 2] = [0.2, 0.5];
 
 /// A bound with its field, as `docs/verify.md` describes the tables.
 #[derive(Clone)]
@@ -113,58 +115,100 @@ impl Checked {
     }
 }
 
+/// What a field is made into a bound for.
+#[derive(Clone, Copy)]
+struct Claim<'a> {
+    side: Side,
+    check: Check<'a>,
+    tolerance: f64,
+    closing: Option<f64>,
+}
+
+impl Claim<'_> {
+    /// How far a bound is past the one that closes the bracket, relatively.
+    fn excess(&self, bound: f64) -> Option<f64> {
+        let towards = if self.side == Side::Stress { 1.0 } else { -1.0 };
+        self.closing.map(|closing| towards * (bound - closing) / bound.abs())
+    }
+
+    fn is_settled_by(&self, checked: &Checked) -> bool {
+        let closes = |proof: &Proof| self.excess(proof.bound).is_some_and(|excess| excess >= 0.0);
+        checked.allowance <= ALLOWANCE * self.tolerance || checked.proof.as_ref().is_ok_and(closes)
+    }
+}
+
 /// # Collective
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
-    let wanted = ALLOWANCE * search.tolerance;
-    search.run(problem, search.tolerance, |problem, iterate, outcome, mut now| {
-        // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
-        let is_usable =
-            matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.residual < now.unit;
-        let (state, rate) = (iterate.state(problem), now.rate);
-        if let (false, Err(missing)) = (is_usable, converged(outcome)) {
-            // Where no stress carries the fixed loads, the multipliers grow at the place that is at fault.
-            let shows_cause = side == Side::Stress && (now.gap + now.residual).is_finite();
-            return Ok(Attempt::of(Err(missing), shows_cause.then_some(state), rate));
+    let claim = Claim { side, check, tolerance: search.tolerance, closing: search.closing };
+    search.run(problem, search.tolerance, |problem, iterate, outcome, now| {
+        let multiplier = iterate.scalars.multiplier;
+        let first = certify(problem, iterate, outcome, now, claim)?;
+        let (Ok(answer), Outcome::Converged(error)) = (&first.answer, outcome) else { return Ok(first) };
+        // The mesh may close the bracket though this solve does not. A step or two cost less than a round.
+        let excesses = [answer.value(), multiplier + multiplier.abs() * CENTRE * error].map(|own| claim.excess(own));
+        let [Some(..0.0), Some(room @ 0.0..)] = excesses else { return Ok(first) };
+        let tolerance = room.clamp(SHARPER[0] * claim.tolerance, SHARPER[1] * claim.tolerance);
+        let [gap, lead] = iterate.loading.driver.precision(tolerance);
+        if let Purpose::Limit { lead: own, .. } = &mut iterate.purpose {
+            *own = lead;
         }
-        let check = |problem: &Problem, trial: &InteriorPoint| check(problem, trial, &state);
-        let mut best = repaired(problem, iterate, side, &check, wanted);
-        if let Err(missing) = converged(outcome) {
-            return Ok(Attempt::of(best.proof.map_err(|_| missing), Some(state), rate));
-        }
-        let mut idle = 0;
-        for _ in 0..MOST_STEPS {
-            if best.allowance <= wanted || idle == PATIENCE {
-                break;
-            }
-            // Steps that keep the gap are long, and remove the residuals.
-            problem.check_stop()?;
-            iterate.scalars.proximity *= if side == Side::Stress { SOFTER } else { STIFFER };
-            iterate.step(problem, &now, HELD_GAP * now.gap)?;
-            now = iterate.assess(problem);
-            let next = repaired(problem, iterate, side, &check, wanted);
-            idle = if next.allowance < SLOW_REPAIR * best.allowance || next.proof.is_err() { 0 } else { idle + 1 };
-            best = best.or_better(next, side);
-        }
-        Ok(Attempt::of(best.proof, Some(state), rate))
+        debug!("the mesh may close the bracket, so the solve goes on to {tolerance:.1e}");
+        let outcome = iterate.converge(problem, [gap; 2])?;
+        let now = iterate.assess(problem);
+        let second = certify(problem, iterate, outcome, now, Claim { tolerance, ..claim })?;
+        let is_better = |own: &Answer| claim.excess(own.value()) > excesses[0];
+        Ok(if second.answer.as_ref().is_ok_and(is_better) { second } else { first })
     })
 }
 
-/// Repairs a copy of the iterate until its allowance is `wanted`, or no longer falls.
 /// # Collective
-fn repaired(
+fn certify(
     problem: &mut Problem,
     iterate: &mut InteriorPoint,
-    side: Side,
-    check: &dyn Fn(&Problem, &InteriorPoint) -> Checked,
-    wanted: f64,
-) -> Checked {
+    outcome: Outcome,
+    mut now: Assessment,
+    claim: Claim,
+) -> Result<Attempt, Halt> {
+    // A field that passes its checks is a bound, even if the iteration stalled on the way to a better one.
+    let is_usable = matches!(outcome, Outcome::Converged(_) | Outcome::Stalled(_)) && now.gap + now.residual < now.unit;
+    let (state, rate, side) = (iterate.state(problem), now.rate, claim.side);
+    if let (false, Err(missing)) = (is_usable, converged(outcome)) {
+        // Where no stress carries the fixed loads, the multipliers grow at the place that is at fault.
+        let shows_cause = side == Side::Stress && (now.gap + now.residual).is_finite();
+        return Ok(Attempt::of(Err(missing), shows_cause.then_some(state), rate));
+    }
+    let mut best = repaired(problem, iterate, &state, claim);
+    if let Err(missing) = converged(outcome) {
+        return Ok(Attempt::of(best.proof.map_err(|_| missing), Some(state), rate));
+    }
+    let mut idle = 0;
+    for _ in 0..MOST_STEPS {
+        if claim.is_settled_by(&best) || idle == PATIENCE {
+            break;
+        }
+        // Steps that keep the gap are long, and remove the residuals.
+        problem.check_stop()?;
+        iterate.scalars.proximity *= if side == Side::Stress { SOFTER } else { STIFFER };
+        iterate.step(problem, &now, HELD_GAP * now.gap)?;
+        now = iterate.assess(problem);
+        let next = repaired(problem, iterate, &state, claim);
+        idle = if next.allowance < SLOW_REPAIR * best.allowance || next.proof.is_err() { 0 } else { idle + 1 };
+        best = best.or_better(next, side);
+    }
+    Ok(Attempt::of(best.proof, Some(state), rate))
+}
+
+/// Repairs a copy of the iterate until it settles the claim, or its allowance no longer falls.
+/// # Collective
+fn repaired(problem: &mut Problem, iterate: &mut InteriorPoint, converged: &State, claim: Claim) -> Checked {
+    let Claim { side, check, .. } = claim;
     iterate.on_trial(problem, side, |problem, trial| {
-        let (mut best, mut before) = (check(problem, trial), f64::INFINITY);
+        let (mut best, mut before) = (check(problem, trial, converged), f64::INFINITY);
         for _ in 0..MOST_REPAIRS {
-            if best.allowance <= wanted || trial.repair(problem, side).is_err() {
+            if claim.is_settled_by(&best) || trial.repair(problem, side).is_err() {
                 break;
             }
-            let next = check(problem, trial);
+            let next = check(problem, trial, converged);
             debug!("repaired: the allowance is {:.1e}", next.allowance);
             let is_falling = next.allowance < SLOW_REPAIR * before;
             (before, best) = (next.allowance, best.or_better(next, side));
