@@ -99,9 +99,9 @@ impl<'a> RoundFiles<'a> {
                 (is_scored || unfinished.is_some()).then(|| store.table(comm, name, &mesh.ids())).transpose()?;
             rounds.tracks.push(match unfinished.zip(table.clone()) {
                 Some((scalars, table)) => {
-                    Track { history, mesh, scores: None, unfinished: Some(Unfinished { scalars, table }) }
+                    Track { history, mesh, scores: None, unfinished: Some(Unfinished { scalars, table }), rough: None }
                 }
-                None => Track { history, mesh, scores: table, unfinished: None },
+                None => Track { history, mesh, scores: table, unfinished: None, rough: None },
             });
         }
         if let Some((store, certificate)) = self.certificate()?
@@ -195,7 +195,7 @@ impl<'a> RoundFiles<'a> {
     fn save_checkpoint(&self, rounds: &Rounds) -> Result<(), Failure> {
         let (mut tracks, mut meshes, mut tables) = (Vec::new(), Vec::new(), Vec::new());
         let names = Vec::from_iter(rounds.tracks.iter().map(|track| track_name(track.history.name())));
-        for (Track { history, mesh, scores, unfinished }, name) in rounds.tracks.iter().zip(&names) {
+        for (Track { history, mesh, scores, unfinished, .. }, name) in rounds.tracks.iter().zip(&names) {
             let (name, unfinished) = (name.as_str(), unfinished.as_ref());
             meshes.push((name, mesh));
             tables.extend(scores.as_ref().or(unfinished.map(|own| &own.table)).map(|table| (name, table)));

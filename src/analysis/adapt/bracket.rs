@@ -20,6 +20,8 @@ use crate::solve::{Ending, Halt, Missing};
 const GROWTH: f64 = 1.45;
 /// With no target, the bounds are solved to this share of the job's tolerance.
 const OF_TOLERANCE: f64 = 0.3;
+/// A solve that is taken further gets this share of its tolerance.
+const SHARPER: f64 = 0.3;
 /// Each bound is expected to gain at least this share of the gap, so that a plateau gets its turn.
 const LEAST_GAIN: f64 = 0.05;
 /// A side is stagnant once so many of its solves have closed less than `LEAST_PROGRESS` of the gap.
@@ -52,7 +54,7 @@ pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, H
             }
             this.refiner.start(side, order)?;
             if this.refiner.rounds.at(side).scores.is_none()
-                && let Some(ending) = this.solve(side)?
+                && let Some(ending) = this.solve(side, None)?
             {
                 // So that a resumed run comes to the same ending.
                 this.refiner.rounds.at_mut(side).scores = None;
@@ -63,6 +65,12 @@ pub fn close_bracket(refiner: &mut Refiner, target: &Target) -> Result<Ending, H
             return Ok(Ending::Converged);
         }
         if sides.into_iter().any(|side| this.raise_order(side)) {
+            continue;
+        }
+        if let Some(side) = this.worth_sharpening() {
+            if let Some(ending) = this.sharpen(side)? {
+                return Ok(ending);
+            }
             continue;
         }
         if let (Some(upper), true) = (this.best(sides[1]), sides.iter().all(|&side| this.is_slow(side))) {
@@ -100,7 +108,7 @@ pub fn bound_from_above(refiner: &mut Refiner, target: &Target) -> Result<Ending
     }
     refiner.start(upper, order)?;
     let mut this = Bracket { refiner, target, sides: [lower, upper] };
-    let ending = if this.refiner.rounds.at(upper).scores.is_none() { this.solve(upper)? } else { None };
+    let ending = if this.refiner.rounds.at(upper).scores.is_none() { this.solve(upper, None)? } else { None };
     Ok(ending.unwrap_or(Ending::Converged))
 }
 
@@ -142,17 +150,17 @@ impl Bracket<'_, '_> {
 
     /// Gives the ending if this bound settles it.
     /// # Collective
-    fn solve(&mut self, side: Name) -> Result<Option<Ending>, Halt> {
+    fn solve(&mut self, side: Name, tolerance: Option<f64>) -> Result<Option<Ending>, Halt> {
         let first_error = FIRST_ERROR / (self.refiner.cells as f64).powf(1.0 / self.refiner.mesh.dim as f64);
         let (error, [lower, upper]) = (self.gap().unwrap_or(first_error).min(1.0), self.ends());
         let closing = self.closing(side);
         let (goal, refiner) = (self.refiner.goal(side.question), &mut *self.refiner);
-        let tolerance = match self.target.error {
+        let tolerance = tolerance.unwrap_or_else(|| match self.target.error {
             // With no room inside the cones, a repair cannot remove what a rough solve leaves.
             Some(target) if refiner.rounds.at(side).history.missing.is_some() => refiner.tolerance(0.0, target),
             Some(target) => refiner.tolerance(error, target),
             None => OF_TOLERANCE * refiner.analysis.tolerance,
-        };
+        });
         let mut task = refiner.task(tolerance, error / 2.0);
         if side.is_shown() {
             task.to_beat = [lower.unwrap_or(f64::MIN), upper.unwrap_or(f64::MAX)];
@@ -180,6 +188,36 @@ impl Bracket<'_, '_> {
         self.record();
         self.refiner.report(is_better.then_some((side.quantity, picture)))?;
         Ok(None)
+    }
+
+    /// What a finer solve on the same mesh should gain.
+    fn slack(&self, side: Name) -> Option<f64> {
+        let (track, towards) =
+            (self.refiner.rounds.at(side), if side.quantity == Quantity::Lower { 1.0 } else { -1.0 });
+        let reach = track.history.solves.last()?.value? + (1.0 - SHARPER) * track.rough.as_ref()?.to_limit;
+        Some(towards * (reach - self.best(side)?)).filter(|&slack| slack > 0.0)
+    }
+
+    /// The side to begin with, if the meshes may close the bracket though their solves do not.
+    fn worth_sharpening(&self) -> Option<Name> {
+        let miss = (self.closing(self.sides[0])? - self.best(self.sides[0])?).abs();
+        let slacks = Vec::from_iter(self.sides.into_iter().filter_map(|side| Some((side, self.slack(side)?))));
+        let worth = |&(side, slack): &(Name, f64)| slack.min(miss) / self.cost(side);
+        let best = slacks.iter().max_by(|a, b| worth(a).total_cmp(&worth(b)))?;
+        (slacks.iter().map(|own| own.1).sum::<f64>() >= miss).then_some(best.0)
+    }
+
+    /// Takes a side's last solve a step or two further, which costs far less than a round.
+    /// # Collective
+    fn sharpen(&mut self, side: Name) -> Result<Option<Ending>, Halt> {
+        let track = self.refiner.rounds.at_mut(side);
+        let tolerance = track.history.solves.last().map(|solved| SHARPER * solved.tolerance);
+        (track.unfinished, track.scores) = (track.rough.take().map(|rough| rough.iterate), None);
+        let ending = self.solve(side, tolerance)?;
+        let track = self.refiner.rounds.at_mut(side);
+        track.history.merge_last_two();
+        track.rough = None;
+        Ok(ending)
     }
 
     fn record(&mut self) {
@@ -218,9 +256,13 @@ impl Bracket<'_, '_> {
         Some(earlier.map(|value| distance(value, now)).reduce(f64::min)? / distance(upper, lower))
     }
 
+    fn cost(&self, side: Name) -> f64 {
+        self.refiner.rounds.at(side).history.solves.last().map_or(1.0, |solved| solved.cost)
+    }
+
     /// The gain that the next round may bring, over its cost. A side with no bound comes first.
     fn promise(&self, side: Name) -> f64 {
-        let cost = self.refiner.rounds.at(side).history.solves.last().map_or(1.0, |solved| solved.cost);
+        let cost = self.cost(side);
         if self.gap().is_none() {
             return f64::from(self.best(side).is_none()) / cost;
         }

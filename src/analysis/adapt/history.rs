@@ -80,6 +80,18 @@ impl History {
     }
 
     pub fn best(&self) -> Option<f64> {
-        self.values().reduce(if self.quantity == Quantity::Lower { f64::max } else { f64::min })
+        self.best_of(self.values())
+    }
+
+    fn best_of(&self, values: impl Iterator<Item = f64>) -> Option<f64> {
+        values.reduce(if self.quantity == Quantity::Lower { f64::max } else { f64::min })
+    }
+
+    /// Two solves of one mesh count as one round, with the better value.
+    pub fn merge_last_two(&mut self) {
+        if let [.., first, second] = self.solves[..] {
+            let value = self.best_of(first.value.into_iter().chain(second.value));
+            self.solves.splice(self.solves.len() - 2.., [Solved { value, ..first }]);
+        }
     }
 }

@@ -18,8 +18,8 @@ use super::surveys::{self, Collapse};
 use super::{curves, scores};
 use crate::fem::{View, balance_work};
 use crate::solve::{
-    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Problem, Proof, Sampled, Search, Signs, Sizes,
-    State, Unfinished, prove_lower, prove_upper, reactions,
+    Answer, Attempt, Canvas, Context, Halt, Loading, Locking, Missing, Problem, Proof, Rough, Sampled, Search, Signs,
+    Sizes, State, Unfinished, prove_lower, prove_upper, reactions,
 };
 
 /// A cap that lets the cells grow by less has been reached.
@@ -35,6 +35,8 @@ pub struct Track {
     /// By cell and edge, once the mesh is solved.
     pub scores: Option<CellTable>,
     pub unfinished: Option<Unfinished>,
+    /// Of the last solve. A checkpoint does not keep it.
+    pub rough: Option<Rough>,
 }
 
 /// A bound, moved outwards for any curves, with what `verify` needs.
@@ -78,7 +80,7 @@ pub struct Found {
 
 impl Track {
     pub fn new(name: Name, order: usize, mesh: LocalMesh) -> Self {
-        Self { history: History::new(name, order), mesh, scores: None, unfinished: None }
+        Self { history: History::new(name, order), mesh, scores: None, unfinished: None, rough: None }
     }
 
     fn model<'m>(&self, own: &'m Model) -> Cow<'m, Model> {
@@ -130,11 +132,11 @@ impl Track {
             vec![false; scores.len()]
         };
         let mesh = mesh::split_by_score(comm, self.mesh.clone(), &scores, &first, wanted);
-        let mut next = Self { history: self.history.clone(), mesh, scores: None, unfinished: None };
+        let mut next = Self { history: self.history.clone(), mesh, scores: None, unfinished: None, rough: None };
         next.prepare(context)?;
         let has_grown = (cells + 1..=most_cells).contains(&comm.total(next.mesh.cells.len() as u64));
         if has_grown {
-            (self.mesh, self.scores) = (next.mesh, None);
+            *self = next;
         }
         Ok(has_grown)
     }
@@ -142,6 +144,7 @@ impl Track {
     /// Solves the mesh and scores its edges. `work` carries the counts and times from one problem to the next.
     /// # Collective
     pub fn solve(&mut self, context: Context, task: Task, work: &mut Work) -> Result<Found, Halt> {
+        self.rough = None;
         let (model, materials) = (self.model(context.model), context.model.materials.len() as u32);
         let (Self { history, mesh, unfinished, .. }, context) = (&mut *self, Context { model: &model, ..context });
         if task.prepares_scout {
@@ -157,7 +160,7 @@ impl Track {
         let enough = task.enough.filter(|_| !is_preloaded);
         let outcome = search(&mut problem, &loading, history, unfinished, &mut origins, Task { enough, ..task });
         *work = problem.solver.work;
-        let Attempt { mut answer, state, rate } = outcome?;
+        let Attempt { mut answer, state, rate, rough } = outcome?;
         let value = match (&answer, task.enough) {
             (Err(Missing::Unbounded), Some(enough)) => Ok(enough),
             _ => answer.as_ref().map(Answer::value).map_err(|&missing| missing),
@@ -226,6 +229,7 @@ impl Track {
         drop(problem);
         mesh.cells.iter_mut().zip(origins).for_each(|(cell, origin)| cell.origin = origin);
         self.scores = Some(CellTable { ids: mesh.ids(), width: edges(mesh.dim).len(), values: scores });
+        self.rough = rough;
         Ok(found)
     }
 }

@@ -27,7 +27,7 @@ mod tables;
 mod tests;
 
 pub use advice::warn_if_concentrated;
-pub use bounds::{Answer, Attempt, PER_LOAD, PER_RESIDUAL, Proof, prove_lower, prove_upper};
+pub use bounds::{Answer, Attempt, PER_LOAD, PER_RESIDUAL, Proof, Rough, prove_lower, prove_upper};
 pub use driver::{LEAST_SAFETY, Loading, Sizes};
 pub use fields::{Canvas, Sampled};
 pub use halt::Halt;

@@ -7,6 +7,6 @@ mod standard;
 mod upper;
 
 pub use lower::prove_lower;
-pub use proof::{Answer, Attempt, Proof};
+pub use proof::{Answer, Attempt, Proof, Rough};
 pub use standard::{PER_LOAD, PER_RESIDUAL};
 pub use upper::prove_upper;

@@ -6,7 +6,7 @@ use tracing::debug;
 
 use crate::fem::{Layer, Pack};
 use crate::solve::halt::Halt;
-use crate::solve::interior::{Assessment, InteriorPoint, Outcome, Purpose, Side};
+use crate::solve::interior::{Assessment, InteriorPoint, Outcome, Side, Unfinished};
 use crate::solve::limit::{CENTRE, Missing, Search, Solution, converged};
 use crate::solve::problem::Problem;
 use crate::solve::state::State;
@@ -24,8 +24,6 @@ const PATIENCE: usize = 3;
 /// Each multiplies the proximal term: a soft matrix resolves equilibrium, and a stiff one the flow rule.
 const SOFTER: f64 = 3.0;
 const STIFFER: f64 = 0.5;
-/// A solve that nearly closes the bracket goes on, to a share of its tolerance within these.
-const SHARPER: [f64; 2] = [0.2, 0.5];
 
 /// A bound with its field, as `docs/verify.md` describes the tables.
 #[derive(Clone)]
@@ -70,24 +68,33 @@ impl Answer {
     }
 }
 
+/// Where a bound's iteration ended, from which a finer solve can go on.
+pub struct Rough {
+    pub iterate: Unfinished,
+    /// About the mesh's limit, less the bound.
+    pub to_limit: f64,
+}
+
 pub struct Attempt {
     pub answer: Result<Answer, Missing>,
     /// The last iterate, if it shows where the mesh is too coarse.
     pub state: Option<State>,
     /// The energy that a unit of ζ or ln λ takes in that iterate.
     pub rate: f64,
+    /// Kept by a search that knows its closing value.
+    pub rough: Option<Rough>,
 }
 
 impl Attempt {
     fn of(proof: Result<Proof, Missing>, state: Option<State>, rate: f64) -> Self {
-        Self { answer: proof.map(Answer::Bound), state, rate }
+        Self { answer: proof.map(Answer::Bound), state, rate, rough: None }
     }
 
     /// The estimate, which proves nothing.
     pub fn unproved(found: Result<Solution, Missing>) -> Self {
         match found {
             Ok(Solution { limit, state, rate }) => {
-                Self { answer: Ok(Answer::Estimate(limit.value)), state: Some(state), rate }
+                Self { answer: Ok(Answer::Estimate(limit.value)), state: Some(state), rate, rough: None }
             }
             Err(missing) => Self::of(Err(missing), None, 0.0),
         }
@@ -125,14 +132,9 @@ struct Claim<'a> {
 }
 
 impl Claim<'_> {
-    /// How far a bound is past the one that closes the bracket, relatively.
-    fn excess(&self, bound: f64) -> Option<f64> {
-        let towards = if self.side == Side::Stress { 1.0 } else { -1.0 };
-        self.closing.map(|closing| towards * (bound - closing) / bound.abs())
-    }
-
     fn is_settled_by(&self, checked: &Checked) -> bool {
-        let closes = |proof: &Proof| self.excess(proof.bound).is_some_and(|excess| excess >= 0.0);
+        let closes =
+            |proof: &Proof| self.closing.is_some_and(|closing| (proof.bound > closing) == (self.side == Side::Stress));
         checked.allowance <= ALLOWANCE * self.tolerance || checked.proof.as_ref().is_ok_and(closes)
     }
 }
@@ -141,23 +143,13 @@ impl Claim<'_> {
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
     let claim = Claim { side, check, tolerance: search.tolerance, closing: search.closing };
     search.run(problem, search.tolerance, |problem, iterate, outcome, now| {
-        let multiplier = iterate.scalars.multiplier;
-        let first = certify(problem, iterate, outcome, now, claim)?;
-        let (Ok(answer), Outcome::Converged(error)) = (&first.answer, outcome) else { return Ok(first) };
-        // The mesh may close the bracket though this solve does not. A step or two cost less than a round.
-        let excesses = [answer.value(), multiplier + multiplier.abs() * CENTRE * error].map(|own| claim.excess(own));
-        let [Some(..0.0), Some(room @ 0.0..)] = excesses else { return Ok(first) };
-        let tolerance = room.clamp(SHARPER[0] * claim.tolerance, SHARPER[1] * claim.tolerance);
-        let [gap, lead] = iterate.loading.driver.precision(tolerance);
-        if let Purpose::Limit { lead: own, .. } = &mut iterate.purpose {
-            *own = lead;
-        }
-        debug!("the mesh may close the bracket, so the solve goes on to {tolerance:.1e}");
-        let outcome = iterate.converge(problem, [gap; 2])?;
-        let now = iterate.assess(problem);
-        let second = certify(problem, iterate, outcome, now, Claim { tolerance, ..claim })?;
-        let is_better = |own: &Answer| claim.excess(own.value()) > excesses[0];
-        Ok(if second.answer.as_ref().is_ok_and(is_better) { second } else { first })
+        let (multiplier, kept) = (iterate.scalars.multiplier, claim.closing.map(|_| iterate.unfinished(problem)));
+        let attempt = certify(problem, iterate, outcome, now, claim)?;
+        let (Some(iterate), Ok(answer), Outcome::Converged(error)) = (kept, &attempt.answer, outcome) else {
+            return Ok(attempt);
+        };
+        let to_limit = multiplier + multiplier.abs() * CENTRE * error - answer.value();
+        Ok(Attempt { rough: Some(Rough { iterate, to_limit }), ..attempt })
     })
 }
 
