@@ -13,29 +13,11 @@ const AXES: [[&str; 2]; 3] = [["x", "xcoord"], ["y", "ycoord"], ["z", "zcoord"]]
 const LETTERS: [&str; 3] = ["e", "n", "h"];
 /// A height of one of these is no level.
 const GEAR: [&str; 8] = ["target", "antenna", "ant", "instrument", "rod", "pole", "prism", "reflector"];
-/// Nor is a column with one of these in its name, though it is the only one left.
-const NO_LEVELS: [&str; 20] = [
-    "depth",
-    "depths",
-    "tiefe",
-    "below",
-    "bgl",
-    "mbgl",
-    "thickness",
-    "pressure",
-    "point",
-    "pt",
-    "id",
-    "no",
-    "nr",
-    "n",
-    "number",
-    "name",
-    "code",
-    "index",
-    "fid",
-    "time",
-];
+/// Nor is a column with one of these words in its name, though it is the only one left,
+const NO_LEVELS: [&str; 6] = ["bgl", "mbgl", "pt", "no", "nr", "n"];
+/// or with one of these in any word, as in `WaterDepth`.
+const PARTS_OF_NO_LEVELS: [&str; 13] =
+    ["depth", "tiefe", "below", "thick", "press", "point", "station", "id", "num", "name", "code", "index", "time"];
 const DEGREES: [&str; 5] = ["lat", "latitude", "lon", "lng", "longitude"];
 
 pub struct Row {
@@ -77,10 +59,15 @@ fn bare_words(name: &str) -> Vec<String> {
     name.split(['(', ')', '[', ']']).step_by(2).flat_map(words).filter(|word| !word.is_empty()).collect()
 }
 
+fn may_be_level(name: &str) -> bool {
+    let has_part = PARTS_OF_NO_LEVELS.iter().any(|part| name.to_lowercase().contains(part));
+    !(name.is_empty() || has_part || has_word(name, &NO_LEVELS) || has_word(name, &GEAR))
+}
+
 /// The axis that a column's name gives, and whether it is only a letter.
 fn axis_of(name: &str) -> Option<(usize, bool)> {
     let has = |names: &[&str]| has_word(name, names);
-    if has(&GEAR) {
+    if has(&GEAR) && has(&["height", "h"]) {
         return None;
     }
     let named = (0..3).find(|&axis| has(LONG_NAMES[axis])).or((0..3).find(|&axis| has(&AXES[axis])));
@@ -109,7 +96,9 @@ fn stated_order(row: &Row) -> Result<Option<Vec<usize>>, Fault> {
     if order.len() != 3 || order.is_sorted() || !(0..3).all(|axis| order.contains(&axis)) {
         return Ok(None);
     }
-    if axes(text.rsplit([':', '=']).next().unwrap_or(&text)).into_iter().eq(order.iter().copied().map(Some)) {
+    // With numbers, the letters are those of a place, such as the origin.
+    let list = text.rsplit([':', '=']).next().unwrap_or(&text);
+    if !list.contains(char::is_numeric) && axes(list).into_iter().eq(order.iter().copied().map(Some)) {
         return Ok(Some(order));
     }
     let problem =
@@ -145,8 +134,11 @@ pub fn columns(rows: &[Row], may_be_profile: bool, is_spaced: bool) -> Result<Co
             return Err(Fault::Line(row.line, problem.into()));
         }
         let left = Vec::from_iter(numeric.iter().copied().filter(|own| !found.iter().flatten().any(|at| at == own)));
-        let may_be_level = |name: &String| !name.is_empty() && !has_word(name, &NO_LEVELS) && !has_word(name, &GEAR);
-        if wanted == 3 && found[2].is_empty() && left.len() == 1 && row.fields.get(left[0]).is_some_and(may_be_level) {
+        if let (&[place], 3, true) = (&left[..], wanted, found[2].is_empty())
+            && found.iter().flatten().all(|&other| other < place)
+            && let Some(name) = row.fields.get(place).filter(|name| may_be_level(name))
+        {
+            tracing::warn!("a list of points has no column called z, so {name:?} is taken as the level");
             found[2] = left;
         }
         let places = Vec::from_iter(found.iter().flatten().copied());
