@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use partition::{Graph, Key, key_of};
+use partition::{Comm, Graph, Key, key_of};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -128,6 +128,11 @@ pub(super) struct Facets {
 impl LocalMesh {
     pub fn ids(&self) -> Vec<u64> {
         self.cells.iter().map(|cell| cell.id).collect()
+    }
+
+    /// # Collective
+    pub fn is_curved(&self, comm: &Comm) -> bool {
+        comm.any(self.cells.iter().any(|cell| cell.midpoints.is_some()))
     }
 
     pub fn tags(&self) -> impl Iterator<Item = (&Cell, &Tag)> {

@@ -156,7 +156,7 @@ impl<'a> RoundFiles<'a> {
     /// Bounds that the rounds cannot go on from, if they are all that the job asks for. They know nothing of curves.
     /// # Collective
     pub fn final_bounds(&self, mesh: &LocalMesh) -> Result<Option<Certificate>, Failure> {
-        let is_curved = self.to.comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some()));
+        let is_curved = mesh.is_curved(self.to.comm);
         let suffices = |certificate: &Certificate| {
             let gap = gap_of([certificate.lower, certificate.upper]);
             let is_close = gap.is_some_and(|gap| self.to.job.analysis.gap.is_none_or(|wanted| gap <= wanted));

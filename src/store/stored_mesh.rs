@@ -28,7 +28,7 @@ const WATER_WIDTH: usize = 9;
 pub fn arrays(comm: &Comm, name: &str, mesh: &LocalMesh) -> [Array<'static>; 8] {
     let (dim, cells) = (mesh.dim, || mesh.cells.iter());
     // A mesh with no curved cell has no columns of midpoints, and a dry one none of water.
-    let midpoint_count = if comm.any(cells().any(|cell| cell.midpoints.is_some())) { edges(dim).len() } else { 0 };
+    let midpoint_count = if mesh.is_curved(comm) { edges(dim).len() } else { 0 };
     let water_width = if comm.any(cells().any(|cell| cell.water.is_some())) { WATER_WIDTH } else { 0 };
     let most_tags = comm.largest(cells().map(|cell| cell.tags.len() as u64).max().unwrap_or(0)) as usize;
     let midpoints = cells().map(|cell| cell.midpoints.as_deref().copied().unwrap_or([[f64::NAN; 3]; 6]));

@@ -212,10 +212,14 @@ impl Bracket<'_, '_> {
     fn sharpen(&mut self, side: Name) -> Result<Option<Ending>, Halt> {
         let track = self.refiner.rounds.at_mut(side);
         let tolerance = track.history.solves.last().map(|solved| SHARPER * solved.tolerance);
-        (track.unfinished, track.scores) = (track.rough.take().map(|rough| rough.iterate), None);
+        let scores = track.scores.take();
+        track.unfinished = track.rough.take().map(|rough| rough.iterate);
         let ending = self.solve(side, tolerance)?;
         let track = self.refiner.rounds.at_mut(side);
-        track.history.merge_last_two();
+        // The first solve stands if this one gives no bound, and a resumed run must come to the same ending.
+        if track.history.missing.take().is_some() || ending.is_some() {
+            track.scores = scores.filter(|_| ending.is_none());
+        }
         track.rough = None;
         Ok(ending)
     }

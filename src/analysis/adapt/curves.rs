@@ -118,7 +118,7 @@ fn faceting(problem: &Problem, state: &State, energy: f64) -> (Faceting, Vec<f64
     let (comm, mesh, dim) = (problem.comm, problem.mesh, problem.mesh.dim);
     let (count, whole) = (edges(dim).len(), whole_cell(dim));
     let (mut parts, mut distance) = (vec![0.0; count * mesh.cells.len()], 0.0f64);
-    if !comm.any(mesh.cells.iter().any(|cell| cell.midpoints.is_some())) {
+    if !mesh.is_curved(comm) {
         return (Faceting::default(), parts);
     }
     let volume =

@@ -24,7 +24,9 @@ fn prospect(refiner: &Refiner, own: Name, target: &Target) -> Option<f64> {
         && ground.interfaces.is_empty()
         && ground.members.is_empty()
         && ground.curves.is_empty();
-    if !is_plain || own != ESTIMATE || refiner.analysis.bounds || refiner.sense(own.question) < 0.0 {
+    // Surveys that can get no more zones are judged only in later rounds.
+    let is_judged = refiner.context.departure.is_none() || refiner.zones.is_some();
+    if !is_plain || !is_judged || own != ESTIMATE || refiner.analysis.bounds || refiner.sense(own.question) < 0.0 {
         return None;
     }
     if history.order < refiner.order(true) {
@@ -33,15 +35,14 @@ fn prospect(refiner: &Refiner, own: Name, target: &Target) -> Option<f64> {
     let [first, second] = history.solves[..] else { return None };
     let (Cap::OfJob(most) | Cap::OfMemory(most)) = refiner.cap;
     let is_steady = (first.value? / second.value? - 1.0).abs() < STEADY * wanted && ROOM * refiner.cells <= most;
-    (is_steady && !refiner.context.comm.any(refiner.mesh.cells.iter().any(|cell| cell.midpoints.is_some())))
-        .then_some(0.0)
+    (is_steady && !refiner.mesh.is_curved(refiner.context.comm)).then_some(0.0)
 }
 
 /// Finds the lower bound, if it is worth a try.
 /// # Collective
 pub fn try_stress(refiner: &mut Refiner, own: Name, target: &Target) -> Result<(), Halt> {
     if prospect(refiner, own, target).is_some() {
-        refiner.start(STRESS, refiner.order(false))?;
+        refiner.start(STRESS, refiner.order(false).max(refiner.context.model.least_order_of_bounds()))?;
         if refiner.rounds.at(STRESS).scores.is_none() {
             refiner.solve(STRESS, refiner.task(refiner.tolerance(0.0, target.error.unwrap_or(0.0)), 1.0))?;
             refiner.report(None)?;

@@ -87,11 +87,12 @@ impl History {
         values.reduce(if self.quantity == Quantity::Lower { f64::max } else { f64::min })
     }
 
-    /// Two solves of one mesh count as one round, with the better value.
-    pub fn merge_last_two(&mut self) {
-        if let [.., first, second] = self.solves[..] {
-            let value = self.best_of(first.value.into_iter().chain(second.value));
-            self.solves.splice(self.solves.len() - 2.., [Solved { value, ..first }]);
-        }
+    /// Two solves of a bound on the same elements count as one round, with the better value.
+    pub fn add(&mut self, solved: Solved) {
+        let is_again = |last: &mut Solved| (last.cells, last.cost) == (solved.cells, solved.cost);
+        let first = self.solves.pop_if(|last| self.quantity != Quantity::Estimate && is_again(last));
+        let merged =
+            |first: Solved| Solved { value: self.best_of(first.value.into_iter().chain(solved.value)), ..first };
+        self.solves.push(first.map_or(solved, merged));
     }
 }

@@ -224,7 +224,7 @@ impl Track {
                 [&loading.constant, &loading.driving].map(|load| problem.work(load, &state.displacement));
             (fixed / driving).max(0.0)
         });
-        history.solves.push(Solved { cells, cost, value: found.value.ok(), tolerance: task.tolerance, preload });
+        history.add(Solved { cells, cost, value: found.value.ok(), tolerance: task.tolerance, preload });
         history.missing = found.value.err().map(|missing| missing.to_string());
         drop(problem);
         mesh.cells.iter_mut().zip(origins).for_each(|(cell, origin)| cell.origin = origin);
@@ -248,7 +248,10 @@ fn search(
     let locking = if history.quantity == Quantity::Upper { Locking::Charge } else { Locking::Ignore };
     history.sizes = Some(sizes);
     let sizes = enough.map_or(sizes, |enough| sizes.up_to(enough, tolerance));
-    let search = &mut Search { loading, sizes, tolerance, locking, closing, unfinished, origins: Some(origins) };
+    // A curved mesh's bound is widened afterwards, so it is not yet known whether it closes.
+    let (keeps_iterate, closing) = (closing.is_some(), closing.filter(|_| !problem.mesh.is_curved(problem.comm)));
+    let search =
+        &mut Search { loading, sizes, tolerance, locking, closing, keeps_iterate, unfinished, origins: Some(origins) };
     match history.quantity {
         Quantity::Lower => prove_lower(problem, history.order - 1, search),
         Quantity::Upper => prove_upper(problem, search),

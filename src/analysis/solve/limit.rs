@@ -90,6 +90,8 @@ pub struct Search<'a> {
     pub locking: Locking,
     /// A bound that passes this needs no further round.
     pub closing: Option<f64>,
+    /// Whether a bound's last iterate is wanted.
+    pub keeps_iterate: bool,
     /// An iterate to go on from, and where a stop leaves one.
     pub unfinished: &'a mut Option<Unfinished>,
     /// By cell, what a coarser mesh has left to start from, and where this one leaves the same.
@@ -141,7 +143,16 @@ impl Loading {
 impl<'a> Search<'a> {
     /// For the mesh's own limit, from a cold start.
     pub fn of_mesh(loading: &'a Loading, sizes: Sizes, tolerance: f64, unfinished: &'a mut Option<Unfinished>) -> Self {
-        Self { loading, sizes, tolerance, locking: Locking::Follow, closing: None, unfinished, origins: None }
+        Self {
+            loading,
+            sizes,
+            tolerance,
+            locking: Locking::Follow,
+            closing: None,
+            keeps_iterate: false,
+            unfinished,
+            origins: None,
+        }
     }
 
     /// # Collective

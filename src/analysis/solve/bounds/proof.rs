@@ -81,7 +81,6 @@ pub struct Attempt {
     pub state: Option<State>,
     /// The energy that a unit of ζ or ln λ takes in that iterate.
     pub rate: f64,
-    /// Kept by a search that knows its closing value.
     pub rough: Option<Rough>,
 }
 
@@ -142,8 +141,9 @@ impl Claim<'_> {
 /// # Collective
 pub(super) fn attempt(problem: &mut Problem, search: &mut Search, side: Side, check: Check) -> Result<Attempt, Halt> {
     let claim = Claim { side, check, tolerance: search.tolerance, closing: search.closing };
+    let keeps_iterate = search.keeps_iterate;
     search.run(problem, search.tolerance, |problem, iterate, outcome, now| {
-        let (multiplier, kept) = (iterate.scalars.multiplier, claim.closing.map(|_| iterate.unfinished(problem)));
+        let (multiplier, kept) = (iterate.scalars.multiplier, keeps_iterate.then(|| iterate.unfinished(problem)));
         let attempt = certify(problem, iterate, outcome, now, claim)?;
         let (Some(iterate), Ok(answer), Outcome::Converged(error)) = (kept, &attempt.answer, outcome) else {
             return Ok(attempt);

@@ -69,7 +69,7 @@ impl InteriorPoint<'_> {
             {
                 return Ok(outcome);
             }
-            if short_steps >= PATIENCE || self.scalars.iterations >= MOST_ITERATIONS {
+            if short_steps >= PATIENCE || (has_matrix && self.scalars.iterations >= MOST_ITERATIONS) {
                 let symptom = if short_steps > 0 { Stall::ShortSteps } else { Stall::OutOfIterations };
                 return Ok(Outcome::Stalled(unsolved.map_or(symptom, Stall::Linear)));
             }
@@ -79,13 +79,13 @@ impl InteriorPoint<'_> {
             let replaced = problem.solver.work.replaced_pivots;
             match self.step(problem, &now, least_gap.max(GAP_OF_RESIDUAL * now.residual))? {
                 Taken::Step { length, inexact } => {
-                    has_matrix = true;
                     is_solved = inexact.is_none() && problem.solver.work.replaced_pivots == replaced;
                     (short_steps, unsolved) = (if length >= SHORT_STEP { 0 } else { short_steps + 1 }, inexact)
                 }
                 Taken::Breakdown => (short_steps, unsolved, least_proximity) = (0, None, self.scalars.proximity),
                 Taken::Failed(reason) => return Ok(Outcome::Stalled(Stall::Linear(reason))),
             }
+            has_matrix = true;
         }
     }
 
