@@ -151,7 +151,7 @@ CASES = (
     Case("3D, direct", 3, 13_000, face_unknowns(3, 13_000), 0.33, 4),
 )
 # As `bench/run speed --rows many-ranks` prints them.
-COUNTS = Counts(seconds=2.14e-5, gflops=67.2, subdomain=1258, steps=19.2, group=2292, constraints=141)
+COUNTS = Counts(seconds=3.0e-5, gflops=53.6, subdomain=1258, steps=19.2, group=2292, constraints=141)
 BDDC_UNKNOWNS = (13_000, 68_000)
 
 
